@@ -12,7 +12,7 @@ from typing import Any, Unpack
 from .errors import InputError, one_of, printable
 from .files import replacing
 from .io.content import read_content
-from .io.networks import ReadKeywords, finish, read_draft, split_keywords
+from .io.networks import ReadKeywords, Request
 from .network.convert import graph_tool_draft
 from .network.network import Network
 
@@ -66,11 +66,11 @@ def load(name: str, nodes: Any = None, **keywords: Unpack[ReadKeywords]) -> Netw
     >>> load("karate", probability="weighted-cascade")
     <Network: 34 nodes, 156 arcs>
     """
-    layout, options = split_keywords(keywords)
+    request = Request.of(keywords)
     if dataset := _PAPER.get(str(name).lower()):
-        content = replace(read_content(_locate(dataset)), origin=dataset.file)
-        draft = replace(read_draft(content, layout, {}, []), directed=dataset.directed)
-        return finish(draft, nodes, layout, options)
+        content = replace(read_content(_locate(dataset), request.layout), origin=dataset.file)
+        draft = replace(request.draft(content), directed=dataset.directed)
+        return request.finish(draft, nodes)
 
     from graph_tool import collection
 
@@ -78,7 +78,7 @@ def load(name: str, nodes: Any = None, **keywords: Unpack[ReadKeywords]) -> Netw
     graph = collection.data[name].copy()
     if "label" in graph.vp:
         _number_repeats(graph)
-    return finish(graph_tool_draft(graph, name), nodes, layout, options)
+    return request.finish(graph_tool_draft(graph, name), nodes)
 
 
 def _number_repeats(graph: Any) -> None:

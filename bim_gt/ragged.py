@@ -34,6 +34,16 @@ def group(keys: np.ndarray, rows: int) -> tuple[np.ndarray, np.ndarray]:
     return sorted_.indptr.astype(np.int64), sorted_.indices
 
 
+def sort_pairs(
+    first: np.ndarray, second: np.ndarray, values: np.ndarray, rows: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Sort by `first`, then `second`, stably: the start of each row, `second`, and the values."""
+    start, order = group(second, rows)
+    by_second = (values[order], first[order], start)
+    matrix = scipy.sparse.csc_matrix(by_second, shape=(rows, rows)).tocsr()
+    return matrix.indptr.astype(np.int64), matrix.indices, matrix.data
+
+
 def accumulate(operation: np.ufunc, values: np.ndarray, start: np.ndarray) -> np.ndarray:
     """Running sums, products or maxima that start afresh in each row."""
     result = np.empty_like(values)

@@ -5,6 +5,7 @@ from typing import Any
 
 import pyarrow
 
+from ..dialect import command_line
 from ..engines.pools import WorkerError
 from ..errors import InputError, printable
 from .display import remark
@@ -34,7 +35,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     _keep_pandas_out()
     try:
-        app(prog_name="bim-gt")
+        with command_line():
+            app(prog_name="bim-gt")
     except (InputError, WorkerError) as error:
         remark(f"error: {printable(error)}")
         sys.exit(2 if isinstance(error, InputError) else 1)

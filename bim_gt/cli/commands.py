@@ -9,12 +9,13 @@ import typer
 
 from .. import __version__, core
 from ..engines.native import instruction_set
-from ..network.network import notes_of
-from ..network.snapshot import read_maps
-from ..planning import budgets, comparison, evaluation, selection
-from ..planning.results import FORMAT, as_text
+from ..network.network import Network, snapshot_of
+from ..planning import comparison, evaluation, selection
+from ..planning.budgets import budget_curve, least_budget
+from ..planning.results import FORMAT, Comparison, as_text
 from ..planning.trace import trace_cascade
 from ..report.tables import as_json
+from ..tables.units import spoken
 from . import display, job
 from .options import Budgets, Output, Planning, Simulation, Source, Worth, grouped, option
 
@@ -57,7 +58,9 @@ def select(
     simulation: Simulation,
     planning: Planning,
     output: Output,
-    budget: Annotated[float, option("The most that the seeds may cost.", "B")],
+    budget: Annotated[
+        str, option("The most that the seeds may cost, such as 3000 or €3,000.", "B")
+    ],
     strategy: Annotated[
         str, option(f"{_STRATEGIES}. The default, ris, gives a proof.", "NAME")
     ] = "ris",
@@ -68,8 +71,8 @@ def select(
     Example: bim-gt select edges.csv --nodes nodes.csv --budget 2000 --deadline 10
     """
     worth = worth or bool(output.report or output.output)
-    question = partial(selection.select, budget=budget, strategy=strategy, worth=worth)
-    job.run(question, source, simulation, planning, output)
+    question = partial(selection.select, strategy=strategy, worth=worth)
+    job.run(question, source, simulation, planning, output, budget=budget)
 
 
 @app.command()
@@ -81,7 +84,7 @@ def evaluate(
     output: Output,
     seeds: Seeds,
     budget: Annotated[
-        float | None, option("Also prove how near the best for B they are.", "B")
+        str | None, option("Also prove how near the best for B they are.", "B")
     ] = None,
     worth: Worth = False,
 ) -> None:
@@ -90,8 +93,8 @@ def evaluate(
     Example: bim-gt evaluate edges.csv --seeds mine.txt --budget 2000 --deadline 10
     """
     worth = worth or bool(output.report or output.output)
-    question = partial(evaluation.evaluate, budget=budget, worth=worth)
-    job.run(question, source, simulation, planning, output, seeds)
+    question = partial(evaluation.evaluate, worth=worth)
+    job.run(question, source, simulation, planning, output, seeds, budget=budget)
 
 
 @app.command()
@@ -111,8 +114,8 @@ def compare(
     Example: bim-gt compare polblogs --budget 5 --budget 20 --strategy ris --strategy degree
     """
     strategies = strategy or comparison.DEFAULT_STRATEGIES
-    question = partial(comparison.compare, budgets=budget, strategies=strategies)
-    job.run(question, source, simulation, planning, output)
+    question = partial(comparison.compare, strategies=strategies)
+    job.run(question, source, simulation, planning, output, budgets=budget)
 
 
 @app.command()
@@ -124,8 +127,12 @@ def curve(
 
     Example: bim-gt curve polblogs --budget 50 --deadline 5 --report curve.html
     """
-    steps = budget if len(budget) > 1 else [budget[0] * step / 10 for step in range(10, 0, -1)]
-    job.run(partial(budgets.budget_curve, budgets=steps), source, simulation, planning, output)
+    job.run(_curve, source, simulation, planning, output, budgets=budget)
+
+
+def _curve(network: Network, budgets: list[float], **keywords: Any) -> Comparison:
+    steps = budgets if len(budgets) > 1 else [budgets[0] * step / 10 for step in range(10, 0, -1)]
+    return budget_curve(network, steps, **keywords)
 
 
 @app.command()
@@ -135,7 +142,7 @@ def reach(
     simulation: Simulation,
     planning: Planning,
     output: Output,
-    target: Annotated[float, option("The spread to reach by the deadline.", "X")],
+    target: Annotated[str, option("The spread to reach by the deadline, such as 400 or 50%.", "X")],
     worth: Worth = False,
 ) -> None:
     """Find the least budget that reaches a target.
@@ -143,8 +150,8 @@ def reach(
     Example: bim-gt reach polblogs --target 400 --deadline 5
     """
     worth = worth or bool(output.report or output.output)
-    question = partial(budgets.least_budget, target=target, worth=worth)
-    job.run(question, source, simulation, planning, output)
+    question = partial(least_budget, worth=worth)
+    job.run(question, source, simulation, planning, output, target=target)
 
 
 @app.command()
@@ -172,8 +179,7 @@ def info(
 
     Example: bim-gt info edges.csv --nodes nodes.csv
     """
-    rng, graph = job.settle_rng(source), job.load(source).graph
-    network = read_maps(graph)
+    rng, network = job.settle_rng(source), snapshot_of(job.load(source))
     columns = {
         name: getattr(network, name) for name in ("probability", "cost", "threshold", "payoff")
     }
@@ -187,14 +193,12 @@ def info(
         for name, values in columns.items()
         if len(values)
     }
-    notes, labels = notes_of(graph, network), network.labels.of(np.arange(min(network.size, 5)))
+    notes, labels = network.notes, network.labels.of(np.arange(min(network.size, 5)))
     if json:
         sizes: dict[str, Any] = {"nodes": network.size, "arcs": len(network.heads)}
-        display.say(
-            as_json(
-                {"format": FORMAT, "network": sizes, "ranges": ranges, "rng": rng, "notes": notes}
-            )
-        )
+        units = {"step": network.step and spoken(network.step), "currency": network.currency}
+        found = {"network": sizes, "ranges": ranges, "rng": rng, "notes": notes, **units}
+        display.say(as_json({"format": FORMAT, **found}))
     else:
         display.say(f"{network.size:,} nodes, {len(network.heads):,} arcs; rng {rng}")
         display.say(f"First labels: {', '.join(map(as_text, labels))}\n")

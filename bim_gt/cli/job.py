@@ -14,12 +14,12 @@ from .. import datasets
 from ..errors import InputError, printable, quoted
 from ..files import check_writable
 from ..io.networks import read_network
-from ..io.seeds import read_seeds
-from ..network.network import Network
+from ..io.seeds import read_names
+from ..network.network import Network, snapshot_of
 from ..planning.results import Result
 from ..report.page import write_report
 from ..report.tables import as_json, output_kind, write_result
-from . import display
+from . import amounts, display
 from .options import Output, Planning, Simulation, Source
 
 
@@ -55,11 +55,19 @@ def run(
     planning: Planning | None,
     output: Output,
     seeds: str | None = None,
+    *,
+    budget: str | None = None,
+    budgets: list[str] | None = None,
+    target: str | None = None,
 ) -> None:
     """Call `question(network, **keywords)`, and deliver its result."""
-    keywords = asdict(simulation) | (asdict(planning) if planning else {}) | {"seeds": seeds}
+    typed_sums = budgets or ([] if budget is None else [budget])
+    sums = [amounts.Money.typed(text, source.decimal) for text in typed_sums]
+    keywords: dict[str, Any] = asdict(simulation) | (asdict(planning) if planning else {})
+    keywords["seeds"] = seeds
     lists = {name: keywords.pop(name, None) for name in ("seeds", "include", "exclude", "audience")}
     check_outputs(output, [source.network, source.nodes, *lists.values()])
+    keywords["deadline"] = amounts.steps(simulation.deadline)
     if planning:
         keywords["memory_limit"] = _bytes(planning.memory_limit)
     command = ["bim-gt", *sys.argv[1:]]
@@ -72,7 +80,13 @@ def run(
         network = load(source)
         for name, path in lists.items():
             if path is not None:
-                keywords[name] = read_seeds(path, network, encoding=source.encoding)
+                keywords[name] = read_names(path, network, source.encoding, name == "exclude")
+        snapshot = snapshot_of(network)
+        if money := [typed.against(snapshot.currency) for typed in sums]:
+            keywords |= {"budgets": money} if budgets else {"budget": money[0]}
+        if target is not None:
+            audience = keywords.get("audience")
+            keywords["target"] = amounts.target(target, snapshot, audience, source.decimal)
         if address := keywords.pop("scheduler"):
             keywords["client"] = stack.enter_context(_connect(address))
         result = question(network, rng=source.rng, progress=progress, **keywords)

@@ -38,12 +38,21 @@ class Source:
         bool | None,
         _network("Default: as the file says, else directed.", None, "--directed/--undirected"),
     ] = None
+    reverse: Annotated[
+        bool, _network("Influence runs from target to source.", None, "--reverse")
+    ] = False
     probability: Annotated[
-        Text, _network("0.1 (default), trivalency, weighted-cascade, or a column.", "P")
+        Text,
+        _network(
+            "0.1 (default), a column, share:COLUMN, each:P:COLUMN, trivalency, weighted-cascade.",
+            "P",
+        ),
     ] = None
     delay: Annotated[
-        Text, _network("1 (default), poisson:4, poisson:1-20, geometric:0.5, pmf:0.5/0.3/0.2.", "D")
+        Text,
+        _network("1 (default), 36h, poisson:4, poisson:1-20, geometric:0.5, pmf:0.5/0.3/0.2.", "D"),
     ] = None
+    step: Annotated[Text, _network("How long a step is, such as 1d or 6h.", "TIME")] = None
     cost: Annotated[Text, _network("1 (default), 75, or 50-100 drawn per node.", "C")] = None
     threshold: Annotated[Text, _network("For --rule threshold; 0 by default.", "X")] = None
     payoff: Annotated[Text, _network("What reaching a node is worth; 1 by default.", "X")] = None
@@ -54,6 +63,10 @@ class Source:
     column: Annotated[
         list[str] | None, _file("Such as source=giver, cost=3 or delay=none.", "ROLE=NAME")
     ] = None
+    shape: Annotated[Text, _file("edges, matrix or lists.", "KIND")] = None
+    ignore_case: Annotated[bool, _file("Ana and ANA are one person.", None, "--ignore-case")] = (
+        False
+    )
     first_line: Annotated[Text, _file("header, counts or data.", "KIND")] = None
     delimiter: Annotated[Text, _file("One character, tab or space.", "CHAR")] = None
     decimal: Annotated[Text, _file("The decimal mark: . or ,", "CHAR")] = None
@@ -63,7 +76,9 @@ class Source:
 
 @dataclass
 class Simulation:
-    deadline: Annotated[int | None, _run("The last step that counts; none by default.", "T")] = None
+    deadline: Annotated[
+        Text, _run("The last step that counts, or a time such as 14d; none by default.", "T")
+    ] = None
     rule: Annotated[str, _run("laic (default), retry or threshold.", "NAME")] = "laic"
     audience: Annotated[Text, _run("Count only the nodes in this list.", "FILE")] = None
     runs: Annotated[int, _run("Cascades that measure the spread; 10000 by default.", "N")] = 10_000
@@ -93,7 +108,7 @@ class Output:
     report: Annotated[Text, _out("Write a self-contained page with plots.", "FILE.html")] = None
 
 
-Budgets = Annotated[list[float], option("Repeat for several.", "B", "--budget")]
+Budgets = Annotated[list[str], option("Repeat for several.", "B", "--budget")]
 Worth = Annotated[bool, option("Show what the plan would lose without each seed.", None, "--worth")]
 
 

@@ -1,1 +1,1 @@
-"""Files: bytes become text, text a grid of cells, a grid a table, and tables a network."""
+"""Files: each format has a module that recognises and reads it, and `formats` lists them."""

@@ -1,4 +1,4 @@
-"""A file's bytes, unpacked, and its text. Both go by the content, never by the name."""
+"""A file's bytes, unpacked, and its text."""
 
 import bz2
 import codecs
@@ -8,15 +8,19 @@ import lzma
 import os
 import re
 import sys
+import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from .. import limits
+from ..dialect import option
 from ..errors import InputError, printable, quoted
+from .layout import Layout
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,11 +34,9 @@ _PACKED = {
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
     rb"\xfd7zXZ\0": lzma.open,
 }
-_UNSUPPORTED = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as .xlsx or CSV",
-    b"\x28\xb5\x2f\xfd": "packed with Zstandard; unpack it first",
-    b"%PDF": "a PDF; export the table as CSV",
-}
+# Packings that are not undone here.
+_UNSUPPORTED = {b"\x28\xb5\x2f\xfd": "packed with Zstandard; unpack it first"}
+_OPENING = 1 << 16  # bytes by which a format of text is recognised
 _DAMAGE = (
     OSError,
     EOFError,
@@ -50,16 +52,42 @@ _DAMAGE = (
 class Content:
     origin: str  # the file, as messages name it
     data: bytes
+    layout: Layout
+    notes: list[str] = field(default_factory=list)  # what was guessed in reading it
+
+    @cached_property
+    def utf8(self) -> bytes:
+        """The text in UTF-8, without a mark, with every line ended by one LF."""
+        return _as_utf8(self, self.layout.encoding, self.notes)
+
+    @property
+    def text(self) -> str:
+        return self.utf8.decode()
+
+    @property
+    def opening(self) -> str:
+        return self.utf8[:_OPENING].decode(errors="ignore")
+
+    @contextmanager
+    def parsing(self, kind: str) -> Iterator[None]:
+        """Other libraries' readers meet a damaged file with errors of almost every type."""
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                yield
+        except InputError:
+            raise
+        except Exception as error:
+            raise self.error(f"not a readable {kind} ({printable(error)})") from None
+
+    def is_named(self, *suffixes: str) -> bool:
+        """For the few formats that their content alone cannot tell apart."""
+        return re.sub(r"\.(gz|bz2|xz|zip)$", "", self.origin.lower()).endswith(suffixes)
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         return InputError(f"{self.origin}{f', line {line}' if line else ''}: {problem}")
 
-    @property
-    def is_workbook(self) -> bool:
-        return self.data.startswith(b"PK\x03\x04")  # any other zip has been unpacked
 
-
-def read_content(source: Any) -> Content:
+def read_content(source: Any, layout: Layout) -> Content:
     """From a path, "-" for standard input, or an open file."""
     if not hasattr(source, "read") and not isinstance(source, str | os.PathLike):
         raise InputError(f"{quoted(source)} is not a path or an open file")
@@ -95,11 +123,10 @@ def read_content(source: Any) -> Content:
             raise InputError(f"{origin} is {what}")
     if data[257:262] == b"ustar":
         raise InputError(f"{origin} is a tar archive; unpack it and name the edge list inside")
-    return Content(origin, data)
+    return Content(origin, data, layout)
 
 
-def as_utf8(content: Content, encoding: str | None, notes: list[str]) -> bytes:
-    """The text in UTF-8, without a mark, with every line ended by one LF."""
+def _as_utf8(content: Content, encoding: str | None, notes: list[str]) -> bytes:
     data = content.data
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
     if encoding is None and b"\0" in data[:200]:
@@ -111,7 +138,8 @@ def as_utf8(content: Content, encoding: str | None, notes: list[str]) -> bytes:
             data = _decoded(content, encoding, notes).replace("\ufeff", "").encode()
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        problem = f"this is not {encoding or 'readable'} text; name the right one with --encoding"
+        way_out = f"name the right one with {option('encoding')}"
+        problem = f"this is not {encoding or 'readable'} text; {way_out}"
         raise content.error(problem, line) from None
     if b"\0" in data:
         raise content.error("this is not text, nor any format that can be read")
@@ -131,7 +159,7 @@ def _decoded(content: Content, encoding: str | None, notes: list[str]) -> str:
             raise
     notes.append(
         f"{content.origin} is not UTF-8 and was read as Windows-1252; if labels look wrong, name "
-        "its code page with --encoding."
+        f"its code page with {option('encoding')}."
     )
     return content.data.decode("cp1252")
 
@@ -145,8 +173,10 @@ def _unpacked(data: bytes, origin: str) -> bytes | None:
         return None
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         _check_length(sum(entry.file_size for entry in archive.infolist()), origin)
-        if "xl/workbook.xml" in archive.namelist():
-            return None
+        if any(
+            re.search(r"^xl/workbook\.xml$|\.npy$|^content\.xml$", n) for n in archive.namelist()
+        ):
+            return None  # the archive is itself a format
         clutter = re.compile(r"/$|(^|/)(__MACOSX/|\.|readme|licen[cs]e)", re.IGNORECASE)
         names = [name for name in archive.namelist() if not clutter.search(name)]
         if len(names) != 1:

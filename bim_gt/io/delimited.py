@@ -3,24 +3,34 @@
 import csv
 import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import counted
-from ..network.table import Place, flags
+from ..tables.grid import ROWS, Grid
+from ..tables.header import names_edges, names_nodes
+from ..tables.numerals import is_number
+from ..tables.table import Place, Table, flags
 from .content import Content
-from .grid import ROWS, Grid
-from .header import is_number, names_edges, names_nodes
 from .lines import Lines, split_lines
 
 _DELIMITERS = "\t;,| "  # the first wins a tie
 _QUOTED_AT_ONCE = 1 << 16
 
 
-def read_delimited(content: Content, data: bytes, delimiter: str | None, notes: list[str]) -> Grid:
-    everything, comment = split_lines(content, data)
+def recognises(content: Content) -> bool:
+    return True
+
+
+def read(content: Content) -> Grid:
+    return read_delimited(content, content.layout.delimiter, content.notes)
+
+
+def read_delimited(content: Content, delimiter: str | None, notes: list[str]) -> Grid:
+    everything, comment = split_lines(content, content.utf8)
     if len(everything) and (hint := re.fullmatch(r'"?sep=(.)"?', everything.head(1)[0], re.I)):
         delimiter, comment[0] = delimiter or hint[1], True  # Excel's own word
     lines = everything.where(~comment)
@@ -149,14 +159,6 @@ def _networkx_grid(content: Content, lines: Lines, comments: list[str]) -> Grid:
     for key in keys:
         found = pc.extract_regex(data, rf"'{key}': (?P<value>'[^']*'|\[[^\]]*\]|[^,}}]*)")
         columns.append(pc.utf8_trim(pc.struct_field(found, 0).fill_null(""), "'"))
-    count = len(lines) + 1
-    headed = [
-        pa.concat_arrays([pa.array([n], c.type), c]) for n, c in zip(names, columns, strict=True)
-    ]
-    cells = pa.concat_arrays(headed).take(
-        np.arange(len(names) * count).reshape(-1, count).T.ravel()
-    )
-    rows = pa.LargeListArray.from_arrays(np.arange(count + 1) * len(names), cells)
-    return Grid(
-        rows, Place(content.origin, "line", np.append(0, lines.numbers), False, " "), comments
-    )
+    place = Place(content.origin, "line", lines.numbers, False, " ")
+    table = Table.of(dict(zip(names, columns, strict=True)), place)
+    return replace(Grid.of_table(table), comments=comments)

@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from ..errors import quoted
-from ..network.table import Draft
+from ..tables.table import Draft
 from .content import Content
 from .records import Record, Records
 
@@ -13,11 +13,16 @@ _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
 Items = list[tuple[str, Any, int]]  # key, text or nested items, line
 
 
-def read_gml(content: Content, text: str, notes: list[str]) -> Draft:
-    graphs = [value for key, value, _ in _parse(content, text) if key == "graph"]
+def recognises(content: Content) -> bool:
+    preamble = r"""(#[^\n]*\n\s*|[A-Za-z]\w*\s+("[^"]*"|[\d.]+)\s+)*"""
+    return re.match(rf"\s*{preamble}graph\s*\[", content.opening) is not None
+
+
+def read(content: Content) -> Draft:
+    graphs = [value for key, value, _ in _parse(content, content.text) if key == "graph"]
     if len(graphs) != 1 or isinstance(graphs[0], str):
         raise content.error("a GML file must hold exactly one graph")
-    records, directed = Records(content, notes), _record(graphs[0]).get("directed") == "1"
+    records, directed = Records(content), _record(graphs[0]).get("directed") == "1"
     for key, value, line in graphs[0]:
         if key in ("node", "edge") and not isinstance(value, str):
             record = _record(value)

@@ -2,93 +2,115 @@
 and gives a node that lacks a cost the cost 0.
 """
 
-from dataclasses import dataclass, field
-from xml.parsers import expat
+from collections.abc import Iterator
 
-from ..errors import InputError, printable, quoted
-from ..network.table import Draft
+from ..errors import quoted
+from ..tables.table import Draft
+from . import xml_tree
 from .content import Content
 from .records import Record, Records
+from .xml_tree import Element
+
+_TRUE = ("true", "1")
 
 
-@dataclass
-class _Element:
-    tag: str
-    attributes: dict[str, str]
-    line: int
-    text: list[str] = field(default_factory=list)
-    record: Record = field(default_factory=dict)
+def recognises(content: Content) -> bool:
+    return xml_tree.root_tag(content) == "graphml"
 
 
-def read_graphml(content: Content, notes: list[str]) -> Draft:
-    reader = _Reader(content, notes)
-    try:
-        reader.parser.Parse(content.data, True)
-    except InputError:
-        raise
-    except (expat.ExpatError, LookupError, ValueError) as error:
-        raise content.error(f"not readable GraphML ({printable(error)})") from None
+def read(content: Content) -> Draft:
+    root = xml_tree.parse(content, "GraphML")
+    reader, graphs = _Reader(content, root), root.having("graph")
+    for hyperedge in root.anywhere("hyperedge"):
+        raise content.error("hyperedges are not read; write each as plain edges", hyperedge.line)
+    with content.parsing("GraphML file"):
+        for graph in graphs:
+            # SocNetV writes each relation as a graph of its own, over the same nodes.
+            if _node_ids(graph) != _node_ids(graphs[0]):
+                raise content.error(f"the file holds {len(graphs)} networks; keep one", graph.line)
+            reader.add(graph, with_nodes=graph is graphs[0])
+    reader.records.note_relations([graph.get("id") for graph in graphs])
     return reader.records.draft(("label", "name"))
 
 
+def _node_ids(graph: Element) -> set[str]:
+    return {node.get("id") for node in graph.having("node")}
+
+
 class _Reader:
-    def __init__(self, content: Content, notes: list[str]):
-        self.content, self.records = content, Records(content, notes)
-        self.open: list[_Element] = []
-        self.keys: dict[str, dict[str, str]] = {}
-        self.defaults: dict[str, Record] = {"node": {}, "edge": {}}
-        self.graph: _Element | None = None
-        self.parser = expat.ParserCreate(namespace_separator=" ")
-        self.parser.StartElementHandler, self.parser.EndElementHandler = self.start, self.end
-        self.parser.CharacterDataHandler = lambda text: self.open[-1].text.append(text)
-        self.parser.EntityDeclHandler = self.refuse_entities
-
-    def refuse_entities(self, *_: object) -> None:
-        raise self.content.error("XML entities are not read", self.parser.CurrentLineNumber)
-
-    def start(self, name: str, attributes: dict[str, str]) -> None:
-        element = _Element(name.rpartition(" ")[2], attributes, self.parser.CurrentLineNumber)
-        if not self.open and element.tag != "graphml":
-            raise self.content.error(f"this XML is {quoted(element.tag)}; export it as GraphML")
-        if element.tag == "hyperedge" or (element.tag == "graph" and self.graph):
-            raise self.content.error("only one plain graph can be read from a file", element.line)
-        if element.tag == "graph":
-            self.graph = element
-        self.open.append(element)
-
-    def end(self, _: str) -> None:
-        element = self.open.pop()
-        get, record = element.attributes.get, self.defaults.get(element.tag, {}) | element.record
-        if element.tag == "key":
-            self.keys[get("id", "")] = element.attributes
-            if "python" in get("attr.type", ""):
-                self.records.notes.append(
-                    f"{self.content.origin}: property {quoted(get('attr.name'))} was skipped; it "
+    def __init__(self, content: Content, root: Element):
+        self.records = Records(content)
+        self.keys = {key.get("id"): key for key in root.having("key")}
+        for key in self.keys.values():
+            if "python" in key.get("attr.type"):
+                content.notes.append(
+                    f"{content.origin}: property {quoted(key.get('attr.name'))} was skipped; it "
                     "holds Python objects, and loading those could run code."
                 )
-        elif element.tag == "default":
-            key = self.open[-1].attributes
-            for kind, defaults in self.defaults.items():
-                if key.get("for", "all") in (kind, "all"):
-                    defaults |= _value(key, element)
-        elif element.tag == "data":
-            self.open[-1].record |= _value(self.keys[get("key", "")], element)
-        elif element.tag == "node":
-            self.records.add_node(element.line, get("id"), record)
-        elif element.tag == "edge" and self.graph:
-            usual = self.graph.attributes.get("edgedefault") != "undirected"
-            directed = usual if get("directed") is None else get("directed") in ("true", "1")
-            record = _own_delay(record, self.graph.record)
-            self.records.add_edge(element.line, get("source"), get("target"), directed, record)
+        self.defaults = [
+            (key, cell) for key in self.keys.values() for cell in key.having("default")
+        ]
+
+    def record(self, element: Element) -> Record:
+        record: Record = {}
+        for key, cell in self.defaults:
+            if key.get("for", "all") in (element.tag, "all"):
+                record |= _value(key, cell)
+        for cell in element.having("data"):
+            if cell.children:  # yEd's drawing, in which is the label
+                shown = next(filter(None, (x.text.strip() for x in cell.anywhere("NodeLabel"))), "")
+                record = {"label": shown} | record if shown else record
+            else:
+                record |= _value(self.keys.get(cell.get("key"), cell), cell)
+        return record
+
+    def add(self, graph: Element, with_nodes: bool) -> None:
+        """A graph and those nested in it, as graph-tool would show it: reversed and filtered."""
+        own, hidden = self.record(graph), set()
+        edges = list(_edges(graph, True))
+        linked = {edge.get(end) for edge, _ in edges for end in ("source", "target")}
+        for node in graph.anywhere("node") if with_nodes else ():
+            record = self.record(node)
+            is_mere_group = node.having("graph") and node.get("id") not in linked
+            if _is_hidden(record, own, "_Graph__save__vfilter") or is_mere_group:
+                hidden.add(node.get("id"))
+            else:
+                self.records.add_node(node.line, node.attributes.get("id"), record)
+        for edge, directed in edges:
+            record = _own_delay(self.record(edge), own)
+            source, target = (edge.attributes.get(end) for end in ("source", "target"))
+            if own.get("_Graph__reversed") in _TRUE:
+                source, target = target, source
+            if not _is_hidden(record, own, "_Graph__save__efilter") and not hidden & {
+                source,
+                target,
+            }:
+                self.records.add_edge(edge.line, source, target, directed, record)
 
 
-def _value(key: dict[str, str], element: _Element) -> Record:
-    kind, text = key.get("attr.type", ""), "".join(element.text).strip()
+def _edges(graph: Element, directed: bool) -> Iterator[tuple[Element, bool]]:
+    """The edges of a graph and of those nested in it, and whether each is directed."""
+    directed = graph.get("edgedefault", "directed" if directed else "undirected") != "undirected"
+    for child in graph.children:
+        if child.tag == "edge":
+            yield child, child.get("directed", str(directed)).lower() in _TRUE
+        for nested in child.having("graph"):
+            yield from _edges(nested, directed)
+
+
+def _is_hidden(record: Record, graph: Record, mask: str) -> bool:
+    """The graph's own value of a filter says whether the filter is inverted."""
+    return mask in record and (record.pop(mask) in _TRUE) == (graph.get(mask) in _TRUE)
+
+
+def _value(key: Element, cell: Element) -> Record:
+    kind, text = key.get("attr.type"), cell.text.strip()
     if "python" in kind or not text:
         return {}
-    if "0x" in text and kind != "string":  # graph-tool writes floats in hexadecimal
+    if "0x" in text and ("float" in kind or "double" in kind):  # as graph-tool writes them
         text = ", ".join(repr(float.fromhex(part)) for part in text.split(","))
-    return {key.get("attr.name", key.get("id", "")): f"[{text}]" if "vector" in kind else text}
+    name = key.get("attr.name") or key.get("id") or cell.get("key")
+    return {name: f"[{text}]" if "vector" in kind else text}
 
 
 def _own_delay(record: Record, graph: Record) -> Record:

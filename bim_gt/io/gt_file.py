@@ -7,24 +7,36 @@ given a copy with every such property cut out.
 
 import io
 import struct
+from dataclasses import replace
 
 import graph_tool as gt
 import numpy as np
 
 from .. import limits
 from ..errors import printable, quoted
+from ..network.convert import graph_tool_draft
+from ..tables.table import Draft
 from .content import Content
 
-MAGIC = b"\xe2\x9b\xbe gt"
+_MAGIC = b"\xe2\x9b\xbe gt"
 
 # Value types by their number in the file: six scalars, a string, vectors of those seven, an object.
 _SCALAR_BYTES = [1, 2, 4, 8, 8, 16]
 _STRING, _STRINGS, _OBJECT = 6, 13, 14
 
 
-def read_gt(content: Content, notes: list[str]) -> gt.Graph:
+def recognises(content: Content) -> bool:
+    return content.data.startswith(_MAGIC)
+
+
+def read(content: Content) -> Draft:
+    draft = graph_tool_draft(load(content), content.origin)
+    return replace(draft, notes=content.notes + draft.notes)
+
+
+def load(content: Content) -> gt.Graph:
     try:
-        safe = _Walk(content, notes).without_objects()
+        safe = _Walk(content).without_objects()
         graph = gt.Graph()
         graph.load(io.BytesIO(safe), fmt="gt")
     except (
@@ -41,9 +53,9 @@ def read_gt(content: Content, notes: list[str]) -> gt.Graph:
 
 
 class _Walk:
-    def __init__(self, content: Content, notes: list[str]):
-        self.content, self.notes = content, notes
-        self.data, self.at = memoryview(content.data), len(MAGIC)
+    def __init__(self, content: Content):
+        self.content = content
+        self.data, self.at = memoryview(content.data), len(_MAGIC)
         version, big_endian = self.take(2)
         if version != 1 or big_endian > 1:
             raise content.error(f".gt format {version} is not known; only 1 is")
@@ -79,7 +91,7 @@ class _Walk:
             if name.startswith("_Graph__") and kind != 0:
                 raise EOFError("its filter is not boolean")
             if kind == _OBJECT:
-                self.notes.append(
+                self.content.notes.append(
                     f"{self.content.origin}: property {quoted(name)} was skipped; it holds Python "
                     "objects, and loading those could run code."
                 )

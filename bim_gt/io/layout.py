@@ -4,17 +4,18 @@ import codecs
 from dataclasses import dataclass
 from typing import TypedDict
 
-from ..errors import InputError, one_of, quoted
+from ..errors import InputError, quoted
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
 class LayoutKeywords(TypedDict, total=False):
-    """See `Layout`."""
+    """See `Layout` and `Hints`."""
 
     encoding: str | None
     delimiter: str | None
     first_line: str | None
+    shape: str | None
     sheet: str | None
 
 
@@ -24,12 +25,9 @@ class Layout:
 
     encoding: str | None = None  # of a file that has no byte-order mark
     delimiter: str | None = None  # a space stands for any run of spaces and tabs
-    first_line: str | None = None  # of the edge table: "header", "counts" or "data"
-    sheet: str | None = None  # of the edge table, in a workbook
+    sheet: str | None = None  # the edge table in a workbook, or the network in a Pajek project
 
     def __post_init__(self) -> None:
-        if self.first_line is not None:
-            one_of("kind of first line", self.first_line, ("header", "counts", "data"))
         if self.delimiter is not None:
             delimiter = _DELIMITERS.get(self.delimiter, self.delimiter)
             if len(delimiter) != 1 or delimiter in '"\r\n':

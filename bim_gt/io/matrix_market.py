@@ -3,29 +3,33 @@
 import re
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from .. import limits
-from ..network.numerals import read_numbers
-from ..network.table import Column, Draft, Place, Table, flags
+from ..tables.header import with_names
+from ..tables.numerals import read_numbers
+from ..tables.table import Draft, Table, flags
 from .content import Content
 from .delimited import read_delimited
-from .header import with_names
 
 _BANNER = re.compile(
-    rb"%+matrixmarket\s+matrix\s+coordinate\s+(real|double|integer|pattern)\s+(general|symmetric)\s",
+    rb"%+matrixmarket\s+matrix\s+coordinate\s+(real|double|(?:unsigned-)?integer|pattern)"
+    rb"\s+(general|symmetric)\s",
     re.IGNORECASE,
 )
 
 
-def read_matrix_market(content: Content, data: bytes, notes: list[str]) -> Draft:
-    banner = _BANNER.match(data.lstrip())
+def recognises(content: Content) -> bool:
+    return re.match(r"\s*%+matrixmarket", content.opening, re.IGNORECASE) is not None
+
+
+def read(content: Content) -> Draft:
+    banner = _BANNER.match(content.utf8.lstrip())
     if banner is None:
         raise content.error(
             "only coordinate matrices, general or symmetric and not complex, are read", 1
         )
-    grid = read_delimited(content, data, " ", [])
+    grid = read_delimited(content, " ", [])
     sizes = grid.row(0) if len(grid) else []
     if len(sizes) != 3 or not all(re.fullmatch("[0-9]{1,18}", size) for size in sizes):
         raise content.error("the line of rows, columns and entries is missing")
@@ -47,6 +51,6 @@ def read_matrix_market(content: Content, data: bytes, notes: list[str]) -> Draft
         column.refuse(~(whole & (index <= rows)), "index", f"is not from 1 to {rows:,}")
     if valued and (zero := read_numbers(table.columns[2], "weight", ".")[0] == 0).any():
         table = with_names(body.keep(~zero), names)
-    place = Place(content.origin)
-    nodes = Table([Column("node", pa.array(np.arange(1, rows + 1)), place)], place)
-    return Draft(table, [nodes], banner[2].lower() == b"general", notes)
+    nodes = Table.of_labels(np.arange(1, rows + 1), content.origin)
+    directed = banner[2].lower() == b"general"
+    return Draft(table, [nodes], directed, content.notes, True, "from row to column")

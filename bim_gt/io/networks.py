@@ -1,140 +1,96 @@
 """Reading a network from a file of any kind."""
 
-import re
-from dataclasses import fields, replace
-from typing import Any, Unpack
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self, Unpack
 
-import graph_tool as gt
 import pyarrow as pa
 
 from ..errors import InputError
 from ..network import convert
-from ..network.network import Network, build_graph, stored_lines
+from ..network.assemble import assemble
+from ..network.network import Network, network_of
 from ..network.options import NetworkKeywords, Options
+from ..network.revise import revise
 from ..network.snapshot import FORMAT, read_maps
-from ..network.table import Draft, Table
-from .content import Content, as_utf8, read_content
-from .delimited import read_delimited
-from .edgelist import edge_draft, with_direction
-from .gml import read_gml
-from .graphml import read_graphml
-from .gt_file import MAGIC, read_gt
-from .header import Choices, node_header, numbered_header, to_table, without_numbering
+from ..tables.hints import Hints
+from ..tables.node_columns import node_table
+from ..tables.shapes import to_draft
+from ..tables.table import Draft, Table
+from . import gt_file
+from .content import Content, read_content
+from .formats import read_cells, read_edges
 from .layout import Layout, LayoutKeywords
-from .matrix_market import read_matrix_market
-from .pajek import read_pajek
-from .tables import read_cells
-
-_ATTRIBUTES = ("probability", "delay", "cost", "threshold", "payoff")
-_XML = re.compile(r"\s*<(\?xml|graphml|!--|!DOCTYPE|gexf|html)", re.IGNORECASE)
-_GML = re.compile(rb"\s*((#|Creator\b|Version\b|comment\b)[^\n]*\n\s*)*graph\s*\[")
-_PAJEK = re.compile(rb"\s*([%#][^\n]*\n\s*)*\*(vertices|network)\b", re.IGNORECASE)
-_MATRIX_MARKET = re.compile(rb"\s*%+matrixmarket", re.IGNORECASE)
 
 
 class ReadKeywords(NetworkKeywords, LayoutKeywords, total=False):
-    """See `Options` and `Layout`."""
+    """See `Options`, `Layout` and `Hints`."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """The keywords of `read_network`, sorted by the stage that they serve."""
+
+    layout: Layout
+    hints: Hints
+    options: Options
+
+    @classmethod
+    def of(cls, keywords: Any) -> Self:
+        given = dict(keywords)
+        layout = Layout(**{f.name: given.pop(f.name) for f in fields(Layout) if f.name in given})
+        first_line, shape = given.pop("first_line", None), given.pop("shape", None)
+        options = Options(**given)
+        return cls(layout, Hints(options.columns, first_line, shape), options)
+
+    def draft(self, content: Content) -> Draft:
+        found = read_edges(content)
+        return found if isinstance(found, Draft) else to_draft(found, self.hints, content.notes)
+
+    def node_table(self, nodes: Any, notes: list[str]) -> Table | None:
+        if nodes is None or convert.is_frame(nodes) or isinstance(nodes, list | tuple | range):
+            return None if nodes is None else convert.node_table(nodes)
+        content = replace(read_content(nodes, replace(self.layout, sheet=None)), notes=notes)
+        return node_table(read_cells(content, "nodes"), self.hints.columns, notes)
+
+    def finish(self, draft: Draft, nodes: Any) -> Network:
+        """Add the user's node table, and build."""
+        network = network_of(assemble(draft, self.node_table(nodes, draft.notes), self.options))
+        pa.default_memory_pool().release_unused()
+        return network
 
 
 def read_network(path: Any, nodes: Any = None, **keywords: Unpack[ReadKeywords]) -> Network:
     """Read an edge table or a graph file, and perhaps a node table. See docs/formats.md.
 
     `path` and `nodes` are each a path, "-" for standard input, an open file or a pandas frame.
-    Takes the keywords of `Network.from_edges`, and `encoding`, `delimiter`, `first_line` and
-    `sheet` for a file that leaves them in doubt. `network.notes` lists every guess.
+    Takes the keywords of `Network.from_edges`, and `shape`, `encoding`, `delimiter`, `first_line`
+    and `sheet` for a file that leaves them in doubt. `network.notes` lists every guess.
 
     >>> import io
     >>> read_network(io.StringIO("From;To;Probability\\nann;bob;0,5\\nbob;cy;10%"))
     <Network: 3 nodes, 2 arcs>
     """
-    layout, options = split_keywords(keywords)
+    request = Request.of(keywords)
     if convert.is_frame(path):
-        draft = with_direction(Draft(convert.frame_table(path, "edges")))
-        return finish(draft, nodes, layout, options)
-    content, notes = read_content(path), list[str]()
-    if not content.data.startswith(MAGIC):
-        return finish(read_draft(content, layout, options.columns, notes), nodes, layout, options)
+        return request.finish(convert.edges_draft(path, request.hints), nodes)
+    content = read_content(path, request.layout)
+    if not gt_file.recognises(content) or b"bim_gt_format" not in content.data:
+        return request.finish(request.draft(content), nodes)
+    return _saved_network(content, nodes, request)
 
-    graph = read_gt(content, notes)
-    if "bim_gt_format" not in graph.gp:
-        draft = convert.graph_tool_draft(graph, content.origin)
-        return finish(replace(draft, notes=notes + draft.notes), nodes, layout, options)
-    if graph.gp.bim_gt_format != FORMAT:
+
+def _saved_network(content: Content, nodes: Any, request: Request) -> Network:
+    graph = gt_file.load(content)
+    if (version := graph.gp.bim_gt_format if "bim_gt_format" in graph.gp else FORMAT) != FORMAT:
         raise content.error(
-            f"saved in format {graph.gp.bim_gt_format!r}, and this release reads up to {FORMAT}; "
-            "upgrade bim_gt"
+            f"saved in format {version!r}, and this release reads up to {FORMAT}; upgrade bim_gt"
         )
     try:
-        read_maps(graph)
+        saved = read_maps(graph)
     except InputError as error:
         raise content.error(str(error)) from None
-    if nodes is None and options.is_default:
+    if nodes is None and request.options.is_default:
         return Network(graph)
-    return _revised(graph, content.origin, nodes, layout, options)
-
-
-def split_keywords(keywords: Any) -> tuple[Layout, Options]:
-    given = dict(keywords)
-    layout = Layout(**{f.name: given.pop(f.name) for f in fields(Layout) if f.name in given})
-    return layout, Options(**given)
-
-
-def read_draft(content: Content, layout: Layout, chosen: Choices, notes: list[str]) -> Draft:
-    if content.is_workbook or content.data.startswith(b"PAR1"):
-        cells = read_cells(content, "edges", layout, notes)
-    elif _XML.match(
-        content.data[:400].translate(None, b"\0\xff\xfe\xef\xbb\xbf").decode("latin-1")
-    ):
-        return read_graphml(content, notes)
-    else:
-        data = as_utf8(content, layout.encoding, notes)
-        opening = data[: 1 << 16]
-        if _MATRIX_MARKET.match(opening):
-            return read_matrix_market(content, data, notes)
-        if _GML.match(opening):
-            return read_gml(content, data.decode(), notes)
-        if _PAJEK.match(opening):
-            return read_pajek(content, data.decode(), notes)
-        cells = read_delimited(content, data, layout.delimiter, notes)
-    if isinstance(cells, Table):
-        return with_direction(Draft(cells, notes=notes))
-    return edge_draft(cells, layout.first_line, chosen, notes)
-
-
-def finish(draft: Draft, nodes: Any, layout: Layout, options: Options) -> Network:
-    """Add the user's node table, and build."""
-    if nodes is not None:
-        draft.nodes.append(_node_table(nodes, layout, options.columns, draft.notes))
-    network = Network(build_graph(draft, options))
-    pa.default_memory_pool().release_unused()
-    return network
-
-
-def _node_table(nodes: Any, layout: Layout, chosen: Choices, notes: list[str]) -> Table:
-    if convert.is_frame(nodes) or isinstance(nodes, list | tuple | range):
-        return convert.node_table(nodes)
-    cells = read_cells(read_content(nodes), "nodes", replace(layout, sheet=None), notes)
-    if isinstance(cells, Table):
-        return cells
-    if len(cells) > 1 and cells.row(0)[:2] == ["", "0"] and numbered_header(cells):
-        return without_numbering(cells, int(len(cells.row(0)) > 2))
-    return to_table(cells, node_header(cells, chosen), notes)
-
-
-def _revised(graph: gt.Graph, origin: str, nodes: Any, layout: Layout, options: Options) -> Network:
-    """A saved network has no blanks, so here a keyword replaces what was saved."""
-    snapshot, assumed = read_maps(graph), stored_lines(graph, "assumed")
-    defaults = {"probability": 0.1, "delay": 1, "cost": 1, "threshold": 0, "payoff": 1}
-    dropped = [
-        role
-        for role in _ATTRIBUTES
-        if getattr(options, role) is not None
-        or (role in assumed and (getattr(snapshot, role) == defaults[role]).all())
-    ]
-    draft = convert.graph_tool_draft(graph, origin, typed=not snapshot.labels.integers)
-    for table in (draft.edges, *draft.nodes):
-        table.columns[:] = [column for column in table.columns if column.name not in dropped]
-    draft.notes.extend(stored_lines(graph, "notes"))
-    # Repeats in a saved network were kept on purpose.
-    repeated = "keep" if options.directed is not False else options.repeated
-    return finish(replace(draft, directed=None), nodes, layout, replace(options, repeated=repeated))
+    notes: list[str] = []
+    table = request.node_table(nodes, notes)
+    return network_of(revise(graph, saved, content.origin, table, request.options, notes))

@@ -1,57 +1,162 @@
-"""Pajek's .net files."""
+"""Pajek's networks (.net) and projects (.paj), whose partitions and vectors become columns."""
 
 import re
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 from .. import limits
-from ..errors import quoted
-from ..network.table import Draft
+from ..dialect import option
+from ..errors import one_of, quoted
+from ..tables.numerals import is_number
+from ..tables.table import Draft
 from .content import Content
-from .header import is_number
 from .records import Record, Records
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _ATTRIBUTES = ("probability", "delay", "cost", "threshold", "payoff")
-_SECTIONS = ("*network", "*vertices", "*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
+_COLUMNS = ("partition", "vector")
+_OBJECTS = ("network", *_COLUMNS, "permutation", "cluster", "hierarchy")
+_TIES = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 
 
-def read_pajek(content: Content, text: str, notes: list[str]) -> Draft:
-    records, section, size, matrix_row = Records(content, notes), "", 0, 0
-    for line, row in enumerate(text.split("\n"), 1):
-        words = [inside or bare for inside, bare in _WORD.findall(row)]
-        if not words or row.lstrip().startswith(("%", "#")):
+@dataclass
+class _Section:
+    kind: str
+    words: list[str]  # those after its keyword
+    line: int
+    rows: list[tuple[int, list[str]]] = field(default_factory=list)
+
+
+def recognises(content: Content) -> bool:
+    keywords = "|".join(("vertices", *_OBJECTS))
+    pattern = rf"\s*(([%#]|/\*)[^\n]*\n\s*)*+\*\s*({keywords})\b"
+    return re.match(pattern, content.opening, re.IGNORECASE) is not None
+
+
+def read(content: Content) -> Draft:
+    objects = _objects(content)
+    networks = [sections for sections in objects if sections[0].kind == "network"]
+    networks = [sections for sections in networks if len(sections) > 1]
+    titles = [" ".join(sections[0].words) for sections in networks]
+    if not networks:
+        raise content.error("this Pajek file holds no network")
+    if len(networks) > 1 and content.layout.sheet is None:
+        count = "two" if len(networks) == 2 else len(networks)
+        raise content.error(
+            f"the file holds {count} networks ({', '.join(map(quoted, titles[:8]))}); name one "
+            f"with {option('sheet', 'NAME')}"
+        )
+    chosen = titles.index(one_of("network", content.layout.sheet, titles)) if networks[1:] else 0
+    reader = _Reader(content)
+    for section in networks[chosen][1:]:
+        reader.add(section)
+    for sections in objects:
+        if sections[0].kind in _COLUMNS and len(networks) == 1:
+            reader.add_column(sections)
+    reader.records.note_relations(list(reader.relations.values()))
+    return reader.records.draft(("label",))
+
+
+def _objects(content: Content) -> list[list[_Section]]:
+    """The file's networks, partitions and the like, each as its sections."""
+    objects = [[_Section("network", [], 1)]]
+    for line, row in enumerate(content.text.split("\n"), 1):
+        row = row.strip()
+        if not row or row.startswith(("%", "#", "/*")):
             continue
-        if words[0].startswith("*"):
-            section, matrix_row = words[0].lower(), 0
-            if section not in _SECTIONS:
-                raise content.error(f"the Pajek section {quoted(words[0])} is not read", line)
-            if section == "*vertices":
-                if len(words) < 2 or not re.fullmatch("[0-9]{1,18}", words[1]):
-                    raise content.error("*Vertices must be followed by their number", line)
-                size = int(words[1])
-                limits.check_size(content.origin, size)
-        elif section == "*vertices":
-            label = {"label": words[1]} if len(words) > 1 else {}
-            records.add_node(line, words[0], label | _attributes(words[2:]))
-        elif section == "*matrix":
-            matrix_row += 1
-            for column, value in enumerate(words, 1):
-                if not re.fullmatch(r"0(\.0*)?", value):
-                    records.add_edge(line, str(matrix_row), str(column), True, {"weight": value})
-        elif section.endswith("list"):
-            for target in words[1:]:
-                records.add_edge(line, words[0], target, section == "*arcslist", {})
-        elif len(words) < 2 or section not in ("*arcs", "*edges"):
-            raise content.error(f"{quoted(row)} is not an edge", line)
+        keyword = re.match(r"\*\s*([A-Za-z]*):?(?!\d+\s+\")", row)
+        words = [a or b for a, b in _WORD.findall(row[keyword.end() :] if keyword else row)]
+        if keyword is None:
+            objects[-1][-1].rows.append((line, words))
+            continue
+        section = _Section(keyword[1].lower(), words, line)
+        if section.kind in _OBJECTS:
+            objects.append([section])
+        elif section.kind == "vertices" and any(s.kind == "vertices" for s in objects[-1]):
+            objects.append([_Section("network", [f"line {line}"], line), section])
+        elif section.kind in ("vertices", *_TIES):
+            objects[-1].append(section)
         else:
-            weight = {"weight": words[2]} if len(words) > 2 and is_number(words[2]) else {}
-            records.add_edge(
-                line, words[0], words[1], section == "*arcs", weight | _attributes(words[2:])
+            raise content.error(f"the Pajek section {quoted(row)} is not read", line)
+    return objects
+
+
+class _Reader:
+    def __init__(self, content: Content):
+        self.content, self.records = content, Records(content)
+        self.size = self.first_mode = 0
+        self.relations: dict[str, str] = {}  # names by number
+
+    def add(self, section: _Section) -> None:
+        if section.kind == "vertices":
+            self._add_vertices(section)
+            return
+        if named := re.match(r":?\s*(\d+)\s+(\D.*)|:\s*(\d+)$", " ".join(section.words)):
+            self.relations[named[1] or named[3]] = named[2] or named[3]
+        if section.kind == "matrix":
+            self._add_matrix(section)
+            return
+        directed = section.kind.startswith("arcs")
+        for line, words in section.rows:
+            if prefix := re.fullmatch(r"(\d+):(\d*)", words[0]):
+                self.relations.setdefault(prefix[1], prefix[1])
+                words = [prefix[2], *words[1:]] if prefix[2] else words[1:]
+            if section.kind.endswith("list"):
+                for target in words[1:]:
+                    self.records.add_edge(line, _key(words[0]), _key(target), directed, {})
+            elif len(words) < 2:
+                raise self.content.error(f"{quoted(' '.join(words))} is not an edge", line)
+            else:
+                weight = {"weight": words[2]} if len(words) > 2 and is_number(words[2]) else {}
+                record = weight | _attributes(words[2:])
+                self.records.add_edge(line, _key(words[0]), _key(words[1]), directed, record)
+
+    def add_column(self, sections: list[_Section]) -> None:
+        values = [word for section in sections for _, words in section.rows for word in words]
+        name = re.sub(r"\.(clu|vec)\b.*", "", " ".join(sections[0].words)) or sections[0].kind
+        if len(values) == len(self.records.nodes) and name != "label":
+            for number, value in enumerate(values, 1):
+                self.records.nodes.get(str(number), (0, {}))[1][name] = value
+
+    def _add_vertices(self, section: _Section) -> None:
+        counts = [int(word) for word in section.words[:2] if re.fullmatch("[0-9]{1,18}", word)]
+        if not counts:
+            raise self.content.error("*Vertices must be followed by their number", section.line)
+        self.size, self.first_mode = counts[0], sum(counts[1:])
+        limits.check_size(self.content.origin, self.size)
+        for line, words in section.rows:
+            label = {"label": words[1]} if len(words) > 1 else {}
+            self.records.add_node(line, _key(words[0]), label | _attributes(words[2:]))
+        if len(self.records.nodes) < self.size:  # vertices need not be listed
+            keys = map(str, range(1, self.size + 1))
+            unlisted = {key: (section.line, {"label": key}) for key in keys}
+            self.records.nodes = unlisted | self.records.nodes
+
+    def _add_matrix(self, section: _Section) -> None:
+        """Rows may run over several lines. In two modes, the columns are the second mode's."""
+        height, width = self.first_mode or self.size, self.size - self.first_mode
+        entries = [(line, word) for line, words in section.rows for word in words]
+        offset = self.first_mode
+        if len(entries) == self.size**2:
+            height, width, offset = self.size, self.size, 0
+        if len(entries) != height * width:
+            fault = "cut short" if len(entries) < height * width else "too long"
+            raise self.content.error(
+                f"the matrix is {fault}: {len(entries):,} entries for {height:,} by {width:,}",
+                section.line,
             )
-    if len(records.nodes) < size:  # vertices need not be listed
-        unlisted = {str(key): (1, {"label": str(key)}) for key in range(1, size + 1)}
-        records.nodes = unlisted | records.nodes
-    return records.draft(("label",))
+        for at, (line, value) in enumerate(entries):
+            if not is_number(value):
+                raise self.content.error(f"{quoted(value)} in the matrix is not a number", line)
+            if not re.fullmatch(r"[+-]?[0.,]+([eE][+-]?\d+)?", value):
+                row, column = divmod(at, width)
+                ends = str(row + 1), str(offset + column + 1)
+                self.records.add_edge(line, *ends, not offset, {"weight": value})
+
+
+def _key(word: str) -> str:
+    """A vertex's number may be padded, and in a list it may be negated."""
+    return word.lstrip("-").lstrip("0") or "0" if word.lstrip("-").isdecimal() else word
 
 
 def _attributes(words: list[str]) -> Record:

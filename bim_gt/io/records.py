@@ -1,11 +1,12 @@
 """Nodes and edges as the text formats for graphs give them: each a record of attributes."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..errors import quoted
-from ..network.table import Draft, Place, Table
+from ..errors import InputError, quoted
+from ..tables.table import Draft, Place, Table
 from .content import Content
 
 Record = dict[str, str]
@@ -14,16 +15,19 @@ Record = dict[str, str]
 @dataclass
 class Records:
     content: Content
-    notes: list[str]
+    unit: str = "line"  # what the records' numbers count
     nodes: dict[str, tuple[int, Record]] = field(default_factory=dict)  # by id: line, attributes
     edges: list[tuple[int, str, str, bool, Record]] = field(default_factory=list)
 
+    def _error(self, problem: str, number: int) -> InputError:
+        return InputError(f"{self.content.origin}, {self.unit} {number}: {problem}")
+
     def add_node(self, line: int, key: str | None, record: Record) -> None:
         if key is None:
-            raise self.content.error("a node has no id", line)
+            raise self._error("a node has no id", line)
         if key in self.nodes:
-            raise self.content.error(
-                f"node {quoted(key)} is on line {self.nodes[key][0]} too", line
+            raise self._error(
+                f"node {quoted(key)} is on {self.unit} {self.nodes[key][0]} too", line
             )
         self.nodes[key] = line, record
 
@@ -31,8 +35,20 @@ class Records:
         self, line: int, source: str | None, target: str | None, directed: bool, record: Record
     ) -> None:
         if source is None or target is None:
-            raise self.content.error("an edge lacks its source or target", line)
+            raise self._error("an edge lacks its source or target", line)
         self.edges.append((line, source, target, directed, record))
+
+    def note_relations(self, relations: Collection[str]) -> None:
+        """Several kinds of tie become one, though "avoids" may carry no influence."""
+        if len(relations) > 1:
+            names = ", ".join(map(quoted, list(relations)[:8])) + (
+                ", ..." if len(relations) > 8 else ""
+            )
+            self.content.notes.append(
+                f"Warning: {self.content.origin} has {len(relations):,} relations ({names}), "
+                "and all "
+                "were taken to carry influence; remove from the file any that does not."
+            )
 
     def draft(self, label_names: tuple[str, ...]) -> Draft:
         """Nodes go by the first of these attributes that tells all apart, else by their id."""
@@ -44,16 +60,16 @@ class Records:
                 labels = {key: record.pop(name) for key, (_, record) in self.nodes.items()}
                 break
             if any(given):
-                self.notes.append(
+                self.content.notes.append(
                     f"{self.content.origin}: a {name} is missing or repeated, so nodes go by id."
                 )
         for line, *ends, _, _ in self.edges:
             for end in ends:
                 if end not in labels:
-                    raise self.content.error(f"an edge names the unknown node {quoted(end)}", line)
+                    raise self._error(f"an edge names the unknown node {quoted(end)}", line)
 
         def place(lines: list[int]) -> Place:
-            return Place(self.content.origin, "line", np.array(lines), typed=False)
+            return Place(self.content.origin, self.unit, np.array(lines), typed=False)
 
         lines, sources, targets, directed, attributes = (
             map(list, zip(*self.edges, strict=True)) if self.edges else [[]] * 5
@@ -64,5 +80,6 @@ class Records:
             Table.of_records(ends_by_role, attributes, place(lines)),
             [Table.of_records({"node": labels.values()}, records, node_place)],
             np.array(directed, bool),
-            self.notes,
+            self.content.notes,
+            settled=True,
         )

@@ -1,14 +1,14 @@
 """The values that users pass for an attribute: one for all, one each, or a mapping."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, counted, quoted
+from ..tables.labels import Labels
+from ..tables.table import Column, Place, to_cells
 from .attributes import Attribute
-from .labels import Labels
-from .table import Column, Place, to_cells
 
 
 def is_single(role: str, value: Any) -> bool:
@@ -53,10 +53,12 @@ def read_each(attribute: Attribute, values: Any, count: int, noun: str) -> np.nd
     return result
 
 
-def read_by_node(attribute: Attribute, mapping: Mapping[Any, Any], labels: Labels) -> np.ndarray:
+def read_by_node(
+    attribute: Attribute, mapping: Mapping[Any, Any], labels: Labels, notes: list[str]
+) -> np.ndarray:
     """NaN for the nodes that the mapping leaves out."""
     keys, values = _read_mapping(attribute, mapping, "node")
-    nodes = labels.nodes(keys, attribute.role)
+    nodes = labels.nodes(keys, attribute.role, notes)
     if len(nodes) < len(keys):
         raise InputError(f"the {attribute.role} mapping names a node twice")
     result = np.full(len(labels), np.nan)
@@ -65,18 +67,34 @@ def read_by_node(attribute: Attribute, mapping: Mapping[Any, Any], labels: Label
 
 
 def read_by_edge(
-    attribute: Attribute, mapping: Mapping[Any, Any], labels: Labels, ends: list[np.ndarray]
-) -> np.ndarray:
-    """For a mapping by (source, target); NaN for the edges that it leaves out."""
+    attribute: Attribute,
+    mapping: Mapping[Any, Any],
+    labels: Labels,
+    ends: list[np.ndarray],
+    both_ways: np.ndarray,
+    reverse: bool,
+) -> dict[tuple[Any, ...], float]:
+    """Values by (tail, head). A key serves both arcs of an undirected edge, unless each has one."""
     keys, values = _read_mapping(attribute, mapping, "edge")
     edges = list(zip(ends[0].tolist(), ends[1].tolist(), strict=True))
-    known, by_edge = set(edges), {}
+    mutual = {arc for e, both in zip(edges, both_ways, strict=True) if both for arc in (e, e[::-1])}
+    known, by_arc = mutual | set(edges), {}
     for key, value in zip(keys, values, strict=True):
-        edge = tuple(map(labels.find, key)) if isinstance(key, tuple) else None
-        if edge not in known:
+        arc = (
+            tuple(map(labels.find, key))[:: -1 if reverse else 1] if isinstance(key, tuple) else ()
+        )
+        if arc not in known:
             raise InputError(f"{attribute.role}: {quoted(key)} is not a (source, target) edge")
-        by_edge[edge] = value
-    return np.array([by_edge.get(edge, np.nan) for edge in edges])
+        by_arc[arc] = value
+    return {arc[::-1]: value for arc, value in by_arc.items() if arc in mutual} | by_arc
+
+
+def as_column(role: str, value: Any) -> Column:
+    """All the values in an argument, whatever its form."""
+    if hasattr(value, "items"):
+        value = [cell for _, cell in value.items()]
+    is_many = isinstance(value, Collection) and not is_single("", value)
+    return Column(role, to_cells(value if is_many else [value]), Place("", ""))
 
 
 def _read_mapping(

@@ -1,89 +1,122 @@
 """From a draft to a checked network: number the nodes, fill the blanks, merge the repeats."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .. import limits, ragged
+from ..dialect import column_option, option, warn
 from ..errors import InputError, counted, printable, quoted
 from ..streams import Streams
+from ..tables.labels import TOTAL, Labels
+from ..tables.numbering import number_nodes
+from ..tables.reading import read_roles, tables_for
+from ..tables.roles import ROLES, named
+from ..tables.table import Draft, Place, Table
 from . import arguments, attributes
+from .arcs import Arcs, conflict
 from .attributes import Attribute
-from .choose import choose_columns
-from .delays import Delay
-from .labels import number_nodes
+from .contacts import Contacts
+from .delays import Delay, choose_step
 from .options import Options
 from .snapshot import Snapshot
-from .table import Draft, Place
 
-_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Assembled:
-    snapshot: Snapshot
-    notes: list[str]
-    assumed: list[str]  # the roles that were given no value at all
+DIRECTION = "Influence runs "  # how the note on direction begins
 
 
-def assemble(draft: Draft, options: Options) -> Assembled:
-    return _Assembly(draft, options).finish()
+def assemble(draft: Draft, nodes: Table | None, options: Options) -> Snapshot:
+    """`nodes` is the user's own table, beside those that came with the edges."""
+    return _Assembly(draft, nodes, options).finish()
+
+
+def _chosen_columns(
+    draft: Draft, nodes: Table | None, options: Options, contacts: Contacts | None
+) -> dict[str, str | int | None]:
+    """The roles that the user gave to columns, with `columns` or as an attribute's value."""
+    chosen = dict(options.columns)
+    for role in ROLES:
+        given = getattr(options, role, None)
+        is_name = isinstance(given, str) and not given.isdecimal()
+        if is_name and any(named(table, str(given)) for table in tables_for(role, draft, nodes)):
+            chosen[role] = given
+    if contacts:
+        is_third = not draft.edges.named and contacts.column.lower() == "weight"
+        chosen |= {"count": 3 if is_third else contacts.column, "probability": None}
+    elif chosen.get("count"):
+        raise InputError(
+            f"counts are used through {option('probability', 'share:COLUMN')} or each:"
+        )
+    return chosen
 
 
 class _Assembly:
-    def __init__(self, draft: Draft, options: Options):
-        self.draft, self.options = draft, options
-        self.notes, self.assumed = list(draft.notes), list[str]()
-        self.streams = Streams.from_rng(options.rng)
-        self.edges, self.tables, self.chosen = choose_columns(draft, options, self.notes)
+    def __init__(self, draft: Draft, nodes: Table | None, options: Options):
+        self.options, self.streams = options, Streams.from_rng(options.rng)
+        self.contacts = Contacts.spelled(options.probability)
+        self.chosen = _chosen_columns(draft, nodes, options, self.contacts)
+        has_probability = options.probability is not None
+        self.reading = read_roles(draft, nodes, self.chosen, has_probability, options.decimal)
+        self.edges, self.tables = self.reading.edges, self.reading.nodes
+        self.notes, self.assumed = self.reading.notes, list[str]()
+        self.place, self.origin = self.edges["source"].place, printable(draft.edges.place.origin)
+
         listed = [table["node"] for table in self.tables]
-        self.labels, nodes = number_nodes(
-            listed, self.edges["source"], self.edges["target"], self.notes
-        )
-        self.listed, self.ends = nodes[:-2], nodes[-2:]
-        self.origin = printable(draft.edges.place.origin)
+        ends = self.edges["source"], self.edges["target"]
+        labels, numbers = number_nodes(listed, *ends, options.ignore_case, self.notes)
+        self.labels = Labels(labels.stored, draft.own_labels)
+        self.listed, self.ends = numbers[:-2], numbers[-2:][:: -1 if options.reverse else 1]
         limits.check_size(self.origin, len(self.labels), len(self.ends[0]))
         if not len(self.labels):
             raise InputError(f"{self.origin}: there are no edges and no nodes")
+        self.both_ways = self._both_ways()
 
-    def finish(self) -> Assembled:
-        decimal = self.options.decimal
-        probability, delay, cost = (
-            attributes.Probability(decimal),
-            Delay(decimal),
-            attributes.Cost(decimal),
-        )
-        costs = self._filled(cost, self._of_nodes(cost))
+    def finish(self) -> Snapshot:
+        decimal, cost = self.options.decimal, attributes.Cost(self.options.decimal)
+        costs = self._of_nodes(cost)
+        self._note_drawn(costs < 0)
+        costs = self._filled(cost, costs)
         cost.settle(costs, self.streams.generator("cost"))
         threshold, payoff = (
             self._filled(attribute, self._of_nodes(attribute))
             for attribute in (attributes.threshold(decimal), attributes.payoff(decimal))
         )
 
-        own = {"probability": self._of_edges(probability), "delay": self._of_edges(delay)}
-        offsets, tails, heads, rows = self._arcs(own)
-        delays = own["delay"][rows]
-        delays = np.where(np.isnan(delays), self._of_nodes(delay)[tails], delays)
+        timed = [
+            *self.reading.columns("delay"),
+            arguments.as_column("delay", self._argument("delay")),
+        ]
+        probability = attributes.Probability(decimal)
+        delay = Delay(decimal, choose_step(self.options.step, timed, self.notes))
+        arcs, own = self._arcs(probability, delay)
+        delays = own["delay"]
+        if not np.isnan(by_source := self._of_nodes(delay)).all():
+            delays = np.where(np.isnan(delays), by_source[arcs.tails], delays)
         delays = self._filled(delay, delays)
-        pmfs = delay.settle(delays, tails, self.streams.generator("delay"))
-        chances = self._filled(probability, own["probability"][rows], rows)
-        probability.settle(chances, heads, self.streams.generator("probability"))
+        pmfs = delay.settle(delays, arcs.tails, self.streams.generator("delay"))
+        delays = delays.astype(np.int32)
+        if self.contacts:
+            chances = self.contacts.probabilities(own["count"], arcs.heads)
+        else:
+            chances = self._filled(probability, own["probability"], arcs.rows)
+            probability.settle(chances, arcs.heads, self.streams.generator("probability"))
         self._note_strays()
-        snapshot = Snapshot(
+        self._note_direction()
+        return Snapshot(
             self.labels,
-            offsets,
-            heads,
+            arcs.offsets,
+            arcs.heads,
             chances,
-            delays.astype(np.int32),
+            delays,
             pmfs,
             costs,
             threshold,
             payoff,
+            step=delay.step,
+            currency=self.reading.currency,
+            stored_notes=tuple(self.notes),
+            assumed=tuple(self.assumed),
         )
-        return Assembled(snapshot, self.notes, self.assumed)
 
     def _argument(self, role: str) -> Any:
         """What the user passed for a role, unless it names a column."""
@@ -96,69 +129,78 @@ class _Assembly:
             if role in table:
                 cells = attribute.read(table[role])
                 _, rows = ragged.group(nodes, len(self.labels))
-                if conflict := _conflict(nodes[rows], rows, cells):
-                    what = f"node {quoted(self.labels[nodes[conflict[0]]])}"
-                    raise _repeat_error(table[role].place, conflict, what, role, "keep one")
+                if twice := conflict(np.diff(nodes[rows], prepend=-1) == 0, rows, cells[rows]):
+                    what = f"node {quoted(self.labels[nodes[twice[0]]])}"
+                    raise _repeat_error(table[role].place, twice, what, role, "keep one")
                 values[nodes] = np.where(np.isnan(cells), values[nodes], cells)
         given = self._argument(role)
-        if hasattr(given, "items") and (role != "delay" or _keyed_by_node(given)):
-            mapped = arguments.read_by_node(attribute, given, self.labels)
+        if hasattr(given, "items") and (role != "delay" or self._keyed_by_node(given)):
+            mapped = arguments.read_by_node(attribute, given, self.labels, self.notes)
             return np.where(np.isnan(mapped), values, mapped)
         if role != "delay" and not arguments.is_single(role, given):
             return arguments.read_each(attribute, given, len(self.labels), "node")
         return values
 
-    def _of_edges(self, attribute: Attribute) -> np.ndarray:
-        role, count = attribute.role, len(self.ends[0])
-        given = self._argument(role)
+    def _of_arcs(self, attribute: Attribute, arcs: Arcs) -> np.ndarray:
+        role, given = attribute.role, self._argument(attribute.role)
         if not arguments.is_single(role, given) and not isinstance(given, Mapping):
-            return arguments.read_each(attribute, given, count, "edge")
-        values = np.broadcast_to(np.nan, count)
+            return arguments.read_each(attribute, given, len(self.ends[0]), "edge")[arcs.rows]
+        values = np.broadcast_to(np.nan, len(arcs.rows))
         if role in self.edges:
-            values = attribute.read(self.edges[role])
-        if isinstance(given, Mapping) and not (role == "delay" and _keyed_by_node(given)):
-            mapped = arguments.read_by_edge(attribute, given, self.labels, self.ends)
+            values = attribute.read(self.edges[role])[arcs.rows]
+        if isinstance(given, Mapping) and not (role == "delay" and self._keyed_by_node(given)):
+            by_arc = arguments.read_by_edge(
+                attribute, given, self.labels, self.ends, self.both_ways, self.options.reverse
+            )
+            pairs = zip(arcs.tails.tolist(), arcs.heads.tolist(), strict=True)
+            mapped = np.array([by_arc.get(pair, np.nan) for pair in pairs])
             return np.where(np.isnan(mapped), values, mapped)
         return values
+
+    def _keyed_by_node(self, mapping: Any) -> bool:
+        return isinstance(mapping, Mapping) and not any(
+            isinstance(key, tuple) and self.labels.find(key) is None for key in mapping
+        )
 
     def _filled(
         self, attribute: Attribute, values: np.ndarray, rows: np.ndarray | None = None
     ) -> np.ndarray:
         """Fill blanks from the single value passed, else from the default where that is safe."""
         role, blank = attribute.role, np.isnan(values)
-        given = self._argument(role)
+        given, columns = self._argument(role), self.reading.columns(role)
+        lacking = counted(int(blank.sum()), "arc" if role in ("delay", "probability") else "node")
         if given is not None and arguments.is_single(role, given):
-            values[blank] = arguments.read_single(attribute, given)
+            filler = arguments.read_single(attribute, given)
             if len(blank) and not blank.any():
                 self.notes.append(
                     f"{role.capitalize()} {quoted(given)} was not used, as the input gives every "
-                    f"one; to replace those, add --column {role}=none."
+                    f"one; to replace those, add {column_option(**{role: None})}."
                 )
-            return values
-        sources = [
-            table[role].place.origin for table in [self.edges, *self.tables] if role in table
-        ]
-        if given is None and not sources:
+                warn(self.notes[-1])
+            elif columns and len(blank):
+                self.notes.append(
+                    f"{role.capitalize()} {quoted(given)} was filled in for {lacking}."
+                )
+            return np.where(blank, filler, values)
+        if given is None and not columns:
             self.assumed.append(role)
         elif blank.any() and role in ("cost", "probability"):
             first = int(blank.argmax())
-            where = printable(sources[-1]) if sources else f"the {role} mapping"
+            where = printable(columns[-1].place.origin) if columns else f"the {role} mapping"
             if rows is None:
                 where = f"{self._listing(first) or where}: node {quoted(self.labels[first])}"
             else:
-                where = f"{self.draft.edges.place(int(rows[first]))}: the edge"
+                where = f"{self.place(int(rows[first]))}: the edge"
             raise InputError(
                 f"{where} has no {role} ({blank.sum():,} missing in all); add it, or give one for "
-                f"all that lack it with --{role}"
+                f"all that lack it with {option(role)}"
             )
         elif blank.any():
-            lacking = counted(int(blank.sum()), "arc" if role == "delay" else "node")
             self.notes.append(
                 f"No {role} was given for {lacking}: assumed {attribute.default:g}; "
-                f"choose another with --{role}."
+                f"choose another with {option(role)}."
             )
-        values[blank] = attribute.default
-        return values
+        return np.where(blank, attribute.default, values)
 
     def _listing(self, node: int) -> str | None:
         """The row of a cost table that names the node."""
@@ -168,45 +210,85 @@ class _Assembly:
         return None
 
     def _both_ways(self) -> np.ndarray:
-        own, asked = self.draft.directed, self.options.directed
+        own, asked = self.reading.directed, self.options.directed
         if asked is not None and own is not None and np.any(own != asked):
             word = "directed" if asked else "undirected"
             self.notes.append(f"{self.origin} was read as {word}, as asked, against its own word.")
         elif own is not None and not np.all(own):
             self.notes.append(f"{self.origin} has undirected edges; each became two arcs.")
         directed = asked if asked is not None else True if own is None else own
-        return ~np.broadcast_to(directed, len(self.ends[0]))
+        return np.broadcast_to(np.logical_not(directed), len(self.ends[0]))
 
-    def _arcs(self, own: dict[str, np.ndarray]) -> tuple[np.ndarray, ...]:
-        """The offsets, tails and heads of the arcs in order, and the edge each came from."""
+    def _arcs(self, *read: Attribute) -> tuple[Arcs, dict[str, np.ndarray]]:
+        """The arcs, and what the input says of each."""
         source, target = self.ends
-        size, proper = len(self.labels), source != target
-        forward = np.flatnonzero(proper).astype(np.int32)
-        backward = np.flatnonzero(proper & self._both_ways()).astype(np.int32)
-        limits.check_size(self.origin, arcs=len(forward) + len(backward))
-        if loops := len(source) - len(forward):
+        limits.check_size(self.origin, arcs=len(source) + int(self.both_ways.sum()))
+        if loops := int((source == target).sum()):
             self.notes.append(f"Dropped {counted(loops, 'loop')}.")
-        tails = np.concatenate([source[forward], target[backward]])
-        heads = np.concatenate([target[forward], source[backward]])
-        order = ragged.group(heads, size)[1]
-        order = order[ragged.group(tails[order], size)[1]]
-        tails, heads, rows = tails[order], heads[order], np.concatenate([forward, backward])[order]
+        arcs = Arcs.of(len(self.labels), source, target, self.both_ways)
+        own = {attribute.role: self._of_arcs(attribute, arcs) for attribute in read}
+        if self.contacts:
+            counts = attributes.count(self.options.decimal).read(self.edges["count"])
+            self.edges["count"].refuse(np.isnan(counts), "count", "is missing; write 0 for none")
+            own["count"] = counts[arcs.rows]
+        if not (repeats := arcs.repeats).any():
+            return arcs, own
 
-        keys = tails.astype(np.int64) * size + heads
-        fresh = np.diff(keys, prepend=-1) != 0
-        repeats = counted(int((~fresh).sum()), "repeated arc")
-        if not fresh.all() and self.options.repeated == "keep":
-            self.notes.append(f"Kept {repeats}, each as an independent chance.")
-        elif not fresh.all():
-            for role, values in own.items():
-                if conflict := _conflict(keys, rows, values):
-                    ends = (quoted(self.labels[end[conflict[0]]]) for end in self.ends)
-                    way_out = "keep one, or make each an independent chance with --repeated keep"
-                    what = f"the edge {' to '.join(ends)}"
-                    raise _repeat_error(self.draft.edges.place, conflict, what, role, way_out)
-            self.notes.append(f"Merged {repeats}; --repeated keep makes each a chance of its own.")
-            tails, heads, rows = tails[fresh], heads[fresh], rows[fresh]
-        return ragged.starts(np.bincount(tails, minlength=size)), tails, heads, rows
+        several = counted(int(repeats.sum()), "repeated arc")
+        keep = option("repeated", "keep")
+        if self.options.repeated == "keep":
+            self.notes.append(f"Kept {several}, each as an independent chance.")
+            return arcs, own
+        for role in (attribute.role for attribute in read):
+            if twice := conflict(repeats, arcs.rows, own[role]):
+                what = " to ".join(quoted(self.labels[end[twice[0]]]) for end in self.ends)
+                way_out = f"keep one, or make each an independent chance with {keep}"
+                raise _repeat_error(self.place, twice, f"the edge {what}", role, way_out)
+        merged = {role: values[~repeats] for role, values in own.items()}
+        if self.contacts:
+            merged["count"] = self._summed(own["count"], arcs, np.cumsum(~repeats) - 1)
+        else:
+            self.notes.append(f"Merged {several}; {keep} makes each a chance of its own.")
+        return arcs.where(~repeats), merged
+
+    def _summed(self, counts: np.ndarray, arcs: Arcs, merged: np.ndarray) -> np.ndarray:
+        """Contacts add up; but a symmetric table lists the same ones in both directions."""
+        as_listed = self.ends[0][arcs.rows] == arcs.tails
+        total, forward = np.bincount(merged, counts), np.bincount(merged, counts * as_listed)
+        if np.array_equal(total, 2 * forward):
+            self.notes.append("Each edge is listed both ways with one count, which was taken once.")
+            return forward
+        self.notes.append(
+            f"Added up the counts of {counted(len(counts) - len(total), 'repeated arc')}."
+        )
+        return total
+
+    def _note_drawn(self, drawn: np.ndarray) -> None:
+        if drawn.any():
+            self.notes.append(
+                f"The cost of {counted(int(drawn.sum()), 'node')} was drawn from a range, "
+                f"the first being {quoted(self.labels[int(drawn.argmax())])}."
+            )
+
+    def _note_direction(self) -> None:
+        source, target = self.ends
+        one_way = (source != target) & ~self.both_ways
+        if not (examples := one_way if one_way.any() else source != target).any():
+            return
+        tail, head = (quoted(self.labels[end[examples.argmax()]]) for end in self.ends)
+        if not one_way.any():
+            self.notes.append(f"{DIRECTION}both ways: {tail} and {head} influence each other.")
+            return
+        way = self.reading.way or "from source to target"
+        other = f"{option('reverse', True)} turns it round, and {option('directed', False)}"
+        if self.options.reverse:
+            self.notes.append(
+                f"{DIRECTION}in reverse, as asked, not {way}: {tail} influences {head}."
+            )
+        else:
+            self.notes.append(
+                f"{DIRECTION}{way}: {tail} influences {head}; {other} makes it mutual."
+            )
 
     def _note_strays(self) -> None:
         """A listed node without an edge is often a misspelt label."""
@@ -219,7 +301,7 @@ class _Assembly:
             if (
                 len(nodes)
                 and not linked[nodes[-1]]
-                and _TOTAL.fullmatch(str(self.labels[nodes[-1]]))
+                and TOTAL.fullmatch(str(self.labels[nodes[-1]]))
             ):
                 raise table["node"].error(len(nodes) - 1, "row", "seems to be a sum; remove it")
             if len(strays := nodes[~linked[nodes]]):
@@ -227,18 +309,6 @@ class _Assembly:
                     f"{printable(place.origin)} lists {counted(len(strays), 'node')} with no edge, "
                     f"the first being {quoted(self.labels[strays[0]])}."
                 )
-
-
-def _keyed_by_node(mapping: Any) -> bool:
-    return isinstance(mapping, Mapping) and not any(isinstance(key, tuple) for key in mapping)
-
-
-def _conflict(keys: np.ndarray, rows: np.ndarray, values: np.ndarray) -> list[int]:
-    """Two rows with equal keys, which are sorted, and different values."""
-    repeats = np.flatnonzero(keys[1:] == keys[:-1])
-    one, other = values[rows[repeats]], values[rows[repeats + 1]]
-    differing = repeats[(one != other) & ~(np.isnan(one) & np.isnan(other))]
-    return sorted(rows[differing[0] : differing[0] + 2].tolist()) if len(differing) else []
 
 
 def _repeat_error(place: Place, rows: list[int], what: str, role: str, way_out: str) -> InputError:

@@ -9,8 +9,8 @@ import re
 import numpy as np
 
 from .. import limits
-from .numerals import read_numbers
-from .table import Column
+from ..tables.numerals import read_numbers
+from ..tables.table import Column
 
 _TRIVALENCY, _WEIGHTED_CASCADE = -1.0, -2.0
 WHOLE_RANGE = r"(\d{1,15}) *[-\N{EN DASH}] *(\d{1,15})"
@@ -20,12 +20,14 @@ class Attribute:
     """A number from 0 to `highest`."""
 
     spellings = "a number"
+    fractions = "0.1 or 10%"
 
     def __init__(self, role: str, default: float, highest: float, decimal: str | None = None):
         self.role, self.default, self.highest, self.decimal = role, default, highest, decimal
 
     def read(self, column: Column) -> np.ndarray:
         values, others = read_numbers(column, self.role, self.decimal)
+        values = self.in_own_unit(values)
         for bad, problem in self.faults(values):
             column.refuse(bad, self.role, problem)
         for text, rows in others:
@@ -35,10 +37,13 @@ class Attribute:
                 raise column.error(rows[0], self.role, str(problem)) from None
         return values
 
+    def in_own_unit(self, values: np.ndarray) -> np.ndarray:
+        return values
+
     def faults(self, values: np.ndarray) -> list[tuple[np.ndarray, str]]:
         """Masks of the values that cannot be used, each with its reason."""
         if self.highest == 1:
-            return [((values < 0) | (values > 1), "is outside [0, 1]; write 0.1 or 10%")]
+            return [((values < 0) | (values > 1), f"is outside [0, 1]; write {self.fractions}")]
         return [
             (values < 0, f"is negative; {self.role}s must be 0 or more"),
             (values > self.highest, f"is too large; the limit is {self.highest:g}"),
@@ -50,7 +55,8 @@ class Attribute:
 
 
 class Probability(Attribute):
-    spellings = "a number from 0 to 1, trivalency or weighted-cascade"
+    spellings = "a number from 0 to 1, trivalency, weighted-cascade, share:COLUMN or each:P:COLUMN"
+    fractions = "0.1 or 10%, or turn counts into probabilities with share:COLUMN or each:P:COLUMN"
 
     def __init__(self, decimal: str | None = None):
         super().__init__("probability", 0.1, 1, decimal)
@@ -93,3 +99,7 @@ def threshold(decimal: str | None = None) -> Attribute:
 
 def payoff(decimal: str | None = None) -> Attribute:
     return Attribute("payoff", 1, limits.AMOUNT, decimal)
+
+
+def count(decimal: str | None = None) -> Attribute:
+    return Attribute("count", 0, limits.AMOUNT, decimal)

@@ -1,6 +1,7 @@
 """Drafts from objects in memory: lists, frames, and the graphs of other libraries."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -11,9 +12,11 @@ import scipy.sparse
 
 from .. import limits
 from ..errors import InputError, quoted
-from .roles import NODE_ROLES, plain
+from ..tables.hints import Hints
+from ..tables.roles import NODE_ROLES, plain
+from ..tables.shapes import to_draft
+from ..tables.table import Column, Draft, Place, Table, to_cells
 from .snapshot import Snapshot, edges_as_added, stored_pmfs, values_of
-from .table import Column, Draft, Place, Table, to_cells
 
 
 def is_frame(value: Any) -> bool:
@@ -39,10 +42,25 @@ def frame_table(frame: Any, origin: str) -> Table:
     return Table(columns, place, named)
 
 
-def edge_table(edges: Any) -> Table:
-    """Pairs, or triples whose third value is treated like a file's unnamed third column."""
+def _frame_draft(frame: Any, hints: Hints) -> Draft:
+    """A frame whose index names the same people as its columns is a matrix with labels."""
+    table = frame_table(frame, "edges")
+    rows, names = frame.index, list(map(str, frame.columns))
+    is_labelled = type(rows).__name__ != "RangeIndex" and len(set(names)) == len(names) > 1
+    if is_labelled and (
+        hints.shape == "matrix" or (len(rows) == len(names) and set(map(str, rows)) == set(names))
+    ):
+        columns = [replace(c, name=name) for c, name in zip(table.columns, names, strict=True)]
+        table = Table(
+            [Column("", to_cells(list(map(str, rows))), table.place), *columns], table.place
+        )
+    return to_draft(table, hints, [])
+
+
+def edges_draft(edges: Any, hints: Hints) -> Draft:
+    """A frame, pairs, or triples whose third value is like a file's unnamed third column."""
     if is_frame(edges):
-        return frame_table(edges, "edges")
+        return _frame_draft(edges, hints)
     place = Place("the edge list")
     if isinstance(edges, np.ndarray) and edges.ndim == 2 and edges.shape[1] in (2, 3):
         parts = list(edges.T)
@@ -56,8 +74,9 @@ def edge_table(edges: Any) -> Table:
     else:
         raise InputError(f"edges {quoted(edges)} must be a list of pairs; files go to read_network")
     parts[:2] = map(_label_cells, parts[:2])
-    return Table(
-        [Column(str(i + 1), to_cells(p), place) for i, p in enumerate(parts)], place, False
+    columns = [Column(str(i + 1), to_cells(part), place) for i, part in enumerate(parts)]
+    return Draft(
+        Table(columns, place, False), settled=True, way="from each pair's first to its second"
     )
 
 
@@ -82,7 +101,10 @@ def _label_cells(labels: Any) -> pa.Array:
 def networkx_draft(graph: Any) -> Draft:
     if not hasattr(graph, "adjacency"):
         raise InputError(f"{quoted(type(graph).__name__)} is not a NetworkX graph")
-    labels = _label_cells(graph.nodes)
+    labels, own = _label_cells(graph.nodes), {}
+    if not (pa.types.is_integer(labels.type) or pa.types.is_decimal(labels.type)):
+        own = {str(node): node for node in graph.nodes if not isinstance(node, str)}
+        labels = to_cells(list(map(str, graph.nodes)))
     if len(labels.unique()) < len(labels):
         raise InputError(
             "two nodes of the NetworkX graph print alike, as 1 and '1' do; relabel them"
@@ -101,6 +123,8 @@ def networkx_draft(graph: Any) -> Draft:
         Table.of_records(ends, [edge[2] for edge in edges], edge_place),
         [Table.of_records({"node": labels}, records, node_place)],
         graph.is_directed(),
+        settled=True,
+        own_labels=own,
     )
 
 
@@ -109,10 +133,10 @@ def to_networkx(snapshot: Snapshot) -> Any:
 
     keys = snapshot.tails.astype(np.int64) * snapshot.size + snapshot.heads
     graph = networkx.DiGraph() if len(np.unique(keys)) == len(keys) else networkx.MultiDiGraph()
-    for node, label in enumerate(snapshot.labels.tolist()):
+    for node, label in enumerate(snapshot.labels.stored.tolist()):
         values = {n: float(getattr(snapshot, n)[node]) for n in ("cost", "threshold", "payoff")}
         graph.add_node(label, **values)
-    ends = snapshot.labels.of(snapshot.tails), snapshot.labels.of(snapshot.heads)
+    ends = [snapshot.labels.stored[end].tolist() for end in (snapshot.tails, snapshot.heads)]
     for u, v, p, code in zip(*ends, snapshot.probability, snapshot.delay.tolist(), strict=True):
         graph.add_edge(u, v, probability=float(p), delay=snapshot.pmfs.of(code))
     return graph
@@ -134,7 +158,12 @@ def scipy_draft(matrix: Any, nodes: Any) -> Draft:
         raise InputError(f"nodes must hold {size:,} different labels, one for each row")
     ends = {"source": labels.take(entries.row), "target": labels.take(entries.col)}
     place = Place("the matrix", "entry", np.column_stack([entries.row, entries.col]))
-    return Draft(Table.of({**ends, "weight": entries.data}, place), [table])
+    return Draft(
+        Table.of({**ends, "weight": entries.data}, place),
+        [table],
+        settled=True,
+        way="from row to column",
+    )
 
 
 def graph_tool_draft(graph: gt.Graph, origin: str, typed: bool = True) -> Draft:
@@ -156,7 +185,7 @@ def graph_tool_draft(graph: gt.Graph, origin: str, typed: bool = True) -> Draft:
     edges = Table.of({**ends, **edge_maps, **ends}, Place(origin, "edge", index, typed))
     columns = {"node": labels, **node_maps} | {"node": labels}
     nodes = Table.of(columns, Place(origin, "vertex", vertices, typed))
-    return Draft(edges, [nodes], graph.is_directed(), notes)
+    return Draft(edges, [nodes], graph.is_directed(), notes, settled=True)
 
 
 def _usable(maps: Any) -> list[tuple[str, Any]]:

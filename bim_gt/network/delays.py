@@ -3,13 +3,17 @@
 import math
 import re
 from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from .. import limits, ragged
+from ..dialect import option
+from ..tables.table import Column
+from ..tables.units import duration, finest_unit, spoken, step_length
 from .attributes import WHOLE_RANGE, Attribute
-from .table import Column
 
 _TAIL = 1e-15  # an endless PMF is cut where less than this is left
 _SUM_TOLERANCE = 1e-6
@@ -47,19 +51,40 @@ class Pmfs:
         return bool((abs(sums - 1) <= 2 * _SUM_TOLERANCE).all())
 
 
+def choose_step(given: Any, delays: list[Column], notes: list[str]) -> Fraction | None:
+    """The seconds in a step: as given, else the finest unit that the delays are written in."""
+    units = [column.unit for column in delays]
+    for column in (column for column in delays if column.is_text):
+        units += map(finest_unit, column.cells.unique().to_pylist())
+    finest = min(filter(None, units), default=None)
+    step = finest if given is None else step_length(given)
+    if step and finest and given is None:
+        notes.append(
+            f"A step is {spoken(step)}, the unit of the delays; {option('step')} sets another."
+        )
+    elif step and finest and finest % step:
+        notes.append(f"A step is {spoken(step)}; delays were rounded up to whole steps.")
+    return step
+
+
 class Delay(Attribute):
     """Reads delays, and collects the PMFs that they name."""
 
-    spellings = "3, poisson:4, poisson:1-20, geometric:0.5 or pmf:0.5/0.3/0.2"
+    spellings = "3, 2 days, poisson:4, poisson:1-20, geometric:0.5 or pmf:0.5/0.3/0.2"
 
-    def __init__(self, decimal: str | None = None):
+    def __init__(self, decimal: str | None = None, step: Fraction | None = None):
         super().__init__("delay", 1, limits.DELAY, decimal)
+        self.step = step
+        self._stretch: Fraction | None = None  # steps per unit of the column being read
         self._pmfs: dict[bytes, int] = {}
-        self._ranges: dict[tuple[int, int], int] = {}  # coded above the longest delay
+        self._ranges: dict[
+            tuple[int, int, Fraction | None], int
+        ] = {}  # coded above the longest delay
         self._entries = 0
 
     def read(self, column: Column) -> np.ndarray:
         kind = column.cells.type
+        self._stretch = column.unit / self.step if column.unit and self.step else None
         if not hasattr(kind, "value_type"):
             return super().read(column)
         if not (pa.types.is_floating(kind.value_type) or pa.types.is_integer(kind.value_type)):
@@ -75,16 +100,25 @@ class Delay(Attribute):
         codes = np.full(len(packed.dictionary), np.nan)
         for i in np.unique(index[~blank]):
             try:
-                codes[i] = self._code(np.frombuffer(packed.dictionary[int(i)].as_py()))
+                codes[i] = self._listed(np.frombuffer(packed.dictionary[int(i)].as_py()))
             except ValueError as problem:
                 column.refuse((index == i) & ~blank, "delay", str(problem))
         return np.where(blank, np.nan, codes[index])
 
+    def in_own_unit(self, values: np.ndarray) -> np.ndarray:
+        if self._stretch is None:
+            return values
+        return np.ceil(np.round(values * self._stretch.numerator / self._stretch.denominator, 9))
+
     def faults(self, values: np.ndarray) -> list[tuple[np.ndarray, str]]:
         bad = (values < 1) | (values > limits.DELAY) | (np.floor(values) < values)
-        return [(bad, f"must be a whole number of steps from 1 to {limits.DELAY:,}")]
+        longer = f"; set a longer {option('step')}" if self.step and values[bad].any() else ""
+        return [(bad, f"must be a whole number of steps from 1 to {limits.DELAY:,}{longer}")]
 
     def spelled(self, text: str) -> float:
+        if self.step and (seconds := duration(text)):
+            _check_length(steps := math.ceil(seconds / self.step))
+            return steps
         if re.fullmatch(r"\[.*\]", text):  # a list, as pandas and NetworkX write one
             text = "pmf:" + re.sub(r"[,\s]+", "/", text[1:-1].strip())
         family, _, argument = (part.strip() for part in text.partition(":"))
@@ -92,26 +126,36 @@ class Delay(Attribute):
             low, high = int(match[1]), int(match[2])
             if not 1 <= low <= high <= _MOST_DRAWN_LAMBDA:
                 raise ValueError(f"needs a rising range within 1-{_MOST_DRAWN_LAMBDA}")
-            return limits.DELAY + 1 + self._ranges.setdefault((low, high), len(self._ranges))
+            key = low, high, self._stretch
+            return limits.DELAY + 1 + self._ranges.setdefault(key, len(self._ranges))
         try:
             numbers = [float(part.replace(",", ".")) for part in argument.split("/")]
         except ValueError:
             return super().spelled(text)
         if family == "pmf":
-            return self._code(np.array(numbers))
+            return self._listed(np.array(numbers))
         if family in _FAMILIES and len(numbers) == 1:
-            return self._code(_FAMILIES[family](numbers[0]))
+            return self._listed(_FAMILIES[family](numbers[0]))
         return super().spelled(text)
 
     def settle(self, codes: np.ndarray, tails: np.ndarray, rng: np.random.Generator) -> Pmfs:
         """Give each arc with a range of λ the one drawn for its source; return all PMFs."""
         draws = rng.random(int(tails.max(initial=0)) + 1)
-        for (low, high), index in self._ranges.items():
+        for (low, high, stretch), index in self._ranges.items():
+            self._stretch = stretch
             arcs = codes == limits.DELAY + 1 + index
-            choices = np.array([self._code(_poisson(rate)) for rate in range(low, high + 1)])
+            choices = np.array([self._listed(_poisson(rate)) for rate in range(low, high + 1)])
             codes[arcs] = choices[(draws * len(choices)).astype(int)][tails[arcs]]
         lengths = np.array([len(pmf) // 8 for pmf in self._pmfs], int)
         return Pmfs(ragged.starts(lengths), np.frombuffer(b"".join(self._pmfs)))
+
+    def _listed(self, pmf: np.ndarray) -> int:
+        """The code of a PMF over the column's unit."""
+        if self._stretch in (None, 1) or not len(pmf) or not (pmf >= 0).all():
+            return self._code(pmf)
+        steps = self.in_own_unit(np.arange(1.0, len(pmf) + 1))
+        _check_length(steps[-1])
+        return self._code(np.bincount(np.maximum(steps, 1).astype(int) - 1, pmf))
 
     def _code(self, pmf: np.ndarray) -> int:
         _check_length(len(pmf))

@@ -5,25 +5,21 @@ import gzip
 import io
 import lzma
 import os
-from collections.abc import Callable
-from typing import Any, Self, Unpack
+from collections.abc import Callable, Mapping
+from typing import Any, Self, TypeVar, Unpack
 
 import graph_tool as gt
-import numpy as np
 
 from ..errors import InputError, counted, printable, quoted
 from ..files import PathLike, replacing
+from ..tables.hints import Hints
+from ..tables.labels import Label, Labels
 from . import convert
 from .assemble import assemble
 from .options import NetworkKeywords, Options
-from .snapshot import Snapshot, edges_as_added, labels_of, read_maps, set_graph_property, values_of
-from .table import Draft
+from .snapshot import Snapshot, edges_as_added, read_labels, read_maps, values_of
 
-_ASSUMED = {
-    "probability": (0.1, "No probability was given: assumed 0.1 on every arc."),
-    "delay": (1, "No delay was given: assumed 1 step on every arc."),
-    "cost": (1, "No cost was given: assumed 1 for everyone, so the budget counts seeds."),
-}
+_Kind = TypeVar("_Kind", bound="Network")
 _PACKERS: dict[str, Callable[[bytes], bytes]] = {
     ".gt": bytes,
     ".gt.gz": gzip.compress,
@@ -39,32 +35,45 @@ class Network:
     `vp.threshold`, `vp.payoff` and `vp.label`. A change to a map, or a filter, shows in the next
     call. In `ep.delay`, d > 0 is a delay of d steps and -k is the k-th shared PMF.
 
-    Every constructor takes `directed`, `probability`, `delay`, `cost`, `threshold`, `payoff`,
-    `repeated`, `columns`, `decimal` and `rng`; docs/api.md describes them.
+    Every constructor takes `directed`, `reverse`, `probability`, `delay`, `step`, `cost`,
+    `threshold`, `payoff`, `repeated`, `ignore_case`, `columns`, `decimal` and `rng`; docs/api.md
+    describes them.
 
     >>> Network.from_edges([("a", "b"), ("b", "c")], probability=[0.5, 0.2], cost=[3, 1, 2])
     <Network: 3 nodes, 2 arcs>
     """
 
+    _own_labels: Mapping[str, Any] | None = None  # Python objects, by the text that the graph holds
+
     def __init__(self, graph: gt.Graph):
         """Wrap a graph that already has a network's maps. For any other, see `from_graph_tool`."""
         self.graph = graph
 
+    def _snapshot(self) -> Snapshot:
+        return read_maps(self.graph, self._own_labels)
+
+    def _labels(self) -> Labels:
+        return read_labels(self.graph, self._own_labels)
+
     @classmethod
     def from_edges(cls, edges: Any, nodes: Any = None, **options: Unpack[NetworkKeywords]) -> Self:
         """From (source, target) pairs or a pandas frame; `nodes` is a list of labels or a frame."""
-        tables = [] if nodes is None else [convert.node_table(nodes)]
-        return cls(build_graph(Draft(convert.edge_table(edges), tables), Options(**options)))
+        checked = Options(**options)
+        draft = convert.edges_draft(edges, Hints(checked.columns))
+        if convert.is_frame(nodes):
+            return _holding(cls, assemble(draft, convert.node_table(nodes), checked))
+        draft.nodes.extend([] if nodes is None else [convert.node_table(nodes)])
+        return _holding(cls, assemble(draft, None, checked))
 
     @classmethod
     def from_networkx(cls, graph: Any, **options: Unpack[NetworkKeywords]) -> Self:
         """From a NetworkX graph, whose attributes are read like a table's columns."""
-        return cls(build_graph(convert.networkx_draft(graph), Options(**options)))
+        return _holding(cls, assemble(convert.networkx_draft(graph), None, Options(**options)))
 
     @classmethod
     def from_scipy(cls, matrix: Any, nodes: Any = None, **options: Unpack[NetworkKeywords]) -> Self:
         """From an adjacency matrix: entry (i, j) is the arc from i to j, and its `weight`."""
-        return cls(build_graph(convert.scipy_draft(matrix, nodes), Options(**options)))
+        return _holding(cls, assemble(convert.scipy_draft(matrix, nodes), None, Options(**options)))
 
     @classmethod
     def from_graph_tool(cls, graph: gt.Graph, **options: Unpack[NetworkKeywords]) -> Self:
@@ -83,11 +92,13 @@ class Network:
                 plain[role] = values_of(
                     graph.own_property(value), edges if key == "e" else vertices
                 )
-        return cls(build_graph(convert.graph_tool_draft(graph, "the graph"), Options(**plain)))
+        return _holding(
+            cls, assemble(convert.graph_tool_draft(graph, "the graph"), None, Options(**plain))
+        )
 
     def to_networkx(self) -> Any:
         """A directed NetworkX graph with all attributes; a delay is steps or a PMF as a list."""
-        return convert.to_networkx(read_maps(self.graph))
+        return convert.to_networkx(self._snapshot())
 
     def save(self, path: PathLike) -> None:
         """Write a `.gt` file, from which `read_network` gives back everything."""
@@ -110,40 +121,34 @@ class Network:
             file.write(pack(content.getvalue()))
 
     @property
-    def labels(self) -> list[int | str]:
+    def labels(self) -> list[Label]:
         """The nodes' labels, in order."""
-        return labels_of(self.graph).tolist()
+        return self._labels().tolist()
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What was guessed, dropped or assumed in making the network."""
-        return notes_of(self.graph, read_maps(self.graph))
+        return self._snapshot().notes
 
     def __repr__(self) -> str:
         nodes, arcs = self.graph.num_vertices(), self.graph.num_edges()
         return f"<Network: {counted(nodes, 'node')}, {counted(arcs, 'arc')}>"
 
 
-def build_graph(draft: Draft, options: Options) -> gt.Graph:
-    assembled = assemble(draft, options)
-    graph = assembled.snapshot.to_graph()
-    set_graph_property(graph, "notes", "string", "\n".join(assembled.notes))
-    set_graph_property(graph, "assumed", "string", "\n".join(assembled.assumed))
-    return graph
+def _holding(kind: type[_Kind], snapshot: Snapshot) -> _Kind:
+    network = kind(snapshot.to_graph())
+    network._own_labels = snapshot.labels.own
+    return network
 
 
-def stored_lines(graph: gt.Graph, name: str) -> list[str]:
-    return (
-        [printable(line) for line in str(graph.gp[name]).splitlines()] if name in graph.gp else []
-    )
+def network_of(snapshot: Snapshot) -> Network:
+    return _holding(Network, snapshot)
 
 
-def notes_of(graph: gt.Graph, snapshot: Snapshot) -> tuple[str, ...]:
-    """The stored notes, and one for each default that the user has not since replaced."""
-    assumed = stored_lines(graph, "assumed")
-    defaults = [
-        note
-        for role, (value, note) in _ASSUMED.items()
-        if role in assumed and np.all(getattr(snapshot, role) == value)
-    ]
-    return (*stored_lines(graph, "notes"), *defaults)
+def snapshot_of(network: Network) -> Snapshot:
+    """The network's checked values at this moment."""
+    return network._snapshot()
+
+
+def labels_of(network: Network) -> Labels:
+    return network._labels()

@@ -8,13 +8,16 @@ import numpy as np
 
 from ..errors import InputError, one_of, quoted
 from ..streams import Rng
-from .roles import ROLES
+from ..tables.roles import ROLES
 
 
 class NetworkKeywords(TypedDict, total=False):
     """See `Options`."""
 
     directed: bool | None
+    reverse: bool
+    ignore_case: bool
+    step: Any
     probability: Any
     delay: Any
     cost: Any
@@ -45,6 +48,9 @@ class Options:
     columns: Mapping[str, str | int | None] = field(default_factory=dict)  # role: name or position
     decimal: str | None = None  # "." or ",", where cells leave it in doubt
     rng: Rng = None
+    reverse: bool = False  # influence runs from each edge's target to its source
+    ignore_case: bool = False  # labels that differ only in letter case are one node
+    step: Any = None  # how long a step is, such as "1d"
 
     def __post_init__(self) -> None:
         one_of("choice for repeated", self.repeated, ("merge", "keep"))
@@ -52,11 +58,17 @@ class Options:
             one_of("decimal mark", self.decimal, (".", ","))
         if not isinstance(self.directed, bool | np.bool_ | None):
             raise InputError(f"directed {quoted(self.directed)} must be True, False or None")
+        for name in ("reverse", "ignore_case"):
+            if not isinstance(value := getattr(self, name), bool | np.bool_):
+                raise InputError(f"{name} {quoted(value)} must be True or False")
         for role in self.columns:
             one_of("role for a column", role, ROLES)
 
     @property
     def is_default(self) -> bool:
         """Whether these options leave a finished network as it is."""
-        values = self.probability, self.delay, self.cost, self.threshold, self.payoff
-        return all(v is None for v in values) and self.directed in (None, True) and not self.columns
+        values = self.probability, self.delay, self.cost, self.threshold, self.payoff, self.step
+        asked = (
+            self.columns or self.reverse or self.ignore_case or self.directed not in (None, True)
+        )
+        return all(value is None for value in values) and not asked

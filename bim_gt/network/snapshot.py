@@ -1,6 +1,9 @@
 """A network as plain arrays, and its two-way passage to graph-tool's property maps."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -8,13 +11,19 @@ import graph_tool as gt
 import numpy as np
 
 from .. import limits, ragged
-from ..errors import InputError, quoted
+from ..errors import InputError, printable, quoted
+from ..tables.labels import Labels
+from ..tables.table import Column, Place, to_cells
 from . import attributes
 from .delays import Delay, Pmfs
-from .labels import Labels
-from .table import Column, Place, to_cells
 
 FORMAT = 1
+DEFAULTS = {"probability": 0.1, "delay": 1, "cost": 1, "threshold": 0, "payoff": 1}
+_ASSUMED = {
+    "probability": "No probability was given: assumed 0.1 on every arc.",
+    "delay": "No delay was given: assumed 1 step on every arc.",
+    "cost": "No cost was given: assumed 1 for everyone, so the budget counts seeds.",
+}
 _EDGES_AT_ONCE = 1 << 19  # Ctrl-C is seen only between calls into graph-tool
 
 
@@ -33,6 +42,19 @@ class Snapshot:
     payoff: np.ndarray
     vertices: np.ndarray | None = None  # where read from a graph: each node's index in it,
     edges: np.ndarray | None = None  # and each arc's
+    step: Fraction | None = None  # the seconds in a step, where that is known
+    currency: str | None = None
+    stored_notes: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()  # the roles that were given no value at all
+
+    def is_assumed(self, role: str) -> bool:
+        """Whether a role still has the default that it got for want of a value."""
+        return role in self.assumed and bool(np.all(getattr(self, role) == DEFAULTS[role]))
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        defaults = (note for role, note in _ASSUMED.items() if self.is_assumed(role))
+        return (*self.stored_notes, *defaults)
 
     @property
     def size(self) -> int:
@@ -48,7 +70,7 @@ class Snapshot:
         graph.ep.delay = graph.new_edge_property("int32_t", vals=self.delay)
         for name in ("cost", "threshold", "payoff"):
             graph.vp[name] = graph.new_vertex_property("double", vals=getattr(self, name))
-        labels: list[Any] = self.labels.tolist()
+        labels: list[Any] = self.labels.stored.tolist()
         if self.labels.integers and min(labels) >= -(2**63) and max(labels) < 2**63:
             graph.vp.label = graph.new_vertex_property("int64_t", vals=np.array(labels, np.int64))
         else:
@@ -57,6 +79,12 @@ class Snapshot:
         set_graph_property(graph, "integer_labels", "bool", self.labels.integers)
         set_graph_property(graph, "pmf_start", "vector<int64_t>", self.pmfs.start)
         set_graph_property(graph, "pmf_values", "vector<double>", self.pmfs.values)
+        texts = {"notes": "\n".join(self.stored_notes), "assumed": "\n".join(self.assumed)}
+        texts |= {
+            name: str(value) for name in ("step", "currency") if (value := getattr(self, name))
+        }
+        for name, text in texts.items():
+            set_graph_property(graph, name, "string", text)
         return graph
 
 
@@ -107,11 +135,11 @@ def values_of(values: Any, index: np.ndarray) -> Any:
     return [list(cell) for cell in cells] if values.value_type().startswith("vector") else cells
 
 
-def read_maps(graph: gt.Graph) -> Snapshot:
+def read_maps(graph: gt.Graph, own_labels: Mapping[str, Any] | None = None) -> Snapshot:
     """What the property maps hold now, through whatever filters are set."""
     vertices, tails, heads, index = edges_of(graph)
     limits.check_size("the network", len(vertices), len(tails))
-    labels = labels_of(graph)
+    labels, step = read_labels(graph, own_labels), _stored_step(graph)
     if not graph.is_directed():
         tails, heads, index = np.r_[tails, heads], np.r_[heads, tails], np.r_[index, index]
     offsets, order = ragged.group(tails, len(vertices))
@@ -135,7 +163,7 @@ def read_maps(graph: gt.Graph) -> Snapshot:
         refuse(name, values, np.isnan(values), "is not a number (NaN)")
         return values
 
-    found = {}
+    found: dict[str, Any] = {}
     for attribute in (
         attributes.Probability(), attributes.Cost(), attributes.threshold(), attributes.payoff()
     ):  # fmt: skip
@@ -144,7 +172,7 @@ def read_maps(graph: gt.Graph) -> Snapshot:
             refuse(attribute.role, values, bad, problem)
 
     if _map(graph, "delay").get_array() is None:  # the user has put in PMFs or spellings
-        reader, cells = Delay(), to_cells(values_of(graph.ep.delay, index))
+        reader, cells = Delay(step=step), to_cells(values_of(graph.ep.delay, index))
         codes = reader.read(Column("delay", cells, Place("ep.delay", "edge", index)))
         pmfs = reader.settle(codes, tails, np.random.default_rng(0))
     else:
@@ -153,7 +181,23 @@ def read_maps(graph: gt.Graph) -> Snapshot:
     known = whole & (codes != 0) & (codes >= -len(pmfs)) & (codes <= limits.DELAY)
     refuse("delay", codes, ~known, f"is neither 1 to {limits.DELAY:,} steps nor a stored PMF")
     found |= {"delay": codes.astype(np.int32), "vertices": vertices, "edges": index}
-    return Snapshot(labels, offsets, heads, pmfs=pmfs, **found)
+    found |= {
+        "stored_notes": _stored_lines(graph, "notes"),
+        "assumed": _stored_lines(graph, "assumed"),
+    }
+    currency = "".join(_stored_lines(graph, "currency")) or None
+    return Snapshot(labels, offsets, heads, pmfs=pmfs, step=step, currency=currency, **found)
+
+
+def _stored_lines(graph: gt.Graph, name: str) -> tuple[str, ...]:
+    return tuple(map(printable, str(graph.gp[name]).splitlines())) if name in graph.gp else ()
+
+
+def _stored_step(graph: gt.Graph) -> Fraction | None:
+    text = "".join(_stored_lines(graph, "step"))
+    if not re.fullmatch(r"([1-9]\d{0,30}(/[1-9]\d{0,30})?)?", text):
+        raise InputError(f"gp.step {quoted(text)} must be a number of seconds, such as 86400")
+    return Fraction(text) if text else None
 
 
 def stored_pmfs(graph: gt.Graph) -> Pmfs:
@@ -177,7 +221,7 @@ def _map(graph: gt.Graph, name: str) -> Any:
     return maps[name]
 
 
-def labels_of(graph: gt.Graph) -> Labels:
+def read_labels(graph: gt.Graph, own: Mapping[str, Any] | None = None) -> Labels:
     values = values_of(_map(graph, "label"), graph.get_vertices().astype(np.int64))
     if isinstance(values, np.ndarray) and values.dtype.kind in "iu":
         return Labels(values)
@@ -185,4 +229,4 @@ def labels_of(graph: gt.Graph) -> Labels:
     integers = "integer_labels" in graph.gp and graph.gp.integer_labels
     if integers and all(text.removeprefix("-").isdecimal() and len(text) < 102 for text in texts):
         return Labels(np.array([int(text) for text in texts], object))
-    return Labels(np.array(texts, object))
+    return Labels(np.array(texts, object), own)

@@ -22,7 +22,8 @@ def estimate_spread(
     """The payoff that the seeds reach by the deadline, themselves included.
 
     Args:
-        deadline: The last step that counts; seeds are active at step 0 (None: no deadline).
+        deadline: The last step that counts, or a duration such as "14d" (None: no deadline).
+            Seeds are active at step 0.
         rule: "laic" (default), "retry" or "threshold".
         runs: How many cascades to simulate (10,000).
         engine: "auto" (default), "native" or "graph-tool".
@@ -37,7 +38,7 @@ def estimate_spread(
     [1.0, 1.0, 2.0, 2.0]
     """
     with Session(network, settings, RunKeywords) as session:
-        return session.measure(session.network.labels.nodes(seeds, "seeds"))
+        return session.measure(session.nodes(seeds, "seeds"))
 
 
 def certify(
@@ -52,7 +53,7 @@ def certify(
     0.25
     """
     with Session(network, settings) as session:
-        nodes = session.network.labels.nodes(seeds, "seeds")
+        nodes = session.nodes(seeds, "seeds")
         return certified(session, nodes, budget)[0]
 
 
@@ -66,7 +67,7 @@ def evaluate(
 ) -> Selection:
     """All that `select` says of its own seeds, for these; with a certificate if given a budget."""
     with Session(network, settings) as session:
-        nodes = session.network.labels.nodes(seeds, "seeds")
+        nodes = session.nodes(seeds, "seeds")
         _check_allowed(session, nodes)
         if budget is None:
             return judge(session, Choice(nodes.tolist()), None, None, worth=worth)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..coverage.prove import Certificate
 from ..errors import InputError, counted, printable, quoted
-from ..network.labels import Label, Labels
+from ..tables.labels import Label, Labels
 
 FORMAT = 1
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -30,6 +30,8 @@ class Setup:
     rng: int | None  # None where a generator was passed
     notes: tuple[str, ...]
     planning: dict[str, Any]  # include, exclude, gap and the like, where they were given
+    step: str | None = None  # how long a step is, where the network knows
+    currency: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         values = asdict(self) | {"notes": list(self.notes)}
@@ -65,7 +67,7 @@ class Result(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return {"format": FORMAT, **self._summary(), **self.setup.to_dict()}
+        return _plain({"format": FORMAT, **self._summary(), **self.setup.to_dict()})
 
     def _repr_html_(self) -> str:
         def tag(name: str, value: Any) -> str:
@@ -232,6 +234,15 @@ class TargetPlan(Result):
     def __repr__(self) -> str:
         answer = self.plan or f"cannot be reached; hiring everyone gives {as_text(self.ceiling)}"
         return f"TargetPlan(target {as_text(self.target)}: {answer})"
+
+
+def _plain(value: Any) -> Any:
+    """A label that is a Python object, such as a tuple, goes by how it prints."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_plain, value))
+    return value if isinstance(value, str | int | float | None) else str(value)
 
 
 def finite(value: float) -> float | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Any, Self, TypedDict
 
 import numpy as np
@@ -10,13 +11,14 @@ from .. import limits
 from ..arrivals import RULES, compile_arrivals
 from ..coverage.market import Market, overspent, total_cost
 from ..coverage.prove import Precision
+from ..dialect import option
 from ..engines import ENGINES, choose_engine, pools
 from ..engines.base import Runs
 from ..engines.simulator import Progress, Simulator
 from ..errors import InputError, one_of, quoted, real, whole
-from ..network.network import Network, notes_of
-from ..network.snapshot import read_maps
+from ..network.network import Network, snapshot_of
 from ..streams import Rng, Streams
+from ..tables.units import duration, spoken
 from .results import ByNode, Setup, Spread, as_text
 
 _PADDED_STEPS = 10_000  # `by_time` runs on to a deadline up to this, though nothing more happens
@@ -25,7 +27,7 @@ _PADDED_STEPS = 10_000  # `by_time` runs on to a deadline up to this, though not
 class RunKeywords(TypedDict, total=False):
     """See `Settings`."""
 
-    deadline: int | None
+    deadline: int | str | timedelta | None
     rule: str
     runs: int
     engine: str
@@ -49,7 +51,7 @@ class PlanKeywords(RunKeywords, total=False):
 
 @dataclass(frozen=True)
 class Settings:
-    deadline: int | None = None  # the last step that counts
+    deadline: int | str | timedelta | None = None  # the last step that counts, or a duration
     rule: str = "laic"
     runs: int = 10_000  # cascades that measure a spread
     engine: str = "auto"
@@ -78,15 +80,15 @@ class Session:
         settings = Settings(**given)
         self.rule = one_of("rule", settings.rule, RULES)
         self.runs = whole("runs", settings.runs, 1, limits.RUNS)
-        self.deadline = settings.deadline
-        if self.deadline is not None:
-            self.deadline = whole("deadline", self.deadline, 0, limits.DEADLINE)
         self.streams = Streams.from_rng(settings.rng)
 
-        self.network = read_maps(network.graph)
+        self.network = snapshot_of(network)
         if not self.network.size:
             raise InputError("the network has no nodes")
-        self.notes = list(notes_of(network.graph, self.network))
+        self.notes = list(self.network.notes)
+        self.deadline = (
+            None if settings.deadline is None else self._steps("deadline", settings.deadline)
+        )
         self._apply_lists(settings)
         self._planning = {
             k: v for k, v in vars(self.precision).items() if v != getattr(Precision, k)
@@ -140,6 +142,8 @@ class Session:
             rng=self.streams.seed,
             notes=(*self.notes, *notes),
             planning=self._planning,
+            step=None if self.network.step is None else spoken(self.network.step),
+            currency=self.network.currency,
         )
 
     def judging_runs(self) -> Runs:
@@ -167,16 +171,33 @@ class Session:
         paths = marks, result.paths[:, : len(marks)]
         return Spread(mean, stderr, self.runs, by_time, by_node, result.totals, paths, self.setup())
 
+    def nodes(self, labels: Any, role: str) -> np.ndarray:
+        """The nodes in one of the user's lists. Someone who is no node is as good as excluded."""
+        listed = () if labels is None and role != "seeds" else labels
+        return self.network.labels.nodes(listed, role, self.notes, outsiders=role == "exclude")
+
+    def _steps(self, name: str, value: Any) -> int:
+        """Steps as they are; a duration rounded down."""
+        if (seconds := duration(value)) is None:
+            return whole(name, value, 0, limits.DEADLINE)
+        if (step := self.network.step) is None:
+            raise InputError(
+                f"{name} {quoted(value)} is a length of time, but the network does not know how "
+                f"long a step is; give it {option('step', '1d')} or the like, or count in steps"
+            )
+        if seconds % step:
+            rounded = spoken(seconds // step * step, step)
+            self.notes.append(f"The {name} of {spoken(seconds)} was rounded down to {rounded}.")
+        return whole(name, seconds // step, 0, limits.DEADLINE)
+
     def _apply_lists(self, settings: Settings) -> None:
         labels = self.network.labels
-        self.included, self.excluded = (
-            labels.nodes(() if given is None else given, role)
-            for role, given in (("include", settings.include), ("exclude", settings.exclude))
-        )
+        self.included = self.nodes(settings.include, "include")
+        self.excluded = self.nodes(settings.exclude, "exclude")
         if len(both := np.intersect1d(self.included, self.excluded)):
             raise InputError(f"{quoted(labels[both[0]])} is both included and excluded")
         if settings.audience is not None:
-            audience, payoff = labels.nodes(settings.audience, "audience"), np.zeros(len(labels))
+            audience, payoff = self.nodes(settings.audience, "audience"), np.zeros(len(labels))
             payoff[audience] = self.network.payoff[audience]
             self.network = replace(self.network, payoff=payoff)
             self.notes.append(f"Only an audience of {len(audience):,} counts towards the spread.")

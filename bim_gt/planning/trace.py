@@ -11,8 +11,8 @@ from ..arrivals import NEVER
 from ..engines import draws
 from ..engines.graph_tool import activation_times
 from ..errors import counted, whole
-from ..network.labels import Label
 from ..network.network import Network
+from ..tables.labels import Label
 from .results import Result, Setup
 from .session import RunKeywords, Session
 
@@ -57,7 +57,7 @@ def trace_cascade(
         snapshot, arrivals = session.network, session.simulator.engine.forward
         runs = session.judging_runs()._replace(first=whole("run", run, 0, limits.RUNS), size=1)
         keys = draws.world_keys(runs)
-        times = activation_times(arrivals, keys, snapshot.labels.nodes(seeds, "seeds"))[0]
+        times = activation_times(arrivals, keys, session.nodes(seeds, "seeds"))[0]
         _, arcs, delays = draws.live_arcs(arrivals, keys)
         arrival = times[snapshot.tails[arcs]] + delays
         arcs = arcs[(arrival == times[snapshot.heads[arcs]]) & (arrival < NEVER)]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..network.network import Network
-from ..network.snapshot import graph_of, read_maps
+from ..network.network import Network, snapshot_of
+from ..network.snapshot import graph_of
 from ..planning.results import Selection
 from .style import ORANGE, annotate, axes
 
@@ -23,10 +23,10 @@ def network(network: Network, plan: Selection, ax: Any = None) -> Any:
     from matplotlib.collections import LineCollection
     from matplotlib.patheffects import withStroke
 
-    snapshot, chance = read_maps(network.graph), plan.spread.by_node.array
+    snapshot, chance = snapshot_of(network), plan.spread.by_node.array
     if list(plan.spread.by_node) != snapshot.labels.tolist():
         raise InputError("the plan was made for a network with other nodes")
-    seeds = snapshot.labels.nodes(plan.seeds, "seeds")
+    seeds = snapshot.labels.nodes(plan.seeds, "seeds", [])
     is_seed = np.isin(np.arange(snapshot.size), seeds)
     linked = np.bincount(np.append(snapshot.tails, snapshot.heads), minlength=snapshot.size) > 0
     order = np.argsort(-(chance + is_seed), kind="stable")

@@ -8,8 +8,8 @@ from typing import Any
 
 from ..errors import InputError, printable
 from ..files import PathLike, write_text
-from ..io.seeds import FORMULA
 from ..planning.results import Result
+from ..tables.label_lists import FORMULA
 
 
 def write_result(result: Result, path: PathLike) -> None:

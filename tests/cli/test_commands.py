@@ -29,6 +29,11 @@ def run(monkeypatch, capsys, tmp_path, file):
 
 
 FILES = "edges.csv --nodes nodes.csv"
+NOTES = [
+    'Influence runs from source to target: "a" influences "b"; --reverse turns it round, and '
+    "--undirected makes it mutual.",
+    "No delay was given: assumed 1 step on every arc.",
+]
 
 
 def test_select_prints_the_promised_json(run):
@@ -37,7 +42,7 @@ def test_select_prints_the_promised_json(run):
     expected = {
         "format": 1, "strategy": "ris", "seeds": ["a", "d"], "cost": 5, "budget": 5, "deadline": 10,
         "network": {"nodes": 5, "arcs": 3}, "engine": "native", "rng": 0,
-        "notes": ["No delay was given: assumed 1 step on every arc."],
+        "notes": NOTES,
         "certificate": {"lower_bound": 5, "upper_bound": 5, "ratio": 1, "confidence": 0.99},
     }  # fmt: skip
     assert {key: found[key] for key in expected} == expected
@@ -47,7 +52,7 @@ def test_select_prints_the_promised_json(run):
 def test_the_answer_goes_to_stdout_and_notes_to_stderr(run):
     printed = run(f"select {FILES} --budget 3 --worth")
     assert printed.out.startswith("Hire a for 3 of a budget of 3, to reach an expected 3")
-    assert printed.err == "note: No delay was given: assumed 1 step on every arc.\n"
+    assert printed.err == "".join(f"note: {note}\n" for note in NOTES)
 
 
 def test_the_reported_rng_repeats_the_networks_draws_too(run):
@@ -165,3 +170,20 @@ def test_a_reader_that_leaves_early_loses_no_file(tmp_path):
     os.close(writer)
     assert sorted(json.loads((tmp_path / "plan.json").read_text())["seeds"]) == [0, 33]
     assert (tmp_path / "plan.html").exists()
+
+
+def test_amounts_as_people_type_them(run, file):
+    file('node,cost\na,"€3,000"\nb,€9000\nc,€9000\nd,€2000\ne,€9000\n', "euros.csv")
+    files = "edges.csv --nodes euros.csv --decimal ."
+    found = run(f"select {files} --budget €3,000 --step 12h --deadline 2d --json")
+    assert (found["budget"], found["seeds"], found["deadline"]) == (3000, ["a"], 4)
+    assert run(f"reach {files} --target 40% --json")["budget"] == 2000
+    assert "costs are in €" in run(f"select {files} --budget $3000", 2).err
+
+
+def test_reverse_shape_and_ignore_case(run, file):
+    file("A b c\nd a\n", "lists.txt")
+    found = run(
+        "select lists.txt --shape lists --ignore-case --reverse --probability 1 --budget 1 --json"
+    )
+    assert found["network"] == {"nodes": 4, "arcs": 3} and found["spread"]["mean"] == 3

@@ -120,7 +120,7 @@ def test_an_ordinary_first_edge_is_kept(file, text):
     ("text", "kind"), [("4 3\n0 1\n1 2\n2 3", "counts"), ("left right\n0 1\n1 2\n2 3", "header")]
 )
 def test_a_first_line_in_real_doubt_is_asked_about(file, text, kind):
-    with pytest.raises(bim.InputError, match=f"line 1.*--first-line {kind}"):
+    with pytest.raises(bim.InputError, match=f"line 1.*first_line=.{kind}"):
         bim.read_network(file(text))
     assert arcs_of(bim.read_network(file(text), first_line=kind)) == [(0, 1), (1, 2), (2, 3)]
     assert len(arcs_of(bim.read_network(file(text), first_line="data"))) == 4
@@ -133,9 +133,8 @@ def test_a_first_line_in_real_doubt_is_asked_about(file, text, kind):
 def test_a_weight_is_the_probability_only_if_it_looks_like_one(file, header, values, used):
     network = bim.read_network(file(header + "a b {}\nb c {}".format(*values)))
     assert [arc[2] for arc in contents(network)[1]] == (list(values) if used else [0.1, 0.1])
-    assert any(
-        ("--probability" if used else "--column probability=") in note for note in network.notes
-    )
+    verdict = "was read as the probability" if used else "was ignored"
+    assert any(verdict in note and "probability" in note for note in network.notes)
 
 
 def test_options_overrule_the_guess_about_a_weight(file):

@@ -104,7 +104,7 @@ def test_options_settle_what_is_in_doubt(file):
     edges = file("chance of it;taker;giver\n0,5;Юля;Ли\n".encode("cp1251"))
     nodes = file("who;fee;bid\nЮля;1;1.200\nЛи;1;5\n".encode("cp1251"), "nodes.csv")
     columns = {"source": "giver", "target": 2, "probability": "Chance of it", "cost": "bid"}
-    with pytest.raises(bim.InputError, match=r'line 2: cost "1.200".*--decimal'):
+    with pytest.raises(bim.InputError, match=r'line 2: cost "1.200".*decimal='):
         bim.read_network(edges, nodes, columns=columns, encoding="cp1251")
     found, arcs = contents(
         bim.read_network(edges, nodes, columns=columns, encoding="cp1251", decimal=",")
@@ -180,7 +180,7 @@ def test_cells_take_spellings_and_an_edges_delay_wins(file):
 
 def test_an_option_covers_nodes_that_the_table_lacks(file):
     edges, nodes = file("a,b\nb,c"), file("node,cost\na,5\nb,6", "nodes.csv")
-    with pytest.raises(bim.InputError, match=r'nodes.csv: node "c" has no cost.*--cost'):
+    with pytest.raises(bim.InputError, match=r'nodes.csv: node "c" has no cost.*cost='):
         bim.read_network(edges, nodes)
     assert bim.read_network(edges, nodes, cost=9).graph.vp.cost.a.tolist() == [5, 6, 9]
 
@@ -202,7 +202,7 @@ def test_an_option_covers_nodes_that_the_table_lacks(file):
         ("# nothing\n", None, "no rows"),
         ("source,probability\na,0.5\nb,0.1", None, "no target column"),
         ("a,b", "node,cost\na,1\nb,2\nTotal,3", 'line 4: row "Total" seems to be a sum'),
-        ("from,to\nZoë,b\n".encode() + "b,Zoë".encode("cp1252"), None, "line 3.*--encoding"),
+        ("from,to\nZoë,b\n".encode() + "b,Zoë".encode("cp1252"), None, "line 3.*encoding="),
         (gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], None, "cut short"),
         (zipped("1 2", ["a.csv", "b.csv"]), None, "holds 2 files"),
         ("a," + "b" * 1_000_001, None, "line 1: over the limit"),

@@ -1,20 +1,57 @@
 """Numbers as spreadsheets write them: 0,5 and 10% and $1,200.50."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..errors import quoted
-from .table import Column, flags
+from ..dialect import option
+from ..errors import InputError, quoted
+from .table import Column, Place, flags, to_cells
+from .units import CURRENCY
 
-_MISSING = ["", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None"]
-_CURRENCY = r"(?:US|CA|AU|NZ|R|C|A)?\p{Sc}|USD|EUR|GBP|CHF|JPY|INR|CAD|AUD|SEK|PLN|kr\.?|zł|Rs\.?"
+FRACTIONS = ("probability", "threshold")  # the roles that may be given in per cent
+MISSING = ["", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None"]
 _SPACE = r"[\s\x{a0}\x{202f}\x{2009}]"
 _SHAPE = r"^[+-]?(?:(?:\d+|[1-9]\d?\d?(?:G\d\d\d?)*G\d\d\d)(?:M\d*)?|M\d+)(?:[eE][+-]?\d+)?$"
 _WITH_MARK = {
     ".": _SHAPE.replace("G", ",").replace("M", r"\."),
     ",": _SHAPE.replace("G", r"\.").replace("M", ","),
 }
+
+
+NUMBER = r"^[+-]?[.,]?\d[\d.,]*([eE][+-]?\d+)?%?$"
+
+
+def is_number(cell: str) -> bool:
+    return re.match(NUMBER, cell) is not None
+
+
+def has_numbers(column: Column) -> bool:
+    """Whether most of the cells that are not blank hold a digit."""
+    return bool(2 * column.matching(r"\d").sum() > (~column.blank).sum())
+
+
+def currency_in(texts: pa.Array) -> str | None:
+    """The first currency sign or code among these texts."""
+    found = pc.extract_regex(texts, rf"(?:^|[^\pL])(?P<sign>{CURRENCY})(?:$|[^\pL])").drop_null()
+    return found.field(0)[0].as_py() if len(found) else None
+
+
+def read_amount(text: str, role: str, decimal: str | None) -> float:
+    """One number as people type it.
+
+    >>> read_amount("€3,000", "budget", None), read_amount("1.200,50 €", "budget", None)
+    (3000.0, 1200.5)
+    """
+    if decimal is None and re.fullmatch(r"[+-]?\d*\.?\d*", text):
+        decimal = "."
+    column = Column(role, to_cells([text]), Place("", "", delimiter=","))
+    value = float(read_numbers(column, role, decimal)[0][0])
+    if np.isnan(value):
+        raise InputError(f"{role} {quoted(text)} is not a number")
+    return value
 
 
 def read_numbers(
@@ -34,12 +71,12 @@ def read_numbers(
             return np.full(len(cells), np.nan), []
         values = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
         column.refuse(np.isnan(values) & ~column.blank, role, "is not a number (NaN)")
-        return np.array(values), []
+        return _from_percent(values) if _in_percent(column, role) else np.array(values), []
 
     texts, index = column.distinct()
     texts = pc.utf8_trim_whitespace(texts)
     numbers = _parse(column, texts, index, role, decimal)
-    is_other = np.isnan(numbers) & ~flags(pc.is_in(texts, pa.array(_MISSING, texts.type)))
+    is_other = np.isnan(numbers) & ~flags(pc.is_in(texts, pa.array(MISSING, texts.type)))
     rows = np.flatnonzero(np.append(is_other, False)[index])
     rows = rows[np.argsort(index[rows], kind="stable")]
     groups = np.split(rows, np.flatnonzero(np.diff(index[rows])) + 1) if len(rows) else []
@@ -57,7 +94,7 @@ def _parse(
         if bad.any():
             column.refuse(np.append(bad, False)[index], role, problem)
 
-    fraction = role in ("probability", "threshold")
+    fraction = role in FRACTIONS
     bare, percent = texts, np.zeros(len(texts), bool)
     if having(r"[^\d.,eE+-]").any():
         bare = pc.replace_substring(texts, "\N{MINUS SIGN}", "-")
@@ -65,11 +102,11 @@ def _parse(
             percent = having("%$")
             bare = pc.replace_substring_regex(bare, rf"{_SPACE}*%$", "")
         elif role != "delay":
-            signs = pc.extract_regex(texts, f"(?P<sign>{_CURRENCY})").drop_null().field(0).unique()
+            signs = pc.extract_regex(texts, f"(?P<sign>{CURRENCY})").drop_null().field(0).unique()
             if len(signs) > 1:
                 other = flags(pc.match_substring(texts, signs[1].as_py()))
                 refuse(other, f"is not in {quoted(signs[0])} like others; use one currency")
-            ends = rf"^(-?)(?:{_CURRENCY}){_SPACE}*|{_SPACE}*(?:{_CURRENCY})$"
+            ends = rf"^(-?)(?:{CURRENCY}){_SPACE}*|{_SPACE}*(?:{CURRENCY})$"
             bare = pc.replace_substring_regex(bare, ends, r"\1")
             bare = pc.replace_substring_regex(bare, rf"(?:{_SPACE}|['\x{{2019}}])(\d{{3}})", r"\1")
 
@@ -78,7 +115,8 @@ def _parse(
     as_comma = comma & ~point
     if decimal is not None:
         refuse(
-            (point != comma) & (as_comma == (decimal == ".")), f"does not fit --decimal {decimal}"
+            (point != comma) & (as_comma == (decimal == ".")),
+            f"does not fit {option('decimal', decimal)}",
         )
         as_comma = comma & (decimal == ",")
     elif fraction:
@@ -93,7 +131,7 @@ def _parse(
             refuse(
                 unclear & (all(evidence) | (doubtful & ~having(r"^[$£]"))),
                 "could have decimals or thousands; name the decimal mark with "
-                "--decimal . or --decimal ,",
+                f"{option('decimal', '.')} or {option('decimal', ',')}",
             )
 
     numbers = np.full(len(texts), np.nan)
@@ -101,5 +139,14 @@ def _parse(
         digits = pc.replace_substring(bare.filter(rows), grouping, "")
         digits = pc.utf8_ltrim(pc.replace_substring(digits, ",", "."), "+")
         numbers[rows] = digits.cast(pa.float64()).to_numpy()
-    numbers[percent] = np.round(numbers[percent] / 100, 15)  # so that 1.1% equals 0.011
+    percent |= _in_percent(column, role)
+    numbers[percent] = _from_percent(numbers[percent])
     return numbers
+
+
+def _in_percent(column: Column, role: str) -> bool:
+    return role in FRACTIONS and column.unit is not None
+
+
+def _from_percent(values: np.ndarray) -> np.ndarray:
+    return np.round(values / 100, 15)  # so that 1.1% equals 0.011

@@ -1,79 +1,22 @@
-"""Labels: the names by which users know the nodes."""
+"""From columns of labels to node numbers: which cells name the same node, and in what order."""
 
-import numbers
-import unicodedata
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
-from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..errors import InputError, quoted
+from ..dialect import option
+from ..errors import counted, quoted
+from .labels import Labels, looks_like
 from .table import Column, flags
 
-Label: TypeAlias = int | str
-
-_INVISIBLE = {0xA0: " ", 0x202F: " ", 0x2007: " ", 0x200B: "", 0xAD: ""}
 _INTEGER = r"^(0|-?[1-9]\d{0,99})$"
 _WHOLE_FLOAT = r"^-?((0|[1-9]\d*)\.0+|\d(\.\d+)?[eE]\+\d+)$"  # as NumPy, pandas and R write ids
 
 
-class Labels:
-    """The label of each node, and the way back. Either all are integers or all are text."""
-
-    def __init__(self, values: np.ndarray):
-        self._values = values
-
-    def __len__(self) -> int:
-        return len(self._values)
-
-    def __getitem__(self, node: int) -> Label:
-        return self._values.item(int(node))
-
-    def of(self, nodes: Sequence[int] | np.ndarray) -> list[Label]:
-        return self._values[np.asarray(nodes, int)].tolist()
-
-    def tolist(self) -> list[Label]:
-        return self._values.tolist()
-
-    @cached_property
-    def _nodes(self) -> dict[Label, int]:
-        nodes = dict(zip(self.tolist(), range(len(self)), strict=True))
-        if len(nodes) < len(self):
-            twice = next(label for node, label in enumerate(self.tolist()) if nodes[label] != node)
-            raise InputError(f"vp.label holds {quoted(twice)} twice; labels must differ")
-        return nodes
-
-    @property
-    def integers(self) -> bool:
-        return len(self) > 0 and isinstance(self[0], int)
-
-    def find(self, label: Any) -> int | None:
-        """The node with this label. 7 and "7" name the same node; "007" names another."""
-        if not self.integers:
-            return self._nodes.get(str(label))
-        if isinstance(label, str) and label.removeprefix("-").isdecimal() and len(label) < 102:
-            label = int(label) if str(int(label)) == label else None
-        is_number = isinstance(label, numbers.Real) and not isinstance(label, bool)
-        return self._nodes.get(label) if is_number else None
-
-    def nodes(self, labels: Iterable[Any], role: str) -> np.ndarray:
-        """The nodes with these labels, each once, in the order given."""
-        if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
-            raise InputError(f"{role}: give a list of labels, not {quoted(labels)} alone")
-        found: dict[int, None] = {}
-        for label in labels:
-            if (node := self.find(label)) is None:
-                raise InputError(f"{role}: {quoted(label)} is not a node of the network")
-            found[node] = None
-        return np.fromiter(found, np.int64, len(found))
-
-
 def number_nodes(
-    listed: list[Column], source: Column, target: Column, notes: list[str]
+    listed: list[Column], source: Column, target: Column, ignore_case: bool, notes: list[str]
 ) -> tuple[Labels, list[np.ndarray]]:
     """The labels in node order, and each column (listed, source, target) as nodes.
 
@@ -89,6 +32,8 @@ def number_nodes(
         everything = pa.concat_arrays([cells.cast(pa.large_string()) for cells in distinct])
     if not all(integers) and not all(column.place.typed for column in columns):
         everything = _unify_lookalikes(everything, notes)
+    if not all(integers):
+        everything = _unify_case(everything, ignore_case, notes)
     encoded = everything.dictionary_encode()
     values = encoded.dictionary.to_numpy(zero_copy_only=False)
     if all(integers) and values.dtype == object:
@@ -111,9 +56,24 @@ def number_nodes(
     return Labels(values[order]), [node_of[p][i] for p, i in zip(pieces, indices, strict=True)]
 
 
-def looks_like(label: str) -> str:
-    """What labels share that differ only in how accents or spaces are encoded."""
-    return unicodedata.normalize("NFC", label.translate(_INVISIBLE))
+def _unify_case(labels: pa.Array, ignore_case: bool, notes: list[str]) -> pa.Array:
+    """Labels that differ only in letter case are one if the user says so, and else are shown."""
+    distinct = labels.unique()
+    folded = pc.utf8_lower(pc.utf8_upper(distinct))
+    if len(folded.unique()) == len(distinct):
+        return labels
+    spellings: dict[str, list[str]] = {}
+    for label, key in zip(distinct.to_pylist(), folded.to_pylist(), strict=True):
+        spellings.setdefault(key, []).append(label)
+    several = [names for names in spellings.values() if len(names) > 1]
+    shown = ", ".join(map(quoted, several[0][:4]))
+    what = f"{counted(len(several), 'name')} in several letter cases, such as {shown}"
+    if not ignore_case:
+        notes.append(f"Kept apart: {what}; {option('ignore_case', True)} makes each one node.")
+        return labels
+    notes.append(f"Taken as one node each: {what}.")
+    usual = pa.array([spellings[key][0] for key in folded.to_pylist()], labels.type)
+    return usual.take(pc.index_in(labels, distinct))
 
 
 def _unify_lookalikes(labels: pa.Array, notes: list[str]) -> pa.Array:

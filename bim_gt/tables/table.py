@@ -1,14 +1,18 @@
 """Tables: the form that every file, frame and graph takes on its way to a network."""
 
+import datetime
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..errors import InputError, printable, quoted
+from .units import duration, spoken
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class Column:
     name: str
     cells: pa.Array
     place: Place
+    unit: Fraction | None = None  # what 1 stands for: so many seconds, or 1/100 under a % header
 
     def error(self, row: int, role: str, problem: str) -> InputError:
         where, cell = self.place(int(row)), self.cells[int(row)].as_py()
@@ -55,6 +60,21 @@ class Column:
     def is_text(self) -> bool:
         return pa.types.is_string(self.cells.type) or pa.types.is_large_string(self.cells.type)
 
+    @property
+    def text(self) -> pa.Array:
+        """The cells as text; all blank where they cannot be written so."""
+        try:
+            return self.cells.cast(pa.large_string())
+        except pa.ArrowException:
+            return pa.nulls(len(self.cells), pa.large_string())
+
+    def matching(self, pattern: str) -> np.ndarray:
+        return flags(pc.match_substring_regex(self.text, pattern))
+
+    def take(self, rows: np.ndarray) -> "Column":
+        lines = rows if self.place.lines is None else self.place.lines[rows]
+        return replace(self, cells=self.cells.take(rows), place=replace(self.place, lines=lines))
+
     def distinct(self) -> tuple[pa.Array, np.ndarray]:
         """The distinct cells, and each row's index among them; a blank's is one past the end."""
         encoded = self.cells.dictionary_encode()
@@ -70,6 +90,11 @@ class Table:
     @classmethod
     def of(cls, columns: Mapping[str, Any], place: Place) -> "Table":
         return cls([Column(name, to_cells(cells), place) for name, cells in columns.items()], place)
+
+    @classmethod
+    def of_labels(cls, labels: Any, origin: str) -> "Table":
+        """The nodes that a file or a matrix declares."""
+        return cls.of({"node": labels}, Place(origin, typed=False))
 
     @classmethod
     def of_records(
@@ -89,6 +114,9 @@ class Draft:
     nodes: list[Table] = field(default_factory=list)  # a later table's cells win
     directed: bool | np.ndarray | None = None  # the source's own word, for all or by edge
     notes: list[str] = field(default_factory=list)
+    settled: bool = False  # whether a row is known to be an edge, so that it is not second-guessed
+    way: str | None = None  # how the source's shape gives direction, as in "from row to column"
+    own_labels: Mapping[str, Any] = field(default_factory=dict)  # Python objects, by their text
 
 
 def flags(mask: pa.Array) -> np.ndarray:
@@ -112,6 +140,8 @@ def to_cells(values: Any) -> pa.Array:
         values = _mixed(values) if pa.types.is_struct(cells.type) else cells
     if pa.types.is_dictionary(values.type):
         values = values.dictionary_decode()
+    if pa.types.is_duration(values.type):
+        return _mixed(values.to_pylist())
     return values.cast(pa.string()) if pa.types.is_null(values.type) else values
 
 
@@ -125,4 +155,9 @@ def _mixed(values: Iterable[Any]) -> pa.Array:
 def _spelled(value: Any) -> str | None:
     if isinstance(value, list | tuple | np.ndarray):
         return "pmf:" + "/".join(map(str, value))
+    if isinstance(value, datetime.timedelta) and (seconds := duration(value)):
+        return spoken(seconds)
     return None if value is None else str(value).encode(errors="backslashreplace").decode()
+
+
+Columns: TypeAlias = dict[str, Column]  # by role

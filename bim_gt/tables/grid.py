@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import InputError
-from ..network.table import Column, Place
+from .table import Column, Place, Table
 
 ROWS = pa.large_list(pa.large_string())
 _MOST_COLUMNS = 4096
@@ -24,6 +24,20 @@ class Grid:
     def of(cls, rows: pa.Array, place: Place, comments: list[str] | None = None) -> "Grid":
         trimmed = pa.LargeListArray.from_arrays(rows.offsets, pc.utf8_trim_whitespace(rows.values))
         return cls(trimmed, place, comments or [])
+
+    @classmethod
+    def of_table(cls, table: Table) -> "Grid":
+        """A table's cells as text, under a row of its headers if it has them."""
+        texts = [column.text.fill_null("") for column in table.columns]
+        if table.named:
+            headers = [pa.array([column.name], pa.large_string()) for column in table.columns]
+            texts = [pa.concat_arrays(pair) for pair in zip(headers, texts, strict=True)]
+        count, width = len(texts[0]), len(texts)
+        cells = pa.concat_arrays(texts).take(np.arange(width * count).reshape(-1, count).T.ravel())
+        lines = np.arange(count - table.named) if table.place.lines is None else table.place.lines
+        lines = np.append(0, lines) if table.named else lines
+        rows = pa.LargeListArray.from_arrays(np.arange(count + 1) * width, cells)
+        return cls(rows, replace(table.place, lines=lines, typed=False))
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -62,6 +76,18 @@ class Grid:
         if len(names) > _MOST_COLUMNS:
             raise InputError(f"{self.place.origin}: over the limit of {_MOST_COLUMNS:,} columns")
         return [self.column(position, name) for position, name in enumerate(names)]
+
+    def cells(self) -> tuple[np.ndarray, np.ndarray, pa.Array]:
+        """The row, the position and the text of each cell that is not blank."""
+        start = self.rows.offsets.to_numpy()
+        at = start[0] + np.flatnonzero(self._filled[start[0] : start[-1]])
+        rows = np.searchsorted(start, at, "right") - 1
+        return rows, at - start[rows], self.rows.values.take(at)
+
+    def place_of(self, rows: np.ndarray) -> Place:
+        """The place of a table whose rows come from these."""
+        assert self.place.lines is not None
+        return replace(self.place, lines=self.place.lines[rows])
 
     def holds(self, cell: str, first_row: int = 0) -> int:
         """How often this text is a whole cell, from a row on."""

@@ -1,0 +1,47 @@
+"""Numbers as people type them: a budget of €3,000, a target of 50%, a deadline of 14d."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+
+from ..errors import InputError, quoted
+from ..network.snapshot import Snapshot
+from ..tables.numerals import currency_in, read_amount
+from ..tables.units import same_currency
+
+
+@dataclass(frozen=True)
+class Money:
+    amount: float
+    currency: str | None
+
+    @classmethod
+    def typed(cls, text: str, decimal: str | None) -> "Money":
+        try:
+            return cls(float(text), None)
+        except ValueError:
+            return cls(read_amount(text, "budget", decimal), currency_in(pa.array([text])))
+
+    def against(self, currency: str | None) -> float:
+        """The amount, which must be in the currency of the costs."""
+        if currency and self.currency and not same_currency(currency, self.currency):
+            raise InputError(f"the budget is in {self.currency}, but the costs are in {currency}")
+        return self.amount
+
+
+def target(text: str, network: Snapshot, audience: list[Any] | None, decimal: str | None) -> float:
+    """A spread, or a percentage of the payoff that counts."""
+    if not text.strip().endswith("%"):
+        return read_amount(text, "target", decimal)
+    share = read_amount(text.strip()[:-1].strip().replace(",", "."), "target", ".") / 100
+    if not 0 <= share <= 1:
+        raise InputError(f"target {quoted(text)} must be from 0% to 100%")
+    counted = slice(None) if audience is None else network.labels.nodes(audience, "audience", [])
+    return share * float(network.payoff[counted].sum())
+
+
+def steps(text: str | None) -> int | str | None:
+    """A bare number is steps; anything else is left for the library to read as a duration."""
+    return int(text) if text is not None and re.fullmatch(r"\s*[+-]?\d{1,30}\s*", text) else text

@@ -1,0 +1,66 @@
+"""Messages name an option as their reader would type it: a keyword in Python, else a flag."""
+
+import json
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from .errors import printable
+
+_ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
+
+
+@contextmanager
+def command_line() -> Iterator[None]:
+    token = _ON_COMMAND_LINE.set(True)
+    try:
+        yield
+    finally:
+        _ON_COMMAND_LINE.reset(token)
+
+
+def option(name: str, value: object = None) -> str:
+    """An option, perhaps with its value.
+
+    >>> print(option("first_line", "data"))
+    first_line="data"
+    >>> with command_line():
+    ...     print(option("first_line", "data"), option("directed", False))
+    --first-line data --undirected
+    """
+    if not _ON_COMMAND_LINE.get():
+        return f"{name}={'...' if value is None else _literal(value)}"
+    if name == "directed" and value is False:
+        return "--undirected"
+    flag = "--" + name.replace("_", "-")
+    return flag if value is None or value is True else f"{flag} {_word(value)}"
+
+
+def column_option(**columns: str | int | None) -> str:
+    """The option that gives roles to columns."""
+    if _ON_COMMAND_LINE.get():
+        names = {role: "none" if name is None else name for role, name in columns.items()}
+        return " ".join(f"--column {role}={_word(name)}" for role, name in names.items())
+    pairs = ", ".join(f'"{role}": {_literal(name)}' for role, name in columns.items())
+    return f"columns={{{pairs}}}"
+
+
+def warn(message: str) -> None:
+    """A Python warning, at the caller's own line. The command line shows notes instead."""
+    if _ON_COMMAND_LINE.get():
+        return
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
+
+
+def _literal(value: object) -> str:
+    return printable(json.dumps(value, ensure_ascii=False) if isinstance(value, str) else value)
+
+
+def _word(value: object) -> str:
+    return _literal(value) if set(str(value)) & set(" ()[]$&|;<>*?'\"#") else printable(value)

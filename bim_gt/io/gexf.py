@@ -1,0 +1,53 @@
+"""GEXF, Gephi's format (gexf.net). Edges are undirected unless the file says otherwise."""
+
+from ..tables.table import Draft
+from . import xml_tree
+from .content import Content
+from .records import Record, Records
+from .xml_tree import Element
+
+
+def recognises(content: Content) -> bool:
+    return xml_tree.root_tag(content) == "gexf"
+
+
+def read(content: Content) -> Draft:
+    graphs = xml_tree.parse(content, "GEXF").having("graph")
+    if len(graphs) != 1:
+        raise content.error(f"the file holds {len(graphs)} networks, and must hold one")
+    graph, records = graphs[0], Records(content)
+    declared = {
+        kind: {
+            attribute.get("id"): attribute
+            for block in graph.having("attributes")
+            if block.get("class", "node") == kind
+            for attribute in block.having("attribute")
+        }
+        for kind in ("node", "edge")
+    }
+    for node in graph.anywhere("node"):
+        record = _record(node, declared["node"], "label")
+        records.add_node(node.line, node.attributes.get("id"), record)
+    kinds: dict[str, None] = {}
+    for edge in graph.anywhere("edge"):
+        directed = edge.get("type", graph.get("defaultedgetype")) == "directed"
+        source, target = (edge.attributes.get(end) for end in ("source", "target"))
+        records.add_edge(
+            edge.line, source, target, directed, _record(edge, declared["edge"], "weight")
+        )
+        kinds[edge.get("kind")] = None
+    records.note_relations(kinds)
+    if graph.get("mode") == "dynamic":
+        content.notes.append(
+            f"{content.origin} changes over time; every edge was taken as present."
+        )
+    return records.draft(("label",))
+
+
+def _record(element: Element, declared: dict[str, Element], built_in: str) -> Record:
+    values = {key: cell.text for key, found in declared.items() for cell in found.having("default")}
+    for block in element.having("attvalues"):
+        values |= {cell.get("for") or cell.get("id"): cell.get("value") for cell in block.children}
+    record = {declared[k].get("title", k) if k in declared else k: v for k, v in values.items()}
+    record[built_in] = element.get(built_in) or record.get(built_in, "")
+    return {name: value.strip() for name, value in record.items() if value.strip()}

@@ -1,0 +1,89 @@
+"""Node-link JSON, as NetworkX, D3, Cytoscape, vis.js and graphology write it."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from ..tables.table import Draft, Place, Table
+from .content import Content
+from .records import Record, Records
+
+_ENDS = (("source", "target"), ("from", "to"))
+
+
+def recognises(content: Content) -> bool:
+    return re.match(r'\s*(\{\s*["}]|\[\s*[\[{])', content.opening) is not None
+
+
+def read(content: Content) -> Draft | Table:
+    try:
+        top = json.loads(content.text)
+    except (ValueError, RecursionError) as error:
+        raise content.error(f"not readable JSON ({error})") from None
+    with content.parsing("node-link JSON file"):
+        if isinstance(top, list) and all(
+            isinstance(item, dict) and "data" not in item for item in top
+        ):
+            place = Place(content.origin, "item", np.arange(1, len(top) + 1), typed=False)
+            return Table.of_records({}, list(map(_record, top)), place)
+        for wrapper in ("graph", "elements"):
+            inner = top.get(wrapper) if isinstance(top, dict) else None
+            top = top | inner if isinstance(inner, dict) and "nodes" in inner else top
+        if not isinstance(top, dict) or not {"links", "edges"} & set(top):
+            raise content.error(
+                'this JSON is not node-link: it needs "nodes", and "links" or "edges" '
+                "with a source "
+                "and a target, as networkx.node_link_data writes"
+            )
+        return _draft(content, top)
+
+
+def _draft(content: Content, top: dict[str, Any]) -> Draft:
+    listed = top.get("nodes", [])
+    if isinstance(listed, dict):
+        listed = [{"id": key, **values} for key, values in listed.items()]
+    nodes = [_record(node if isinstance(node, dict) else {"id": node}) for node in listed]
+    links = [_record(link) for link in top.get("links") or top.get("edges") or []]
+    key = next(
+        (k for k in ("id", "key", "name", "label") if nodes and all(k in n for n in nodes)), None
+    )
+    ids = [node.pop(key) if key else str(position) for position, node in enumerate(nodes)]
+    names = next((pair for pair in _ENDS if links and pair[0] in links[0]), _ENDS[0])
+    ends = [[link.pop(name, None) for name in names] for link in links]
+    mentioned = dict.fromkeys(end for pair in ends for end in pair if end is not None)
+    if not nodes:
+        ids, nodes = list(mentioned), [{} for _ in mentioned]
+    elif not set(mentioned) <= set(ids) and set(mentioned) <= set(map(str, range(len(ids)))):
+        # D3's links give positions in the list of nodes.
+        ends = [[end and ids[int(end)] for end in pair] for pair in ends]
+        content.notes.append(
+            f"{content.origin}: links were read as positions in the list of nodes."
+        )
+    elif len(set(ids)) < len(ids) and key in ("name", "label"):
+        raise content.error("two nodes have the same name, and no id tells them apart")
+
+    kind = top.get("options", {}).get("type")
+    directed = top.get("directed", kind != "undirected" if kind else None)
+    records = Records(content, "item")
+    for position, (name, record) in enumerate(zip(ids, nodes, strict=True), 1):
+        records.add_node(position, name, record)
+    for position, ((source, target), link) in enumerate(zip(ends, links, strict=True), 1):
+        one_way = link.pop("undirected", "false") != "true" and directed is not False
+        records.add_edge(position, source, target, one_way, link)
+    return records.draft(())
+
+
+def _record(item: dict[str, Any]) -> Record:
+    """An item's values as text, with those that Cytoscape and graphology put a level down."""
+    for inner in ("data", "attributes", "metadata"):
+        item = item[inner] | item if isinstance(item.get(inner), dict) else item
+    for end in _ENDS[0]:  # D3 puts whole nodes there once it has run
+        if isinstance(item.get(end), dict):
+            item = item | {end: item[end].get("id", item[end].get("index"))}
+    return {
+        name: value if isinstance(value, str) else json.dumps(value)
+        for name, value in item.items()
+        if value is not None and not isinstance(value, dict)
+    }

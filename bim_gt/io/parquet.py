@@ -1,0 +1,28 @@
+"""Parquet files."""
+
+import numpy as np
+import pyarrow as pa
+
+from .. import limits
+from ..tables.table import Place, Table
+from .content import Content
+
+
+def recognises(content: Content) -> bool:
+    return content.data.startswith(b"PAR1")
+
+
+def read(content: Content) -> Table:
+    import pyarrow.parquet
+
+    with content.parsing("Parquet file"):
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(content.data))
+        groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
+        size = max(sum(group.total_byte_size for group in groups), 8 * file.metadata.num_rows)
+        if size > limits.UNPACKED_BYTES:
+            raise content.error(f"over the limit of {limits.UNPACKED_BYTES / 2**30:g} GiB unpacked")
+        table = file.read(use_threads=False)
+        table.validate(full=True)
+        names = ["" if name.startswith("__index_level") else name for name in table.column_names]
+        place = Place(content.origin, "row", np.arange(1, len(table) + 1))
+        return Table.of(dict(zip(names, table.columns, strict=True)), place)

@@ -1,0 +1,39 @@
+"""A saved network under new keywords or a new node table."""
+
+from dataclasses import replace
+
+import graph_tool as gt
+
+from ..tables.table import Table
+from ..tables.units import spoken
+from . import convert
+from .assemble import DIRECTION, assemble
+from .options import Options
+from .snapshot import DEFAULTS, Snapshot
+
+
+def revise(
+    graph: gt.Graph,
+    saved: Snapshot,
+    origin: str,
+    nodes: Table | None,
+    options: Options,
+    notes: list[str],
+) -> Snapshot:
+    """A saved network has no blanks, so here a keyword replaces what was saved."""
+    dropped = [r for r in DEFAULTS if getattr(options, r) is not None or saved.is_assumed(r)]
+    draft = convert.graph_tool_draft(graph, origin, typed=not saved.labels.integers)
+    for table in (draft.edges, *draft.nodes):
+        table.columns[:] = [
+            replace(column, unit=saved.step) if column.name == "delay" else column
+            for column in table.columns
+            if column.name not in dropped
+        ]
+    kept = [note for note in saved.stored_notes if not note.startswith(DIRECTION)]
+    draft = replace(draft, directed=None, notes=[*draft.notes, *kept, *notes], way="as saved")
+    if options.directed is not False:  # repeats in a saved network were kept on purpose
+        options = replace(options, repeated="keep")
+    if options.step is None and saved.step:
+        options = replace(options, step=spoken(saved.step))
+    revised = assemble(draft, nodes, options)
+    return replace(revised, currency=revised.currency or saved.currency)

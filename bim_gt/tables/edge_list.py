@@ -1,0 +1,124 @@
+"""A grid with an edge in each row, and what its comments say of direction and headers."""
+
+import re
+from dataclasses import replace
+
+import pyarrow.compute as pc
+
+from ..dialect import option
+from ..errors import InputError
+from .counts import counted_nodes, opens_with_counts
+from .grid import Grid
+from .header import (
+    edge_header,
+    names_edges,
+    numbered_header,
+    to_table,
+    with_names,
+    without_numbering,
+)
+from .hints import Hints
+from .roles import plain
+from .table import Draft, Table, flags
+
+_DIRECTIONS = [
+    (r"^[#%]+\s*(undirected\b|sym\b|bip\b)|\bdirected\s*[:=]\s*(false|no|0)\b", False),
+    (r"^[#%]+\s*(directed\b|asym\b)", True),
+]
+
+
+def edge_list(grid: Grid, hints: Hints, notes: list[str]) -> Draft:
+    first_line = hints.first_line
+    header = edge_header(grid, hints.columns, notes) if first_line is None else None
+    header, nodes = 0 if first_line == "header" else header, []
+    if (
+        first_line in (None, "header")
+        and (start := numbered_header(grid, bool(first_line))) is not None
+    ):
+        notes.append(f"{grid.place(0)} was read as a header that numbers the columns.")
+        table = without_numbering(grid, start)
+    elif header is not None:
+        table = to_table(grid, header, notes)
+    else:
+        if first_line == "counts" or (first_line is None and opens_with_counts(grid, notes)):
+            nodes, grid = counted_nodes(grid, notes), grid.keep(slice(1, None))
+        names = _commented_header(grid)
+        table = with_names(grid, names) if names else _bare_table(grid, hints, notes)
+    if any(re.match(r"%\s*bip\b", comment.lower()) for comment in grid.comments):
+        table = _two_sided(table, notes)
+    return with_direction(Draft(table, nodes, commented_direction(grid), notes))
+
+
+def commented_direction(grid: Grid) -> bool | None:
+    """Whether the network is directed, where a comment says so as SNAP's and KONECT's do."""
+    comments = [comment.lower() for comment in grid.comments]
+    said = (word for c in comments for pattern, word in _DIRECTIONS if re.search(pattern, c))
+    return next(said, None)
+
+
+def with_direction(draft: Draft) -> Draft:
+    """Take the direction from a column such as Gephi's Type."""
+    for column in draft.edges.columns:
+        if plain(column.name) in ("type", "direction") and column.is_text and len(column.cells):
+            words = pc.utf8_lower(column.cells)
+            one_way = flags(pc.equal(words, "directed"))
+            both = flags(pc.equal(words, "undirected")) | flags(pc.equal(words, "mutual"))
+            if (one_way | both).any():
+                column.refuse(~(one_way | both), "type", "is neither Directed nor Undirected")
+                others = [c for c in draft.edges.columns if c is not column]
+                return replace(draft, edges=replace(draft.edges, columns=others), directed=one_way)
+    return draft
+
+
+def _commented_header(grid: Grid) -> list[str] | None:
+    """A header in the last comment, as NumPy and SNAP write it."""
+    if not grid.comments or not len(grid):
+        return None
+    delimiter = None if grid.place.delimiter == " " else grid.place.delimiter
+    names = [name.strip() for name in grid.comments[-1].lstrip("#% \t").split(delimiter)]
+    return names if names_edges(names) and len(names) == grid.widths.max() else None
+
+
+def _bare_table(grid: Grid, hints: Hints, notes: list[str]) -> Table:
+    widths = grid.widths
+    if len(widths) and widths.max() > 3 and (odd := widths != widths[0]).any():
+        row = int(odd.argmax())
+        raise InputError(
+            f"{grid.place(row)}: {widths[row]} cells, where the first row has {widths[0]}; each "
+            "row must be one edge, and a label with a space needs quotes. If a row is a node and "
+            f"its neighbours, pass {option('shape', 'lists')}"
+        )
+    if len(widths) > 4 and widths[0] == len(widths) and not hints.say_edges:
+        raise InputError(
+            f"{grid.place.origin} is square, like an adjacency matrix; say which it is with "
+            f"{option('shape', 'matrix')} or {option('shape', 'edges')}"
+        )
+    table = to_table(grid, None, notes)
+    if len(table.columns) > 2 and grid.place.delimiter == " " and widths.min() == 2:
+        third = table.columns[2]
+        problem = (
+            "is no number; a label with a space needs quotes, and lists of neighbours need "
+            + option("shape", "lists")
+        )
+        third.refuse(third.matching(r"^\pL"), "the third cell", problem)
+    if len(table.columns) == 4 and grid.place.delimiter == "," and _is_split_fraction(table):
+        raise InputError(
+            f"{grid.place(0)}: a decimal comma seems to have split a number in two; write 0.5, or "
+            "add a header that names all four columns"
+        )
+    return table
+
+
+def _is_split_fraction(table: Table) -> bool:
+    whole, part = (column.cells for column in table.columns[2:])
+    return bool((flags(pc.equal(whole, "0")) & flags(pc.ascii_is_decimal(part))).all())
+
+
+def _two_sided(table: Table, notes: list[str]) -> Table:
+    """KONECT numbers each side of a bipartite network from 1."""
+    notes.append(f"{table.place.origin} is bipartite; its labels became left:N and right:N.")
+    sides = [
+        replace(column, cells=pc.replace_substring_regex(column.cells, r"^(.+)$", rf"{side}:\1"))
+        for side, column in zip(("left", "right"), table.columns, strict=False)
+    ]
+    return replace(table, columns=sides + table.columns[2:])

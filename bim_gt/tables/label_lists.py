@@ -1,0 +1,100 @@
+"""Lists of labels: one a line, one row, or a table's column."""
+
+import re
+from typing import Any, TypeAlias
+
+from ..errors import InputError
+from .grid import Grid
+from .header import TITLE_ROWS
+from .labels import Labels, looks_like
+from .roles import NODE_ROLES, assign, plain
+from .table import Table
+
+# Text that a spreadsheet would run is written behind an apostrophe; so is text that has one.
+FORMULA = re.compile(r"\s*[=+\-@'\uff1d\uff0b\uff0d\uff20]|[\t\r\n]")
+
+Cells: TypeAlias = list[tuple[str, Any]]  # where, and what
+
+
+class Finder:
+    """Finds a label as typed, or as a spreadsheet or our own CSV has rewritten it."""
+
+    def __init__(self, labels: Labels):
+        self.labels = labels
+        self._squeezed: dict[str, list[int]] = {}
+
+    def __call__(self, cell: Any) -> int | None:
+        if isinstance(cell, str) and cell.startswith("'") and FORMULA.match(cell[1:]):
+            node = self._find(cell[1:])
+            return node if node is not None else self._find(cell)
+        return self._find(cell) if isinstance(cell, str | int | float) else None
+
+    def knows(self, cell: Any) -> bool:
+        return self(cell) is not None or self.labels.find_but_for_case(cell) is not None
+
+    def _find(self, cell: Any) -> int | None:
+        if (node := self.labels.find(cell)) is not None or not isinstance(cell, str):
+            return node
+        if self.labels.integers:
+            decimal = re.fullmatch(r"-?(\d{1,15}\.0+|\d(\.\d+)?e\+0\d)", cell)
+            return self.labels.find(float(cell)) if decimal else None
+        if not self._squeezed:  # cells lose their outer spaces and their carriage returns
+            for node, label in enumerate(self.labels.stored.tolist()):
+                self._squeezed.setdefault(" ".join(looks_like(str(label)).split()), []).append(node)
+        alike = self._squeezed.get(" ".join(looks_like(cell).split()), [])
+        return alike[0] if len(alike) == 1 else None
+
+
+def from_lines(lines: Cells, find: Finder) -> Cells | None:
+    """Whole lines as labels, if that fits: a label may hold a space or a comma."""
+    if lines and _is_header(lines[0][1], find):
+        lines = lines[1:]
+    known = [find.knows(text) for _, text in lines]
+    if all(known) or sum(known) > len(known) / 2:
+        return _below_title(lines, known, find)
+    # Else they are several cells, unless no part of any is a label or a header.
+    parts = [
+        part.strip(' "')
+        for (_, text), is_label in zip(lines, known, strict=True)
+        if not is_label
+        for part in re.split(r"[,;|\t]" if re.search(r"[,;|\t]", text) else " ", text)
+    ]
+    if any(find.knows(part) or _is_header(part, find) for part in parts):
+        return None
+    return _below_title(lines, known, find)
+
+
+def _is_header(cell: str, find: Finder) -> bool:
+    return plain(cell) in [*NODE_ROLES["node"], "x"] and find(cell) is None and "," not in cell
+
+
+def _below_title(cells: Cells, known: list[bool], find: Finder) -> Cells:
+    for index in range(known.index(True) if any(known) else 0):
+        if _is_header(cells[index][1], find):
+            return cells[index + 1 :]
+    return cells
+
+
+def from_table(table: Table) -> Cells:
+    found, spare = assign(table, NODE_ROLES, {}, [])
+    if not (column := found.get("node") or next(iter(spare), None)):
+        raise InputError(f"{table.place.origin}: no column of labels")
+    return [(table.place(row), cell) for row, cell in enumerate(column.cells.to_pylist())]
+
+
+def from_grid(grid: Grid, find: Finder) -> Cells:
+    rows = [grid.row(index) for index in range(len(grid))]
+    if rows[:1] == [["", "0"]]:  # a pandas series with no name
+        rows[0] = ["", "seed"]
+    for index, row in enumerate(rows[:TITLE_ROWS]):
+        names = [plain(cell) for cell in row]
+        position = next((names.index(n) for n in [*NODE_ROLES["node"], "x"] if n in names), None)
+        if position is not None and any(find(cell) is None for cell in row):
+            body = range(index + 1, len(rows))
+            return [(grid.place(i), "".join(rows[i][position : position + 1])) for i in body]
+    if len(rows) > 1 and max(map(len, rows)) > 1:
+        raise InputError(
+            f"{grid.place.origin}: it is unclear which of several columns holds the labels; "
+            "list one label a line, or head their column with the word seed"
+        )
+    return [(grid.place(index), cell) for index, row in enumerate(rows) for cell in row if cell]

@@ -1,0 +1,217 @@
+"""Adjacency and nomination lists: each row is a node, and then those whom it names."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..dialect import option
+from ..errors import InputError, counted
+from .ends import named_end, social_end
+from .grid import Grid
+from .header import TITLE_ROWS, names_edges
+from .hints import Hints
+from .numerals import MISSING, is_number
+from .roles import NODE_ROLES, plain
+from .table import Column, Draft, Table, flags
+from .units import words_of
+
+_NAMING = re.compile(
+    "friend|nom|choice|alter|contact|advi|neighbo|pick|peer|colleague|tie|connection|knows|named"
+)
+_ORDINALS = {"st", "nd", "rd", "th", "first", "second", "third", "fourth", "fifth"}
+_SEPARATOR = r"\s*[;,|]\s*"
+_GLANCE = 2000  # rows in which a repeated first cell rules lists out at once
+_MOSTLY = 0.7  # of those named, the share that must have rows of their own
+
+
+@dataclass
+class _Lists:
+    """One way to see a grid as lists."""
+
+    body: Grid
+    header: list[str] | None
+    own: int = 0  # the position of the row's own node
+    named: list[int] | None = None  # the positions of those it names; None is all that follow
+    separator: str | None = None  # between several names in one cell
+
+    @cached_property
+    def nodes(self) -> Column:
+        column = self.body.column(self.own, "node")
+        has_colons = column.matching(":$").all()  # as in "ana: bo cy"
+        return replace(column, cells=pc.utf8_rtrim(column.cells, ":")) if has_colons else column
+
+    @cached_property
+    def names(self) -> tuple[np.ndarray, pa.Array]:
+        """Each name, and the row that it stands in."""
+        rows, positions, texts = self.body.cells()
+        inside = positions > self.own if self.named is None else np.isin(positions, self.named)
+        rows, texts = rows[inside], texts.filter(inside)
+        if self.separator:
+            parts = pc.split_pattern_regex(pc.utf8_trim(texts, "[]{}"), self.separator)
+            rows = rows[pc.list_parent_indices(parts).to_numpy()]
+            texts = pc.utf8_trim(parts.flatten(), " '\"")
+        blanks = pa.array([*MISSING, "-", ":", "->"], texts.type)
+        filled = ~flags(pc.is_in(texts, blanks)) | flags(pc.is_in(texts, self.nodes.cells))
+        return rows[filled], texts.filter(filled)
+
+    @cached_property
+    def known(self) -> float:
+        """Of the different names, the share that have a row of their own."""
+        names = pc.replace_substring_regex(self.names[1].unique(), r"^(\d+)\.0$", r"\1")
+        return float(flags(pc.is_in(names, self.nodes.cells)).mean()) if len(names) else 0.0
+
+    @cached_property
+    def one_row_each(self) -> bool:
+        return not self.nodes.blank.any() and len(self.nodes.cells.unique()) == len(self.body)
+
+    @cached_property
+    def are_words(self) -> bool:
+        return not any(map(is_number, self.names[1][:_GLANCE].to_pylist()))
+
+
+def _stem(header: str) -> str:
+    return " ".join(w for w in words_of(header) if not w.isdecimal() and w not in _ORDINALS)
+
+
+def names_neighbours(headers: list[str]) -> bool:
+    """Whether several headers are like `Friend 1` and `Friend 2`."""
+    numbered = [_stem(h) for h in headers if _stem(h) != " ".join(words_of(h))]
+    return any(_NAMING.search(stem) and numbered.count(stem) > 1 for stem in set(numbered))
+
+
+def _numbered_columns(grid: Grid) -> _Lists | None:
+    """`id,age,Friend 1,Friend 2,Friend 3`, perhaps below a title."""
+    for index in range(min(len(grid) - 1, TITLE_ROWS)):
+        row = grid.row(index)
+        stems = [_stem(cell) if _stem(cell) != " ".join(words_of(cell)) else "" for cell in row]
+        stem = max(filter(None, stems), key=stems.count, default="")
+        named = [position for position, found in enumerate(stems) if found == stem]
+        others = [position for position in range(len(row)) if position not in named]
+        if not stem or len(named) < 2 or not others or any(map(is_number, row)):
+            continue
+        if names_edges([row[position] for position in others]) and len(others) > 1:
+            continue
+        if any(grid.holds(row[position], index + 1) for position in named[:3]):
+            continue  # labels such as n1 and n2
+        body = grid.keep(slice(index + 1, None))
+        choices = [_Lists(body, row, own, named) for own in others if row[own] or len(others) == 1]
+        best = max(choices, key=lambda lists: lists.known, default=None)
+        says_so = _NAMING.search(stem) or social_end(stem)
+        if best and (says_so or (len(named) > 2 and best.known >= _MOSTLY and best.one_row_each)):
+            return best
+    return None
+
+
+def _headed(grid: Grid) -> _Lists:
+    """The grid below its first row, if that is words which stand nowhere else; else all of it."""
+    row = grid.row(0)
+    words = len(grid) > 1 and len(row) > 1 and not any(map(is_number, row))
+    if words and not any(grid.holds(cell, 1) for cell in row[:5] if cell):
+        is_known = (
+            plain(row[0]) in NODE_ROLES["node"]
+            or names_edges(row)
+            or _NAMING.search(row[1].lower())
+        )
+        if is_known or len(row) > 2 or is_number(grid.row(1)[0]):
+            return _Lists(grid.keep(slice(1, None)), row)
+    return _Lists(grid, None)
+
+
+def _several_in_a_cell(grid: Grid) -> _Lists | None:
+    """`ana,"bo; cy"`, where the parts are nodes and the whole is not."""
+    if grid.widths.max() != 2:
+        return None
+    whole = _headed(grid)
+    for separator in (_SEPARATOR, r"\s+"):
+        if whole.body.column(1, "").matching(separator).any():
+            parts = replace(whole, separator=separator)
+            says_so = separator == _SEPARATOR and whole.body.column(1, "").matching(r";|^\[").any()
+            if parts.known > whole.known and (parts.known >= _MOSTLY or says_so):
+                return parts if parts.one_row_each else None
+    return None
+
+
+def _rows_of_nodes(grid: Grid) -> _Lists | None:
+    """`ana bo cy` and `bo cy`: a row for each node, naming others that have rows."""
+    lists = _headed(grid)
+    widths, header = lists.body.widths, lists.header
+    is_ragged = np.ptp(widths) > 0
+    if header and len(header) >= widths.max():
+        # Under a full header, other columns may be anything. They must all hold nodes.
+        could_be = len(header) > 2 and all(header) and not names_edges(header)
+        all_nodes = could_be and lists.known == 1 and (lists.are_words or len(header) > 3)
+        return lists if all_nodes and lists.one_row_each else None
+    if not lists.one_row_each or len(widths) < 2:
+        return None
+    if lists.nodes.cells != lists.body.column(0, "").cells:  # each ended in a colon
+        return lists
+    if not is_ragged:
+        all_nodes = widths[0] > 2 and lists.known == 1
+        return lists if all_nodes and (lists.are_words or widths[0] > 3) else None
+    if lists.known < _MOSTLY or (
+        widths[0] == 1 and widths[1:].min() == widths.max() and lists.known < 1
+    ):
+        return None  # the second is a title above edges
+    if widths.min() == 2 and widths.max() == 3 and not lists.are_words:
+        if lists.body.column(2, "").matching(r"[.,%]").any():
+            return None  # probabilities, of which some are missing
+        raise InputError(
+            f"{grid.place.origin}: a third cell could be a neighbour or a weight; say which with "
+            f"{option('shape', 'lists')} or {option('shape', 'edges')}"
+        )
+    return lists
+
+
+_RULES: list[Callable[[Grid], _Lists | None]] = [_several_in_a_cell, _rows_of_nodes]
+
+
+def as_lists(grid: Grid, hints: Hints, notes: list[str]) -> Draft | None:
+    """The network in such lists; None if the grid is not that, unless the user says that it is."""
+    lists = None if hints.first_line == "data" else _numbered_columns(grid)
+    if lists is None and hints.shape == "lists":
+        lists = _headed(grid)
+        if hints.first_line is not None:
+            headed = hints.first_line == "header"
+            body = grid.keep(slice(int(hints.first_line != "data"), None))
+            lists = _Lists(body, grid.row(0) if headed else None)
+        if grid.widths.max() == 2:
+            lists = _several_in_a_cell(grid) or replace(lists, separator=_SEPARATOR)
+    elif lists is None and _Lists(grid.keep(slice(0, _GLANCE)), None).one_row_each:
+        lists = next(filter(None, (rule(grid) for rule in _RULES)), None)
+    return _draft(lists, notes) if lists else None
+
+
+def _draft(lists: _Lists, notes: list[str]) -> Draft:
+    (rows, names), origin = lists.names, lists.body.place.origin
+    notes.append(
+        f"{origin} was read as lists, a node and its neighbours in each row; "
+        f"{option('shape', 'edges')} says it is not."
+    )
+    nobody = flags(pc.match_substring_regex(names, r"^(0|-\d+)(\.0)?$"))
+    nobody &= ~flags(pc.is_in(pc.replace_substring(names, ".0", ""), lists.nodes.cells))
+    if lists.header and nobody.any():
+        notes.append(f"{origin}: {counted(int(nobody.sum()), 'cell')} of 0 or less named nobody.")
+        rows, names = rows[~nobody], names.filter(~nobody)
+
+    inward = False
+    if header := lists.header:
+        named = "".join(header[(lists.named or [1])[0] :][:1])
+        inward = named_end(_stem(named)) == "source" or social_end(header[lists.own]) == "target"
+    ends = [lists.nodes.cells.take(rows), names][:: -1 if inward else 1]
+    way = (
+        "to each row's node from those it names"
+        if inward
+        else "from each row's node to those it names"
+    )
+    edges = Table.of(dict(zip(("source", "target"), ends, strict=True)), lists.body.place_of(rows))
+    place = replace(lists.body.place, delimiter=None, unit="line")
+    columns = [replace(lists.nodes, place=place)]
+    if header and lists.named:  # other columns, such as a price, describe the row's node
+        others = set(range(len(header))) - {lists.own, *lists.named}
+        columns += [lists.body.column(position, header[position]) for position in sorted(others)]
+    return Draft(edges, [Table(columns, place)], None, notes, True, way)

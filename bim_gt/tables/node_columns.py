@@ -1,0 +1,145 @@
+"""The columns of a node table by role, and which of them holds the edges' labels."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..dialect import column_option
+from ..errors import InputError, printable, quoted
+from .grid import Grid
+from .header import node_header, numbered_header, to_table, without_numbering
+from .hints import Choices
+from .labels import note_case
+from .roles import NODE_ROLES, assign, note_unused, without
+from .table import Column, Columns, Table, flags
+
+_FEW = 0.25  # a column that matches no more than this share of the labels is the wrong one
+_NEARLY_ALL = 0.9
+
+
+def node_table(cells: Grid | Table, chosen: Choices, notes: list[str]) -> Table:
+    if isinstance(cells, Table):
+        return cells
+    if len(cells) > 1 and cells.row(0)[:2] == ["", "0"] and numbered_header(cells):
+        return without_numbering(cells, int(len(cells.row(0)) > 2))
+    return to_table(cells, node_header(cells, chosen), notes)
+
+
+class Known:
+    """The labels that a network has before the user's node table is added."""
+
+    def __init__(self, columns: list[Column]):
+        self._columns = columns
+
+    @cached_property
+    def texts(self) -> pa.Array:
+        distinct = [
+            replace(c, cells=c.cells.unique()).text for c in self._columns if _has_labels(c)
+        ]
+        return pa.concat_arrays([pa.array([], pa.large_string()), *distinct]).drop_null().unique()
+
+    @cached_property
+    def _keys(self) -> pa.Array:
+        return _key(self.texts)
+
+    def matches(self, column: Column) -> int:
+        """How many of the column's different cells are labels, however they are spelled."""
+        return int(flags(pc.is_in(_key(column.text), self._keys)).sum())
+
+
+def _has_labels(column: Column) -> bool:
+    return not hasattr(column.cells.type, "value_type")
+
+
+def _key(texts: pa.Array) -> pa.Array:
+    bare = pc.replace_substring_regex(
+        pc.utf8_lower(texts.drop_null()), r"\.0+$|[^\x21-\x7e]\pM*|\s", ""
+    )
+    return pc.if_else(pc.equal(bare, ""), pc.utf8_lower(texts.drop_null()), bare).unique()
+
+
+def node_columns(table: Table, chosen: Choices, known: Known | None, notes: list[str]) -> Columns:
+    """`known` is given for a table that came apart from the edges, and must be joined to them."""
+    found, spare = assign(table, NODE_ROLES, chosen, notes)
+    origin = printable(table.place.origin)
+    if "node" not in found:
+        if not spare:
+            raise InputError(
+                f"{origin}: no column of labels; name it with {column_option(node='NAME')}"
+            )
+        found["node"] = spare.pop(0)
+    if known is not None and len(known.texts) and len(found["node"].cells):
+        if not chosen.get("node"):
+            key = _key_column(table, found["node"], spare, known, notes)
+            found["node"], spare = key, without([*spare, found["node"]], key)
+        found["node"] = _in_known_case(found["node"], known.texts, notes)
+    if not table.named and spare and len(found) == 1:
+        if len(spare) > 1:
+            raise InputError(
+                f"{origin}: without a header it is unclear what {len(spare) + 1} columns hold; "
+                f"add one, or give positions such as {column_option(cost=2)}"
+            )
+        found["cost"] = spare.pop()
+        notes.append(
+            f"{origin}: column {found['cost'].name} was read as the cost; "
+            f"{column_option(payoff=int(found['cost'].name))} says otherwise."
+        )
+    note_unused(table, spare, notes)
+    return found
+
+
+def _key_column(
+    table: Table, usual: Column, spare: list[Column], known: Known, notes: list[str]
+) -> Column:
+    """The column that the headers suggest, unless it shares few labels with the edges."""
+    origin, possible = printable(table.place.origin), min(len(usual.cells), len(known.texts))
+    matched = known.matches(usual)
+    if matched >= possible:
+        return usual
+    keys = [c for c in spare if table.named and c.name and len(c.text.unique()) == len(c.cells)]
+    better = [c for c in keys if known.matches(c) >= max(_NEARLY_ALL * possible, matched + 1)]
+    if len(better) == 1 and matched <= _FEW * possible:
+        notes.append(
+            f"{origin} was joined to the edges on column {quoted(better[0].name)}, as "
+            f"{quoted(usual.name)} does not hold their labels; "
+            f"{column_option(node='NAME')} says otherwise."
+        )
+        return better[0]
+    if better:
+        raise InputError(
+            f"{origin}: column {quoted(better[0].name)} fits the edges' labels better than "
+            f"{quoted(usual.name)}; say which names the nodes, as with "
+            f"{column_option(node=better[0].name)}"
+        )
+    if matched <= _FEW * possible:
+        raise InputError(
+            f"{origin}: only {matched:,} of the {len(usual.cells):,} labels in column "
+            f"{quoted(usual.name)}, such as {quoted(usual.text[0])}, are among the network's, "
+            f"such as {quoted(known.texts[0])}; name the column of labels with "
+            f"{column_option(node='NAME')}"
+        )
+    return usual
+
+
+def _in_known_case(column: Column, known: pa.Array, notes: list[str]) -> Column:
+    """A name that matches exactly one label but for letter case is that label."""
+    if not column.is_text:
+        return column
+    texts = column.text
+    strangers = np.flatnonzero(~flags(pc.is_in(texts, known)) & ~column.blank)
+    if not len(strangers):
+        return column
+    by_case: dict[str, list[str]] = {}
+    for label in known.to_pylist():
+        by_case.setdefault(label.casefold(), []).append(label)
+    names, changes = texts.to_pylist(), {}
+    listed = set(names)
+    for row in strangers:
+        alike = by_case.get(names[row].casefold(), [])
+        if len(alike) == 1 and alike[0] not in listed:  # else the table lists them as two people
+            changes[names[row]] = alike[0]
+    note_case(printable(column.place.origin), changes, notes)
+    return replace(column, cells=pa.array([changes.get(name, name) for name in names], texts.type))

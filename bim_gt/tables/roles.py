@@ -1,0 +1,119 @@
+"""Which column of a table plays which role."""
+
+import re
+from collections.abc import Mapping
+
+from ..dialect import column_option
+from ..errors import InputError, printable, quoted
+from .ends import PAIRS
+from .hints import Choices
+from .numerals import has_numbers
+from .table import Column, Columns, Table
+from .units import words_of
+
+# Of several headers that fit a role the first listed wins, and a note names those left unused.
+_DELAY = ["delay", "delays", "latency", "lag"]
+EDGE_ROLES = {
+    "source": [pair[0] for pair in PAIRS],
+    "target": [pair[1] for pair in PAIRS],
+    "probability": ["probability", "prob", "p", "probabilities", "proba", "chance"],
+    "delay": _DELAY,
+    "tie": [],  # 0 where the row's pair has no tie
+    "count": [],  # of contacts, for the probabilities share: and each:
+}
+NODE_ROLES = {
+    "node": [
+        *["node", "seed", "seeds", "id", "nodeid", "nodes", "vertex", "userid", "name", "label"],
+        *["user", "person", "username"],
+    ],
+    "cost": ["cost", "price", "costs", "prices", "fee"],
+    "threshold": ["threshold", "theta"],
+    "payoff": ["payoff", "benefit", "reward"],
+    "delay": _DELAY,
+}
+ROLES = list(EDGE_ROLES | NODE_ROLES)
+
+# A header of several words has a role if it holds one of these, as `Cost per post` does.
+_KEY_WORDS = {
+    "probability": {"probability", "prob", "chance", "likelihood"},
+    "delay": {"delay", "latency", "lag"},
+    "cost": {"cost", "costs", "price", "prices", "fee", "fees", "quote"},
+    "threshold": {"threshold"},
+    "payoff": {"payoff"},
+}
+_NOT_AMOUNTS = {"id", "code", "centre", "center", "tier", "band", "rank", "date", "year", "type"}
+
+
+def worded_role(header: str) -> str | None:
+    """The role that one of a header's words gives it."""
+    words = set(words_of(header))
+    if words & _NOT_AMOUNTS:
+        return None
+    return next((role for role, keys in _KEY_WORDS.items() if words & keys), None)
+
+
+def plain(header: str) -> str:
+    """A header without case, punctuation or unit.
+
+    >>> plain("From Node"), plain("Price (EUR)"), plain("cost_usd")
+    ('fromnode', 'price', 'cost')
+    """
+    bare = re.sub(r"\(.*\)|\[.*\]|[\W_](in\W)?(usd|eur|gbp|chf|days|steps)$", "", header.lower())
+    return re.sub(r"[\W_]", "", bare)
+
+
+def named(table: Table, name: str | int) -> Column | None:
+    """The column with this header, or at this position counted from 1."""
+    text = str(name)
+    for matches in (text.__eq__, lambda header: header.lower() == text.lower()):
+        for column in table.columns:
+            if table.named and matches(column.name):
+                return column
+    if text.isdecimal() and 1 <= int(text) <= len(table.columns):
+        return table.columns[int(text) - 1]
+    return None
+
+
+def assign(
+    table: Table, roles: Mapping[str, list[str]], chosen: Choices, notes: list[str]
+) -> tuple[Columns, list[Column]]:
+    """The columns that the user's choice or a header gives a role, and those left over."""
+    found = {
+        role: column
+        for role, name in chosen.items()
+        if role in roles and name is not None and (column := named(table, name))
+    }
+    origin = printable(table.place.origin)
+    for role, headers in roles.items():
+        if role in found or chosen.get(role, "") is None or not table.named:
+            continue
+        spare = without(table.columns, *found.values())
+        exact = ([c for c in spare if plain(c.name) == header] for header in headers)
+        fitting = next(filter(None, exact), None) or [
+            c for c in spare if worded_role(c.name) == role and has_numbers(c)
+        ]
+        if len(fitting) > 1:
+            raise InputError(
+                f"{origin}: columns {quoted(fitting[0].name)} and {quoted(fitting[1].name)} could "
+                f"both be the {role}; choose by name or position with "
+                f"{column_option(**{role: 'NAME'})}"
+            )
+        if fitting:
+            found[role] = fitting[0]
+            if plain(fitting[0].name) not in headers:
+                notes.append(
+                    f"{origin}: column {quoted(fitting[0].name)} was read as the {role}; "
+                    f"{column_option(**{role: None})} says it is not."
+                )
+    return found, without(table.columns, *found.values())
+
+
+def without(columns: list[Column], *taken: Column) -> list[Column]:
+    return [column for column in columns if all(column is not other for other in taken)]
+
+
+def note_unused(table: Table, spare: list[Column], notes: list[str]) -> None:
+    names = [quoted(column.name) for column in spare if column.name and not column.blank.all()]
+    if names:
+        listed = ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
+        notes.append(f"{printable(table.place.origin)}: columns not used: {listed}.")

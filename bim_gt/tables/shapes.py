@@ -1,0 +1,42 @@
+"""Which shape a table has: a matrix, lists of neighbours, or an edge in each row."""
+
+from dataclasses import replace
+
+from ..errors import InputError
+from .edge_list import commented_direction, edge_list, with_direction
+from .grid import Grid
+from .hints import Hints
+from .matrices import as_matrix
+from .neighbours import as_lists
+from .table import Draft, Table
+
+# Each is given the grid, whether the user asked for its shape, and the notes; and may decline.
+_SHAPES = {"matrix": as_matrix, "lists": as_lists}
+
+
+def to_draft(cells: Grid | Table, hints: Hints, notes: list[str]) -> Draft:
+    if isinstance(cells, Grid) and not len(cells):
+        raise InputError(f"{cells.place.origin}: there are no rows")
+    guessing = hints.shape is None and not hints.say_edges and hints.first_line != "counts"
+    if hints.shape in _SHAPES or (guessing and _may_be_shaped(cells)):
+        grid = cells if isinstance(cells, Grid) else Grid.of_table(cells)
+        for shape, read in _SHAPES.items():
+            if hints.shape in (None, shape) and (draft := read(grid, hints, notes)):
+                said = commented_direction(grid)
+                return replace(draft, directed=draft.directed if said is None else said)
+    if isinstance(cells, Table):
+        draft = with_direction(Draft(cells, notes=notes))
+    else:
+        draft = edge_list(cells, hints, notes)
+    return replace(draft, settled=hints.say_edges)
+
+
+def _may_be_shaped(cells: Grid | Table) -> bool:
+    """A typed table is turned into text only if it is wide enough, or has text to split."""
+    if isinstance(cells, Grid):
+        return True
+    columns = cells.columns
+    is_wide = len(columns) > 2 or (len(columns) == 2 and columns[1].is_text)
+    return (is_wide and 0 < len(columns[0].cells) == len(columns[0].text.unique())) or (
+        len(columns) > 2 and 0 < len(columns[0].cells) <= len(columns) ** 3
+    )
