@@ -16,6 +16,8 @@ from .engines.pools import WorkerError
 from .errors import InputError
 from .io.networks import read_network
 from .io.seeds import read_seeds
+from .learning.fit import Fit
+from .learning.learn import learn
 from .network.network import Network
 from .planning.budgets import budget_curve, least_budget
 from .planning.comparison import compare
@@ -35,6 +37,7 @@ __all__ = [
     "Certificate",
     "Choice",
     "Comparison",
+    "Fit",
     "InputError",
     "Network",
     "Problem",
@@ -49,6 +52,7 @@ __all__ = [
     "datasets",
     "estimate_spread",
     "evaluate",
+    "learn",
     "least_budget",
     "plots",
     "read_network",

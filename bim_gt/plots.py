@@ -2,5 +2,14 @@
 
 from .report.charts import budget_curve, comparison, reach_over_time, seed_worth
 from .report.drawing import network
+from .report.fit import calibration, learned_delays
 
-__all__ = ["budget_curve", "comparison", "network", "reach_over_time", "seed_worth"]
+__all__ = [
+    "budget_curve",
+    "calibration",
+    "comparison",
+    "learned_delays",
+    "network",
+    "reach_over_time",
+    "seed_worth",
+]

@@ -45,3 +45,8 @@ def target(text: str, network: Snapshot, audience: list[Any] | None, decimal: st
 def steps(text: str | None) -> int | str | None:
     """A bare number is steps; anything else is left for the library to read as a duration."""
     return int(text) if text is not None and re.fullmatch(r"\s*[+-]?\d{1,30}\s*", text) else text
+
+
+def number(text: str | None) -> float | str | None:
+    """The same, where a bare number need not be whole."""
+    return float(text) if text is not None and re.fullmatch(r"\s*\d*\.?\d+\s*", text) else text

@@ -12,11 +12,12 @@ from ..engines.native import instruction_set
 from ..network.network import Network, snapshot_of
 from ..planning import comparison, evaluation, selection
 from ..planning.budgets import budget_curve, least_budget
-from ..planning.results import FORMAT, Comparison, as_text
+from ..planning.results import Comparison
 from ..planning.trace import trace_cascade
 from ..report.tables import as_json
 from ..tables.units import spoken
-from . import display, job
+from ..tabular import FORMAT, as_text
+from . import display, job, learning
 from .options import Budgets, Output, Planning, Simulation, Source, Worth, grouped, option
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -52,7 +53,7 @@ def _root(
 
 
 @app.command()
-@grouped
+@grouped()
 def select(
     source: Source,
     simulation: Simulation,
@@ -76,7 +77,7 @@ def select(
 
 
 @app.command()
-@grouped
+@grouped()
 def evaluate(
     source: Source,
     simulation: Simulation,
@@ -98,7 +99,7 @@ def evaluate(
 
 
 @app.command()
-@grouped
+@grouped()
 def compare(
     source: Source,
     simulation: Simulation,
@@ -119,7 +120,7 @@ def compare(
 
 
 @app.command()
-@grouped
+@grouped()
 def curve(
     source: Source, simulation: Simulation, planning: Planning, output: Output, budget: Budgets
 ) -> None:
@@ -136,7 +137,7 @@ def _curve(network: Network, budgets: list[float], **keywords: Any) -> Compariso
 
 
 @app.command()
-@grouped
+@grouped()
 def reach(
     source: Source,
     simulation: Simulation,
@@ -155,7 +156,7 @@ def reach(
 
 
 @app.command()
-@grouped
+@grouped()
 def trace(
     source: Source,
     simulation: Simulation,
@@ -170,8 +171,11 @@ def trace(
     job.run(partial(trace_cascade, run=run), source, simulation, None, output, seeds)
 
 
+app.command()(learning.learn)
+
+
 @app.command()
-@grouped
+@grouped()
 def info(
     source: Source, json: Annotated[bool, option("Print one JSON object.", None, "--json")] = False
 ) -> None:

@@ -9,10 +9,13 @@ from typing import TextIO
 
 from ..engines.simulator import Progress
 from ..errors import printable
-from ..planning.results import Result, as_text
-from ..report import wording
+from ..learning.fit import Fit
+from ..planning.results import Result
+from ..report import fit, wording
+from ..tabular import as_text
 
 _MOST_ROWS = 40
+_MOST_INFLUENTIAL = 10
 _PATIENCE = 0.5  # seconds before a progress bar appears
 
 
@@ -39,6 +42,16 @@ def show(result: Result) -> None:
     settings = {"strategy": plan.strategy} if plan and plan.strategy else {}
     settings |= wording.settings(result.setup)
     say("; ".join(f"{name} {printable(value)}" for name, value in settings.items()))
+
+
+def show_fit(result: Fit) -> None:
+    say("\n".join(fit.answer(result)) + "\n")
+    show_table(fit.scores(result))
+    rows = [[as_text(cell) for cell in row.values()] for row in result.rows()[:_MOST_INFLUENTIAL]]
+    say()
+    show_table([list(result.columns), *rows])
+    say(f"{fit.COLUMNS}\n")
+    say("; ".join(f"{name} {value}" for name, value in fit.settings(result).items()))
 
 
 def show_table(rows: list[list[str]]) -> None:

@@ -15,6 +15,7 @@ from ..errors import InputError, printable, quoted
 from ..files import check_writable
 from ..io.networks import read_network
 from ..io.seeds import read_names
+from ..learning.fit import Fit
 from ..network.network import Network, snapshot_of
 from ..planning.results import Result
 from ..report.page import write_report
@@ -30,14 +31,19 @@ def settle_rng(source: Source) -> int:
     return source.rng
 
 
-def load(source: Source) -> Network:
-    keywords = asdict(source)
-    name, columns = keywords.pop("network"), {}
-    for choice in keywords.pop("column") or []:
+def columns_of(source: Source) -> dict[str, Any]:
+    columns = {}
+    for choice in source.column or []:
         role, equals, column = choice.partition("=")
         if not equals:
             raise InputError(f"--column {quoted(choice)} must be ROLE=NAME, such as source=giver")
         columns[role.strip().lower()] = None if column.lower() == "none" else column
+    return columns
+
+
+def load(source: Source) -> Network:
+    keywords, columns = asdict(source), columns_of(source)
+    name, _ = keywords.pop("network"), keywords.pop("column")
     if name == "-" or (os.path.exists(name) and not os.path.isdir(name)):
         return read_network(name, columns=columns, **keywords)
     if name.lower() in map(str.lower, datasets.names()):
@@ -70,9 +76,7 @@ def run(
     keywords["deadline"] = amounts.steps(simulation.deadline)
     if planning:
         keywords["memory_limit"] = _bytes(planning.memory_limit)
-    command = ["bim-gt", *sys.argv[1:]]
-    if source.rng is None:
-        command += ["--rng", str(settle_rng(source))]
+    command = repeatable_command(source)
 
     with ExitStack() as stack:
         progress = stack.enter_context(display.progress_bar())
@@ -91,9 +95,20 @@ def run(
             keywords["client"] = stack.enter_context(_connect(address))
         result = question(network, rng=source.rng, progress=progress, **keywords)
 
-    # The answer is printed first, so that a full disk cannot lose it.
+    deliver(result, network, output, command)
+
+
+def repeatable_command(source: Source) -> str:
+    drawn = [] if source.rng is not None else ["--rng", str(settle_rng(source))]
+    return shlex.join(["bim-gt", *sys.argv[1:], *drawn])
+
+
+def deliver(result: Result | Fit, network: Network, output: Output, command: str) -> None:
+    """The answer is printed first, so that a full disk cannot lose it."""
     if output.json:
         display.say(as_json(result.to_dict()))
+    elif isinstance(result, Fit):
+        display.show_fit(result)
     else:
         display.show(result)
     display.show_notes(result.notes)
@@ -103,19 +118,19 @@ def run(
     if output.report:
         with display.progress_bar() as progress:
             progress("Drawing", 0, 0)
-            write_report(result, output.report, network, {"command": shlex.join(command)})
+            write_report(result, output.report, network, {"command": command})
         display.remark(f"Wrote the report to {printable(output.report)}")
 
 
-def check_outputs(output: Output, inputs: list[str | None]) -> None:
+def check_outputs(output: Output, inputs: list[str | None], save: str | None = None) -> None:
     if inputs.count("-") > 1:
         raise InputError("standard input (-) can stand for only one file")
-    paths = [path for path in (output.output, output.report) if path is not None]
+    paths = [path for path in (output.output, output.report, save) if path is not None]
     for path in paths:
         # Standard input may itself be redirected from the file.
         check_writable(path, ["/dev/stdin" if name == "-" else name for name in inputs if name])
     if len({os.path.realpath(path) for path in paths}) < len(paths):
-        raise InputError("--output and --report name the same file")
+        raise InputError("two of the outputs name the same file")
     if output.output is not None:
         output_kind(output.output)
 

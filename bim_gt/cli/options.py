@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Annotated, Any
 
@@ -112,19 +112,46 @@ Budgets = Annotated[list[str], option("Repeat for several.", "B", "--budget")]
 Worth = Annotated[bool, option("Show what the plan would lose without each seed.", None, "--worth")]
 
 
-def grouped(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer the fields of each dataclass parameter as parameters of their own."""
+Command = Callable[..., None]
+
+
+def grouped(
+    without: Collection[str] = (), **changed: tuple[Any, Any]
+) -> Callable[[Command], Command]:
+    """Show typer the fields of each dataclass parameter as parameters of their own.
+
+    Fields may be left out, or `changed` to another annotation and default.
+    """
+    return functools.partial(_flattened, without=without, changed=changed)
+
+
+def _flattened(
+    command: Command, without: Collection[str], changed: dict[str, tuple[Any, Any]]
+) -> Command:
     parameters = inspect.signature(command).parameters
     groups: dict[str, Any] = {
         name: p.annotation for name, p in parameters.items() if is_dataclass(p.annotation)
     }
     flat = [p for name, p in parameters.items() if name not in groups]
     flat += [p for group in groups.values() for p in inspect.signature(group).parameters.values()]
+    flat = [
+        p.replace(annotation=changed[p.name][0], default=changed[p.name][1])
+        if p.name in changed
+        else p
+        for p in flat
+        if p.name not in without
+    ]
 
     @functools.wraps(command)
     def regroup(**values: Any) -> None:
         for name, group in groups.items():
-            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
+            values[name] = group(
+                **{
+                    field.name: values.pop(field.name)
+                    for field in fields(group)
+                    if field.name not in without
+                }
+            )
         command(**values)
 
     signature = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])

@@ -36,7 +36,7 @@ def is_binary_table(content: Content) -> bool:
 
 
 def read_cells(content: Content, wanted: str) -> Grid | Table:
-    """A table of "nodes" or "seeds"."""
+    """A table of "nodes", "seeds" or a "log"."""
     if workbook.recognises(content):
         return workbook.read(content, wanted)
     formats = parquet, foreign, delimited

@@ -102,12 +102,7 @@ class Network:
 
     def save(self, path: PathLike) -> None:
         """Write a `.gt` file, from which `read_network` gives back everything."""
-        name = os.fspath(path).lower()
-        pack = next((pack for suffix, pack in _PACKERS.items() if name.endswith(suffix)), None)
-        if pack is None:
-            raise InputError(
-                f"cannot save {printable(path)}: the name must end in {', '.join(_PACKERS)}"
-            )
+        pack = packer_for(path)
         read_maps(self.graph)  # so that nothing is saved which could not be read
         for (kind, key), values in self.graph.properties.items():
             if values.value_type() == "python::object":
@@ -133,6 +128,13 @@ class Network:
     def __repr__(self) -> str:
         nodes, arcs = self.graph.num_vertices(), self.graph.num_edges()
         return f"<Network: {counted(nodes, 'node')}, {counted(arcs, 'arc')}>"
+
+
+def packer_for(path: PathLike) -> Callable[[bytes], bytes]:
+    for suffix, pack in _PACKERS.items():
+        if os.fspath(path).lower().endswith(suffix):
+            return pack
+    raise InputError(f"cannot save {printable(path)}: the name must end in {', '.join(_PACKERS)}")
 
 
 def _holding(kind: type[_Kind], snapshot: Snapshot) -> _Kind:

@@ -29,7 +29,8 @@ def revise(
             for column in table.columns
             if column.name not in dropped
         ]
-    kept = [note for note in saved.stored_notes if not note.startswith(DIRECTION)]
+    stored = saved.notes_but_on_learning if "probability" in dropped else saved.stored_notes
+    kept = [note for note in stored if not note.startswith(DIRECTION)]
     draft = replace(draft, directed=None, notes=[*draft.notes, *kept, *notes], way="as saved")
     if options.directed is not False:  # repeats in a saved network were kept on purpose
         options = replace(options, repeated="keep")

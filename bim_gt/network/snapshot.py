@@ -19,6 +19,8 @@ from .delays import Delay, Pmfs
 
 FORMAT = 1
 DEFAULTS = {"probability": 0.1, "delay": 1, "cost": 1, "threshold": 0, "payoff": 1}
+# How the notes begin that stay with a learned network.
+LEARNED, THIN_LOG = "Probabilities and delays were learned from ", "Warning: the log"
 _ASSUMED = {
     "probability": "No probability was given: assumed 0.1 on every arc.",
     "delay": "No delay was given: assumed 1 step on every arc.",
@@ -50,6 +52,10 @@ class Snapshot:
     def is_assumed(self, role: str) -> bool:
         """Whether a role still has the default that it got for want of a value."""
         return role in self.assumed and bool(np.all(getattr(self, role) == DEFAULTS[role]))
+
+    @property
+    def notes_but_on_learning(self) -> tuple[str, ...]:
+        return tuple(note for note in self.stored_notes if not note.startswith((LEARNED, THIN_LOG)))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

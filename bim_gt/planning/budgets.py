@@ -11,9 +11,10 @@ from ..coverage.prove import Prover
 from ..errors import real
 from ..network.network import Network
 from ..strategies.base import Choice
+from ..tabular import as_text
 from .comparison import checked_budgets, gathered
 from .evaluation import certified
-from .results import Comparison, TargetPlan, as_text
+from .results import Comparison, TargetPlan
 from .selection import judge
 from .session import PlanKeywords, Session
 

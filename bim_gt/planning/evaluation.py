@@ -11,7 +11,8 @@ from ..errors import InputError, quoted
 from ..network.network import Network
 from ..strategies.base import Choice
 from ..streams import Streams
-from .results import Selection, Spread, as_text
+from ..tabular import as_text
+from .results import Selection, Spread
 from .selection import judge
 from .session import PlanKeywords, RunKeywords, Session
 

@@ -1,8 +1,5 @@
 """The answers. All speak in the user's labels, and turn into a table, a frame or JSON."""
 
-import html
-import math
-from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -10,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..coverage.prove import Certificate
-from ..errors import InputError, counted, printable, quoted
+from ..errors import InputError, counted, quoted
 from ..tables.labels import Label, Labels
+from ..tabular import FORMAT, Tabular, as_text, finite, plain_data
 
-FORMAT = 1
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
@@ -39,48 +36,18 @@ class Setup:
         return {"network": network, **values}
 
 
-class Result(ABC):
+class Result(Tabular):
     setup: Setup
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was assumed, and anything else that a reader of the result should know."""
         return self.setup.notes
-
-    @property
-    @abstractmethod
-    def _columns(self) -> dict[str, Sequence[Any]]: ...
 
     def _summary(self) -> dict[str, Any]:
         return {"rows": self.rows()}
 
-    def rows(self) -> list[dict[str, Any]]:
-        """The result as a tidy table."""
-        columns = self._columns
-        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-
-    def to_frame(self) -> Any:
-        """The table as a pandas frame."""
-        import pandas
-
-        return pandas.DataFrame(self._columns)
-
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return _plain({"format": FORMAT, **self._summary(), **self.setup.to_dict()})
-
-    def _repr_html_(self) -> str:
-        def tag(name: str, value: Any) -> str:
-            return f"<{name}>{html.escape(as_text(value))}</{name}>"
-
-        rows = self.rows()
-        lines = ["".join(tag("th", name) for name in self._columns)]
-        lines += ["".join(tag("td", value) for value in row.values()) for row in rows[:30]]
-        notes = [f"The first 30 of {len(rows):,} rows."] * (len(rows) > 30) + list(self.notes)
-        table = "".join(f"<tr>{line}</tr>" for line in lines)
-        items = "".join(tag("li", note) for note in notes)
-        body = f"{tag('p', self)}<table>{table}</table><ul>{items}</ul>"
-        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+        return plain_data({"format": FORMAT, **self._summary(), **self.setup.to_dict()})
 
 
 class ByNode(Mapping[Label, float]):
@@ -131,7 +98,7 @@ class Spread(Result):
         return dict(zip(levels, values.tolist(), strict=True))
 
     @property
-    def _columns(self) -> dict[str, Sequence[Any]]:
+    def columns(self) -> dict[str, Sequence[Any]]:
         return {"node": list(self.by_node), "chance": self.by_node.array.tolist()}
 
     def _summary(self) -> dict[str, Any]:
@@ -160,7 +127,7 @@ class Selection(Result):
     setup: Setup = field(compare=False)
 
     @property
-    def _columns(self) -> dict[str, Sequence[Any]]:
+    def columns(self) -> dict[str, Sequence[Any]]:
         worth = {} if self.worth is None else {"worth": self.worth}
         return {"seed": self.seeds, "cost": self.costs, **worth}
 
@@ -187,7 +154,7 @@ class Comparison(Result):
     setup: Setup = field(compare=False)
 
     @property
-    def _columns(self) -> dict[str, Sequence[Any]]:
+    def columns(self) -> dict[str, Sequence[Any]]:
         plans = self.plans
         bounds = {p.budget: p.certificate.upper_bound for p in reversed(plans) if p.certificate}
         upper = [bounds.get(plan.budget) for plan in plans]
@@ -224,8 +191,8 @@ class TargetPlan(Result):
     setup: Setup = field(compare=False)
 
     @property
-    def _columns(self) -> dict[str, Sequence[Any]]:
-        return self.plan._columns if self.plan else {"seed": [], "cost": []}
+    def columns(self) -> dict[str, Sequence[Any]]:
+        return self.plan.columns if self.plan else {"seed": [], "cost": []}
 
     def _summary(self) -> dict[str, Any]:
         plan = self.plan._summary() if self.plan else {"seeds": None, "budget": None}
@@ -234,30 +201,3 @@ class TargetPlan(Result):
     def __repr__(self) -> str:
         answer = self.plan or f"cannot be reached; hiring everyone gives {as_text(self.ceiling)}"
         return f"TargetPlan(target {as_text(self.target)}: {answer})"
-
-
-def _plain(value: Any) -> Any:
-    """A label that is a Python object, such as a tuple, goes by how it prints."""
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return list(map(_plain, value))
-    return value if isinstance(value, str | int | float | None) else str(value)
-
-
-def finite(value: float) -> float | None:
-    """JSON has no NaN."""
-    return value if math.isfinite(value) else None
-
-
-def as_text(value: Any) -> str:
-    """A cell for people to read.
-
-    >>> [as_text(cell) for cell in (16000.0, 2640.27, 0.012345, None, 12345)]
-    ['16,000', '2,640.27', '0.0123', '', '12345']
-    """
-    if not isinstance(value, float):
-        return "" if value is None else printable(value)
-    if not 1 <= abs(value) < 1e15:
-        return f"{value:.3g}"
-    return f"{value:,.2f}".removesuffix(".00")

@@ -11,7 +11,8 @@ from ..errors import InputError, quoted
 from ..network.network import Network
 from ..strategies.base import Choice, Problem, Strategy
 from ..strategies.registry import find_strategy
-from .results import Selection, as_text
+from ..tabular import as_text
+from .results import Selection
 from .session import PlanKeywords, Session
 from .worth import seed_worth
 

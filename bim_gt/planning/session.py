@@ -19,7 +19,8 @@ from ..errors import InputError, one_of, quoted, real, whole
 from ..network.network import Network, snapshot_of
 from ..streams import Rng, Streams
 from ..tables.units import duration, spoken
-from .results import ByNode, Setup, Spread, as_text
+from ..tabular import as_text
+from .results import ByNode, Setup, Spread
 
 _PADDED_STEPS = 10_000  # `by_time` runs on to a deadline up to this, though nothing more happens
 

@@ -30,7 +30,7 @@ class Cascade(Result):
     setup: Setup = field(compare=False)
 
     @property
-    def _columns(self) -> dict[str, Sequence[Any]]:
+    def columns(self) -> dict[str, Sequence[Any]]:
         return {"node": self.nodes, "time": self.times, "parent": self.parents}
 
     def to_frame(self) -> Any:

@@ -9,15 +9,17 @@ from typing import Any
 
 from ..errors import printable
 from ..files import PathLike, write_text
+from ..learning.fit import Fit
 from ..network.network import Network
-from ..planning.results import Comparison, Result, Selection, Spread, as_text
-from . import charts, drawing, wording
+from ..planning.results import Comparison, Result, Selection, Spread
+from ..tabular import Tabular, as_text
+from . import charts, drawing, fit, wording
 
 _ROWS_IN_VIEW = 12
 
 
 def write_report(
-    result: Result,
+    result: Result | Fit,
     path: PathLike,
     network: Network | None = None,
     inputs: Mapping[str, Any] | None = None,
@@ -33,24 +35,46 @@ def write_report(
     template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(
         source
     )
-    tables = [_table("Seeds" if wording.plan_of(result) else "Results", result)]
-    if isinstance(result, Comparison):
-        tables.append(_table("Seeds of the best plan", wording.best_of(result)))
-    settings = wording.settings(result.setup) | _question(result) | dict(inputs or {})
-    settings["bim_gt"] = metadata.version("bim_gt")
+    parts = _of_fit(result) if isinstance(result, Fit) else _of_plan(result, network)
+    settings = parts.pop("settings") | dict(inputs or {}) | {"bim_gt": metadata.version("bim_gt")}
     page = template.render(
-        answer=wording.answer(result),
-        tables=tables,
-        figures=[(caption, _embedded(ax)) for caption, ax in _figures(result, network)],
+        figures=[(caption, _embedded(ax)) for caption, ax in parts.pop("figures")],
         notes=[printable(note) for note in result.notes],
         settings={printable(name): printable(value) for name, value in settings.items()},
+        **parts,
     )
     write_text(path, page)
 
 
-def _table(heading: str, result: Result) -> tuple[Any, ...]:
+def _of_plan(result: Result, network: Network | None) -> dict[str, Any]:
+    tables = [_table("Seeds" if wording.plan_of(result) else "Results", result)]
+    if isinstance(result, Comparison):
+        tables.append(_table("Seeds of the best plan", wording.best_of(result)))
+    return {
+        "answer": wording.answer(result),
+        "tables": tables,
+        "figures": _figures(result, network),
+        "settings": wording.settings(result.setup) | _question(result),
+    }
+
+
+def _of_fit(result: Fit) -> dict[str, Any]:
+    header, *scores = fit.scores(result)
+    heading, columns, rows, more = _table("The most influential", result)
+    return {
+        "answer": fit.answer(result),
+        "tables": [("Scores", header, scores, []), (heading, columns, rows, more[:100])],
+        "figures": [
+            ("Predicted against observed, on held-out cascades.", fit.calibration(result)),
+            ("The learned delays.", fit.learned_delays(result)),
+        ],
+        "settings": fit.settings(result),
+    }
+
+
+def _table(heading: str, result: Tabular) -> tuple[Any, ...]:
     rows = [[as_text(cell) for cell in row.values()] for row in result.rows()]
-    columns = [name.replace("_", " ") for name in result._columns]
+    columns = [name.replace("_", " ") for name in result.columns]
     return heading, columns, rows[:_ROWS_IN_VIEW], rows[_ROWS_IN_VIEW:]
 
 

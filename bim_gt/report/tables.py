@@ -8,18 +8,18 @@ from typing import Any
 
 from ..errors import InputError, printable
 from ..files import PathLike, write_text
-from ..planning.results import Result
 from ..tables.label_lists import FORMULA
+from ..tabular import Tabular
 
 
-def write_result(result: Result, path: PathLike) -> None:
+def write_result(result: Tabular, path: PathLike) -> None:
     """Write a result's table as `.csv`, or all of it as `.json`. A plan's works as seeds."""
     if output_kind(path) == ".json":
         write_text(path, as_json(result.to_dict()) + "\n")
         return
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    text.write(",".join(result._columns) + "\r\n")
+    text.write(",".join(result.columns) + "\r\n")
     writer.writerows([_inert(cell) for cell in row.values()] for row in result.rows())
     # Excel reads accents rightly only after a byte-order mark.
     write_text(path, text.getvalue(), "utf-8" if text.getvalue().isascii() else "utf-8-sig")

@@ -3,7 +3,8 @@
 import math
 
 from ..errors import counted, printable
-from ..planning.results import Comparison, Result, Selection, Setup, Spread, TargetPlan, as_text
+from ..planning.results import Comparison, Result, Selection, Setup, Spread, TargetPlan
+from ..tabular import as_text
 
 
 def amount(value: float) -> str:

@@ -180,6 +180,8 @@ def _is_a_pair_of_strangers(row: _Row) -> _Verdict | None:
     if any(is_number(cell) or grid.holds(cell, 1) for cell in pair):
         return None
     numeric = [row.is_above_numbers(side) for side in (0, 1)]
+    if all(numeric) and "".join(pair).lower() in ("ab", "xy"):
+        return _Verdict.HEADER
     if all(numeric) or (any(numeric) and len(grid) > 2):
         raise _unclear(grid, 0, "could be a header, a title or an edge")
     row.notes.append(

@@ -117,7 +117,8 @@ def _headed(grid: Grid) -> _Lists:
             or names_edges(row)
             or _NAMING.search(row[1].lower())
         )
-        if is_known or len(row) > 2 or is_number(grid.row(1)[0]):
+        is_full = len(row) > 2 and len(row) == grid.widths.max() and len(grid) > len(row)
+        if is_known or is_full or is_number(grid.row(1)[0]):
             return _Lists(grid.keep(slice(1, None)), row)
     return _Lists(grid, None)
 
@@ -189,7 +190,8 @@ def as_lists(grid: Grid, hints: Hints, notes: list[str]) -> Draft | None:
 def _draft(lists: _Lists, notes: list[str]) -> Draft:
     (rows, names), origin = lists.names, lists.body.place.origin
     notes.append(
-        f"{origin} was read as lists, a node and its neighbours in each row; "
+        f"{origin} was read as lists, a node and its neighbours in each row"
+        f"{', under a header' if lists.header else ''}; "
         f"{option('shape', 'edges')} says it is not."
     )
     nobody = flags(pc.match_substring_regex(names, r"^(0|-\d+)(\.0)?$"))

@@ -187,3 +187,16 @@ def test_reverse_shape_and_ignore_case(run, file):
         "select lists.txt --shape lists --ignore-case --reverse --probability 1 --budget 1 --json"
     )
     assert found["network"] == {"nodes": 4, "arcs": 3} and found["spread"]["mean"] == 3
+
+
+def test_learn_saves_a_network_that_plans_in_days(run, file, tmp_path):
+    rows = [f"{c},a,2024-01-01\n{c},b,2024-01-03\n" for c in range(40)]
+    file("post,sharer,day\n" + "".join(rows) + "x,d,2024-02-01\n", "log.csv")
+    line = "learn log.csv --network edges.csv --column node=sharer --save n.gt --report fit.html"
+    found = run(f"{line} --rng 0 --json")
+    assert found["beats_no_influence"] and found["rows"][0]["node"] == "a"
+    assert "<img" in (tmp_path / "fit.html").read_text()
+    assert "most influential is a" in run(line).out
+    plan = run("select n.gt --nodes nodes.csv --budget 3 --deadline 14d --json")
+    assert (plan["seeds"], plan["deadline"]) == (["a"], 14) and 1.9 < plan["spread"]["mean"] < 2.1
+    assert "must end in .gt" in run("learn log.csv --save n.csv", 2).err

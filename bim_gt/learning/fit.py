@@ -1,0 +1,59 @@
+"""What was learned, and how far to trust it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..network.network import Network
+from ..tabular import FORMAT, Tabular, as_text, plain_data
+
+_MOST_IN_JSON = 100
+
+
+@dataclass(frozen=True, repr=False)
+class Fit(Tabular):
+    """Its table ranks people by `influence`: those whom one adoption of theirs brings directly."""
+
+    network: Network = field(compare=False)
+    scores: dict[str, float]  # held-out log-likelihood per adoption; higher is better
+    shuffled: float  # the share of the influence that is still found once the order is shuffled
+    influenced: float  # the share of adoptions, first ones aside, that is put down to influence
+    reversed_score: float | None  # of the reversed network, unless that is the same or proposed
+    fits_better_reversed: bool
+    beats_no_influence: bool
+    mean_probability: float
+    delays: list[float]  # the chance of 1, 2, ... steps, over all the influence found
+    calibration: list[tuple[float, float]]  # held-out adoptions a person: predicted, observed
+    adoptions: int
+    cascades: int
+    held_out: int  # adoptions
+    step: str
+    rng: int | None
+    _people: dict[str, Sequence[Any]]
+    _notes: tuple[str, ...]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._notes
+
+    @property
+    def columns(self) -> dict[str, Sequence[Any]]:
+        return self._people
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        graph = self.network.graph
+        values |= {
+            "network": {"nodes": graph.num_vertices(), "arcs": graph.num_edges()},
+            "calibration": [{"predicted": p, "observed": o} for p, o in self.calibration],
+            "max_delay": len(self.delays),
+            "rows": self.rows()[:_MOST_IN_JSON],
+            "notes": list(self.notes),
+        }
+        return plain_data({"format": FORMAT, **values})
+
+    def __repr__(self) -> str:
+        return (
+            f"Fit({self.adoptions:,} adoptions, {self.influenced:.0%} put down to influence, "
+            f"mean probability {as_text(self.mean_probability)})"
+        )

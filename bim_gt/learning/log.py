@@ -1,0 +1,95 @@
+"""A log as arrays, and the ties along which it may have spread."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from .. import ragged
+
+
+@dataclass(frozen=True)
+class Ties:
+    """Arcs in order of tail."""
+
+    size: int
+    tails: np.ndarray
+    heads: np.ndarray
+
+    @classmethod
+    def of(cls, size: int, tails: np.ndarray, heads: np.ndarray) -> Self:
+        order = np.lexsort((heads, tails))
+        return cls(size, tails[order].astype(np.int32), heads[order].astype(np.int32))
+
+    @cached_property
+    def offsets(self) -> np.ndarray:
+        return ragged.starts(np.bincount(self.tails, minlength=self.size))
+
+    def reversed(self) -> Self:
+        return self.of(self.size, self.heads, self.tails)
+
+    def where(self, kept: np.ndarray) -> Self:
+        return replace(self, tails=self.tails[kept], heads=self.heads[kept])
+
+    def is_symmetric(self) -> bool:
+        one, other = self.reversed(), self.of(self.size, self.tails, self.heads)
+        return np.array_equal(one.tails, other.tails) and np.array_equal(one.heads, other.heads)
+
+
+@dataclass(frozen=True)
+class Log:
+    """Adoptions in order of cascade and step. Cascades are numbered from 0 without gaps."""
+
+    cascade: np.ndarray
+    node: np.ndarray
+    step: np.ndarray
+    parent: np.ndarray  # the node that passed it on, or -1
+    end: int  # the last step observed
+
+    def __len__(self) -> int:
+        return len(self.node)
+
+    @cached_property
+    def start(self) -> np.ndarray:
+        """Where each cascade's adoptions begin."""
+        return ragged.starts(np.bincount(self.cascade))
+
+    @property
+    def cascades(self) -> int:
+        return len(self.start) - 1
+
+    @cached_property
+    def age(self) -> np.ndarray:
+        """Steps since the cascade began. Those of age 0 are given, and the rest explained."""
+        return self.step - self.step[self.start[self.cascade]]
+
+    @cached_property
+    def watched(self) -> np.ndarray:
+        """By cascade: its age at the end."""
+        return self.end - self.step[self.start[:-1]]
+
+    @property
+    def explained(self) -> int:
+        return int(np.count_nonzero(self.age))
+
+    def where(self, kept: np.ndarray) -> "Log":
+        cascade = np.cumsum(np.diff(self.cascade[kept], prepend=-1) != 0) - 1
+        return Log(cascade, self.node[kept], self.step[kept], self.parent[kept], self.end)
+
+    def until(self, end: int) -> "Log":
+        return replace(self.where(self.step <= end), end=end)
+
+    def without_parents(self) -> "Log":
+        return replace(self, parent=np.full(len(self), -1))
+
+    def sampled(self, adoptions: int, rng: np.random.Generator) -> "Log":
+        """Whole cascades, drawn at random until they hold this many adoptions."""
+        order = rng.permutation(self.cascades)
+        sizes = np.diff(self.start)[order]
+        return self.where(np.isin(self.cascade, order[np.cumsum(sizes) - sizes < adoptions]))
+
+    def shuffled(self, rng: np.random.Generator) -> "Log":
+        """The same people and times in each cascade, matched at random."""
+        order = np.lexsort((rng.random(len(self)), self.cascade))
+        return replace(self.without_parents(), node=self.node[order])
