@@ -35,6 +35,7 @@ _CHECKED_ADOPTIONS = 30_000  # the checks fit seven models, so they take a sampl
 _PLENTY = 300_000  # adoptions, past which fewer rounds are made, as each then says more
 _DELAYS_KEPT = 0.99  # a chosen `max_delay` holds this share of the delays found
 _TRIAL_ROUNDS, _FEWER_ROUNDS = 20, 16
+_OUTDATED = ("No delay ", "Delay ", "Probability ")  # notes on values that learning replaces
 
 
 def learn(
@@ -208,6 +209,7 @@ def _fit(
             f"{option('reverse', True)}."
         )
     pmfs = model.timing.pmfs
+    kept = [note for note in people.notes_but_on_learning if not note.startswith(_OUTDATED)]
     network = replace(
         people,
         offsets=ties.offsets,
@@ -216,7 +218,7 @@ def _fit(
         delay=(-1 - model.timing.row[ties.tails]).astype(np.int32),
         pmfs=Pmfs(ragged.starts(np.full(len(pmfs), pmfs.shape[1])), pmfs.ravel()),
         step=clock.seconds,
-        stored_notes=(*people.notes_but_on_learning, *lasting),
+        stored_notes=(*kept, *lasting),
         assumed=tuple(role for role in people.assumed if role not in ("probability", "delay")),
     )
     influence, credited, trials = (
@@ -247,5 +249,5 @@ def _fit(
         step=clock.spoken(),
         rng=seed,
         _people=dict(table),
-        _notes=(*people.notes_but_on_learning, *notes, *lasting[1:]),
+        _notes=(*kept, *notes, *lasting[1:]),
     )

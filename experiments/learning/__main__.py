@@ -119,7 +119,7 @@ def _netinf(program: str, log: Any, size: int, count: int) -> set[tuple[int, ...
 
 def size() -> str:
     hidden, rows = Hidden.on(bim.datasets.load("facebook"), 0.011, 4, 0), []
-    log = hidden.log(40_000, 0).drop(columns="parent")
+    log = hidden.log(41_000, 0).drop(columns="parent")
     with tempfile.TemporaryDirectory() as folder:
         hidden.network(probability=0.1, delay=1).save(network := Path(folder, "network.gt"))
         for count in (100_000, 1_000_000):

@@ -51,6 +51,10 @@ def model_of(times, strength):
     return model
 
 
+def log_likelihood(model):
+    return model.log_likelihood(gather(model.evidence.log, model.ties, 2))
+
+
 @pytest.mark.parametrize(
     "times",
     [
@@ -64,7 +68,7 @@ def model_of(times, strength):
 def test_the_likelihood_is_that_of_all_worlds(times):
     model = model_of(times, strength=1e7)
     exact = chance_by_enumeration(times, model.chances.values, model.timing.pmfs, 0.05)
-    assert model.log_likelihood(model.evidence) == pytest.approx(math.log(exact), abs=2e-3)
+    assert log_likelihood(model) == pytest.approx(math.log(exact), abs=2e-3)
 
 
 def test_a_cascades_popularity_is_integrated_out():
@@ -77,7 +81,7 @@ def test_a_cascades_popularity_is_integrated_out():
         ],
         0, 9, n=14,
     )  # fmt: skip
-    assert model.log_likelihood(model.evidence) == pytest.approx(math.log(exact), abs=0.01)
+    assert log_likelihood(model) == pytest.approx(math.log(exact), abs=0.01)
 
 
 @pytest.fixture(scope="module")
