@@ -11,7 +11,7 @@ except ImportError as error:
     ) from None
 
 from . import datasets, plots, strategies
-from .coverage.prove import Certificate
+from .coverage.precision import Certificate
 from .engines.pools import WorkerError
 from .errors import InputError
 from .io.networks import read_network
@@ -19,11 +19,14 @@ from .io.seeds import read_seeds
 from .learning.fit import Fit
 from .learning.learn import learn
 from .network.network import Network
-from .planning.budgets import budget_curve, least_budget
 from .planning.comparison import compare
+from .planning.curve import budget_curve
 from .planning.evaluation import certify, estimate_spread, evaluate
-from .planning.results import Comparison, Selection, Spread, TargetPlan
+from .planning.results import Comparison, RobustPlan, Selection, TargetPlan
+from .planning.robust import robust_plan
 from .planning.selection import select
+from .planning.spread import Spread
+from .planning.target import least_budget
 from .planning.trace import Cascade, trace_cascade
 from .report.page import write_report
 from .report.tables import write_result
@@ -41,6 +44,7 @@ __all__ = [
     "InputError",
     "Network",
     "Problem",
+    "RobustPlan",
     "Selection",
     "Spread",
     "Strategy",
@@ -57,6 +61,7 @@ __all__ = [
     "plots",
     "read_network",
     "read_seeds",
+    "robust_plan",
     "select",
     "strategies",
     "strategy_names",

@@ -1,21 +1,27 @@
-"""The three rules, compiled to one table of arrival distributions.
+"""The rules, compiled to one table of arrival distributions.
 
 An arc's arrival distribution q(d) is the chance that influence crosses it in exactly d steps.
 Engines see nothing else of the rule, the probabilities or the delays.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from . import limits, ragged
-from .errors import InputError
-from .network.snapshot import Snapshot
+from .dialect import option
+from .errors import InputError, quoted
+from .network.snapshot import ASSUMED, Snapshot
 
-RULES = ("laic", "retry", "threshold")
+RULES = ("laic", "retry", "threshold", "linear-threshold")
 NEVER = np.iinfo(np.int32).max
 DRAWS = 2**31  # an arc's draw is uniform below this
+_COARSE = 100 / DRAWS  # rounding may change a chance under this by half a per cent or more
+_FINE_BITS = 5  # weights into a node are added up in this many more bits than a draw has
+_ALWAYS_ROUNDING, _MOST_ROUNDING = 0.005, 0.025  # how far such a sum may pass 1
+_KEPT = 4  # tables of one network, so that a loop over deadlines does not fill the memory
 
 
 @dataclass(frozen=True)
@@ -24,16 +30,21 @@ class Arrivals:
 
     An arc with draw u takes `steps[k]` for the first k of its row with
     `u < scale[arc] * cumulative[k] // DRAWS`. Rows stop at the horizon, and each ends in `NEVER`.
+
+    Where there is a `floor`, arcs have no draws of their own: u is the draw of the node that the
+    arc informs, less the arc's floor, so that at most one arc into each node is live.
     """
 
     offsets: np.ndarray
     heads: np.ndarray
     gate: np.ndarray  # a draw whose top byte is above this never arrives; padded for wide loads
     scale: np.ndarray
-    row: np.ndarray
+    row: np.ndarray  # empty where all delays are the same
     row_start: np.ndarray
     steps: np.ndarray
     cumulative: np.ndarray
+    floor: np.ndarray  # empty where arcs are independent
+    backward: bool  # whether `heads` are those who inform
     same_delay: int  # the delay of all arcs, or 0 where they differ
     horizon: int
 
@@ -42,13 +53,17 @@ class Arrivals:
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Arrivals, tuple(getattr(self, field.name) for field in fields(self))
+
+    @cached_property
+    def compiled(self) -> dict[str, Any]:
+        """What an engine has built on this table, kept for as long as the table is."""
+        return {}
+
     @property
     def size(self) -> int:
         return len(self.offsets) - 1
-
-    @property
-    def timed(self) -> bool:
-        return self.horizon < NEVER - 1
 
     @cached_property
     def tails(self) -> np.ndarray:
@@ -62,13 +77,26 @@ class Arrivals:
 
     def delays(self, arcs: np.ndarray, draws: np.ndarray) -> np.ndarray:
         """The steps that each arc takes with its draw, or `NEVER`."""
-        scale, row = self.scale[arcs], self.row[arcs]
+        scale = self.scale[arcs]
         if self.same_delay:
             return np.where(draws < scale, self.same_delay, NEVER)
+        row = self.row[arcs]
         first, last = self.row_start[row], self.row_start[row + 1] - 1
         at = ragged.bisect(first, last, lambda k: draws >= _mass(scale, self.cumulative[k]))
         return self.steps[at].view(np.int32)
 
+    def at_best(self) -> "Arrivals":
+        """One world in which each arc that has any chance is live, and as quick as it can be."""
+        possible = self.scale > 0
+        return replace(
+            self,
+            gate=_padded(possible * np.uint8(255)),
+            scale=possible * np.uint32(DRAWS),
+            cumulative=np.full_like(self.cumulative, DRAWS),
+            floor=self.floor[:0],
+        )
+
+    @cached_property
     def reversed(self) -> "Arrivals":
         """The same arcs, pointing back."""
         offsets, order = ragged.group(self.heads.view(np.int32), self.size)
@@ -79,6 +107,8 @@ class Arrivals:
             gate=_padded(self.gate[order]),
             scale=self.scale[order],
             row=self.row if self.same_delay else self.row[order],
+            floor=self.floor[order] if len(self.floor) else self.floor,
+            backward=True,
         )
 
 
@@ -95,8 +125,47 @@ class _Rows:
         return _Rows(ragged.starts(kept)[self.start], self.steps[kept], self.values[kept])
 
 
-def compile_arrivals(network: Snapshot, rule: str, deadline: int | None) -> Arrivals:
-    horizon = NEVER - 1 if deadline is None else deadline
+def as_weighted(network: Snapshot, rule: str) -> Snapshot:
+    """Where no probability was given, the weights of linear threshold are 1 / in-degree."""
+    if rule != "linear-threshold" or network.basis != "assumed":
+        return network
+    if rule not in network.compiled:
+        weights = 1 / np.bincount(network.heads)[network.heads]
+        network.compiled[rule] = replace(network, probability=weights)
+    return network.compiled[rule]
+
+
+def rule_notes(network: Snapshot, rule: str) -> list[str]:
+    """The network's notes, and those on what the rule makes of it."""
+    notes, has_thresholds = list(network.notes), network.threshold.any()
+    if rule == "linear-threshold":
+        weights = "No probability was given: assumed a weight of 1 / in-degree on every arc."
+        notes = [weights if note == ASSUMED["probability"] else note for note in notes]
+        if has_thresholds:
+            notes.append(f"Thresholds are unused under rule {rule}, which draws its own.")
+    elif rule != "threshold" and has_thresholds:
+        notes.append(f"Thresholds are unused under rule {rule}; see rule threshold.")
+    elif rule == "threshold" and not has_thresholds:
+        notes.append("Every threshold is 0, so each arc with any chance at all succeeds.")
+    if rule != "threshold" and network.least_chance < _COARSE:
+        notes.append(
+            f"Chances are rounded to steps of {1 / DRAWS:.1e}, and never to 0; that is coarse for "
+            f"the least of them, {network.least_chance:.1e}. The figures are of the rounded ones."
+        )
+    return notes
+
+
+def arrivals_of(network: Snapshot, rule: str, horizon: int) -> Arrivals:
+    """Compiled once for as long as the snapshot lives."""
+    tables = network.compiled.get("arrivals", {})
+    if (rule, horizon) not in tables:
+        kept = list(tables.items())[1 - _KEPT :]  # a new dict, as other threads may be reading
+        tables = {**dict(kept), (rule, horizon): compile_arrivals(network, rule, horizon)}
+        network.compiled["arrivals"] = tables
+    return tables[rule, horizon]
+
+
+def compile_arrivals(network: Snapshot, rule: str, horizon: int) -> Arrivals:
     chance, delay = network.probability, network.delay
     if rule == "threshold":
         chance, delay = _threshold(network)
@@ -106,19 +175,25 @@ def compile_arrivals(network: Snapshot, rule: str, deadline: int | None) -> Arri
     else:
         rows = _laic(pmfs).up_to(horizon)
 
-    scale, cumulative = _fixed_point(chance), _fixed_point(rows.values)
+    cumulative = _fixed_point(rows.values)
+    if rule == "linear-threshold":
+        floor, scale = _intervals(network)
+    else:
+        floor, scale = np.empty(0, np.uint32), _fixed_point(chance)
     by_horizon = np.where(np.diff(rows.start) > 0, np.append(cumulative, 0)[rows.start[1:] - 1], 0)
     single = len(rows.start) == 2 and rows.values.tolist() == [1]
     limit = scale if single else _mass(scale, by_horizon[row])
     return Arrivals(
         offsets=network.offsets.astype(np.uint32),
-        heads=network.heads.astype(np.uint32),
+        heads=network.heads.astype(np.int32, copy=False).view(np.uint32),
         gate=_padded(((np.maximum(limit, 1) - 1) >> 23).astype(np.uint8)),
         scale=scale,
-        row=row.astype(np.uint32),
+        row=row.astype(np.uint32)[: 0 if single else None],
         row_start=(rows.start + np.arange(len(rows.start))).astype(np.uint32),
         steps=np.insert(rows.steps, rows.start[1:], NEVER).astype(np.uint32),
         cumulative=np.insert(cumulative, rows.start[1:], DRAWS),
+        floor=floor,
+        backward=False,
         same_delay=int(rows.steps[0]) if single else 0,
         horizon=horizon,
     )
@@ -165,10 +240,43 @@ def _threshold(network: Snapshot) -> tuple[np.ndarray, np.ndarray]:
     return arrives.astype(float), pmfs.steps[np.minimum(at, last - 1)]
 
 
+def _intervals(network: Snapshot) -> tuple[np.ndarray, np.ndarray]:
+    """Where each arc's share of its head's draw begins, and how long it is."""
+    totals = np.bincount(network.heads, network.probability, network.size)
+    _check_weights(network, totals)
+    start, order = ragged.group(network.heads, network.size)
+    weights = (network.probability / np.maximum(totals, 1)[network.heads])[order]
+    weights = np.where(weights > 0, np.maximum(weights, 1 / DRAWS), 0)
+    sums = ragged.starts(np.ceil(weights * (DRAWS << _FINE_BITS)).astype(np.int64))
+    before = np.repeat(sums[start[:-1]], np.diff(start))
+    floor, top = np.empty((2, len(order)), np.uint32)
+    floor[order] = np.minimum(sums[:-1] - before >> _FINE_BITS, DRAWS)
+    top[order] = np.minimum(sums[1:] - before >> _FINE_BITS, DRAWS)
+    return floor, top - floor
+
+
+def _check_weights(network: Snapshot, totals: np.ndarray) -> None:
+    """Weights may pass 1 by what rounding to their own decimals, two or more, could add."""
+    if totals.max() <= 1 + _ALWAYS_ROUNDING:
+        return
+    weights = network.probability
+    decimals = next((d for d in range(2, 8) if np.array_equal(weights, weights.round(d))), 8)
+    rounding = np.bincount(network.heads, minlength=network.size) * 0.499 * 10.0**-decimals
+    if (over := totals > 1 + np.clip(rounding, _ALWAYS_ROUNDING, _MOST_ROUNDING)).any():
+        node = int(over.argmax())
+        raise InputError(
+            f"under rule linear-threshold the weights into a node may add up to 1, but those into "
+            f"{quoted(network.labels[node])} add up to {totals[node]:.4g} ({over.sum():,} over in "
+            f"all); lower them, or use {option('probability', 'weighted-cascade')} or "
+            f"{option('probability', 'share:COLUMN')}"
+        )
+
+
 def _pmf_rows(network: Snapshot, delay: np.ndarray) -> tuple[np.ndarray, _Rows]:
     """Each arc's row, and the PMFs in use, fixed delays among them, without their zeros."""
     stored, count = network.pmfs, len(network.pmfs)
-    used = np.flatnonzero(np.bincount(delay + count))
+    is_even = len(delay) and delay.min() == delay.max()  # the usual case, in fewer passes
+    used = np.flatnonzero(np.bincount(delay[: 1 if is_even else None] + count))
     row_of = np.zeros(used.max(initial=0) + 1, np.int32)
     row_of[used] = np.arange(len(used))
     codes = used - count
@@ -179,11 +287,14 @@ def _pmf_rows(network: Snapshot, delay: np.ndarray) -> tuple[np.ndarray, _Rows]:
     start = ragged.starts(np.append(lengths, np.ones(len(fixed), int)))
     kept = values > 0
     rows = _Rows(ragged.starts(kept)[start], np.append(steps, fixed)[kept], values[kept])
-    return row_of[delay + count], rows
+    return np.zeros(len(delay), np.int32) if is_even else row_of[delay + count], rows
 
 
 def _fixed_point(chances: np.ndarray) -> np.ndarray:
-    return np.rint(chances * DRAWS).astype(np.uint32)
+    """To the nearest of a draw's steps; but what is possible stays so."""
+    scaled = chances * DRAWS
+    rounded = np.rint(scaled, out=scaled).astype(np.uint32)
+    return np.maximum(rounded, chances > 0, out=rounded)
 
 
 def _mass(scale: np.ndarray, cumulative: np.ndarray) -> np.ndarray:

@@ -39,6 +39,10 @@ def option(name: str, value: object = None) -> str:
     return flag if value is None or value is True else f"{flag} {_word(value)}"
 
 
+def named(in_python: str, on_command_line: str) -> str:
+    return on_command_line if _ON_COMMAND_LINE.get() else in_python
+
+
 def column_option(**columns: str | int | None) -> str:
     """The option that gives roles to columns."""
     if _ON_COMMAND_LINE.get():

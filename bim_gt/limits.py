@@ -11,6 +11,8 @@ PMF_ENTRIES = 200_000_000  # over all distinct arrival distributions
 DEADLINE = 1_000_000_000
 TIME_STEPS = 10_000_000  # of a spread by time
 RUNS = 100_000_000
+GROUPS = 100  # that a fair plan or floors may serve, over all scenarios
+SCENARIOS = 16
 WORKERS = 1024
 AMOUNT = 1e100  # of a cost or a payoff, so that sums and squares stay finite
 

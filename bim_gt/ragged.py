@@ -65,3 +65,13 @@ def bisect(
         at += half * before(at + half - 1)  # a finished search looks, but moves by 0
         left -= half
     return at
+
+
+def sum_by(keys: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct keys, which are 0 or more, and for each the sum of its rows of `values`."""
+    if keys.max(initial=0) <= len(keys):
+        used = np.bincount(keys) > 0
+        distinct, index = np.flatnonzero(used), (np.cumsum(used) - 1)[keys]
+    else:
+        distinct, index = np.unique(keys, return_inverse=True)
+    return distinct, np.column_stack([np.bincount(index, v, len(distinct)) for v in values.T])

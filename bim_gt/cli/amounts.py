@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from ..errors import InputError, quoted
@@ -50,3 +51,29 @@ def steps(text: str | None) -> int | str | None:
 def number(text: str | None) -> float | str | None:
     """The same, where a bare number need not be whole."""
     return float(text) if text is not None and re.fullmatch(r"\s*\d*\.?\d+\s*", text) else text
+
+
+def memory(size: str) -> float:
+    """In bytes."""
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([kmgt])(i?)b?", size.strip().lower())
+    if not match:
+        raise InputError(f"--memory-limit {quoted(size)} needs a unit, as in 500MB or 2GiB")
+    return float(match[1]) * (1024 if match[3] else 1000) ** ("kmgt".index(match[2]) + 1)
+
+
+def floors(texts: list[str], network: Snapshot) -> float | dict[str, float]:
+    """Each is `[GROUP=]SHARE`. A bare share is for every group that has none of its own."""
+    shares: dict[str | None, float] = {}
+    for text in texts:
+        group, equals, typed = text.rpartition("=")
+        if (name := group.strip() if equals else None) in shares:
+            raise InputError(f"--at-least {quoted(text)} sets a floor for the second time")
+        bare = typed.strip().removesuffix("%").strip().replace(",", ".")
+        shares[name] = read_amount(bare, "--at-least", ".") / (100 if "%" in typed else 1)
+    own = {name: share for name, share in shares.items() if name is not None}
+    if None not in shares:
+        return own
+    if not own or (groups := network.groups) is None:
+        return shares[None]
+    paying = np.flatnonzero(np.bincount(groups.of, network.payoff))
+    return {str(groups.names[place]): shares[None] for place in paying} | own

@@ -9,15 +9,18 @@ import typer
 
 from .. import __version__, core
 from ..engines.native import instruction_set
+from ..errors import InputError
 from ..network.network import Network, snapshot_of
 from ..planning import comparison, evaluation, selection
-from ..planning.budgets import budget_curve, least_budget
+from ..planning.curve import budget_curve
 from ..planning.results import Comparison
+from ..planning.robust import robust_plan
+from ..planning.target import least_budget
 from ..planning.trace import trace_cascade
 from ..report.tables import as_json
 from ..tables.units import spoken
 from ..tabular import FORMAT, as_text
-from . import display, job, learning
+from . import display, job, learning, sources
 from .options import Budgets, Output, Planning, Simulation, Source, Worth, grouped, option
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -26,6 +29,10 @@ Seeds = Annotated[str, option("A list of labels, or a plan saved with --output."
 _STRATEGIES = (
     "ris, greedy, celf, approx-greedy, approx-celf, approx-celfpp, degree, single-discount, "
     "degree-discount, irie, random, or one that a package adds"
+)
+_SCENARIO = (
+    'A guess under which the plan must be good, such as "probability=0.02,delay=3" or learned.gt. '
+    "Repeat for several."
 )
 
 
@@ -66,14 +73,18 @@ def select(
         str, option(f"{_STRATEGIES}. The default, ris, gives a proof.", "NAME")
     ] = "ris",
     worth: Worth = False,
+    scenario: Annotated[list[str] | None, option(_SCENARIO, "CHANGES")] = None,
 ) -> None:
     """Choose whom to hire within a budget.
 
     Example: bim-gt select edges.csv --nodes nodes.csv --budget 2000 --deadline 10
     """
     worth = worth or bool(output.report or output.output)
-    question = partial(selection.select, strategy=strategy, worth=worth)
-    job.run(question, source, simulation, planning, output, budget=budget)
+    if scenario and strategy != "ris":
+        raise InputError("only the strategy ris can plan for several scenarios")
+    plain = partial(selection.select, strategy=strategy, worth=worth)
+    question = partial(robust_plan, worth=worth) if scenario else plain
+    job.run(question, source, simulation, planning, output, budget=budget, scenarios=scenario)
 
 
 @app.command()
@@ -109,6 +120,9 @@ def compare(
     strategy: Annotated[
         list[str] | None, option(f"{_STRATEGIES}. Repeat for several.", "NAME")
     ] = None,
+    seeds: Annotated[
+        list[str] | None, option("A list of your own, to judge too. Repeat for several.", "FILE")
+    ] = None,
 ) -> None:
     """Run strategies side by side, judged on the same runs.
 
@@ -116,7 +130,7 @@ def compare(
     """
     strategies = strategy or comparison.DEFAULT_STRATEGIES
     question = partial(comparison.compare, strategies=strategies)
-    job.run(question, source, simulation, planning, output, budgets=budget)
+    job.run(question, source, simulation, planning, output, budgets=budget, own_lists=seeds or ())
 
 
 @app.command()
@@ -183,7 +197,7 @@ def info(
 
     Example: bim-gt info edges.csv --nodes nodes.csv
     """
-    rng, network = job.settle_rng(source), snapshot_of(job.load(source))
+    rng, network = sources.settle_rng(source), snapshot_of(sources.load(source))
     columns = {
         name: getattr(network, name) for name in ("probability", "cost", "threshold", "payoff")
     }
@@ -191,7 +205,14 @@ def info(
         "out-degree": np.diff(network.offsets),
         "mean delay": network.pmfs.means(network.delay),
         **columns,
+        "cost": network.cost[~np.isnan(network.cost)],
     }
+    groups = network.groups
+    members = (
+        dict(zip(map(str, groups.names), np.bincount(groups.of).tolist(), strict=True))
+        if groups
+        else {}
+    )
     ranges = {
         name: {"min": float(values.min()), "mean": float(values.mean()), "max": float(values.max())}
         for name, values in columns.items()
@@ -202,10 +223,14 @@ def info(
         sizes: dict[str, Any] = {"nodes": network.size, "arcs": len(network.heads)}
         units = {"step": network.step and spoken(network.step), "currency": network.currency}
         found = {"network": sizes, "ranges": ranges, "rng": rng, "notes": notes, **units}
+        found |= {"groups": members}
         display.say(as_json({"format": FORMAT, **found}))
     else:
         display.say(f"{network.size:,} nodes, {len(network.heads):,} arcs; rng {rng}")
-        display.say(f"First labels: {', '.join(map(as_text, labels))}\n")
+        display.say(f"First labels: {', '.join(map(as_text, labels))}")
+        if listed := [f"{as_text(name)} ({count:,})" for name, count in members.items()]:
+            display.say(f"Groups: {', '.join(listed[:10])}{', ...' * (len(listed) > 10)}")
+        display.say()
         rows = [[name, *map(as_text, values.values())] for name, values in ranges.items()]
         display.show_table([["", "min", "mean", "max"], *rows])
     display.show_notes(notes)

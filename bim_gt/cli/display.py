@@ -10,7 +10,7 @@ from typing import TextIO
 from ..engines.simulator import Progress
 from ..errors import printable
 from ..learning.fit import Fit
-from ..planning.results import Result
+from ..planning.record import Result
 from ..report import fit, wording
 from ..tabular import as_text
 

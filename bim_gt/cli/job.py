@@ -1,57 +1,25 @@
 """From parsed options to the library's arguments, and from its result to the outputs."""
 
 import os
-import re
-import secrets
 import shlex
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
 from typing import Any
 
-from .. import datasets
 from ..errors import InputError, printable, quoted
 from ..files import check_writable
-from ..io.networks import read_network
 from ..io.seeds import read_names
 from ..learning.fit import Fit
 from ..network.network import Network, snapshot_of
-from ..planning.results import Result
-from ..report.page import write_report
+from ..planning.record import Result
+from ..report.page import check_name, write_report
 from ..report.tables import as_json, output_kind, write_result
-from . import amounts, display
+from . import amounts, display, sources
 from .options import Output, Planning, Simulation, Source
 
-
-def settle_rng(source: Source) -> int:
-    """One seed serves the network's draws and the run's, so that one option repeats both."""
-    if source.rng is None:
-        source.rng = secrets.randbits(32)
-    return source.rng
-
-
-def columns_of(source: Source) -> dict[str, Any]:
-    columns = {}
-    for choice in source.column or []:
-        role, equals, column = choice.partition("=")
-        if not equals:
-            raise InputError(f"--column {quoted(choice)} must be ROLE=NAME, such as source=giver")
-        columns[role.strip().lower()] = None if column.lower() == "none" else column
-    return columns
-
-
-def load(source: Source) -> Network:
-    keywords, columns = asdict(source), columns_of(source)
-    name, _ = keywords.pop("network"), keywords.pop("column")
-    if name == "-" or (os.path.exists(name) and not os.path.isdir(name)):
-        return read_network(name, columns=columns, **keywords)
-    if name.lower() in map(str.lower, datasets.names()):
-        return datasets.load(name, columns=columns, **keywords)
-    raise InputError(
-        f"{quoted(name)} is neither a file nor a dataset; the datasets are "
-        + ", ".join(datasets.names())
-    )
+_LISTS = ("seeds", "include", "exclude", "candidates", "audience", "rival")
 
 
 def run(
@@ -65,41 +33,69 @@ def run(
     budget: str | None = None,
     budgets: list[str] | None = None,
     target: str | None = None,
+    own_lists: Sequence[str] = (),
+    scenarios: list[str] | None = None,
 ) -> None:
     """Call `question(network, **keywords)`, and deliver its result."""
     typed_sums = budgets or ([] if budget is None else [budget])
     sums = [amounts.Money.typed(text, source.decimal) for text in typed_sums]
-    keywords: dict[str, Any] = asdict(simulation) | (asdict(planning) if planning else {})
-    keywords["seeds"] = seeds
-    lists = {name: keywords.pop(name, None) for name in ("seeds", "include", "exclude", "audience")}
-    check_outputs(output, [source.network, source.nodes, *lists.values()])
-    keywords["deadline"] = amounts.steps(simulation.deadline)
-    if planning:
-        keywords["memory_limit"] = _bytes(planning.memory_limit)
+    keywords = _given(simulation, planning)
+    if seeds is not None:
+        keywords["seeds"] = seeds
+    lists = {name: keywords[name] for name in _LISTS if name in keywords}
     command = repeatable_command(source)
+    varied = sources.scenarios(source, scenarios) if scenarios else {"": source}
+    files = {source.network, *(each.network for each in varied.values())}
+    check_outputs(output, [*files, source.nodes, *lists.values(), *own_lists])
 
     with ExitStack() as stack:
         progress = stack.enter_context(display.progress_bar())
         progress("Reading", 0, 0)
-        network = load(source)
+        networks = {name: sources.load(each) for name, each in varied.items()}
+        snapshot = snapshot_of(network := next(iter(networks.values())))
         for name, path in lists.items():
-            if path is not None:
-                keywords[name] = read_names(path, network, source.encoding, name == "exclude")
-        snapshot = snapshot_of(network)
+            keywords[name] = read_names(path, network, source.encoding, name == "exclude")
+        if own_lists:
+            keywords["lists"] = {
+                name: read_names(path, network, source.encoding)
+                for name, path in _by_name(own_lists).items()
+            }
         if money := [typed.against(snapshot.currency) for typed in sums]:
             keywords |= {"budgets": money} if budgets else {"budget": money[0]}
         if target is not None:
             audience = keywords.get("audience")
             keywords["target"] = amounts.target(target, snapshot, audience, source.decimal)
-        if address := keywords.pop("scheduler"):
+        if "at_least" in keywords:
+            keywords["at_least"] = amounts.floors(keywords["at_least"], snapshot)
+        if address := keywords.pop("scheduler", None):
             keywords["client"] = stack.enter_context(_connect(address))
-        result = question(network, rng=source.rng, progress=progress, **keywords)
+        asked = networks if scenarios else network
+        result = question(asked, rng=source.rng, progress=progress, **keywords)
 
     deliver(result, network, output, command)
 
 
+def _given(simulation: Simulation, planning: Planning | None) -> dict[str, Any]:
+    """The options that were typed, as the library's keywords."""
+    options = asdict(simulation) | (asdict(planning) if planning else {})
+    readers: dict[str, Callable[[str], Any]] = {
+        "deadline": amounts.steps, "head_start": amounts.steps, "memory_limit": amounts.memory,
+    }  # fmt: skip
+    return {
+        name: readers[name](value) if name in readers else value
+        for name, value in options.items()
+        if value not in (None, [])
+    }
+
+
+def _by_name(paths: Sequence[str]) -> dict[str, str]:
+    """Files go by their own names, or by their paths where two are alike."""
+    names = [os.path.basename(path) for path in paths]
+    return dict(zip(names if len(set(names)) == len(names) else paths, paths, strict=True))
+
+
 def repeatable_command(source: Source) -> str:
-    drawn = [] if source.rng is not None else ["--rng", str(settle_rng(source))]
+    drawn = [] if source.rng is not None else ["--rng", str(sources.settle_rng(source))]
     return shlex.join(["bim-gt", *sys.argv[1:], *drawn])
 
 
@@ -133,13 +129,8 @@ def check_outputs(output: Output, inputs: list[str | None], save: str | None = N
         raise InputError("two of the outputs name the same file")
     if output.output is not None:
         output_kind(output.output)
-
-
-def _bytes(size: str) -> float:
-    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([kmgt])(i?)b?", size.strip().lower())
-    if not match:
-        raise InputError(f"--memory-limit {quoted(size)} needs a unit, as in 500MB or 2GiB")
-    return float(match[1]) * (1024 if match[3] else 1000) ** ("kmgt".index(match[2]) + 1)
+    if output.report is not None:
+        check_name(output.report)
 
 
 def _connect(address: str) -> Any:

@@ -9,7 +9,7 @@ from ..errors import InputError, printable
 from ..learning.learn import learn as learn_from
 from ..network.network import packer_for
 from ..tables.logs import LOG_ROLES
-from . import amounts, display, job
+from . import amounts, display, job, sources
 from .options import Output, Source, Text, grouped, option
 
 _NOT_FOR_A_LOG = ("probability", "delay")
@@ -41,11 +41,13 @@ def learn(
     if source.nodes and not source.network:
         raise InputError("--nodes needs --network; or give it later, with the learned network")
     command = job.repeatable_command(source)
-    columns = {role: name for role, name in job.columns_of(source).items() if role in LOG_ROLES}
+    columns = {role: name for role, name in sources.columns_of(source).items() if role in LOG_ROLES}
     others = [c for c in source.column or [] if c.partition("=")[0].strip().lower() not in columns]
     with display.progress_bar() as progress:
         progress("Reading", 0, 0)
-        network = job.load(replace(source, column=others, step=None)) if source.network else None
+        network = (
+            sources.load(replace(source, column=others, step=None)) if source.network else None
+        )
         # With a network, the options that could be meant for either file are taken to be its own.
         layout = (
             {} if network else {n: getattr(source, n) for n in ("first_line", "delimiter", "sheet")}

@@ -15,58 +15,45 @@ def option(text: str, metavar: str | None = None, *names: str, panel: str | None
     )
 
 
-_network = functools.partial(option, panel="Network")
-_file = functools.partial(option, panel="If a file is in doubt")
-_run = functools.partial(option, panel="Simulation")
-_plan = functools.partial(option, panel="Planning")
-_out = functools.partial(option, panel="Output")
+# The panels of --help, in order.
+_PANELS = (
+    "The network", "The campaign", "Output",
+    "Less often: a rival, groups and payoffs", "Rarely: if a file is in doubt",
+    "Rarely: precision and machines",
+)  # fmt: skip
+_network, _campaign, _out, _more, _file, _run = (
+    functools.partial(option, panel=panel) for panel in _PANELS
+)
 Text = str | None
+_CHANCES = "0.1 (default), a column, share:COLUMN, each:P:COLUMN, trivalency, weighted-cascade."
+_DELAYS = "1 (default), 36h, poisson:4, poisson:1-20, geometric:0.5, pmf:0.5/0.3/0.2."
+_NETWORK = typer.Argument(metavar="NETWORK", help="A file, - for standard input, or a dataset.")
 
 
+# fmt: off
 @dataclass
 class Source:
-    network: Annotated[
-        str,
-        typer.Argument(
-            metavar="NETWORK", help="A file, - for standard input, or a dataset's name."
-        ),
-    ]
-    nodes: Annotated[Text, _network("A table of node, cost, threshold, payoff, delay.", "FILE")] = (
-        None
-    )
-    directed: Annotated[
-        bool | None,
-        _network("Default: as the file says, else directed.", None, "--directed/--undirected"),
-    ] = None
-    reverse: Annotated[
-        bool, _network("Influence runs from target to source.", None, "--reverse")
-    ] = False
-    probability: Annotated[
-        Text,
-        _network(
-            "0.1 (default), a column, share:COLUMN, each:P:COLUMN, trivalency, weighted-cascade.",
-            "P",
-        ),
-    ] = None
-    delay: Annotated[
-        Text,
-        _network("1 (default), 36h, poisson:4, poisson:1-20, geometric:0.5, pmf:0.5/0.3/0.2.", "D"),
-    ] = None
+    network: Annotated[str, _NETWORK]
+    nodes: Annotated[Text, _network("A table of node, cost, group, payoff, delay.", "FILE")] = None
+    directed: Annotated[bool | None, _network(
+        "Default: as the file says, else directed.", None, "--directed/--undirected")] = None
+    reverse: Annotated[bool, _network(
+        "Influence runs from target to source.", None, "--reverse")] = False
+    probability: Annotated[Text, _network(_CHANCES, "P")] = None
+    delay: Annotated[Text, _network(_DELAYS, "D")] = None
     step: Annotated[Text, _network("How long a step is, such as 1d or 6h.", "TIME")] = None
     cost: Annotated[Text, _network("1 (default), 75, or 50-100 drawn per node.", "C")] = None
-    threshold: Annotated[Text, _network("For --rule threshold; 0 by default.", "X")] = None
-    payoff: Annotated[Text, _network("What reaching a node is worth; 1 by default.", "X")] = None
-    repeated: Annotated[str, _network("Repeated edges: merge (default) or keep.", "HOW")] = "merge"
-    rng: Annotated[int | None, _network("Seed of all draws; else one is drawn and shown.", "N")] = (
-        None
-    )
-    column: Annotated[
-        list[str] | None, _file("Such as source=giver, cost=3 or delay=none.", "ROLE=NAME")
-    ] = None
+    currency: Annotated[Text, _network("Of the costs, if their cells do not say.", "SIGN")] = None
+    group: Annotated[Text, _more("The column of each person's group.", "COLUMN")] = None
+    payoff: Annotated[Text, _more("What reaching a node is worth; 1 by default.", "X")] = None
+    threshold: Annotated[Text, _more("For --rule threshold; 0 by default.", "X")] = None
+    rng: Annotated[int | None, _run("Seed of all draws; else one is drawn and shown.", "N")] = None
+    column: Annotated[list[str] | None, _file(
+        "Such as source=giver, cost=3 or delay=none.", "ROLE=NAME")] = None
     shape: Annotated[Text, _file("edges, matrix or lists.", "KIND")] = None
-    ignore_case: Annotated[bool, _file("Ana and ANA are one person.", None, "--ignore-case")] = (
-        False
-    )
+    repeated: Annotated[str, _file("Repeated edges: merge (default) or keep.", "HOW")] = "merge"
+    ignore_case: Annotated[bool, _file(
+        "Ana and ANA are one person.", None, "--ignore-case")] = False
     first_line: Annotated[Text, _file("header, counts or data.", "KIND")] = None
     delimiter: Annotated[Text, _file("One character, tab or space.", "CHAR")] = None
     decimal: Annotated[Text, _file("The decimal mark: . or ,", "CHAR")] = None
@@ -76,29 +63,39 @@ class Source:
 
 @dataclass
 class Simulation:
-    deadline: Annotated[
-        Text, _run("The last step that counts, or a time such as 14d; none by default.", "T")
-    ] = None
-    rule: Annotated[str, _run("laic (default), retry or threshold.", "NAME")] = "laic"
-    audience: Annotated[Text, _run("Count only the nodes in this list.", "FILE")] = None
-    runs: Annotated[int, _run("Cascades that measure the spread; 10000 by default.", "N")] = 10_000
-    engine: Annotated[str, _run("auto (default), native or graph-tool.", "NAME")] = "auto"
+    deadline: Annotated[Text, _campaign(
+        "The last step that counts, or a time such as 14d; none by default.", "T")] = None
+    rule: Annotated[Text, _more(
+        "laic (default), retry, threshold or linear-threshold.", "NAME")] = None
+    rival: Annotated[Text, _more("Where a rival campaign starts.", "FILE")] = None
+    head_start: Annotated[Text, _more("How far ahead the rival is, such as 2 or 3d.", "T")] = None
+    goal: Annotated[Text, _more(
+        "reach (default), contain (the rival) or fair (to each group).", "NAME")] = None
+    audience: Annotated[Text, _more("Count only the nodes in this list.", "FILE")] = None
+    runs: Annotated[int | None, _run(
+        "Cascades that measure the spread; 10000, or fewer on a large network.", "N")] = None
+    engine: Annotated[Text, _run("auto (default), native or graph-tool.", "NAME")] = None
     workers: Annotated[int | None, _run("All usable cores by default.", "N")] = None
     scheduler: Annotated[Text, _run("Run on this Dask cluster.", "ADDRESS")] = None
 
 
 @dataclass
 class Planning:
-    include: Annotated[Text, _plan("People already signed; their cost counts.", "FILE")] = None
-    exclude: Annotated[Text, _plan("People who cannot be hired.", "FILE")] = None
-    gap: Annotated[float, _plan("Prove 1 - G of the best possible; 0.05 by default.", "G")] = 0.05
-    confidence: Annotated[float, _plan("Of the proof; 0.99 by default.", "C")] = 0.99
-    memory_limit: Annotated[
-        str, _plan("For the sample, such as 500MB; 2GiB by default.", "SIZE")
-    ] = "2GiB"
-    time_limit: Annotated[float, _plan("Stop sampling after this; 300 by default.", "SECONDS")] = (
-        300
-    )
+    include: Annotated[Text, _campaign("People already signed; their cost counts.", "FILE")] = None
+    exclude: Annotated[Text, _campaign("People who cannot be hired.", "FILE")] = None
+    candidates: Annotated[Text, _campaign("The only people who can be hired.", "FILE")] = None
+    max_seeds: Annotated[int | None, _campaign("Hire at most so many.", "K")] = None
+    at_least: Annotated[list[str] | None, _more(
+        "A floor for each group, or for one: 20% or north=0.2. Repeat for several.",
+        "[GROUP=]SHARE")] = None
+    gap: Annotated[float | None, _run(
+        "Prove 1 - G of the best possible; 0.05 by default.", "G")] = None
+    confidence: Annotated[float | None, _run("Of the proof; 0.99 by default.", "C")] = None
+    memory_limit: Annotated[Text, _run(
+        "For the sample, such as 500MB; 2GiB by default.", "SIZE")] = None
+    time_limit: Annotated[float | None, _run(
+        "The question ends within about twice this; 300 by default.", "SECONDS")] = None
+# fmt: on
 
 
 @dataclass
@@ -141,6 +138,7 @@ def _flattened(
         for p in flat
         if p.name not in without
     ]
+    flat.sort(key=_panel)
 
     @functools.wraps(command)
     def regroup(**values: Any) -> None:
@@ -158,3 +156,9 @@ def _flattened(
     regroup.__signature__ = signature  # type: ignore[attr-defined]
     regroup.__annotations__ = {p.name: p.annotation for p in flat}
     return regroup
+
+
+def _panel(parameter: inspect.Parameter) -> int:
+    """Its panel's place. A command's own options come first."""
+    panel = parameter.annotation.__metadata__[0].rich_help_panel
+    return _PANELS.index(panel) if panel else -1

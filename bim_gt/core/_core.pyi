@@ -4,6 +4,10 @@ from numpy import ndarray
 
 def instruction_sets() -> list[str]: ...
 
+class Errand:
+    def __init__(self, deadline: int, head_start: int, rivals: ndarray, contain: bool) -> None: ...
+    def stop(self) -> None: ...
+
 class Walker:
     def __init__(
         self,
@@ -15,12 +19,14 @@ class Walker:
         row_start: ndarray,
         steps: ndarray,
         cumulative: ndarray,
+        floor: ndarray,
+        backward: bool,
         same_delay: int,
-        horizon: int,
         instruction_set: str,
     ) -> None: ...
     def cascades(
         self,
+        errand: Errand,
         stream: int,
         first: int,
         count: int,
@@ -31,31 +37,74 @@ class Walker:
     ) -> tuple[ndarray, ndarray, ndarray, ndarray, ndarray]: ...
     def reverse_sets(
         self,
+        errand: Errand,
         stream: int,
         first: int,
         count: int,
-        root_weights: ndarray,
-        sentinels: ndarray,
+        roots: ndarray,
+        cumulative: ndarray,
+        marks: ndarray,
         quorum: int,
-    ) -> tuple[ndarray, ndarray, ndarray, ndarray, ndarray, int]: ...
+    ) -> tuple[ndarray, ndarray, ndarray, ndarray, ndarray, ndarray, int, int]: ...
     def gains(
-        self, stream: int, nodes: ndarray, times: ndarray, payoff: ndarray, timed: bool, keep: bool
+        self,
+        errand: Errand,
+        stream: int,
+        times: ndarray,
+        open: ndarray,
+        payoff: ndarray,
+        horizon: int,
+        timed: bool,
+        nodes: ndarray,
+        keep: bool,
     ) -> ndarray: ...
-    def stop(self) -> None: ...
 
 class Instance:
     def __init__(
         self,
-        sizes: Sequence[ndarray],
-        members: Sequence[ndarray],
-        stub_pieces: int,
+        pieces: Sequence[tuple[ndarray, ndarray, int, bool, float]],
+        classes: int,
         place: ndarray,
         alone: ndarray,
         cost: ndarray,
     ) -> None: ...
     @property
-    def settled(self) -> float: ...
-    def cover(self, budget: float, start: ndarray, swaps: bool) -> tuple[ndarray, float, float]: ...
-    def bound(
-        self, budget: float, plan: ndarray, outside: float, iterations: int
-    ) -> tuple[float, ndarray]: ...
+    def settled(self) -> list[float]: ...
+    @property
+    def unsettled_stubs(self) -> list[float]: ...
+    def cover(
+        self,
+        budget: float,
+        seats: int,
+        price: ndarray,
+        linear: ndarray,
+        rows: ndarray,
+        targets: ndarray,
+        start: ndarray,
+        swap_work: int,
+        seconds: float,
+    ) -> tuple[ndarray, ndarray, float]: ...
+    def bound(self, plan: ndarray) -> Bound: ...
+
+class Bound:
+    def descend(
+        self,
+        by_class: ndarray,
+        price: ndarray,
+        outside: float,
+        toward: float,
+        enough: float,
+        pace: float,
+        iterations: int,
+        seconds: float,
+    ) -> tuple[float, ndarray, ndarray]: ...
+    def branch(
+        self,
+        budget: float,
+        seats: int,
+        value: float,
+        target: float,
+        step: float,
+        work: int,
+        seconds: float,
+    ) -> float: ...

@@ -5,6 +5,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <limits>
 #include <stdexcept>
 
 namespace bim {
@@ -14,16 +15,24 @@ class Pulse {
 public:
     explicit Pulse(const std::atomic<bool>* stopped = nullptr) : stopped_(stopped) {}
 
+    // For work that may end early: `late` is true once so many seconds have passed.
+    explicit Pulse(double seconds) : stopped_(nullptr), seconds_(seconds), late_(seconds <= 0) {}
+
     // `work` is a rough count of the elementary steps since the last call.
     void operator()(size_t work) {
-        if ((work_ += work) > (1 << 18)) check();
+        if ((work_ += work) > next_check_) check();
     }
+
+    size_t work() const { return work_; }
+    bool late() const { return late_; }
 
 private:
     using Clock = std::chrono::steady_clock;
+    static constexpr size_t kBetweenChecks = 1 << 18;
 
     void check() {
-        work_ = 0;
+        next_check_ = work_ + kBetweenChecks;
+        late_ = std::chrono::duration<double>(Clock::now() - began_).count() > seconds_;
         if (stopped_ && stopped_->load()) throw std::runtime_error("the search was stopped");
         if (Clock::now() - last_ < std::chrono::milliseconds(50)) return;
         nanobind::gil_scoped_acquire gil;
@@ -32,8 +41,10 @@ private:
     }
 
     const std::atomic<bool>* stopped_;
-    size_t work_ = 0;
-    Clock::time_point last_ = Clock::now();
+    double seconds_ = std::numeric_limits<double>::infinity();
+    bool late_ = false;
+    size_t work_ = 0, next_check_ = kBetweenChecks;
+    Clock::time_point began_ = Clock::now(), last_ = began_;
 };
 
 }  // namespace bim

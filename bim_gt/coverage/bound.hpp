@@ -1,110 +1,194 @@
-// An upper bound on the weight that any plan within the budget covers.
+// An upper bound on the weight that any plan within the means covers.
 //
-// For any y in [0, 1] by set, let w[v] sum weight * y over the sets that hold v. Then no plan
-// covers more than U(y) = sum of weight * (1 - y), plus the fractional knapsack of w. This is the
-// dual of the coverage LP (docs/certificate.md), lowered by projected subgradient steps. Every y
-// gives a true bound, so the step rule decides only how tight it is. A stub's members are not all
-// known, so its y stays 0.
+// For any y in [0, 1] by set, let worth[v] sum weight * y over the sets that hold v. Then no plan
+// covers more than U(y) = sum of weight * (1 - y), plus the fractional knapsack of worth. This is
+// the dual of the coverage LP (docs/certificate.md), lowered by projected subgradient steps. Every
+// y gives a true bound, so the step rule decides only how tight it is. A stub's members are not all
+// known, so it has no y, and the caller counts it as covered.
 // coverage/plain.py is the plain version.
 #pragma once
 
 #include <algorithm>
-#include <numeric>
+#include <limits>
 
 #include "instance.hpp"
 
 namespace bim {
 
-struct Bound {
-    double value;
-    std::vector<double> share;  // a running mean of the knapsack's solutions: near the LP's own
+// How long to descend, and toward what.
+struct Descent {
+    double toward;  // a value that the bound is thought not to go under
+    double enough;  // at which to stop
+    double pace;    // the first steps' length, as a share of Polyak's
+    int iterations;
 };
 
-using Portions = std::vector<std::pair<uint32_t, double>>;
+class Relaxation {
+public:
+    const Lists *members = nullptr, *sets_of = nullptr;
+    size_t first = 0;  // the sets before this are stubs
+    std::vector<double> weight, alone, price;
+    std::vector<float> y;
+    double capacity = 1;
+    double outside = 0;  // the most that a dropped node returns for a unit of price
 
-// Money may also be spent on the dropped nodes, which return at most `outside` per unit.
-inline double knapsack(const std::vector<double>& worth, const std::vector<double>& cost,
-                       double budget, double outside, Portions& taken) {
-    taken.clear();
-    for (uint32_t v = 0; v < worth.size(); ++v)
-        if (worth[v] > outside * cost[v]) taken.push_back({v, worth[v] / cost[v]});
-    auto worse = [](const auto& a, const auto& b) {
-        return a.second != b.second ? a.second < b.second : a.first > b.first;
-    };
-    std::make_heap(taken.begin(), taken.end(), worse);
-    double total = 0;
-    auto end = taken.end();
-    while (budget > 0 && end != taken.begin()) {
-        std::pop_heap(taken.begin(), end--, worse);
-        end->second = std::min(1.0, budget / cost[end->first]);
-        total += end->second * worth[end->first];
-        budget -= cost[end->first];
-    }
-    taken.erase(taken.begin(), end);
-    return total + std::max(budget, 0.0) * outside;
-}
+    // What the last descent leaves behind.
+    std::vector<double> worth;
+    std::vector<double> share;  // a running mean of the knapsack's solutions: near the LP's own
+    double latest = 0;          // U at the present y,
+    double margin = 0;          // and the worth per price at which its knapsack was full
 
-inline Bound bound(const Instance& instance, double budget, const std::vector<uint32_t>& plan,
-                   double outside, int iterations, Pulse& pulse) {
-    constexpr float kMomentum = 0.7f;
-    constexpr int kPatience = 5;
-    const size_t sets = instance.weight.size();
-    std::vector<float> y(sets), direction(sets), slope(sets);
-    std::vector<double> worth = instance.alone;
-
-    // Start from 1, 1/2 or 0 as the plan covers a set never, once or more.
-    double covered = 0, unpaid = instance.unlisted;
-    for (const uint32_t seed : plan) {
-        covered += instance.alone[seed];
-        for (const uint32_t j : instance.sets_of[seed]) slope[j] += 1;
-    }
-    // `worth` and `unpaid` follow y by differences; doubles hold those of floats with no loss
-    // that matters beside the sampling error.
-    auto move = [&](size_t j, float to) {
-        const double change = instance.weight[j] * (double(to) - double(y[j]));
-        for (const uint32_t v : instance.members[j]) worth[v] += change;
-        unpaid -= change;
-        y[j] = to;
-        pulse(instance.members[j].size());
-    };
-    for (size_t j = 0; j < sets; ++j) {
-        covered += instance.weight[j] * (slope[j] > 0);
-        unpaid += instance.weight[j];
-        if (slope[j] < 2 && j >= instance.stubs) move(j, 1 - slope[j] / 2);
+    // Works out `worth` afresh; needed after any change to the weights.
+    void weigh(Pulse& pulse) {
+        worth = alone;
+        unpaid_ = 0;
+        for (size_t j = first; j < y.size(); ++j) {
+            unpaid_ += weight[j] * (1 - double(y[j]));
+            if (y[j] == 0) continue;
+            const double paid = weight[j] * double(y[j]);
+            for (const uint32_t v : (*members)[j]) worth[v] += paid;
+            pulse((*members)[j].size());
+        }
     }
 
-    Bound best{std::numeric_limits<double>::infinity(), std::vector<double>(worth.size())};
-    Portions taken;
-    double pace = 1;
-    for (int step = 0, stalled = 0; step < iterations; ++step) {
-        const double value = unpaid + knapsack(worth, instance.cost, budget, outside, taken);
-        stalled = value < best.value ? 0 : stalled + 1;
-        best.value = std::min(best.value, value);
-        const double blend = 2.0 / (step + 2);
-        for (double& share : best.share) share *= 1 - blend;
-        for (const auto& [v, portion] : taken) best.share[v] += blend * portion;
-        if (best.value <= covered * 1.0005) break;
-        if (stalled == kPatience) pace /= 2, stalled = 0;
+    // Returns the least U met. A node whose price is infinite is left out.
+    double descend(Descent descent, Pulse& pulse) {
+        constexpr int kPatience = 5;  // steps without progress, after which their length is halved
+        direction_.assign(y.size(), 0);
+        share.assign(worth.size(), 0);
+        double best = std::numeric_limits<double>::infinity();
+        for (int step = 0, stalled = 0;; ++step) {
+            latest = unpaid_ + knapsack();
+            stalled = latest < best ? 0 : stalled + 1;
+            best = std::min(best, latest);
+            const double blend = 2.0 / (step + 2);
+            for (double& part : share) part *= 1 - blend;
+            for (const auto& [v, portion] : taken_) share[v] += blend * portion;
+            if (best <= descent.enough || step + 1 >= descent.iterations || pulse.late()) break;
+            if (stalled == kPatience) descent.pace /= 2, stalled = 0;
+            if (!advance(descent.pace * (latest - descent.toward), pulse)) break;
+        }
+        return best;
+    }
 
-        std::fill(slope.begin(), slope.end(), -1.0f);
-        for (const auto& [v, portion] : taken) {
-            for (const uint32_t j : instance.sets_of[v]) slope[j] += float(portion);
-            pulse(instance.sets_of[v].size());
+private:
+    static constexpr float kMomentum = 0.7f;
+
+    double knapsack() {
+        taken_.clear();
+        for (uint32_t v = 0; v < worth.size(); ++v)
+            if (const double ratio = worth[v] / price[v]; ratio > outside)
+                taken_.push_back({v, ratio});
+        auto worse = [](const auto& a, const auto& b) {
+            return a.second != b.second ? a.second < b.second : a.first > b.first;
+        };
+        std::make_heap(taken_.begin(), taken_.end(), worse);
+        double total = 0, left = capacity;
+        auto end = taken_.end();
+        margin = 0;
+        while (left > 0 && end != taken_.begin()) {
+            std::pop_heap(taken_.begin(), end--, worse);
+            margin = end->second;
+            end->second = std::min(1.0, left / price[end->first]);
+            total += end->second * worth[end->first];
+            left -= price[end->first];
+        }
+        taken_.erase(taken_.begin(), end);
+        if (left > 0) margin = outside;
+        return total + std::max(left, 0.0) * outside;
+    }
+
+    // One step, of the length that would lower a linear U by `drop`. False if there is none.
+    // `worth` follows y by differences; doubles hold those of floats with no loss that matters
+    // beside the sampling error.
+    bool advance(double drop, Pulse& pulse) {
+        const size_t sets = y.size();
+        float *direction = direction_.data(), *ys = y.data();
+        for (size_t j = first; j < sets; ++j) direction[j] = kMomentum * direction[j] - 1;
+        for (const auto& [v, portion] : taken_) {
+            for (const uint32_t j : (*sets_of)[v]) direction[j] += float(portion);
+            pulse((*sets_of)[v].size());
+        }
+        for (size_t j = first; j < sets; ++j) {
+            const float d = direction[j];
+            direction[j] = (((d > 0) & (ys[j] == 0)) | ((d < 0) & (ys[j] == 1))) ? 0 : d;
+        }
+        moving_.resize(sets + 1);
+        size_t count = 0;
+        for (size_t j = first; j < sets; ++j) {
+            moving_[count] = uint32_t(j);
+            count += direction[j] != 0;
         }
         double norm = 0;
-        for (size_t j = instance.stubs; j < sets; ++j) {
-            const float d = slope[j] + kMomentum * direction[j];
-            const bool blocked = ((d > 0) & (y[j] == 0)) | ((d < 0) & (y[j] == 1));
-            direction[j] = d * float(!blocked);
-            norm += instance.weight[j] * double(direction[j] * direction[j]);
+        for (size_t i = 0; i < count; ++i)
+            norm += weight[moving_[i]] * double(direction[moving_[i]] * direction[moving_[i]]);
+        if (norm == 0) return false;
+        const auto length = float(std::min(drop / norm, 1e30));
+        double* worths = worth.data();
+        size_t work = 2 * sets + 8 * worth.size();
+        for (size_t i = 0; i < count; ++i) {
+            const uint32_t j = moving_[i];
+            const float to = std::clamp(ys[j] - length * direction[j], 0.0f, 1.0f);
+            const double change = weight[j] * (double(to) - double(ys[j]));
+            for (const uint32_t v : (*members)[j]) worths[v] += change;
+            unpaid_ -= change;
+            ys[j] = to;
+            work += 8 + (*members)[j].size();
         }
-        if (norm == 0) break;
-        const auto length = float(std::min(pace * (value - covered) / norm, 1e30));  // Polyak's
-        for (size_t j = 0; j < sets; ++j)
-            if (direction[j] != 0) move(j, std::clamp(y[j] - length * direction[j], 0.0f, 1.0f));
-        pulse(sets + worth.size());
+        pulse(work);
+        return true;
     }
-    return best;
-}
+
+    double unpaid_ = 0;
+    std::vector<float> direction_;
+    std::vector<uint32_t> moving_;
+    std::vector<std::pair<uint32_t, double>> taken_;  // the knapsack's nodes, and how much of each
+};
+
+// The relaxation of a whole instance. It keeps y while the classes' weights and the prices change.
+class Bound {
+public:
+    Relaxation relaxation;
+    const Instance& instance;
+
+    // Starts from 1, 1/2 or 0 as the plan covers a set never, once or more.
+    Bound(const Instance& of, const std::vector<uint32_t>& plan) : instance(of) {
+        relaxation.members = &of.members;
+        relaxation.sets_of = &of.sets_of;
+        relaxation.first = of.stubs;
+        auto& y = relaxation.y;
+        y.assign(of.weight.size(), 1);
+        for (const uint32_t seed : plan)
+            for (const uint32_t j : of.sets_of[seed]) y[j] = std::max(y[j] - 0.5f, 0.0f);
+    }
+
+    void pose(const double* by_class, std::vector<double> price, double outside, Pulse& pulse) {
+        relaxation.weight = instance.weight;
+        for (size_t j = 0; j < instance.weight.size(); ++j)
+            relaxation.weight[j] *= by_class[instance.kind[j]];
+        relaxation.alone.assign(price.size(), 0);
+        for (size_t v = 0; v < price.size(); ++v)
+            for (size_t c = 0; c < instance.classes; ++c)
+                relaxation.alone[v] += by_class[c] * instance.alone[v * instance.classes + c];
+        relaxation.price = std::move(price);
+        relaxation.outside = outside;
+        relaxation.weigh(pulse);
+    }
+
+    // By class, how many whole sets the LP's solution covers.
+    std::vector<double> covered() const {
+        std::vector<double> result(instance.classes), times(instance.weight.size());
+        for (size_t v = 0; v < relaxation.share.size(); ++v) {
+            const double part = relaxation.share[v];
+            if (part == 0) continue;
+            for (const uint32_t j : instance.sets_of[v]) times[j] += part;
+            for (size_t c = 0; c < instance.classes; ++c)
+                result[c] += part * instance.alone[v * instance.classes + c];
+        }
+        for (size_t j = instance.stubs; j < times.size(); ++j)
+            result[instance.kind[j]] += instance.weight[j] * std::min(times[j], 1.0);
+        return result;
+    }
+};
 
 }  // namespace bim

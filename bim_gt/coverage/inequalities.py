@@ -1,4 +1,4 @@
-"""The two confidence bounds of a certificate. docs/certificate.md proves them.
+"""The confidence bounds of a certificate. docs/certificate.md proves them.
 
 Each bets on a fixed list of rates, and holds at every sample size at once, so a sample may stop
 growing for any reason.
@@ -8,31 +8,41 @@ import math
 
 import numpy as np
 
-_UPPER_RATES = 2.0 ** -np.arange(-1, 11)
-_LOWER_RATES = np.append(0.9, 0.6 / 3.0 ** np.arange(9))
+_SHARE_RATES = 2.0 ** -np.arange(-2, 12)
+_MEAN_RATES = np.append(0.9, 0.6 / 3.0 ** np.arange(9))
 
 
-def expected_at_most(count: float, risk: float) -> float:
-    """A bound on the expected number of successes, given that at most `count` were seen."""
-    a = math.log(len(_UPPER_RATES) / risk)
-    return float(((_UPPER_RATES * count + a) / -np.expm1(-_UPPER_RATES)).min())
+def ceiling_line(share: float, trials: int, risk: float) -> tuple[float, float]:
+    """A line, as (slope, height at 0), that turns any share of successes into a bound on their
+    chance. It is lowest at `share`.
+    """
+    rate = _SHARE_RATES
+    exponent = rate * share + math.log(len(rate) / risk) / trials
+    bounds = np.expm1(-exponent) / np.expm1(-rate)
+    if bounds[best := bounds.argmin()] >= 1:
+        return 0.0, 1.0
+    slope = rate[best] * math.exp(-exponent[best]) / -math.expm1(-rate[best])
+    return float(slope), float(bounds[best] - slope * share)
 
 
-def count_for(slack: float, risk: float) -> float:
-    """About the count at which `expected_at_most` is above it by a share of `slack`."""
-    return 2 * math.log(len(_UPPER_RATES) / risk) / slack**2
+def chance_at_most(share: float, trials: int, risk: float) -> float:
+    slope, height = ceiling_line(share, trials, risk)
+    return slope * share + height
 
 
-def mean_at_least(values: np.ndarray, risk: float) -> float:
+def chance_at_least(share: float, trials: int, risk: float) -> float:
+    return 1 - chance_at_most(1 - share, trials, risk)
+
+
+def mean_at_least(count: int, mean: float, mean_square: float, risk: float) -> float:
     """An empirical Bernstein bound on the mean of independent draws that are 0 or more."""
-    mean = values.mean()
     if mean == 0:
         return 0.0
-    rate = _LOWER_RATES
+    rate = _MEAN_RATES
     psi = -np.log1p(-rate) - rate
-    a = psi * np.mean((values / mean) ** 2)
+    a = psi * mean_square / mean / mean
     b = rate + 2 * psi
-    c = rate + psi + math.log(len(rate) / risk) / len(values)
+    c = rate + psi + math.log(len(rate) / risk) / count
     real = b * b >= 4 * a * c
     roots = (b + np.sqrt(np.maximum(b * b - 4 * a * c, 0))) / (2 * c)
     return float(mean * roots[real].max(initial=0))

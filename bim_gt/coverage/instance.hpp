@@ -29,66 +29,85 @@ struct Lists {
     }
 };
 
-// One piece of a sample, as the engine returned it.
+// The lists that hold each of the numbers below `count`.
+inline Lists inverted(const Lists& lists, size_t count, Pulse& pulse) {
+    Lists result;
+    result.start.assign(count + 1, 0);
+    for (const uint32_t item : lists.items) ++result.start[item + 1];
+    for (size_t i = 0; i < count; ++i) result.start[i + 1] += result.start[i];
+    std::vector<size_t> next = result.start;
+    result.items.resize(lists.items.size());
+    for (size_t j = 0; j < lists.size(); ++j) {
+        for (const uint32_t item : lists[j]) result.items[next[item]++] = uint32_t(j);
+        pulse(2 * lists[j].size());
+    }
+    return result;
+}
+
+// Sets of one class, each standing for `weight` of them. A stub does not list all its members.
 struct Piece {
     const uint32_t *sizes, *members;
     size_t count, length;
+    uint16_t kind;
+    bool stubs;
+    double weight;
+};
+
+// What a plan may spend. A node's `price` is the share that it takes of a blend of money and seats,
+// so the prices of any plan add up to at most 1.
+struct Means {
+    double budget;
+    size_t seats;
+    std::vector<double> price;
 };
 
 struct Instance {
     static constexpr int32_t kDropped = -1, kSettled = -2;
 
-    std::vector<double> cost, alone;  // by node
-    std::vector<double> weight;       // by set
+    size_t classes;
+    std::vector<double> cost;  // by node
+    // By node, then class: the sets that list it alone, and all that list it.
+    std::vector<double> alone, holding;
+    std::vector<double> weight;  // by set
+    std::vector<uint16_t> kind;  // by set: its class
     Lists members, sets_of;
-    double settled = 0;   // the sets that hold a node which is in every plan
-    size_t stubs = 0;     // the first so many sets are stubs, with members that are not listed,
-    double unlisted = 0;  // and so many more stubs have no member listed here
+    size_t stubs = 0;  // the first so many sets are stubs
+    // By class: the sets that hold a node which is in every plan, and the stubs that list none.
+    std::vector<double> settled, unsettled_stubs;
 
     // `place` gives each node of the network its number here, or kDropped, or kSettled.
-    // The first `stub_pieces` pieces hold stubs.
-    Instance(const std::vector<Piece>& pieces, size_t stub_pieces, const int32_t* place,
+    // The pieces of stubs come first, and those of one class lie together.
+    Instance(const std::vector<Piece>& pieces, size_t class_count, const int32_t* place,
              std::vector<double> alone_counts, std::vector<double> costs, Pulse& pulse)
-        : cost(std::move(costs)), alone(std::move(alone_counts)) {
-        add(pieces.data(), pieces.data() + stub_pieces, true, place, pulse);
-        stubs = weight.size();
-        add(pieces.data() + stub_pieces, pieces.data() + pieces.size(), false, place, pulse);
-        invert(pulse);
+        : classes(class_count),
+          cost(std::move(costs)),
+          alone(std::move(alone_counts)),
+          settled(classes),
+          unsettled_stubs(classes) {
+        for (size_t i = 0; i < pieces.size();) {
+            const Piece& first = pieces[i];
+            Merger merger(cost.size());
+            for (; i < pieces.size() && pieces[i].kind == first.kind &&
+                   pieces[i].stubs == first.stubs;
+                 ++i)
+                add(pieces[i], place, merger, pulse);
+            kind.resize(weight.size(), first.kind);
+            if (first.stubs) stubs = weight.size();
+        }
+        sets_of = inverted(members, cost.size(), pulse);
+        holding = alone;
+        for (size_t j = 0; j < weight.size(); ++j)
+            for (const uint32_t v : members[j]) holding[v * classes + kind[j]] += weight[j];
     }
 
 private:
-    void add(const Piece* piece, const Piece* end, bool are_stubs, const int32_t* place,
-             Pulse& pulse) {
-        std::vector<uint32_t> set;
-        Merger merger(cost.size());
-        for (; piece != end; ++piece) {
-            // Looked up in a loop of their own, so that the cache misses overlap.
-            set.resize(piece->length);
-            for (size_t i = 0; i < piece->length; ++i) set[i] = uint32_t(place[piece->members[i]]);
-            uint32_t* first = set.data();
-            for (size_t j = 0; j < piece->count; first += piece->sizes[j++]) {
-                size_t size = 0;
-                bool done = false;
-                for (size_t i = 0; i < piece->sizes[j]; ++i) {
-                    const auto node = int32_t(first[size] = first[i]);
-                    size += node >= 0;
-                    done |= node == kSettled;
-                }
-                if (done) settled += 1;
-                else if (size == 0) unlisted += are_stubs;
-                else if (size == 1 && !are_stubs) alone[first[0]] += 1;
-                else merger.add({first, first + size}, members, weight);
-                pulse(piece->sizes[j]);
-            }
-        }
-    }
-
     // An open-addressed table of the sets so far, hashed without regard to the order of members.
     class Merger {
     public:
         explicit Merger(size_t nodes) : slots_(1024), mark_(nodes) {}
 
-        void add(Lists::Range set, Lists& lists, std::vector<double>& weights) {
+        void add(Lists::Range set, double weight, Lists& lists, std::vector<double>& weights) {
+            if (set.size() > kLongestRepeat) return append(set, weight, lists, weights);
             uint64_t sum = 0;
             for (const uint32_t node : set) {
                 const uint64_t x = (node + 1) * 0x9E3779B97F4A7C15ull;
@@ -98,17 +117,24 @@ private:
             size_t at = code & (slots_.size() - 1);
             for (; slots_[at].set; at = (at + 1) & (slots_.size() - 1))
                 if (slots_[at].code == code && same(lists[slots_[at].set - 1], set)) {
-                    weights[slots_[at].set - 1] += 1;
+                    weights[slots_[at].set - 1] += weight;
                     return;
                 }
-            lists.items.insert(lists.items.end(), set.begin(), set.end());
-            lists.start.push_back(lists.items.size());
-            weights.push_back(1);
+            append(set, weight, lists, weights);
             slots_[at] = {code, uint32_t(weights.size())};
-            if (2 * weights.size() > slots_.size()) grow();
+            if (2 * ++filled_ > slots_.size()) grow();
         }
 
     private:
+        static constexpr size_t kLongestRepeat = 12;  // longer sets hardly ever come twice
+
+        static void append(Lists::Range set, double weight, Lists& lists,
+                           std::vector<double>& weights) {
+            lists.items.insert(lists.items.end(), set.begin(), set.end());
+            lists.start.push_back(lists.items.size());
+            weights.push_back(weight);
+        }
+
         struct Slot {
             uint32_t code, set;  // `set` counts from 1; 0 is an empty slot
         };
@@ -134,17 +160,28 @@ private:
         std::vector<Slot> slots_;
         std::vector<uint32_t> mark_;
         uint32_t stamp_ = 0;
+        size_t filled_ = 0;
     };
 
-    void invert(Pulse& pulse) {
-        sets_of.start.assign(cost.size() + 1, 0);
-        for (const uint32_t node : members.items) ++sets_of.start[node + 1];
-        for (size_t v = 0; v < cost.size(); ++v) sets_of.start[v + 1] += sets_of.start[v];
-        std::vector<size_t> next = sets_of.start;
-        sets_of.items.resize(members.items.size());
-        for (size_t j = 0; j < members.size(); ++j) {
-            for (const uint32_t node : members[j]) sets_of.items[next[node]++] = uint32_t(j);
-            pulse(members[j].size());
+    void add(const Piece& piece, const int32_t* place, Merger& merger, Pulse& pulse) {
+        // Looked up in a loop of their own, so that the cache misses overlap.
+        std::vector<uint32_t> set(piece.length);
+        for (size_t i = 0; i < piece.length; ++i) set[i] = uint32_t(place[piece.members[i]]);
+        uint32_t* first = set.data();
+        for (size_t j = 0; j < piece.count; first += piece.sizes[j++]) {
+            size_t size = 0;
+            bool done = false;
+            for (size_t i = 0; i < piece.sizes[j]; ++i) {
+                const auto node = int32_t(first[size] = first[i]);
+                size += node >= 0;
+                done |= node == kSettled;
+            }
+            if (piece.stubs && !done) unsettled_stubs[piece.kind] += piece.weight;
+            if (done) settled[piece.kind] += piece.weight;
+            else if (size == 1 && !piece.stubs)
+                alone[first[0] * classes + piece.kind] += piece.weight;
+            else if (size) merger.add({first, first + size}, piece.weight, members, weight);
+            pulse(piece.sizes[j]);
         }
     }
 };

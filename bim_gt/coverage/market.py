@@ -1,53 +1,65 @@
-"""Who can be hired, at what cost, and with how much money."""
+"""Who can be hired, at what cost, with how much money and how many seats."""
 
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
-# Three costs of 0.1 sum to a hair over 0.3 in binary, and must fit it.
-_ROUNDING = Fraction(1, 10**14)
+# A budget that was itself computed, such as 3 * 0.7, may be a hair short. So much is forgiven:
+_OF_THE_BUDGET, _OF_THE_CHEAPEST = Fraction(1, 10**14), Fraction(1, 10**6)  # whichever is less
+_COINS = (1, 100)  # costs may all be whole units, or whole cents
+_LEAST_PRICE = 1e-100  # so that a free node has a finite gain per price
 
 
 @dataclass
 class Market:
+    """Sums are kept as they would be on paper, so no error builds up over many seeds."""
+
     cost: np.ndarray
-    open: np.ndarray  # by node: neither hired nor excluded
+    open: np.ndarray  # by node: may be hired, and is not yet
     hired: list[int]
-    _left: Fraction  # exact, so that no error builds up over many seeds
+    seats: int  # how many more may be
+    _left: Fraction
 
     @classmethod
-    def of(cls, cost: np.ndarray, budget: float, excluded: np.ndarray) -> "Market":
-        available = np.ones(len(cost), bool)
-        available[excluded] = False
-        return cls(cost, available, [], Fraction(budget) * (1 + _ROUNDING))
+    def of(cls, cost: np.ndarray, budget: float, allowed: np.ndarray, seats: int) -> "Market":
+        money, cheapest = _on_paper(budget), cost.min(initial=budget, where=cost > 0)
+        forgiven = min(money * _OF_THE_BUDGET, _on_paper(cheapest) * _OF_THE_CHEAPEST)
+        return cls(cost, allowed.copy(), [], seats, money + forgiven)
 
     @property
     def left(self) -> float:
-        return float(self._left)
+        """The greatest cost that still fits."""
+        left = float(self._left)
+        return left if _on_paper(left) <= self._left else math.nextafter(left, -math.inf)
 
     def copy(self) -> "Market":
-        return Market(self.cost, self.open.copy(), list(self.hired), self._left)
+        return replace(self, open=self.open.copy(), hired=list(self.hired))
 
     def fits(self, node: int) -> bool:
-        return bool(self.open[node] and self.cost[node] <= self.left)
+        return bool(self.seats and self.open[node] and self.cost[node] <= self.left)
+
+    def pays_for(self, nodes: np.ndarray) -> bool:
+        return _sum(self.cost[nodes]) <= self._left
 
     def affordable(self) -> np.ndarray:
         """The nodes that fit, in order."""
-        return np.flatnonzero(self.open & (self.cost <= self.left))
+        return np.flatnonzero(self.open & (self.cost <= (self.left if self.seats else -1)))
 
     def hire(self, node: int) -> None:
         self.open[node] = False
         self.hired.append(int(node))
-        self._left -= Fraction(self.cost[node])
+        self.seats -= 1
+        self._left -= _on_paper(self.cost[node])
 
     def fill(self, order: Iterable[int]) -> list[int]:
         """Hire, in this order, each node that still fits; return those hired."""
-        before, cheapest = len(self.hired), self.cost[self.open].min(initial=np.inf)
+        before, cheapest = len(self.hired), self.cost.min(initial=np.inf, where=self.open)
         left = self.left
         for node in order:
-            if left < cheapest:
+            if left < cheapest or not self.seats:
                 break
             if self.open[node] and self.cost[node] <= left:
                 self.hire(node)
@@ -55,10 +67,58 @@ class Market:
         return self.hired[before:]
 
 
+@dataclass(frozen=True)
+class Means:
+    """The most that any plan can really spend of what a market has left."""
+
+    money: float
+    seats: int
+    short_of_seats: bool  # whether money alone would allow more seeds
+
+    @classmethod
+    def of(cls, market: Market) -> "Means":
+        cost = np.sort(market.cost[market.affordable()])
+        left = market.left * (1 + 1e-9)  # more than rounding takes from a running sum
+        bought = int(np.searchsorted(np.cumsum(cost), left, "right"))
+        seats = min(market.seats, bought)
+        dearest = float(cost[len(cost) - seats :].sum())
+        return cls(min(_whole_coins(cost, market.left), dearest), seats, seats < bought)
+
+    def prices(self, cost: np.ndarray, blend: float) -> np.ndarray:
+        """Each node's share of the money, blended with its share of the seats.
+
+        Whatever the blend, from 0 to 1, the prices of a plan add up to 1 at most.
+        """
+        of_money = cost / self.money if self.money else np.zeros(len(cost))
+        return np.maximum((1 - blend) * of_money + blend / max(self.seats, 1), _LEAST_PRICE)
+
+
 def total_cost(costs: np.ndarray) -> float:
-    """The sum as it would be on paper: 0.1 + 0.1 + 0.1 is 0.3."""
-    return float(sum(Fraction(repr(cost)) for cost in costs.tolist()))
+    """The sum as it would be on paper, 0.1 + 0.1 + 0.1 being 0.3; and never under it."""
+    exact = _sum(costs)
+    total = float(exact)
+    shortfall, cheapest = exact - _on_paper(total), costs.min(initial=total, where=costs > 0)
+    is_forgiven = shortfall <= _on_paper(cheapest) * _OF_THE_CHEAPEST
+    return total if is_forgiven else math.nextafter(total, math.inf)
 
 
-def overspent(costs: np.ndarray, budget: float) -> bool:
-    return total_cost(costs) > budget * (1 + 10 * float(_ROUNDING))
+def _whole_coins(cost: np.ndarray, left: float) -> float:
+    """Whole costs can only add up to a multiple of their greatest common divisor."""
+    for coins in _COINS:
+        whole = np.rint(cost * coins)
+        if whole.any() and left * coins < 2**53 and np.array_equal(whole / coins, cost):
+            unit = Fraction(int(np.gcd.reduce(whole.astype(np.int64))), coins)
+            return float(_on_paper(left) // unit * unit)
+    return left
+
+
+def _on_paper(amount: float) -> Fraction:
+    amount = float(amount)
+    return (
+        Fraction(int(amount)) if amount.is_integer() and amount < 2**53 else Fraction(repr(amount))
+    )
+
+
+def _sum(costs: np.ndarray) -> Fraction:
+    values, counts = np.unique(costs, return_counts=True)
+    return sum(map(Fraction.__mul__, map(_on_paper, values), counts.tolist()), Fraction(0))

@@ -1,9 +1,10 @@
-"""The cover and the bound in NumPy, for where the C++ is not built. It makes no swaps.
+"""The cover and the bound in NumPy, for where the C++ is not built. It neither swaps nor branches.
 
 instance.hpp, cover.hpp and bound.hpp explain the methods.
 """
 
 import heapq
+from collections.abc import Sequence
 
 import numpy as np
 import scipy.sparse
@@ -11,85 +12,109 @@ import scipy.sparse
 from .. import ragged
 
 DROPPED, SETTLED = -1, -2
+_MOMENTUM, _PATIENCE = 0.7, 5
 
 
 class Instance:
     def __init__(
         self,
-        sizes: list[np.ndarray],
-        members: list[np.ndarray],
-        stub_pieces: int,
+        pieces: Sequence[tuple[np.ndarray, np.ndarray, int, bool, float]],
+        classes: int,
         place: np.ndarray,
         alone: np.ndarray,
         cost: np.ndarray,
     ):
-        start = ragged.starts(np.concatenate(sizes))
-        nodes, sets = place[np.concatenate(members)], ragged.owners(start)
-        settled = np.bincount(sets[nodes == SETTLED], minlength=len(start) - 1) > 0
+        sizes, members, *by_piece = zip(*pieces, strict=True)
+        kind, stub, weight = (np.repeat(values, list(map(len, sizes))) for values in by_piece)
+        nodes = place[np.concatenate(members)]
+        sets = ragged.owners(ragged.starts(np.concatenate(sizes)))
+        settled = np.bincount(sets[nodes == SETTLED], minlength=len(kind)) > 0
+        self.settled = np.bincount(kind, weight * settled, classes)
+        self.unsettled_stubs = np.bincount(kind, weight * (stub & ~settled), classes)
         kept = (nodes >= 0) & ~settled[sets]
         used, sets = np.unique(sets[kept], return_inverse=True)
-        stubs = sum(map(len, sizes[:stub_pieces]))
-        self.whole = used >= stubs
-        self.unlisted = stubs - settled[:stubs].sum() - (~self.whole).sum()
         entries = np.ones(len(sets)), (nodes[kept], sets)
         self.holds = scipy.sparse.csr_matrix(entries, shape=(len(cost), len(used)))
-        self.settled, self.alone, self.cost = float(settled.sum()), alone, cost
+        self.kind, self.whole, self.weight = kind[used], ~stub[used], weight[used].astype(float)
+        self.alone, self.cost = alone.reshape(-1, classes), cost
 
     def cover(
-        self, budget: float, start: np.ndarray, swaps: bool
-    ) -> tuple[np.ndarray, float, float]:
-        uncovered = np.ones(self.holds.shape[1], bool)
+        self, budget: float, seats: int, price: np.ndarray, linear: np.ndarray, rows: np.ndarray,
+        targets: np.ndarray, start: np.ndarray, swap_work: int, seconds: float,
+    ) -> tuple[np.ndarray, np.ndarray, float]:  # fmt: skip
+        uncovered, covered = self.weight.copy(), np.zeros(len(linear))
         seeds: list[int] = []
-        left, margin = np.longdouble(budget), 0.0
+        left, margin, rows = np.longdouble(budget), 0.0, rows.reshape(-1, len(linear))
 
         def sets_of(node: int) -> np.ndarray:
             return self.holds.indices[self.holds.indptr[node] : self.holds.indptr[node + 1]]
 
+        def gains(node: int) -> np.ndarray:
+            sets = sets_of(node)
+            return self.alone[node] + np.bincount(self.kind[sets], uncovered[sets], len(linear))
+
+        def penalty(amounts: np.ndarray) -> float:
+            return float((np.maximum(targets - rows @ amounts, 0) ** 2).sum())
+
+        def add(node: int) -> None:
+            nonlocal left
+            seeds.append(node)
+            left -= self.cost[node]
+            covered[:] += gains(node)
+            uncovered[sets_of(node)] = 0
+
         for node in start.tolist():
-            if self.cost[node] <= left:
-                seeds.append(node)
-                left -= self.cost[node]
-                uncovered[sets_of(node)] = False
+            if self.cost[node] <= left and len(seeds) < seats:
+                add(node)
         heap = [(-np.inf, node) for node in sorted(set(range(len(self.cost))) - set(seeds))]
         while heap:
             stored, node = heapq.heappop(heap)
-            ratio = (self.alone[node] + uncovered[sets_of(node)].sum()) / self.cost[node]
-            if -stored != ratio:
+            more = gains(node)
+            eased = penalty(covered) - penalty(covered + more) if len(targets) else 0
+            if -stored != (ratio := (linear @ more + eased) / price[node]):
                 heapq.heappush(heap, (-ratio, node))
-            elif self.cost[node] > left:
-                margin = max(margin, ratio)
-                if left < self.cost.min():
-                    break
+            elif self.cost[node] <= left and len(seeds) < seats:
+                add(node)
             else:
-                seeds.append(node)
-                left -= self.cost[node]
-                uncovered[sets_of(node)] = False
-        return np.array(seeds, np.uint32), self.alone[seeds].sum() + (~uncovered).sum(), margin
+                margin = max(margin, ratio)
+                if left < self.cost.min() or len(seeds) >= seats:
+                    break
+        return np.array(seeds, np.uint32), covered, margin
 
-    def bound(
-        self, budget: float, plan: np.ndarray, outside: float, iterations: int
-    ) -> tuple[float, np.ndarray]:
-        times = self.holds.T @ np.bincount(plan, minlength=len(self.cost))
-        covered = self.alone[plan].sum() + (times > 0).sum()
-        y, direction = np.maximum(1 - times / 2, 0) * self.whole, np.zeros(len(times))
-        best, share, pace, stalled = np.inf, np.zeros(len(self.cost)), 1.0, 0
+    def bound(self, plan: np.ndarray) -> "Bound":
+        return Bound(self, plan)
+
+
+class Bound:
+    def __init__(self, instance: Instance, plan: np.ndarray):
+        times = instance.holds.T @ np.bincount(plan, minlength=len(instance.cost))
+        self.instance, self.y = instance, np.maximum(1 - times / 2, 0)
+
+    def descend(
+        self, by_class: np.ndarray, price: np.ndarray, outside: float, toward: float,
+        enough: float, pace: float, iterations: int, seconds: float,
+    ) -> tuple[float, np.ndarray, np.ndarray]:  # fmt: skip
+        instance, holds = self.instance, self.instance.holds
+        weight = instance.weight * by_class[instance.kind] * instance.whole
+        best, share, direction, stalled = np.inf, np.zeros(len(price)), np.zeros(len(weight)), 0
         for step in range(iterations):
-            worth = self.alone + self.holds @ y
-            order = np.argsort(-worth / self.cost, kind="stable")
-            before = np.cumsum(self.cost[order]) - self.cost[order]
-            x = np.zeros(len(order))
-            x[order] = np.clip((budget - before) / self.cost[order], 0, 1)
-            x[worth <= outside * self.cost] = 0
-            value = (
-                self.unlisted + (1 - y).sum() + x @ worth + max(budget - x @ self.cost, 0) * outside
-            )
+            worth = instance.alone @ by_class + holds @ (weight * self.y)
+            order, x = np.argsort(-worth / price, kind="stable"), np.zeros(len(price))
+            x[order] = np.clip((1 - np.cumsum(price[order]) + price[order]) / price[order], 0, 1)
+            x[worth <= outside * price] = 0
+            value = weight @ (1 - self.y) + x @ worth + max(1 - x @ price, 0) * outside
             stalled, best = 0 if value < best else stalled + 1, min(best, value)
             share += (x - share) * 2 / (step + 2)
-            if stalled == 5:
+            if stalled == _PATIENCE:
                 pace, stalled = pace / 2, 0
-            direction = (self.holds.T @ x - 1 + 0.7 * direction) * self.whole
-            direction[((direction > 0) & (y == 0)) | ((direction < 0) & (y == 1))] = 0
-            if best <= covered * 1.0005 or not direction.any():
+            direction = holds.T @ x - 1 + _MOMENTUM * direction
+            direction[np.where(direction > 0, self.y == 0, self.y == 1)] = 0
+            if best <= enough or not (norm := weight @ direction**2):
                 break
-            y = np.clip(y - pace * (value - covered) / (direction @ direction) * direction, 0, 1)
-        return best, share
+            self.y = np.clip(self.y - pace * (value - toward) / norm * direction, 0, 1)
+        covered = np.minimum(holds.T @ share, 1) * instance.weight * instance.whole
+        by_kind = np.bincount(instance.kind, covered, len(by_class))
+        return float(best), share, share @ instance.alone + by_kind
+
+    def branch(self, budget: float, seats: int, value: float, *_: float) -> float:
+        return value

@@ -1,185 +1,205 @@
-"""Grows a reverse sample until its plan is proved near the best possible."""
+"""From a market to a plan that is proved near the best possible."""
 
-import math
-import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..engines.base import Runs
-from ..engines.simulator import ReverseStream, Simulator
-from ..errors import InputError, real
+from ..clock import CHECKING, SOLVING, Clock
+from ..engines.simulator import Simulator
+from ..errors import quoted
 from ..streams import Streams
-from .inequalities import count_for, expected_at_most, mean_at_least
+from . import stopping
+from .growth import Growth
+from .lower import Checker, Verdict
 from .market import Market
-from .sample import Sample
-from .solve import Solution, Solver, spend_the_rest
+from .objective import Goal, Objective
+from .precision import Certificate, Precision
+from .shortlist import Plan, Shortlist
+from .solve import best_plan, rank, spend_the_rest
+from .stopping import Standing
+from .strata import Strata
+from .upper import MOST_SEEDS_TO_BRANCH, UpperBound
 
-_FIRST_SETS = 2048
-_MOST_SETS = 300_000_000
-_SPARE_VISITS = 60_000_000
-_MOST_RUNS = 1_000_000
-
-
-@dataclass(frozen=True)
-class Precision:
-    """How near the best possible a plan should be proved, and what that may take."""
-
-    gap: float = 0.05
-    confidence: float = 0.99
-    memory_limit: float = 2 * 2**30  # bytes, for the sample and what is built from it
-    time_limit: float = 300.0  # seconds, after which no more is sampled
-
-    def __post_init__(self) -> None:
-        for name, below in (("gap", 1), ("confidence", 1), ("memory_limit", 0), ("time_limit", 0)):
-            value = real(name, getattr(self, name), below=below or math.inf)
-            if value == 0:
-                raise InputError(f"{name} must be above 0")
-            object.__setattr__(self, name, value)
+_LUCK = 3  # standard deviations for each seed, by which its own sample may flatter a plan
+_BOLD, CAREFUL = -2, 3  # standard deviations over its floors at which a plan aims, in turn
+_MOST_CHECKS = 6
 
 
 @dataclass(frozen=True)
-class Certificate:
-    """With this confidence, the plan's spread is at least `lower_bound` and that of no plan within
-    the budget is above `upper_bound`.
-    """
+class Task:
+    """All that a proof needs but a market."""
 
-    lower_bound: float
-    upper_bound: float
-    ratio: float
-    confidence: float
-
-    @classmethod
-    def between(cls, lower: float, upper: float, confidence: float) -> "Certificate":
-        lower = min(lower, upper)
-        return cls(float(lower), float(upper), float(lower / upper) if upper else 1.0, confidence)
+    simulator: Simulator
+    streams: Streams
+    goal: Goal
+    precision: Precision
 
 
 @dataclass(frozen=True)
 class Proof:
     seeds: list[int]  # beyond those already hired
-    certificate: Certificate
+    certificate: Certificate | None  # None where the plan may miss a floor
     notes: list[str]
+    upper: float  # under 0 where no plan meets the floors
+    estimate: float = 0.0
+    floors: str | None = None  # "met", "impossible" or "not found", where there are any
 
 
 class Prover:
-    """One sample, which serves rising budgets. `claims` certificates hold together."""
+    """One sample, which serves these markets. Their certificates hold together."""
 
-    def __init__(
-        self, simulator: Simulator, streams: Streams, precision: Precision, claims: int = 1
-    ):
-        self.simulator, self.streams, self.precision = simulator, streams, precision
-        self.risk = (1 - precision.confidence) / 2 / claims  # of each of the two bounds
-        self.payoff = simulator.engine.payoff
-        self.sample = Sample(ReverseStream(simulator, streams.key("sample")), len(self.payoff))
-        self._stop_at = time.monotonic() + precision.time_limit
-        self._checks = 0
-        self._sentinels: list[int] = []
-        self._slack = max(precision.gap, 1e-6) / 2
-        self._needed = count_for(self._slack, self.risk)
-        self._most_sets = int(min(max(4 * self._needed * len(self.payoff), 4e6), _MOST_SETS))
+    def __init__(self, task: Task, markets: list[Market], shared: bool = False, claims: int = 1):
+        self.task, self.gap = task, task.precision.gap
+        self.risk = task.precision.risk(claims)
+        simulator, streams, engine = task.simulator, task.streams, task.simulator.engine
+        strata = Strata.of(engine, task.goal.part, markets)
+        self.objective = Objective.of(task.goal, strata, engine.payoff)
+        self.growth = Growth(simulator, streams, strata, self.objective, task.precision, shared)
+        self.checker = Checker(simulator, streams, task.goal, strata, self.gap)
 
-    def plan(self, market: Market) -> list[int]:
-        """A good plan, quickly, with no proof."""
+    def plan(self, market: Market, clock: Clock) -> tuple[list[int], float]:
+        """A good plan and about what it achieves, with no proof."""
         if self._is_trivial(market):
-            return market.copy().fill(market.affordable())
-        return spend_the_rest(self.sample, market, self._solve(market, _FIRST_SETS, False).seeds)
+            return market.copy().fill(market.affordable()), 0.0
+        shortlist = self.growth.shortlist(market, stopping.FIRST_SLACK * self.gap, self.risk, clock)
+        plan = best_plan(shortlist, [], clock, needs_of(shortlist, CAREFUL))
+        return self._seeds(shortlist, plan, market), self.objective.value(plan.shares)
 
-    def prove(self, market: Market) -> Proof:
-        gap, confidence = self.precision.gap, self.precision.confidence
+    def certify(self, seeds: list[int], market: Market, clock: Clock) -> Proof:
+        """For a whole seed set, which must not have been chosen on this prover's draws."""
+        best = self.prove(market, clock, checking=False)
+        return self.checked(seeds, best, clock)
+
+    def checked(self, seeds: list[int], best: Proof, clock: Clock) -> Proof:
+        """Other seeds, the hired among them, under a proof's upper bound."""
+        verdict = self.checker.check(seeds, self.risk, clock, (1 - self.gap) * best.upper, None)
+        return self._proof(seeds, verdict, best.upper, best.estimate, best.notes, found=False)
+
+    def prove(self, market: Market, clock: Clock, checking: bool = True) -> Proof:
+        """Without `checking`, the upper bound alone is wanted."""
         if self._is_trivial(market):
-            return Proof(self.plan(market), Certificate.between(0, 0, confidence), [])
-        size, attempts = _FIRST_SETS, 0
-        while True:
-            solution = self._solve(market, size, True)
-            share = expected_at_most(solution.most, self.risk) / self.sample.size
-            upper = self.payoff.sum() * min(share, 1)
-            seeds = spend_the_rest(self.sample, market, solution.seeds)
-            attempts += 1
-            risk = self.risk / (attempts * (attempts + 1))  # these sum to self.risk
-            lower = self.lower_bound(market.hired + seeds, risk, (1 - gap) * upper)
-            certificate = Certificate.between(lower, upper, confidence)
-            if certificate.ratio >= 1 - gap:
-                return Proof(seeds, certificate, [])
-            tightness = solution.covered / solution.most if solution.most else 1
-            if why := self._limit_met() or _futile(certificate, tightness, gap, attempts):
-                proved = math.floor(1000 * certificate.ratio) / 1000
-                note = f"Proved {proved:.3f} of the best possible, not {1 - gap:g}: {why}."
-                return Proof(seeds, certificate, [note])
-            size = 3 * self.sample.size
-
-    def lower_bound(self, seeds: list[int], risk: float, wanted: float = 0) -> float:
-        """From cascades that played no part in choosing the seeds.
-
-        More are run until the bound is tight, and tighter still if that would reach `wanted`.
-        """
-        self._checks += 1
-        stream, nodes = self.streams.key(f"check {self._checks}"), np.array(seeds, np.int64)
-        if self.simulator.engine.forward.certain:
-            return float(self.simulator.engine.cascades(Runs(stream, 0, 1), nodes).totals[0])
-        totals, more, gap = np.empty(0), 128, self.precision.gap
-        while True:
-            runs = Runs(stream, len(totals), min(more, _MOST_RUNS - len(totals)))
-            totals = np.append(totals, self.simulator.cascades(runs, nodes, "Proving").totals)
-            mean, lower = totals.mean(), max(mean_at_least(totals, risk), self.payoff[nodes].sum())
-            aim = gap / 4 if not lower < wanted < mean else max(gap / 16, 1 - wanted / mean)
-            aim, slack = min(aim, gap / 4), 1 - lower / mean if mean else float(len(totals) < 1e4)
-            if slack <= aim or len(totals) >= _MOST_RUNS or time.monotonic() > self._stop_at:
-                return lower
-            more = int(len(totals) * min(max((slack / aim) ** 1.5 - 1, 0.25), 3))
+            seeds = market.copy().fill(market.affordable())
+            verdict = self.checker.check(market.hired + seeds, self.risk, clock, 0, 0)
+            upper = -1 if verdict.unmet else verdict.lower
+            return self._proof(seeds, verdict, upper, verdict.lower, [])
+        gap, growth, checks = self.gap, self.growth, 0
+        slack: float | None = stopping.FIRST_SLACK * gap
+        while slack is not None:
+            shortlist = growth.shortlist(market, slack, self.risk, clock, checking)
+            plan, bound, standing = self._solve(shortlist, clock)
+            why = growth.limit_met(clock)
+            if (
+                growth.has_core
+                and not why
+                and standing.looseness > gap * (1 - stopping.FIRST_SLACK)
+            ):
+                del shortlist, bound
+                growth.drop_core()
+                continue
+            slack = None if why or bound.value < 0 else standing.next_slack()
+            if slack is None and standing.may_branch and not standing.is_promising:
+                bound.branch(max(stopping.needed(standing.estimate, gap), 0))
+                standing = replace(standing, upper=bound.value)
+            if slack is not None and not standing.is_promising:
+                del shortlist, bound
+                continue
+            if not checking:
+                notes = (
+                    []
+                    if standing.is_promising
+                    else [f"The upper bound is not tight: {why or standing.blame()}."]
+                )
+                return Proof([], None, notes, bound.value, standing.estimate)
+            for offer in self._offers(shortlist, plan, clock):
+                checks += 1
+                seeds, wanted = self._seeds(shortlist, offer, market), (1 - gap) * bound.value
+                risk = self.risk / (checks * (checks + 1))  # these add up to self.risk
+                verdict = self.checker.check(
+                    market.hired + seeds, risk, clock, wanted, self._at_least(shortlist, offer)
+                )
+                if not verdict.unmet:
+                    break
+            proof = self._proof(seeds, verdict, bound.value, standing.estimate, [])
+            if proof.certificate and proof.certificate.ratio >= 1 - gap:
+                return proof
+            why = why or (clock.excuse if clock.late(SOLVING) else None)
+            slack = None if checks >= _MOST_CHECKS or clock.late(CHECKING) else slack
+            del shortlist, bound
+        if proof.certificate:
+            proof.notes.append(
+                stopping.shortfall_note(proof.certificate, gap, why or standing.blame())
+            )
+        return proof
 
     def _is_trivial(self, market: Market) -> bool:
-        return not self.payoff.any() or not (market.hired or len(market.affordable()))
+        return not self.growth.samples or not (market.hired or len(market.affordable()))
 
-    def _solve(self, market: Market, size: int, final: bool) -> Solution:
-        """On at least `size` sets: enough for the bound, and that chance does not pick the seeds.
+    def _solve(self, shortlist: Shortlist, clock: Clock) -> tuple[Plan, UpperBound, Standing]:
+        objective, gap, needs = self.objective, self.gap, self.objective.needs
+        plan = best_plan(shortlist, [], clock)
+        bound = UpperBound(shortlist, plan, self.risk, clock)
+        estimate = objective.value(plan.shares)
+        is_short = rank(objective, needs, plan)[0] < 0  # then a bound under 0 is what to look for
+        bound.descend(-1e-9 if is_short else stopping.comfortable(estimate, gap))
+        if bound.value > stopping.comfortable(estimate, gap) or is_short:
+            other = best_plan(shortlist, [bound.favoured, plan.places], clock)
+            plan = max(plan, other, key=lambda found: rank(objective, needs, found))
+            estimate = objective.value(plan.shares)
+        ceiling = estimate / (1 - self.growth.slack(plan.shares, self.risk) or 1) or bound.of_plan
+        may_branch = len(plan.places) <= MOST_SEEDS_TO_BRANCH
+        standing = Standing(gap, estimate, ceiling, bound.value, may_branch, self.growth.visits)
+        return plan, bound, standing
 
-        Unless `final`, smaller budgets may follow, for which no set may be cut short.
-        """
-        floor = None
-        while True:
-            size = min(size, self._most_sets)
-            self.sample.grow(size, self.precision.memory_limit, self._stop_at, self._sentinels)
-            solver = Solver(self.sample, market, floor)
-            floor, covered, seeds = solver.floor, max(solver.covered, 1), len(solver.plan)
-            growth = max(self._needed / covered, (solver.noise / covered / self._slack) ** 2)
-            if final:
-                self._sentinels = solver.seeds
-                # Chance costs a plan a few sets for each seed, and the more seeds it has, the more
-                # sharply its spread is measured. This is a nicety, so its cost is capped.
-                wanted = min(0.15 * seeds**1.5, 2.5 * seeds) / self._slack**2 / covered
-                room = self.precision.memory_limit / 2 / (self.sample.bytes + 1)
-                affordable = min(_SPARE_VISITS / self.sample.stream.visits, room)
-                nicety = min(wanted, affordable)
-                growth = max(growth, nicety if nicety > 1.3 or growth > 1 else 0)
-            solution = solver.solve() if growth <= 1 or self._limit_met() else None
-            del solver  # its instance may be as large as the sample
-            if solution:
-                return solution
-            # Equal steps of at most 8 times, so that each is drawn with sentinels worth having.
-            growth = max(1.1 * growth, 1.5)
-            size = math.ceil(self.sample.size * growth ** (1 / math.ceil(math.log(growth, 8))))
-
-    def _limit_met(self) -> str | None:
-        if self.sample.full:
-            mebibytes = self.precision.memory_limit / 2**20
-            return f"the sample reached the memory limit of {mebibytes:,.4g} MiB"
-        if time.monotonic() > self._stop_at:
-            return f"the time limit of {self.precision.time_limit:g} s was met"
-        if self.sample.size >= self._most_sets:
-            return (
-                f"{self.sample.size:,} reverse sets, the most drawn for this network, were too few"
-            )
-        return None
-
-
-def _futile(certificate: Certificate, tightness: float, gap: float, attempts: int) -> str | None:
-    """`tightness` is the ratio on the sample itself: the most that endless sampling would prove."""
-    sampling_loss = 1 - certificate.ratio / tightness if tightness else 0
-    hopeless = tightness < 1 - gap and (sampling_loss < 0.75 * gap or attempts > 1)
-    if hopeless or (tightness < 1 - 0.75 * gap and sampling_loss < gap / 4):
-        return (
-            f"the bound itself is loose here ({tightness:.3f} on the sample), so more samples "
-            "cannot help; the plan may well be nearer the best than can be proved"
+    def _offers(self, shortlist: Shortlist, plan: Plan, clock: Clock) -> list[Plan]:
+        """Plans to check in turn. One that only just meets a floor may fail on fresh draws."""
+        if not len(self.objective.floors):
+            return [plan]
+        bold, careful = (
+            best_plan(shortlist, [plan.places], clock, needs_of(shortlist, margin))
+            for margin in (_BOLD, CAREFUL)
         )
-    return None
+        return list({frozenset(p.places.tolist()): p for p in (bold, plan, careful)}.values())
+
+    def _at_least(self, shortlist: Shortlist, plan: Plan) -> float:
+        """What the plan achieves unless the sample has flattered it beyond belief."""
+        luck = _LUCK * np.sqrt(max(len(plan.places), 1) * plan.shares / shortlist.sizes)
+        return self.objective.value(np.maximum(plan.shares - luck, 0))
+
+    def _seeds(self, shortlist: Shortlist, plan: Plan, market: Market) -> list[int]:
+        return spend_the_rest(shortlist.samples, self.objective, market, shortlist.seeds(plan))
+
+    def _proof(
+        self,
+        seeds: list[int],
+        verdict: Verdict,
+        upper: float,
+        estimate: float,
+        notes: list[str],
+        found: bool = True,
+    ) -> Proof:
+        confidence = self.task.precision.confidence
+        if not verdict.unmet:
+            certificate = Certificate.between(verdict.lower, max(upper, 0), confidence)
+            floors = "met" if len(self.objective.floors) else None
+            return Proof(seeds, certificate, notes, upper, estimate, floors)
+        short = ", ".join(map(quoted, verdict.unmet))
+        if upper < 0:
+            note = (
+                f"The floors cannot be met: with {confidence * 100:.10g}% confidence, no plan "
+                "within this budget meets them all."
+            )
+        elif found:
+            note = "No plan was found that meets the floors, though none is proved impossible."
+        else:
+            note = "These seeds are not shown to meet the floors."
+        which = "The nearest plan found falls" if found else "They fall"
+        notes = [f"{note} {which} short for {short}."]
+        return Proof(
+            seeds, None, notes, upper, estimate, "impossible" if upper < 0 else "not found"
+        )
+
+
+def needs_of(shortlist: Shortlist, deviations: float) -> np.ndarray:
+    """The floors, moved by so many standard deviations of a share that just meets them."""
+    needs, size = shortlist.objective.needs, shortlist.sizes.min()
+    return needs + deviations * np.sqrt(needs * (1 - needs) / size)

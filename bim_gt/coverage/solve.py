@@ -1,110 +1,106 @@
-"""The best plan found on one sample, and a bound on what any plan covers of it."""
+"""The best plan that can be found on a shortlist."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from .. import core
-from . import plain
+from ..clock import SOLVING, Clock
 from .market import Market
+from .objective import Objective
 from .sample import Sample
+from .shortlist import Hint, Plan, Shortlist
 
-_NO_NODES = np.empty(0, np.uint32)
-_ITERATIONS = 60
-_SMALL = 1 << 22  # bytes of sample under which more iterations cost next to nothing
+_SMALL = 1 << 22  # bytes of sample under which more starts cost next to nothing
+_SINGLES = 8  # how many of the largest nodes are then each tried as a start
+_SWAP_WORK = 20_000_000  # steps for one plan's swaps: about 20 ms,
+_SWAP_WORK_A_BYTE = 1  # and more on a large sample
 
-
-@dataclass(frozen=True)
-class Solution:
-    seeds: list[int]  # beyond those already hired
-    covered: float
-    most: float  # no plan covers more
-
-
-class Solver:
-    """Works on a shortlist of nodes, widened until those outside it cannot matter.
-
-    A node gains at most the number of sets that hold it. So one whose sets per cost are well under
-    the gain per cost at which greedy runs out of money is never picked, and the bound allows for
-    all such nodes at once.
-    """
-
-    def __init__(self, sample: Sample, market: Market, floor: float | None = None):
-        """`floor` is that of a solver on a smaller sample, as a first guess at the shortlist."""
-        self.sample, self.market = sample, market.copy()
-        self.free = self.market.fill(np.flatnonzero(market.open & (market.cost == 0)))
-        nodes = self.market.affordable()
-        nodes = nodes[sample.holding[nodes] > 0]
-        holding, cost = sample.holding[nodes], market.cost[nodes]
-        with np.errstate(over="ignore"):
-            ratio = holding / cost / sample.size
-        if floor is None:
-            order = np.argsort(-ratio)
-            beyond = order[64:][np.cumsum(cost[order])[64:] > 8 * market.left]
-            floor = ratio[beyond[0]] if len(beyond) else 0.0
-        listed = (ratio >= floor) | (holding == holding.max(initial=0))
-        while True:
-            self.nodes = nodes[listed]
-            self.instance = self._instance()
-            self.plan, self.gained, margin = self.instance.cover(self.market.left, _NO_NODES, False)
-            self.floor = 0.7 * margin / sample.size
-            if not (~listed & ((ratio > self.floor * 1.15) | (holding > self.gained))).any():
-                break
-            listed |= (ratio >= self.floor) | (holding > self.gained)
-        self.outside = ratio[~listed].max(initial=0) * sample.size
-        self.settled = self.instance.settled + sample.alone[self.market.hired].sum()
-        self.seeds = self.market.hired + self.nodes[self.plan].tolist()  # greedy's, with the hired
-        self.covered = self.settled + self.gained
-        # How much of the coverage chance decides, by ranking near-equal nodes wrongly.
-        self.noise = np.sqrt(len(self.plan) * min(margin * market.left, self.gained))
-
-    def solve(self) -> Solution:
-        """The best of three starts, each with swaps: greedy, the LP's, and the best single node."""
-        budget = self.market.left
-        small = self.sample.bytes < _SMALL
-        iterations = _ITERATIONS * (5 if small else 1)
-        most, share = self.instance.bound(self._spendable(), self.plan, self.outside, iterations)
-        suggested = np.argsort(-share, kind="stable")[: np.count_nonzero(share > 0.5)]
-        largest = np.argsort(-self.sample.holding[self.nodes], kind="stable")
-        # Sets settled by hired nodes hide which single node is best, so a few are tried.
-        singles = largest[: 8 if self.market.hired or small else 1]
-        starts = [self.plan, suggested.astype(np.uint32)]
-        for single in singles.astype(np.uint32)[:, None]:
-            if small or (single not in self.plan and self._beats_greedy(single)):
-                starts.append(single)
-        plans = [self.instance.cover(budget, start, True) for start in starts]
-        plan, gained, _ = max(plans, key=lambda found: found[1])
-        most = min(self.settled + max(most, gained), self.sample.size)
-        return Solution(self.free + self.nodes[plan].tolist(), self.settled + gained, most)
-
-    def _beats_greedy(self, start: np.ndarray) -> bool:
-        return self.instance.cover(self.market.left, start, False)[1] > self.gained
-
-    def _spendable(self) -> float:
-        """Whole costs can only add up to a multiple of their greatest common divisor."""
-        cost, left = self.market.cost[self.market.affordable()], self.market.left
-        if len(cost) and (cost == np.floor(cost)).all() and left < 2**53:
-            return left - left % int(np.gcd.reduce(cost.astype(np.int64)))
-        return left
-
-    def _instance(self) -> Any:
-        place = np.full(len(self.market.cost), plain.DROPPED, np.int32)
-        place[self.nodes] = np.arange(len(self.nodes))
-        place[self.market.hired] = plain.SETTLED
-        build = plain.Instance if core.WHY_MISSING else core.compiled.Instance
-        sample, cost = self.sample, self.market.cost[self.nodes]
-        sizes, members = map(list, zip(*sample.stubs, *sample.sets, strict=True))
-        return build(sizes, members, len(sample.stubs), place, sample.alone[self.nodes], cost)
+# With several rows, each round aims this far above the least, so that all near it are lifted.
+_REACHES = (0.6, 0.3, 0.15, 0.15, 0.08, 0.08, 0.04, 0.04, 0.02, 0.02, 0.02, 0.02)
+_CORRECTION = 0.5  # the share of its miss by which a row's target moves after a round
+_TOTAL_COUNTS = 1e-3  # beside the shortfalls of the aims: it only breaks ties
+_FLOORS_COUNT = 4  # times as much as aims that fall equally short
 
 
-def spend_the_rest(sample: Sample, market: Market, seeds: list[int]) -> list[int]:
-    """The seeds, then whatever outside their shortlist still fits, best first."""
+def best_plan(
+    shortlist: Shortlist,
+    starts: Sequence[np.ndarray],
+    clock: Clock,
+    needs: np.ndarray | None = None,
+) -> Plan:
+    """The best of greedy and the other starts, each improved. `needs` replaces the floors' own."""
+    objective, held = shortlist.objective, sum(sample.bytes for sample in shortlist.samples)
+    work, greedy = _SWAP_WORK + _SWAP_WORK_A_BYTE * held, shortlist.greedy
+    if not objective.is_linear:
+        needs = objective.needs if needs is None else needs
+        return _balanced(shortlist, [greedy.places, *starts], needs, work, clock)
+    # Gain per price can pass over one large node. Hired nodes hide which, so a few are tried.
+    tried = [greedy.places, *starts]
+    for single in shortlist.largest(_SINGLES if shortlist.market.hired or held < _SMALL else 1):
+        if single not in greedy.places:
+            plan = shortlist.cover(np.array([single]))
+            if held < _SMALL or objective.value(plan.shares) > objective.value(greedy.shares):
+                tried.append(plan.places)
+    distinct = {frozenset(start.tolist()): start for start in reversed(tried)}
+    plans = (
+        shortlist.cover(start, work, clock.left(SOLVING)) for start in reversed(distinct.values())
+    )
+    return max(plans, key=lambda plan: objective.value(plan.shares))
+
+
+def rank(objective: Objective, needs: np.ndarray, plan: Plan) -> tuple[float, float, float]:
+    """Floors come first, then the least aim, then the total."""
+    shortfall = np.maximum(needs - objective.floors.at(plan.shares), 0) / objective.needs
+    return (
+        -float(shortfall @ shortfall),
+        objective.value(plan.shares),
+        objective.total @ plan.shares,
+    )
+
+
+def _balanced(
+    shortlist: Shortlist, starts: list[np.ndarray], needs: np.ndarray, work: int, clock: Clock
+) -> Plan:
+    """The method of multipliers: cover against targets, and raise those that were missed."""
+    objective = shortlist.objective
+    aims, floors, several = objective.aims, objective.floors, len(objective.aims) > 1
+    plans = [shortlist.cover(start) for start in starts]
+    best = latest = max(plans, key=lambda plan: rank(objective, needs, plan))
+    # A first level for the aims: the least cannot pass their mean, which greedy raises.
+    level = float(aims.at(shortlist.greedy.shares).mean()) or 1.0
+    total = objective.total / (objective.total @ best.shares or objective.total.sum())
+    lift, push = np.zeros(len(aims)), np.zeros(len(floors))
+    for turn, reach in enumerate(_REACHES):
+        scale = _FLOORS_COUNT / objective.needs / np.sqrt(reach)
+        rows, targets = floors.times(scale).weights, (needs + push - floors.base) * scale
+        weights = _TOTAL_COUNTS * total if several else aims.weights[0] / level
+        if several:
+            rows = np.vstack([rows, aims.weights / level])
+            targets = np.append(targets, 1 + reach * (1 + lift) - aims.base / level)
+        # Greedy from nothing can leave a rut that swaps cannot.
+        start = latest.places[: 0 if turn in (0, 2) else None]
+        latest = shortlist.cover(start, work, clock.left(SOLVING), weights, rows, targets)
+        best = max(best, latest, key=lambda plan: rank(objective, needs, plan))
+        push = np.maximum(push + needs - floors.at(latest.shares), 0)
+        values = aims.at(latest.shares)
+        if several and objective.value(best.shares) > 0:
+            level = objective.value(best.shares)
+            usual = values[values <= values.min() + level * reach].mean()
+            lift = np.clip(lift + _CORRECTION * (usual - values) / level / reach, 0, 1)
+        if clock.late(SOLVING):
+            break
+    return best
+
+
+def spend_the_rest(
+    samples: list[Sample], objective: Objective, market: Market, seeds: list[int]
+) -> list[int]:
+    """The seeds, then whatever off their shortlist still fits, best first."""
     market = market.copy()
     plan = market.fill(seeds)
-    while sample.holding[market.affordable()].any():
-        solver = Solver(sample, market, floor=0.0)
-        if not (more := market.fill(solver.nodes[solver.plan])):
+    while len(nodes := market.affordable()) and any(s.holding[nodes].any() for s in samples):
+        rest = Shortlist(samples, objective, market, Hint(floor=0.0))
+        if not (more := market.fill(rest.seeds(rest.greedy))):
             break
         plan += more
-    return plan + market.fill(market.affordable())
+    return plan + market.fill(nodes)

@@ -1,16 +1,18 @@
 """What an engine does: one piece of work at a time, on one core."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ..arrivals import NEVER, Arrivals
 
-QUORUM = 3
-NO_SENTINELS = np.empty(0, bool)
+NO_DEADLINE = NEVER - 1
+NO_NODES = np.empty(0, np.uint32)
+OURS, RIVAL_ALONE, SAVED = range(3)  # the sides of `Cascades.arrived`
+LISTED, SENTINEL, CORE, RIVAL = 1, 2, 4, 8  # the bits of `Sieve.marks`
 _TRACKED_RUNS = 400
 # Every step up to 64, and then about every tenth further.
 _MARKS = np.append(np.arange(64), np.geomspace(64, NEVER - 1, 180).round()).astype(np.int64)
@@ -29,74 +31,141 @@ class Runs(NamedTuple):
         return min(max(_TRACKED_RUNS - self.first, 0), self.size)
 
 
+@dataclass(frozen=True)
+class Terms:
+    """What counts as won. A node keeps the first message that it hears, the rival's on a tie."""
+
+    deadline: int = NO_DEADLINE
+    rivals: np.ndarray = field(default_factory=NO_NODES.copy)
+    head_start: int = 0
+    contain: bool = False  # count only those whom the rival would have had by the deadline
+
+    @property
+    def horizon(self) -> int:
+        """The longest path that can matter."""
+        return min(self.deadline + self.head_start, NO_DEADLINE)
+
+    @property
+    def seeds_count(self) -> bool:
+        """Whether a seed is sure to win its own payoff."""
+        return not (self.contain or self.head_start)
+
+
 class Cascades(NamedTuple):
-    totals: np.ndarray  # by run: the payoff reached
+    totals: np.ndarray  # by run: the payoff won
     reached: np.ndarray  # by node: in how many runs
-    times: np.ndarray  # the steps at which anyone was reached,
-    arrived: np.ndarray  # and the payoff reached at each, over all runs
-    paths: np.ndarray  # for a stream's first few runs, the payoff reached by each of the marks
+    times: np.ndarray  # the steps at which anything happened,
+    arrived: np.ndarray  # and by step, then side, the payoff over all runs
+    paths: np.ndarray  # for a stream's first few runs, the payoff won by each of the marks
+
+
+class Roots(NamedTuple):
+    """The nodes from which reverse sets start, drawn in proportion to payoff."""
+
+    nodes: np.ndarray  # empty for all of them
+    cumulative: np.ndarray  # of their payoffs; empty where those are equal
+
+    @classmethod
+    def among(cls, nodes: np.ndarray, payoff: np.ndarray) -> "Roots":
+        weights = payoff[nodes]
+        cumulative = np.cumsum(weights) if np.ptp(weights) else np.empty(0)
+        return cls(NO_NODES if len(nodes) == len(payoff) else nodes.astype(np.uint32), cumulative)
+
+
+class Sieve(NamedTuple):
+    """What to keep of reverse sets, by a byte of marks for each node.
+
+    Only `LISTED` nodes are stored. A set is cut short after the step at which it meets a `CORE`
+    node, or `quorum` nodes marked `SENTINEL`; but never where the goal is to contain.
+    """
+
+    marks: np.ndarray
+    quorum: int = 1
+
+    @classmethod
+    def whole(cls, size: int) -> "Sieve":
+        return cls(np.full(size, LISTED, np.uint8))
+
+    @classmethod
+    def only(cls, nodes: np.ndarray, size: int, mark: int, quorum: int = 1) -> "Sieve":
+        marks = np.zeros(size, np.uint8)
+        marks[nodes] = LISTED | mark
+        return cls(marks, quorum)
 
 
 class ReverseSets(NamedTuple):
-    """For each run, the nodes that reach a root, drawn by payoff, within the deadline."""
+    """For each run, the nodes that would win its root."""
 
-    alone: np.ndarray  # the roots that nobody else reaches
-    sizes: np.ndarray  # of the other sets,
-    members: np.ndarray  # whose members lie end to end
-    stub_sizes: np.ndarray  # of the sets cut short,
-    stub_members: np.ndarray  # of which only the sentinels are listed
+    alone: np.ndarray  # by node: the whole sets that list it and no other
+    holding: np.ndarray  # by node, listed or not: the whole sets that hold it
+    sizes: np.ndarray  # of the whole sets that list several,
+    members: np.ndarray  # which lie end to end
+    stub_sizes: np.ndarray  # of the sets cut short by sentinels,
+    stub_members: np.ndarray  # of which only those are listed
+    cored: int  # how many were cut short at the core
     visits: int  # the nodes reached in all, as a measure of the work
-
-    @property
-    def sets(self) -> int:
-        return len(self.alone) + len(self.sizes) + len(self.stub_sizes)
 
 
 @dataclass(frozen=True)
 class Worlds:
-    """Fixed worlds, and when the seeds so far reach each node in each."""
+    """Fixed worlds, and how far the rival and the seeds so far get in each."""
 
     stream: int
-    times: np.ndarray  # by node and world; without a deadline only 0 or NEVER
+    times: np.ndarray  # by node and world: when it hears either message
+    open: np.ndarray  # by node and world: whether its payoff is still to be won
     payoff: np.ndarray  # whole numbers, so that sums do not depend on their order
+    horizon: int
+    timed: bool  # if not, `times` are only 0 or NEVER
 
 
 class Engine(ABC):
     name: ClassVar[str]
     releases_gil: ClassVar[bool]
 
-    def __init__(self, forward: Arrivals, payoff: np.ndarray):
-        self.forward, self.payoff = forward, payoff
+    def __init__(self, forward: Arrivals, payoff: np.ndarray, terms: Terms):
+        self.forward, self.payoff, self.terms = forward, payoff, terms
 
-    @cached_property
-    def backward(self) -> Arrivals:
-        return self.forward.reversed()
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.forward, self.payoff, self.terms)
 
     @cached_property
     def marks(self) -> np.ndarray:
-        """The steps at which paths are recorded; the last is the horizon."""
-        return np.append(
-            _MARKS[: np.searchsorted(_MARKS, self.forward.horizon)], self.forward.horizon
-        )
-
-    @cached_property
-    def root_weights(self) -> np.ndarray:
-        """Cumulative payoffs, or none where roots are uniform."""
-        return np.empty(0) if np.ptp(self.payoff) == 0 else np.cumsum(self.payoff)
+        """The steps at which paths are recorded; the last is the deadline."""
+        deadline = self.terms.deadline
+        return np.append(_MARKS[: np.searchsorted(_MARKS, deadline)], deadline)
 
     @abstractmethod
     def cascades(self, runs: Runs, seeds: np.ndarray) -> Cascades: ...
 
     @abstractmethod
-    def reverse_sets(self, runs: Runs, sentinels: np.ndarray = NO_SENTINELS) -> ReverseSets:
-        """A set is cut short after the step at which it holds `QUORUM` of the marked nodes."""
+    def reverse_sets(self, runs: Runs, roots: Roots, sieve: Sieve) -> ReverseSets: ...
 
     @abstractmethod
     def gains(self, worlds: Worlds, nodes: np.ndarray, keep: bool = False) -> np.ndarray:
         """The payoff that each node adds over all the worlds.
 
-        Only what a node reaches sooner than the seeds is explored. `keep` makes it a seed.
+        Only what a node reaches sooner than anyone else is explored. `keep` makes it a seed.
         """
 
     def stop(self) -> None:  # noqa: B027
         """End the work that other threads are doing, for good."""
+
+    def worlds(self, stream: int, count: int, payoff: np.ndarray) -> Worlds:
+        """Worlds in which the rival has had its run, and we have no seeds yet."""
+        terms, shape = self.terms, (self.forward.size, count)
+        times, unwon = np.full(shape, NEVER, np.int32), np.ones(shape, bool)
+        timed = terms.deadline != NO_DEADLINE or bool(len(terms.rivals))
+        worlds = Worlds(stream, times, unwon, payoff, terms.horizon, timed)
+        for rival in terms.rivals:
+            self.gains(worlds, np.array([rival]), keep=True)
+        if len(terms.rivals):
+            unwon[:] = times != NEVER if terms.contain else True
+            times[times != NEVER] -= terms.head_start
+        return replace(worlds, horizon=terms.deadline)
+
+    def _with_rivals(self, sieve: Sieve) -> np.ndarray:
+        if not len(self.terms.rivals):
+            return sieve.marks
+        marks = sieve.marks.copy()
+        marks[self.terms.rivals] = RIVAL
+        return marks

@@ -3,13 +3,14 @@
 A run's 64-bit key comes from SplitMix64. An arc's draw has 31 bits. Its top byte is one of the
 four in a 32-bit hash of the key and `arc // 4`, and that byte alone rules out most arcs. Only the
 others get their lower 23 bits, from a second hash. The multipliers are a low-bias pair found by
-the hash-prospector search.
+the hash-prospector search. Each world steps through the hash with a stride of its own: under a
+fixed one, arcs at certain distances would be correlated in every world.
 """
 
 import numpy as np
 
 from ..arrivals import Arrivals
-from .base import Runs
+from .base import Roots, Runs
 
 _U32, _U64 = np.uint32, np.uint64
 
@@ -28,15 +29,18 @@ def world_keys(runs: Runs) -> np.ndarray:
     return np.stack([x.astype(_U32), (x >> _U64(32)).astype(_U32)])
 
 
-def roots(runs: Runs, weights: np.ndarray, size: int) -> np.ndarray:
-    uniform = (_mix64(runs, 1) >> _U64(11)) * 2.0**-53
-    if len(weights):
-        return np.minimum(np.searchsorted(weights, uniform * weights[-1], "right"), size - 1)
-    return np.minimum((uniform * size).astype(np.int64), size - 1)
+def roots(runs: Runs, among: Roots, size: int) -> np.ndarray:
+    uniform, count = (_mix64(runs, 1) >> _U64(11)) * 2.0**-53, len(among.nodes) or size
+    if len(among.cumulative):
+        at = np.searchsorted(among.cumulative, uniform * among.cumulative[-1], "right")
+    else:
+        at = (uniform * count).astype(np.int64)
+    at = np.minimum(at, count - 1)
+    return among.nodes[at].astype(np.int64) if len(among.nodes) else at
 
 
 def hashed(keys: np.ndarray, counter: np.ndarray) -> np.ndarray:
-    x = counter.astype(_U32) * _U32(0x9E3779B9) + keys[0]
+    x = counter.astype(_U32) * (keys[1] | _U32(1)) + keys[0]
     x ^= x >> _U32(16)
     x *= _U32(0x21F0AAAD)
     x += keys[1]
@@ -55,11 +59,23 @@ def arc_draws(keys: np.ndarray, arcs: np.ndarray, top: np.ndarray) -> np.ndarray
     return top.astype(_U32) << _U32(23) | hashed(keys, ~arcs.astype(_U32)) >> _U32(9)
 
 
+def node_draws(keys: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+    """Which arc a node listens to, where arcs have a floor."""
+    return hashed(keys, nodes) >> _U32(1)
+
+
 def live_arcs(arrivals: Arrivals, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Whole worlds at once: the world, the arc and the delay of all that arrive by the horizon."""
     count = len(arrivals.heads)
-    top = top_bytes(keys[:, :, None], np.arange((count + 3) // 4, dtype=_U32))[:, :count]
-    worlds, arcs = np.divmod(np.flatnonzero(top <= arrivals.gate[:count]), max(count, 1))
-    delays = arrivals.delays(arcs, arc_draws(keys[:, worlds], arcs, top[worlds, arcs]))
+    if len(arrivals.floor):
+        by_node = node_draws(keys[:, :, None], np.arange(arrivals.size))
+        heard = by_node[:, arrivals.heads] - arrivals.floor  # wraps round where under the floor
+        worlds, arcs = np.nonzero(heard < arrivals.scale)
+        values = heard[worlds, arcs]
+    else:
+        top = top_bytes(keys[:, :, None], np.arange((count + 3) // 4, dtype=_U32))[:, :count]
+        worlds, arcs = np.divmod(np.flatnonzero(top <= arrivals.gate[:count]), max(count, 1))
+        values = arc_draws(keys[:, worlds], arcs, top[worlds, arcs])
+    delays = arrivals.delays(arcs, values)
     live = delays <= arrivals.horizon
     return worlds[live], arcs[live], delays[live]

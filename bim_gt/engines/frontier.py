@@ -1,4 +1,4 @@
-"""Many small searches, advancing together as arrays."""
+"""Many searches, advancing together as arrays. Only the arcs that they meet are drawn."""
 
 import heapq
 from collections.abc import Callable, Iterator
@@ -9,47 +9,46 @@ from .. import ragged
 from ..arrivals import Arrivals
 from . import draws
 
-_WORDS_AT_ONCE = 1 << 16
+_WORDS_AT_ONCE = 1 << 15  # so that the arrays of one step stay in cache
+_MOST_FLAGS = 1 << 26  # bytes; past this, what has been seen is a sorted list
 
 Admit = Callable[[np.ndarray, np.ndarray, int], np.ndarray]
+Level = tuple[int, np.ndarray, np.ndarray]
 
 
 def advance(
     arrivals: Arrivals,
     keys: np.ndarray,
+    searches: np.ndarray,
     origins: np.ndarray,
+    limits: np.ndarray,
     admit: Admit | None = None,
-    going: np.ndarray | None = None,
-) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-    """Search i starts at `origins[i]` in the world of `keys[:, i]`.
+) -> Iterator[Level]:
+    """Search i runs in the world of `keys[:, i]` up to step `limits[i]`, which may be lowered.
 
-    Yields each time step with the searches and nodes first reached then. A node is entered only
-    where `admit(searches, nodes, time)`. The caller ends search i by clearing `going[i]`.
+    `searches[k]` starts at `origins[k]`. Yields each time step with the searches and nodes first
+    reached then. A node is entered only where `admit(searches, nodes, time)`.
     """
     size = arrivals.size
-    buckets, times = {0: [np.arange(len(origins)) * size + origins]}, [0]
-    seen = np.array([np.iinfo(np.int64).max])  # sorted codes of (search, node), and a sentinel
+    buckets, times = {0: [searches * size + origins]}, [0]
+    seen = _Seen(len(limits) * size)
     while times:
         time = heapq.heappop(times)
-        codes = np.sort(np.concatenate(buckets.pop(time)))
-        at = np.searchsorted(seen, codes)
-        fresh = (seen[at] != codes) & (np.diff(codes, prepend=-1) != 0)
+        codes = np.unique(np.concatenate(buckets.pop(time)))
         searches, nodes = np.divmod(codes, size)
+        fresh = ~seen.has(codes) & (time <= limits[searches])
         if admit is not None:
             fresh &= admit(searches, nodes, time)
-        if going is not None:
-            fresh &= going[searches]
         if not fresh.any():
             continue
-        seen = np.insert(seen, at[fresh], codes[fresh])
+        seen.add(codes[fresh])
         searches, nodes = searches[fresh], nodes[fresh]
         yield time, searches, nodes
-        if going is not None:
-            searches, nodes = searches[going[searches]], nodes[going[searches]]
-        if time == arrivals.horizon or not len(nodes):
+        if not (going := time < limits[searches]).any():
             continue
-        codes, delays = _cross(arrivals, keys, searches, nodes, arrivals.horizon - time)
-        order = np.argsort(delays, kind="stable")
+        within = int(limits.max()) - time
+        codes, delays = _cross(arrivals, keys, searches[going], nodes[going], within, seen)
+        order = np.argsort(delays.astype(np.min_scalar_type(within)), kind="stable")
         firsts = np.flatnonzero(np.diff(delays[order], prepend=0))
         for delay, part in zip(
             delays[order[firsts]], np.split(codes[order], firsts)[1:], strict=True
@@ -59,26 +58,78 @@ def advance(
             buckets.setdefault(arrival, []).append(part)
 
 
+class _Seen:
+    """A set of the codes of (search, node)."""
+
+    def __init__(self, codes: int):
+        self._flags = np.zeros(codes, bool) if codes <= _MOST_FLAGS else None
+        self._sorted = np.array([codes])
+
+    def has(self, codes: np.ndarray) -> np.ndarray:
+        if self._flags is not None:
+            return self._flags[codes]
+        return self._sorted[np.searchsorted(self._sorted, codes)] == codes
+
+    def add(self, codes: np.ndarray) -> None:
+        """They must be new, and in order."""
+        if self._flags is not None:
+            self._flags[codes] = True
+        else:
+            self._sorted = np.insert(self._sorted, np.searchsorted(self._sorted, codes), codes)
+
+
 def _cross(
-    arrivals: Arrivals, keys: np.ndarray, searches: np.ndarray, nodes: np.ndarray, within: int
+    arrivals: Arrivals,
+    keys: np.ndarray,
+    searches: np.ndarray,
+    nodes: np.ndarray,
+    within: int,
+    seen: _Seen,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The codes of what the nodes reach over one arc in at most `within` steps, and the delays."""
-    first = arrivals.offsets[nodes].astype(np.int64)
-    end = arrivals.offsets[nodes + 1].astype(np.int64)
-    lengths = (end + 3) // 4 - first // 4
-    start = ragged.starts(lengths)
-    cuts = np.flatnonzero(np.diff(start[:-1] // _WORDS_AT_ONCE, prepend=-1)).tolist()
+    """The codes of what is new over one arc in at most `within` steps, and the delays."""
+    words = ragged.starts((arrivals.offsets[nodes + 1] - arrivals.offsets[nodes]) // 4 + 1)
+    cuts = np.flatnonzero(np.diff(words[:-1] // _WORDS_AT_ONCE, prepend=-1)).tolist()
+    listening = bool(len(arrivals.floor))
     codes, delays = [], []
-    for low, high in zip(cuts, [*cuts[1:], len(nodes)], strict=True):
-        owner = np.repeat(np.arange(low, high), lengths[low:high])
-        words = np.arange(start[low], start[high]) - start[owner] + first[owner] // 4
-        top = draws.top_bytes(keys.take(searches[owner], axis=1), words)
-        passed = np.flatnonzero(top <= arrivals.gate.view(np.uint32)[words].view(np.uint8))
-        owner, arcs = owner[passed // 4], words[passed // 4] * 4 + passed % 4
-        inside = (first[owner] <= arcs) & (arcs < end[owner])
-        search, arcs = searches[owner[inside]], arcs[inside]
-        steps = arrivals.delays(arcs, draws.arc_draws(keys[:, search], arcs, top[passed[inside]]))
+    for part in map(slice, cuts, [*cuts[1:], None]):
+        find = _listened_to if listening else _past_the_gate
+        search, arcs, values = find(arrivals, keys, searches[part], nodes[part])
+        found = search * arrivals.size + arrivals.heads[arcs]
+        new = np.flatnonzero(~seen.has(found))
+        search, arcs, values = search[new], arcs[new], values[new]
+        if not listening:
+            values = draws.arc_draws(keys.take(search, axis=1), arcs, values)
+        steps = arrivals.delays(arcs, values)
         live = steps <= within
-        codes.append(search[live] * arrivals.size + arrivals.heads[arcs[live]])
+        codes.append(found[new[live]])
         delays.append(steps[live])
     return np.concatenate(codes), np.concatenate(delays)
+
+
+def _past_the_gate(
+    arrivals: Arrivals, keys: np.ndarray, searches: np.ndarray, nodes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The search, arc and top byte of each arc out of the nodes that may be live."""
+    first = arrivals.offsets[nodes].astype(np.int64)
+    end = arrivals.offsets[nodes + 1].astype(np.int64)
+    lengths = (end + 3 >> 2) - (first >> 2)
+    start = ragged.starts(lengths)
+    owner = np.repeat(np.arange(len(nodes)), lengths)
+    words = np.arange(start[-1]) + ((first >> 2) - start[:-1])[owner]
+    top = draws.top_bytes(keys.take(searches, axis=1).take(owner, axis=1), words)
+    passed = np.flatnonzero(top <= arrivals.gate.view(np.uint32)[words].view(np.uint8))
+    owner, arcs = owner[passed >> 2], words[passed >> 2] << 2 | passed & 3
+    inside = np.flatnonzero((first[owner] <= arcs) & (arcs < end[owner]))
+    return searches[owner[inside]], arcs[inside], top[passed[inside]]
+
+
+def _listened_to(
+    arrivals: Arrivals, keys: np.ndarray, searches: np.ndarray, nodes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The search, arc and draw of each live arc out of the nodes, where arcs have a floor."""
+    arcs, degrees = ragged.entries(arrivals.offsets, nodes)
+    searches = np.repeat(searches, degrees)
+    listeners = np.repeat(nodes, degrees) if arrivals.backward else arrivals.heads[arcs]
+    values = draws.node_draws(keys.take(searches, axis=1), listeners) - arrivals.floor[arcs]
+    live = np.flatnonzero(values < arrivals.scale[arcs])
+    return searches[live], arcs[live], values[live]

@@ -1,7 +1,7 @@
-"""The graph-tool engine: worlds drawn with NumPy, and walked by graph-tool's traversal."""
+"""The graph-tool engine: worlds drawn with NumPy, and walked by graph-tool or as a frontier."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -9,9 +9,29 @@ from .. import ragged
 from ..arrivals import NEVER, Arrivals
 from ..network.snapshot import graph_of
 from . import draws, frontier
-from .base import NO_SENTINELS, QUORUM, Cascades, Engine, ReverseSets, Runs, Worlds
+from .base import (
+    CORE,
+    LISTED,
+    OURS,
+    RIVAL,
+    RIVAL_ALONE,
+    SAVED,
+    SENTINEL,
+    Cascades,
+    Engine,
+    ReverseSets,
+    Roots,
+    Runs,
+    Sieve,
+    Worlds,
+)  # fmt: skip
 
 _BATCH = 1 << 18  # nodes and arcs handled in one step
+_FRONTIER_BATCH = 1 << 22  # nodes, over all the worlds that a frontier holds at once
+_ARCS_A_STEP = 5000  # graph-tool draws and walks so many in the time that a frontier's step takes
+_UNMET = 1 << 40  # later than any time, whatever is taken from it
+
+Walk = Callable[[Arrivals, np.ndarray, np.ndarray], np.ndarray]
 
 
 class GraphToolEngine(Engine):
@@ -19,45 +39,99 @@ class GraphToolEngine(Engine):
     releases_gil = False
 
     def cascades(self, runs: Runs, seeds: np.ndarray) -> Cascades:
-        keys, size = draws.world_keys(runs), self.forward.size
-        width = max(1, _BATCH // (size + len(self.forward.heads)))
+        keys, size, terms = draws.world_keys(runs), self.forward.size, self.terms
         totals, reached, steps, payoffs = [], np.zeros(size, np.int64), [], []
         paths = np.zeros((runs.tracked, len(self.marks)))
-        for first in range(0, runs.size, width):
-            times = activation_times(self.forward, keys[:, first : first + width], seeds)
-            active = times != NEVER
-            totals.append((active * self.payoff).sum(axis=1))
-            reached += active.sum(axis=0)
-            weights = np.broadcast_to(self.payoff, times.shape)[active]
-            at, arrived = sum_by(times[active], weights)
-            run, node = np.nonzero(active[: max(runs.tracked - first, 0)])
-            np.add.at(
-                paths,
-                (first + run, np.searchsorted(self.marks, times[run, node])),
-                self.payoff[node],
-            )
-            steps.append(at)
-            payoffs.append(arrived)
-        by_time = sum_by(np.concatenate(steps), np.concatenate(payoffs))
+        walk: Walk = frontier_times if len(self.forward.heads) > _BATCH else activation_times
+        first, width = 0, 1
+        while first < runs.size:
+            batch = keys[:, first : first + width]
+            ours = walk(self.forward, batch, seeds)
+            theirs = walk(self.forward, batch, terms.rivals) if len(terms.rivals) else None
+            for side, (run, node, time) in self._sides(ours, theirs).items():
+                value = self.payoff[node]
+                at, arrived = ragged.sum_by(time, value[:, None])
+                steps.append(at)
+                payoffs.append(arrived * (np.arange(3) == side))
+                if side == (SAVED if terms.contain else OURS):
+                    totals.append(np.bincount(run, value, len(ours)))
+                    reached += np.bincount(node, minlength=size)
+                    few = slice(np.searchsorted(run, runs.tracked - first))
+                    cells = (first + run[few]) * len(self.marks) + self.marks.searchsorted(
+                        time[few]
+                    )
+                    paths += np.bincount(cells, value[few], paths.size).reshape(paths.shape)
+            first += width
+            walk, width = self._quicker(ours, len(at), runs.size - first)
+        by_time = ragged.sum_by(np.concatenate(steps), np.concatenate(payoffs))
         return Cascades(np.concatenate(totals), reached, *by_time, paths.cumsum(axis=1))
 
-    def reverse_sets(self, runs: Runs, sentinels: np.ndarray = NO_SENTINELS) -> ReverseSets:
-        roots = draws.roots(runs, self.root_weights, self.forward.size)
-        marked = sentinels if len(sentinels) else np.zeros(self.forward.size, bool)
-        met, going, levels = np.zeros(runs.size, int), np.ones(runs.size, bool), []
-        for level in frontier.advance(self.backward, draws.world_keys(runs), roots, going=going):
-            _, searches, nodes = level
-            met += np.bincount(searches[marked[nodes]], minlength=runs.size)
-            going &= met < QUORUM
-            levels.append(level)
-        searches, nodes = (np.concatenate([level[i] for level in levels]) for i in (1, 2))
-        start, order = ragged.group(searches, runs.size)
-        sizes, nodes, searches = np.diff(start), nodes[order], searches[order]
-        stored = going & (sizes > 1)
-        whole = roots[sizes == 1], sizes[stored], nodes[stored[searches]]
-        stubs = met[~going], nodes[~going[searches] & marked[nodes]]
-        parts: list[Any] = [part.astype(np.uint32) for part in (*whole, *stubs)]
-        return ReverseSets._make([*parts, len(nodes)])
+    def _sides(
+        self, ours: np.ndarray, theirs: np.ndarray | None
+    ) -> dict[int, tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """For each side, the run, node and time of what counts for it."""
+        won = ours <= self.terms.deadline
+        sides = {OURS: (won, ours)}
+        if theirs is not None:
+            lost, theirs = theirs != NEVER, theirs - self.terms.head_start
+            won &= ~lost | (ours < theirs)
+            theirs = np.maximum(theirs, 0)
+            sides |= {RIVAL_ALONE: (lost, theirs), SAVED: (won & lost, theirs)}
+        found = {side: (np.flatnonzero(mask), times) for side, (mask, times) in sides.items()}
+        return {
+            side: (*np.divmod(at, self.forward.size), times.ravel()[at])
+            for side, (at, times) in found.items()
+        }
+
+    def _quicker(self, times: np.ndarray, steps: int, left: int) -> tuple[Walk, int]:
+        """How to walk the next worlds, and how many of them, going by these.
+
+        A traversal pays for every arc. A frontier pays for those it meets, and for each step.
+        """
+        size, arcs = self.forward.size, len(self.forward.heads)
+        met = (times != NEVER).sum(axis=0) @ np.diff(self.forward.offsets) / len(times)
+        width = max(1, min(_FRONTIER_BATCH // size, left))
+        if met + steps * _ARCS_A_STEP / width < arcs:
+            return frontier_times, width
+        return activation_times, max(1, _BATCH // (size + arcs))
+
+    def reverse_sets(self, runs: Runs, roots: Roots, sieve: Sieve) -> ReverseSets:
+        terms, size, marks = self.terms, self.forward.size, self._with_rivals(sieve)
+        limits, rival_at = np.full(runs.size, terms.horizon), np.full(runs.size, _UNMET)
+        met, (cut, at_core), levels = np.zeros(runs.size, int), np.zeros((2, runs.size), bool), []
+        origins = np.arange(runs.size), draws.roots(runs, roots, size)
+        for time, sets, nodes in frontier.advance(
+            self.forward.reversed, draws.world_keys(runs), *origins, limits
+        ):
+            counts = (time + terms.head_start <= limits[sets]) & (not terms.contain)
+            mark = marks[nodes] * counts
+            levels.append((np.full(len(sets), time), sets, nodes, mark & SENTINEL > 0))
+            met += np.bincount(sets[mark & SENTINEL > 0], minlength=runs.size)
+            at_core[sets[mark & CORE > 0]] = True
+            ending = sets[counts & (at_core[sets] | (met[sets] >= sieve.quorum))]
+            cut[ending], limits[ending] = True, time + terms.head_start
+            lost = sets[marks[nodes] == RIVAL]
+            limits[lost] = rival_at[lost] = time
+        times, sets, nodes, sentinel = map(np.concatenate, zip(*levels, strict=True))
+        order = ragged.group(sets, runs.size)[1]
+        times, sets, nodes, sentinel = times[order], sets[order], nodes[order], sentinel[order]
+
+        cut &= rival_at == _UNMET
+        last = np.minimum(terms.deadline, rival_at - terms.head_start - 1)
+        last[cut | (terms.contain & (rival_at == _UNMET))] = -1
+        belongs, stub = times <= last[sets], cut & ~at_core
+        listed = belongs & (marks[nodes] & LISTED > 0)
+        sizes = np.bincount(sets[listed], minlength=runs.size)
+        parts = (
+            np.bincount(nodes[listed & (sizes[sets] == 1)], minlength=size),
+            np.bincount(nodes[belongs], minlength=size),
+            sizes[sizes > 1],
+            nodes[listed & (sizes[sets] > 1)],
+            met[stub],
+            nodes[sentinel & stub[sets]],
+        )
+        arrays = (part.astype(np.uint32) for part in parts)
+        return ReverseSets._make([*arrays, int((cut & at_core).sum()), len(nodes)])
 
     def gains(self, worlds: Worlds, nodes: np.ndarray, keep: bool = False) -> np.ndarray:
         count = worlds.times.shape[1]
@@ -65,18 +139,32 @@ class GraphToolEngine(Engine):
         gains, done, width = np.zeros(len(nodes)), 0, 1
         while done < len(nodes):
             batch, visits = nodes[done : done + width], 1
-            origins, admit = np.repeat(batch, count), partial(_sooner, worlds.times)
-            levels = frontier.advance(self.forward, np.tile(keys, len(batch)), origins, admit)
-            for time, searches, reached in levels:
+            origins = np.repeat(batch, count).astype(np.int64)
+            for time, searches, reached in frontier.advance(
+                self.forward, np.tile(keys, len(batch)), np.arange(len(origins)), origins,
+                np.full(len(origins), worlds.horizon), partial(_sooner, worlds.times),
+            ):  # fmt: skip
                 candidates, world = np.divmod(searches, count)
-                new = worlds.payoff[reached] * (worlds.times[reached, world] == NEVER)
+                new = worlds.payoff[reached] * worlds.open[reached, world]
                 gains[done : done + len(batch)] += np.bincount(candidates, new, len(batch))
                 if keep:
-                    worlds.times[reached, world] = time if self.forward.timed else 0
+                    worlds.times[reached, world] = time if worlds.timed else 0
+                    worlds.open[reached, world] = False
                 visits += len(reached)
             done += len(batch)
             width = max(1, min(2 * width, _BATCH * width // max(visits, len(origins))))
         return gains
+
+
+def frontier_times(arrivals: Arrivals, keys: np.ndarray, seeds: np.ndarray) -> np.ndarray:
+    """The same as `activation_times`, for less where a cascade meets few of the arcs."""
+    count = keys.shape[1]
+    times = np.full((count, arrivals.size), NEVER, np.int32)
+    origins = np.repeat(np.arange(count), len(seeds)), np.tile(seeds.astype(np.int64), count)
+    limits = np.full(count, arrivals.horizon)
+    for time, worlds, nodes in frontier.advance(arrivals, keys, *origins, limits):
+        times[worlds, nodes] = time
+    return times
 
 
 def activation_times(arrivals: Arrivals, keys: np.ndarray, seeds: np.ndarray) -> np.ndarray:
@@ -89,7 +177,10 @@ def activation_times(arrivals: Arrivals, keys: np.ndarray, seeds: np.ndarray) ->
 
     size, count = arrivals.size, keys.shape[1]
     worlds, arcs, delays = draws.live_arcs(arrivals, keys)
-    origin, starts = size * count, (np.arange(count)[:, None] * size + seeds).ravel()
+    origin, starts = (
+        size * count,
+        (np.arange(count)[:, None] * size + seeds.astype(np.int64)).ravel(),
+    )
     graph = graph_of(
         origin + 1,
         np.append(worlds * size + arrivals.tails[arcs], np.full(len(starts), origin)),
@@ -101,12 +192,6 @@ def activation_times(arrivals: Arrivals, keys: np.ndarray, seeds: np.ndarray) ->
     )
     times = np.asarray(distance.a)[:origin].reshape(count, size) - 1
     return np.where(times <= arrivals.horizon, times, NEVER).astype(np.int64)
-
-
-def sum_by(keys: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct keys, and the sum of each one's values."""
-    distinct, index = np.unique(keys, return_inverse=True)
-    return distinct, np.bincount(index, values, len(distinct))
 
 
 def _sooner(times: np.ndarray, searches: np.ndarray, nodes: np.ndarray, time: int) -> np.ndarray:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..network.network import Network
+from ..network.network import Network, size_of
 from ..tabular import FORMAT, Tabular, as_text, plain_data
 
 _MOST_IN_JSON = 100
@@ -42,15 +42,15 @@ class Fit(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         values = {name: value for name, value in vars(self).items() if not name.startswith("_")}
-        graph = self.network.graph
+        nodes, arcs = size_of(self.network)
         values |= {
-            "network": {"nodes": graph.num_vertices(), "arcs": graph.num_edges()},
+            "network": {"nodes": nodes, "arcs": arcs},
             "calibration": [{"predicted": p, "observed": o} for p, o in self.calibration],
             "max_delay": len(self.delays),
             "rows": self.rows()[:_MOST_IN_JSON],
             "notes": list(self.notes),
         }
-        return plain_data({"format": FORMAT, **values})
+        return plain_data({"format": FORMAT, "kind": "fit", **values})
 
     def __repr__(self) -> str:
         return (

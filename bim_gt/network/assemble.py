@@ -19,6 +19,7 @@ from .arcs import Arcs, conflict
 from .attributes import Attribute
 from .contacts import Contacts
 from .delays import Delay, choose_step
+from .groups import read_groups
 from .options import Options
 from .snapshot import Snapshot
 
@@ -40,6 +41,8 @@ def _chosen_columns(
         is_name = isinstance(given, str) and not given.isdecimal()
         if is_name and any(named(table, str(given)) for table in tables_for(role, draft, nodes)):
             chosen[role] = given
+    if isinstance(options.group, str):
+        chosen["group"] = options.group
     if contacts:
         is_third = not draft.edges.named and contacts.column.lower() == "weight"
         chosen |= {"count": 3 if is_third else contacts.column, "probability": None}
@@ -100,6 +103,12 @@ class _Assembly:
         else:
             chances = self._filled(probability, own["probability"], arcs.rows)
             probability.settle(chances, arcs.heads, self.streams.generator("probability"))
+        listed = zip(self.tables, self.listed, strict=True)
+        groups = read_groups(
+            [(table["group"], nodes) for table, nodes in listed if "group" in table],
+            self._argument("group"), self.labels, "group" in self.chosen, self.options.ignore_case,
+            self.notes,
+        )  # fmt: skip
         self._note_strays()
         self._note_direction()
         return Snapshot(
@@ -112,6 +121,8 @@ class _Assembly:
             costs,
             threshold,
             payoff,
+            groups=groups,
+            unpriced_at=self._lacking_cost(costs),
             step=delay.step,
             currency=self.reading.currency,
             stored_notes=tuple(self.notes),
@@ -184,16 +195,14 @@ class _Assembly:
             return np.where(blank, filler, values)
         if given is None and not columns:
             self.assumed.append(role)
-        elif blank.any() and role in ("cost", "probability"):
-            first = int(blank.argmax())
-            where = printable(columns[-1].place.origin) if columns else f"the {role} mapping"
-            if rows is None:
-                where = f"{self._listing(first) or where}: node {quoted(self.labels[first])}"
-            else:
-                where = f"{self.place(int(rows[first]))}: the edge"
+        elif role == "cost":  # only those who could be hired need one, and planning knows who
+            return values.copy()
+        elif blank.any() and role == "probability":
+            assert rows is not None
             raise InputError(
-                f"{where} has no {role} ({blank.sum():,} missing in all); add it, or give one for "
-                f"all that lack it with {option(role)}"
+                f"{self.place(int(rows[blank.argmax()]))}: the edge has no {role} "
+                f"({blank.sum():,} missing in all); add it, or give one for all that lack it with "
+                f"{option(role)}"
             )
         elif blank.any():
             self.notes.append(
@@ -202,12 +211,15 @@ class _Assembly:
             )
         return np.where(blank, attribute.default, values)
 
-    def _listing(self, node: int) -> str | None:
-        """The row of a cost table that names the node."""
+    def _lacking_cost(self, costs: np.ndarray) -> str | None:
+        """Where the first cost that is missing should have stood."""
+        if not (blank := np.isnan(costs)).any():
+            return None
         for table, nodes in zip(self.tables, self.listed, strict=True):
-            if "cost" in table and node in nodes:
-                return table["cost"].place(int((nodes == node).argmax()))
-        return None
+            if "cost" in table and (rows := nodes == blank.argmax()).any():
+                return table["cost"].place(int(rows.argmax()))
+        columns = self.reading.columns("cost")
+        return printable(columns[-1].place.origin) if columns else "the cost mapping"
 
     def _both_ways(self) -> np.ndarray:
         own, asked = self.reading.directed, self.options.directed

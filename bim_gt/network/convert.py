@@ -133,9 +133,12 @@ def to_networkx(snapshot: Snapshot) -> Any:
 
     keys = snapshot.tails.astype(np.int64) * snapshot.size + snapshot.heads
     graph = networkx.DiGraph() if len(np.unique(keys)) == len(keys) else networkx.MultiDiGraph()
+    groups = snapshot.groups and snapshot.groups.texts
     for node, label in enumerate(snapshot.labels.stored.tolist()):
         values = {n: float(getattr(snapshot, n)[node]) for n in ("cost", "threshold", "payoff")}
-        graph.add_node(label, **values)
+        graph.add_node(label, **{name: v for name, v in values.items() if not np.isnan(v)})
+        if groups and groups[node]:
+            graph.nodes[label]["group"] = groups[node]
     ends = [snapshot.labels.stored[end].tolist() for end in (snapshot.tails, snapshot.heads)]
     for u, v, p, code in zip(*ends, snapshot.probability, snapshot.delay.tolist(), strict=True):
         graph.add_edge(u, v, probability=float(p), delay=snapshot.pmfs.of(code))
@@ -173,6 +176,8 @@ def graph_tool_draft(graph: gt.Graph, origin: str, typed: bool = True) -> Draft:
     node_maps = {name: values_of(values, vertices) for name, values in _usable(graph.vp)}
     if "bim_gt_format" in graph.gp and isinstance(edge_maps.get("delay"), np.ndarray):
         edge_maps["delay"] = _delay_cells(edge_maps["delay"].astype(np.int64), graph)
+    if "bim_gt_format" in graph.gp and isinstance(node_maps.get("cost"), np.ndarray):
+        node_maps["cost"] = pa.array(node_maps["cost"], from_pandas=True)  # NaN is a blank
 
     labels, notes = to_cells(vertices), []
     if name := next((n for n in ("label", "name", "id") if n in node_maps), None):

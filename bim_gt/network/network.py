@@ -6,6 +6,8 @@ import io
 import lzma
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cached_property
 from typing import Any, Self, TypeVar, Unpack
 
 import graph_tool as gt
@@ -32,28 +34,53 @@ class Network:
     """Who can influence whom, how likely and how soon, and what each person costs.
 
     `graph` is a directed `graph_tool.Graph` with `ep.probability`, `ep.delay`, `vp.cost`,
-    `vp.threshold`, `vp.payoff` and `vp.label`. A change to a map, or a filter, shows in the next
-    call. In `ep.delay`, d > 0 is a delay of d steps and -k is the k-th shared PMF.
+    `vp.threshold`, `vp.payoff`, `vp.label` and perhaps `vp.group`. A change to a map, or a filter,
+    shows in the next call. In `ep.delay`, d > 0 is d steps and -k is the k-th shared PMF.
 
     Every constructor takes `directed`, `reverse`, `probability`, `delay`, `step`, `cost`,
-    `threshold`, `payoff`, `repeated`, `ignore_case`, `columns`, `decimal` and `rng`; docs/api.md
-    describes them.
+    `threshold`, `payoff`, `group`, `repeated`, `ignore_case`, `columns`, `decimal` and `rng`;
+    docs/api.md describes them.
 
     >>> Network.from_edges([("a", "b"), ("b", "c")], probability=[0.5, 0.2], cost=[3, 1, 2])
     <Network: 3 nodes, 2 arcs>
     """
 
     _own_labels: Mapping[str, Any] | None = None  # Python objects, by the text that the graph holds
+    _held: Snapshot | None = None  # the checked values, while nothing can have changed them
 
     def __init__(self, graph: gt.Graph):
         """Wrap a graph that already has a network's maps. For any other, see `from_graph_tool`."""
         self.graph = graph
 
+    @cached_property
+    def graph(self) -> gt.Graph:
+        """The graph and its maps. They are filled on first use, and from then on they rule."""
+        return self._snapshot().to_graph()
+
+    def _unchanged(self) -> Snapshot | None:
+        if "graph" in vars(self):
+            self._held = None
+        return self._held
+
     def _snapshot(self) -> Snapshot:
-        return read_maps(self.graph, self._own_labels)
+        return self._unchanged() or read_maps(self.graph, self._own_labels)
 
     def _labels(self) -> Labels:
-        return read_labels(self.graph, self._own_labels)
+        held = self._unchanged()
+        return held.labels if held else read_labels(self.graph, self._own_labels)
+
+    def _current_graph(self) -> gt.Graph:
+        held = self._unchanged()
+        return held.to_graph() if held else self.graph
+
+    def freeze(self) -> "Network":
+        """A copy that cannot change, and so is checked and compiled only once.
+
+        It is safe to share between threads. Its `graph` has a network's own maps alone, and a
+        change to that has no effect on it.
+        """
+        held = self._unchanged() or replace(self._snapshot(), vertices=None, edges=None)
+        return _holding(_Frozen, held)
 
     @classmethod
     def from_edges(cls, edges: Any, nodes: Any = None, **options: Unpack[NetworkKeywords]) -> Self:
@@ -103,15 +130,16 @@ class Network:
     def save(self, path: PathLike) -> None:
         """Write a `.gt` file, from which `read_network` gives back everything."""
         pack = packer_for(path)
-        read_maps(self.graph)  # so that nothing is saved which could not be read
-        for (kind, key), values in self.graph.properties.items():
+        self._snapshot()  # so that nothing is saved which could not be read
+        graph = self._current_graph()
+        for (kind, key), values in graph.properties.items():
             if values.value_type() == "python::object":
                 raise InputError(
                     f"cannot save {kind}p.{printable(key)}: it holds Python objects, which are "
                     "never read back; delete the map or give it a plain type"
                 )
         content = io.BytesIO()
-        gt.Graph(self.graph, prune=True).save(content, fmt="gt")
+        gt.Graph(graph, prune=True).save(content, fmt="gt")
         with replacing(path) as file:
             file.write(pack(content.getvalue()))
 
@@ -126,8 +154,16 @@ class Network:
         return self._snapshot().notes
 
     def __repr__(self) -> str:
-        nodes, arcs = self.graph.num_vertices(), self.graph.num_edges()
+        nodes, arcs = size_of(self)
         return f"<Network: {counted(nodes, 'node')}, {counted(arcs, 'arc')}>"
+
+
+class _Frozen(Network):
+    def _unchanged(self) -> Snapshot | None:
+        return self._held
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError("a frozen network cannot be changed")
 
 
 def packer_for(path: PathLike) -> Callable[[bytes], bytes]:
@@ -138,8 +174,11 @@ def packer_for(path: PathLike) -> Callable[[bytes], bytes]:
 
 
 def _holding(kind: type[_Kind], snapshot: Snapshot) -> _Kind:
-    network = kind(snapshot.to_graph())
-    network._own_labels = snapshot.labels.own
+    if kind.__init__ is not Network.__init__:  # a user's subclass expects to be given its graph
+        network = kind(snapshot.to_graph())
+    else:
+        network = kind.__new__(kind)
+    vars(network).update(_held=snapshot, _own_labels=snapshot.labels.own)
     return network
 
 
@@ -154,3 +193,10 @@ def snapshot_of(network: Network) -> Snapshot:
 
 def labels_of(network: Network) -> Labels:
     return network._labels()
+
+
+def size_of(network: Network) -> tuple[int, int]:
+    """Its nodes and arcs."""
+    if held := network._unchanged():
+        return held.size, len(held.heads)
+    return network.graph.num_vertices(), network.graph.num_edges()

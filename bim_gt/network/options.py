@@ -23,6 +23,7 @@ class NetworkKeywords(TypedDict, total=False):
     cost: Any
     threshold: Any
     payoff: Any
+    group: Any
     repeated: str
     columns: Mapping[str, str | int | None]
     decimal: str | None
@@ -51,6 +52,7 @@ class Options:
     reverse: bool = False  # influence runs from each edge's target to its source
     ignore_case: bool = False  # labels that differ only in letter case are one node
     step: Any = None  # how long a step is, such as "1d"
+    group: Any = None  # the name of a column, one value per node, or a mapping by label
 
     def __post_init__(self) -> None:
         one_of("choice for repeated", self.repeated, ("merge", "keep"))
@@ -67,8 +69,8 @@ class Options:
     @property
     def is_default(self) -> bool:
         """Whether these options leave a finished network as it is."""
-        values = self.probability, self.delay, self.cost, self.threshold, self.payoff, self.step
+        values = self.probability, self.delay, self.cost, self.threshold, self.payoff
         asked = (
             self.columns or self.reverse or self.ignore_case or self.directed not in (None, True)
         )
-        return all(value is None for value in values) and not asked
+        return all(value is None for value in (*values, self.step, self.group)) and not asked

@@ -22,6 +22,8 @@ def revise(
 ) -> Snapshot:
     """A saved network has no blanks, so here a keyword replaces what was saved."""
     dropped = [r for r in DEFAULTS if getattr(options, r) is not None or saved.is_assumed(r)]
+    if options.group is not None and str(options.group) != "group":
+        dropped.append("group")
     draft = convert.graph_tool_draft(graph, origin, typed=not saved.labels.integers)
     for table in (draft.edges, *draft.nodes):
         table.columns[:] = [

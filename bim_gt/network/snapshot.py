@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -11,17 +11,18 @@ import graph_tool as gt
 import numpy as np
 
 from .. import limits, ragged
-from ..errors import InputError, printable, quoted
+from ..errors import InputError, counted, printable, quoted
 from ..tables.labels import Labels
 from ..tables.table import Column, Place, to_cells
 from . import attributes
 from .delays import Delay, Pmfs
+from .groups import Groups, as_names
 
 FORMAT = 1
 DEFAULTS = {"probability": 0.1, "delay": 1, "cost": 1, "threshold": 0, "payoff": 1}
 # How the notes begin that stay with a learned network.
 LEARNED, THIN_LOG = "Probabilities and delays were learned from ", "Warning: the log"
-_ASSUMED = {
+ASSUMED = {
     "probability": "No probability was given: assumed 0.1 on every arc.",
     "delay": "No delay was given: assumed 1 step on every arc.",
     "cost": "No cost was given: assumed 1 for everyone, so the budget counts seeds.",
@@ -39,7 +40,7 @@ class Snapshot:
     probability: np.ndarray
     delay: np.ndarray
     pmfs: Pmfs
-    cost: np.ndarray
+    cost: np.ndarray  # NaN for those who have none
     threshold: np.ndarray
     payoff: np.ndarray
     vertices: np.ndarray | None = None  # where read from a graph: each node's index in it,
@@ -48,6 +49,33 @@ class Snapshot:
     currency: str | None = None
     stored_notes: tuple[str, ...] = ()
     assumed: tuple[str, ...] = ()  # the roles that were given no value at all
+    groups: Groups | None = None
+    unpriced_at: str | None = None  # where the first missing cost should have stood
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @cached_property
+    def compiled(self) -> dict[Any, Any]:
+        """What later stages have made of these values, kept for as long as they are."""
+        return {}
+
+    @cached_property
+    def basis(self) -> str:
+        """Whether the probabilities were "learned", "given" or "assumed"."""
+        if any(note.startswith(LEARNED) for note in self.stored_notes):
+            return "learned"
+        return "assumed" if self.is_assumed("probability") else "given"
+
+    @cached_property
+    def least_chance(self) -> float:
+        """Of those above 0."""
+        return float(self.probability.min(initial=1, where=self.probability > 0))
 
     def is_assumed(self, role: str) -> bool:
         """Whether a role still has the default that it got for want of a value."""
@@ -59,8 +87,13 @@ class Snapshot:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        defaults = (note for role, note in _ASSUMED.items() if self.is_assumed(role))
-        return (*self.stored_notes, *defaults)
+        notes = [*self.stored_notes, *(self.groups.notes if self.groups else ())]
+        if (unpriced := np.isnan(self.cost)).any():
+            notes.append(
+                f"No cost was given for {counted(int(unpriced.sum()), 'node')}, the first being "
+                f"{quoted(self.labels[int(unpriced.argmax())])}; they cannot be hired."
+            )
+        return (*notes, *(note for role, note in ASSUMED.items() if self.is_assumed(role)))
 
     @property
     def size(self) -> int:
@@ -81,6 +114,8 @@ class Snapshot:
             graph.vp.label = graph.new_vertex_property("int64_t", vals=np.array(labels, np.int64))
         else:
             graph.vp.label = graph.new_vertex_property("string", vals=list(map(str, labels)))
+        if self.groups:
+            graph.vp.group = graph.new_vertex_property("string", vals=self.groups.texts)
         set_graph_property(graph, "bim_gt_format", "int32_t", FORMAT)
         set_graph_property(graph, "integer_labels", "bool", self.labels.integers)
         set_graph_property(graph, "pmf_start", "vector<int64_t>", self.pmfs.start)
@@ -166,7 +201,8 @@ def read_maps(graph: gt.Graph, own_labels: Mapping[str, Any] | None = None) -> S
         if not isinstance(values, np.ndarray):
             raise InputError(f"the network's {name} map must hold numbers")
         values = values.astype(float, copy=False)
-        refuse(name, values, np.isnan(values), "is not a number (NaN)")
+        if name != "cost":
+            refuse(name, values, np.isnan(values), "is not a number (NaN)")
         return values
 
     found: dict[str, Any] = {}
@@ -191,6 +227,8 @@ def read_maps(graph: gt.Graph, own_labels: Mapping[str, Any] | None = None) -> S
         "stored_notes": _stored_lines(graph, "notes"),
         "assumed": _stored_lines(graph, "assumed"),
     }
+    if "group" in graph.vp and not graph.vp.group.value_type().startswith(("vector", "py")):
+        found["groups"] = Groups.from_cells(as_names(values_of(graph.vp.group, vertices)))
     currency = "".join(_stored_lines(graph, "currency")) or None
     return Snapshot(labels, offsets, heads, pmfs=pmfs, step=step, currency=currency, **found)
 

@@ -1,30 +1,38 @@
 """Strategies side by side."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import closing
+from dataclasses import replace
 from typing import Any, Unpack
 
+import numpy as np
+
 from ..engines.pools import Cluster, Pool
-from ..errors import InputError, real
+from ..errors import InputError, quoted, real
 from ..network.network import Network
-from ..strategies.base import Strategy
-from ..strategies.registry import find_strategy
+from ..strategies.base import Choice, Strategy
+from ..strategies.registry import find_strategy, told_apart
 from .results import Comparison, Selection
-from .selection import run_strategy
-from .session import PlanKeywords, Session
+from .selection import judge, run_strategy
+from .session import Session
+from .settings import PlanKeywords, plan_keywords
 
 DEFAULT_STRATEGIES = ("ris", "approx-celf", "degree-discount", "degree", "random")
 
 
+@plan_keywords
 def compare(
     network: Network,
     budgets: float | Iterable[float],
     strategies: Iterable[str | Strategy] = DEFAULT_STRATEGIES,
+    *,
+    lists: Mapping[str, Iterable[Any]] | None = None,
     **settings: Unpack[PlanKeywords],
 ) -> Comparison:
     """Run each strategy at each budget from scratch, and judge all on the same fresh worlds.
 
     Takes the keywords of `select`. With a `client`, whole cells run on the cluster.
+    `lists` are seed sets of your own, by name; each stands at the least budget that it fits.
 
     >>> network = Network.from_edges([("a", "b"), ("a", "c"), ("d", "e")], probability=1)
     >>> [row["spread"] for row in compare(network, [1, 2], ["degree"]).rows()]
@@ -32,24 +40,46 @@ def compare(
     """
     listed = [strategies] if isinstance(strategies, str | Strategy) else strategies
     found = [find_strategy(strategy) for strategy in listed]
-    if not found:
+    if not isinstance(lists, Mapping | None):
+        raise InputError("lists must map a name to each list of labels")
+    if not found and not lists:
         raise InputError("give at least one strategy")
-    names = [name for name, _ in found]
-    names = [
-        n if n not in names[:i] else f"{n} ({names[: i + 1].count(n)})" for i, n in enumerate(names)
-    ]
+    names = told_apart(found)
     with Session(network, settings) as session:
-        cells = [
-            (name, strategy, budget)
-            for budget in checked_budgets(session, budgets)
-            for name, (_, strategy) in zip(names, found, strict=True)
-        ]
+        sums = checked_budgets(session, budgets)
+        own = {
+            str(name): session.seeds(labels, str(name)) for name, labels in (lists or {}).items()
+        }
+        for name, nodes in own.items():
+            session.hiring.costs(nodes)
+            if name in names:
+                raise InputError(f"the list {quoted(name)} has a strategy's name; give it another")
+        named = [(name, strategy) for name, (_, strategy) in zip(names, found, strict=True)]
+        cells = [(*strategy, budget) for budget in sums for strategy in named]
+        total = len(cells) + len(own)
+        jobs = [(*cell, total - done) for done, cell in enumerate(cells)]
         client, plans = settings.get("client"), list[Selection]()
         with closing(Pool(session) if client is None else Cluster(session, client)) as pool:
-            for plan in pool.map(run_strategy, cells):
+            for plan in pool.map(run_strategy, jobs):
                 plans.append(plan)
-                session.simulator.progress("Comparing", len(plans), len(cells))
+                session.simulator.progress("Comparing", len(plans), total)
+        for name, nodes in own.items():
+            plans.append(_own_list(session, name, nodes, sums, total - len(plans)))
         return gathered(session, plans)
+
+
+def _own_list(
+    session: Session, name: str, nodes: np.ndarray, budgets: list[float], parts: int
+) -> Selection:
+    """A list that no strategy would have been allowed stands at no budget."""
+    budget = min((b for b in budgets if session.hiring.fits(nodes, b)), default=None)
+    notes = ["It costs more than any budget compared."] * (budget is None)
+    try:
+        session.hiring.check_plan(nodes, None)
+    except InputError as fault:
+        budget, notes = None, [f"It is not an allowed plan: {fault}."]
+    choice = Choice(nodes.tolist(), notes=notes)
+    return replace(judge(session, choice, budget, None, session.clock(parts)), strategy=name)
 
 
 def checked_budgets(session: Session, budgets: Any) -> list[float]:
@@ -60,14 +90,14 @@ def checked_budgets(session: Session, budgets: Any) -> list[float]:
     checked = list(dict.fromkeys(real("budget", budget) for budget in listed))
     if not checked:
         raise InputError("give at least one budget")
-    session.market(min(checked))
+    session.hiring.market(min(checked))
     return checked
 
 
 def gathered(session: Session, plans: list[Selection]) -> Comparison:
     notes = [
-        f"{plan.strategy} at {plan.budget:,g}: {note}"
+        f"{plan.strategy}{'' if plan.budget is None else f' at {plan.budget:,g}'}: {note}"
         for plan in plans
         for note in plan.notes[len(session.notes) :]
     ]
-    return Comparison(plans, session.setup(notes))
+    return Comparison(plans, session.setup(notes, min(plan.spread.runs for plan in plans)))

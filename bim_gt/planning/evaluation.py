@@ -5,18 +5,22 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ..coverage.market import overspent, total_cost
-from ..coverage.prove import Certificate, Prover
-from ..errors import InputError, quoted
+from ..clock import Clock
+from ..coverage.precision import Certificate
+from ..coverage.prove import Prover
+from ..errors import InputError
 from ..network.network import Network
 from ..strategies.base import Choice
-from ..streams import Streams
-from ..tabular import as_text
-from .results import Selection, Spread
+from ..strategies.ris import Proved
+from .measure import measure
+from .results import Selection
 from .selection import judge
-from .session import PlanKeywords, RunKeywords, Session
+from .session import Session
+from .settings import PlanKeywords, RunKeywords, plan_keywords, run_keywords
+from .spread import Spread
 
 
+@run_keywords
 def estimate_spread(
     network: Network, seeds: Iterable[Any], **settings: Unpack[RunKeywords]
 ) -> Spread:
@@ -25,8 +29,13 @@ def estimate_spread(
     Args:
         deadline: The last step that counts, or a duration such as "14d" (None: no deadline).
             Seeds are active at step 0.
-        rule: "laic" (default), "retry" or "threshold".
-        runs: How many cascades to simulate (10,000).
+        rule: "laic" (default), "retry", "threshold" or "linear-threshold".
+        rival: The labels at which a rival campaign starts. People keep the first word they hear.
+        head_start: The steps, or the duration, by which the rival is ahead.
+        goal: "reach" (default) counts those whom we win; "contain" counts those whom the rival
+            would have had without us.
+        runs: How many cascades to simulate (10,000, or on a large network as few as give a
+            standard error of 0.2%).
         engine: "auto" (default), "native" or "graph-tool".
         workers: Threads or processes (None: the cores that the process may use).
         rng: A seed or a NumPy generator. One seed gives one result, whatever the workers.
@@ -39,9 +48,10 @@ def estimate_spread(
     [1.0, 1.0, 2.0, 2.0]
     """
     with Session(network, settings, RunKeywords) as session:
-        return session.measure(session.nodes(seeds, "seeds"))
+        return measure(session, session.seeds(seeds))
 
 
+@plan_keywords
 def certify(
     network: Network, seeds: Iterable[Any], budget: float, **settings: Unpack[PlanKeywords]
 ) -> Certificate:
@@ -54,10 +64,13 @@ def certify(
     0.25
     """
     with Session(network, settings) as session:
-        nodes = session.nodes(seeds, "seeds")
-        return certified(session, nodes, budget)[0]
+        choice = certified(session, session.seeds(seeds), budget, session.clock())
+    if choice.certificate is None:
+        raise InputError(f"{choice.notes[-1]} A certificate needs them met; evaluate says more.")
+    return choice.certificate
 
 
+@plan_keywords
 def evaluate(
     network: Network,
     seeds: Iterable[Any],
@@ -68,38 +81,17 @@ def evaluate(
 ) -> Selection:
     """All that `select` says of its own seeds, for these; with a certificate if given a budget."""
     with Session(network, settings) as session:
-        nodes = session.nodes(seeds, "seeds")
-        _check_allowed(session, nodes)
+        nodes, clock = session.seeds(seeds), session.clock()
         if budget is None:
-            return judge(session, Choice(nodes.tolist()), None, None, worth=worth)
-        certificate, notes = certified(session, nodes, budget)
-        choice = Choice(nodes.tolist(), certificate=certificate, notes=notes)
-        return judge(session, choice, float(budget), None, worth=worth)
+            session.hiring.check_plan(nodes, None)
+            return judge(session, Choice(nodes.tolist()), None, None, clock, worth=worth)
+        choice = certified(session, nodes, budget, clock)
+        return judge(session, choice, float(budget), None, clock, worth=worth)
 
 
-def certified(session: Session, nodes: np.ndarray, budget: float) -> tuple[Certificate, list[str]]:
-    market, costs = session.market(budget), session.network.cost[nodes]
-    _check_allowed(session, nodes)
-    if overspent(costs, float(budget)):
-        raise InputError(
-            f"the seeds cost {as_text(total_cost(costs))}, over the budget of "
-            f"{as_text(float(budget))}; certify them against a budget that they fit"
-        )
+def certified(session: Session, nodes: np.ndarray, budget: float, clock: Clock) -> Proved:
+    market = session.hiring.market(budget)
+    session.hiring.check_plan(nodes, budget)
     # The seeds may have come from `select` with this very rng, so its draws are not reused.
-    streams = Streams(session.streams.key("certify"), None)
-    prover = Prover(session.simulator, streams, session.precision)
-    lower = prover.lower_bound(nodes.tolist(), prover.risk)
-    best = prover.prove(market)
-    certificate = Certificate.between(
-        lower, best.certificate.upper_bound, best.certificate.confidence
-    )
-    return certificate, [f"For the best plan found within this budget: {n}" for n in best.notes]
-
-
-def _check_allowed(session: Session, nodes: np.ndarray) -> None:
-    for faulty, fault in (
-        (np.setdiff1d(session.included, nodes), "is included, but is not among the seeds"),
-        (np.intersect1d(session.excluded, nodes), "is excluded, but is among the seeds"),
-    ):
-        if len(faulty):
-            raise InputError(f"{quoted(session.network.labels[faulty[0]])} {fault}")
+    proof = Prover(session.task("certify"), [market]).certify(nodes.tolist(), market, clock)
+    return Proved(proof.seeds, 0, proof.certificate, proof.notes, proof.floors)

@@ -1,119 +1,22 @@
-"""The answers. All speak in the user's labels, and turn into a table, a frame or JSON."""
+"""Plans. All speak in the user's labels, and turn into a table, a frame or JSON."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-import numpy as np
-
-from ..coverage.prove import Certificate
-from ..errors import InputError, counted, quoted
-from ..tables.labels import Label, Labels
-from ..tabular import FORMAT, Tabular, as_text, finite, plain_data
-
-QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
-
-
-@dataclass(frozen=True)
-class Setup:
-    """How a result was computed: with the network and the question, enough to repeat it."""
-
-    nodes: int
-    arcs: int
-    deadline: int | None
-    rule: str
-    runs: int
-    engine: str
-    rng: int | None  # None where a generator was passed
-    notes: tuple[str, ...]
-    planning: dict[str, Any]  # include, exclude, gap and the like, where they were given
-    step: str | None = None  # how long a step is, where the network knows
-    currency: str | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        values = asdict(self) | {"notes": list(self.notes)}
-        network = {name: values.pop(name) for name in ("nodes", "arcs")}
-        return {"network": network, **values}
-
-
-class Result(Tabular):
-    setup: Setup
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return self.setup.notes
-
-    def _summary(self) -> dict[str, Any]:
-        return {"rows": self.rows()}
-
-    def to_dict(self) -> dict[str, Any]:
-        return plain_data({"format": FORMAT, **self._summary(), **self.setup.to_dict()})
-
-
-class ByNode(Mapping[Label, float]):
-    """A value for each label. `array` has them in the order of the network's nodes."""
-
-    def __init__(self, labels: Labels, array: np.ndarray):
-        self._labels, self.array = labels, array
-
-    def __getitem__(self, label: Label) -> float:
-        if (node := self._labels.find(label)) is None:
-            raise KeyError(label)
-        return float(self.array[node])
-
-    def __iter__(self) -> Iterator[Label]:
-        return iter(self._labels.tolist())
-
-    def __len__(self) -> int:
-        return len(self.array)
-
-    def __repr__(self) -> str:
-        first = ", ".join(f"{self._labels[i]!r}: {v:g}" for i, v in enumerate(self.array[:8]))
-        return f"{{{first}{', ...' * (len(self) > 8)}}}"
-
-
-@dataclass(frozen=True, repr=False)
-class Spread(Result):
-    """The payoff reached by the deadline. Its table gives each node's chance."""
-
-    mean: float
-    stderr: float  # NaN after a single run
-    runs: int
-    by_time: np.ndarray = field(compare=False)  # the mean reached by step 0, 1, 2, ...
-    by_node: ByNode = field(compare=False)  # each node's chance of being reached
-    outcomes: np.ndarray = field(compare=False)  # the spread of each run
-    _paths: tuple[np.ndarray, np.ndarray] = field(
-        compare=False
-    )  # some steps; the first runs' reach by each
-    setup: Setup = field(compare=False)
-
-    def quantiles(self, levels: Sequence[float] = QUANTILES) -> dict[float, float]:
-        """The range of outcomes: at each level, the spread that this share of runs stays within."""
-        try:
-            values = np.quantile(self.outcomes, list(levels), method="inverted_cdf")
-        except (TypeError, ValueError):
-            raise InputError(
-                f"levels {quoted(levels)} must be a list of numbers in [0, 1]"
-            ) from None
-        return dict(zip(levels, values.tolist(), strict=True))
-
-    @property
-    def columns(self) -> dict[str, Sequence[Any]]:
-        return {"node": list(self.by_node), "chance": self.by_node.array.tolist()}
-
-    def _summary(self) -> dict[str, Any]:
-        spread = {"mean": self.mean, "stderr": finite(self.stderr), "runs": self.runs}
-        quantiles = {str(level): value for level, value in self.quantiles().items()}
-        return {"spread": {**spread, "quantiles": quantiles, "by_time": self.by_time.tolist()}}
-
-    def __repr__(self) -> str:
-        return f"Spread({as_text(self.mean)} ± {as_text(self.stderr)}, {counted(self.runs, 'run')})"
+from ..coverage.precision import Certificate
+from ..errors import counted
+from ..tables.labels import Label
+from ..tabular import as_text, finite
+from .record import Result, Setup
+from .spread import Spread
 
 
 @dataclass(frozen=True, repr=False)
 class Selection(Result):
     """A seed set, what it costs and what it reaches. Its table has a row for each seed."""
 
+    kind = "selection"
     seeds: list[Label]  # the included ones, then the rest in the order picked
     cost: float
     spread: Spread
@@ -125,16 +28,29 @@ class Selection(Result):
     evaluations: int  # of a marginal gain
     seconds: float = field(compare=False)  # spent choosing, apart from measuring the spread
     setup: Setup = field(compare=False)
+    groups: list[Label] | None = None  # by seed, where the network has groups
+    floors: str | None = None  # "met", "impossible" or "not found", where a proof looked at any
+    fairness_cost: float | None = None  # what the plan that ignores the groups reaches beyond this
+
+    @property
+    def value(self) -> float:
+        """What the goal counts: the least group's share under `fair`, and else the spread."""
+        if self.setup.goal == "fair":
+            return min(self.spread.by_group.values(), default=0.0)
+        return self.spread.mean
 
     @property
     def columns(self) -> dict[str, Sequence[Any]]:
         worth = {} if self.worth is None else {"worth": self.worth}
-        return {"seed": self.seeds, "cost": self.costs, **worth}
+        groups = {} if self.groups is None else {"group": self.groups}
+        return {"seed": self.seeds, "cost": self.costs, **worth, **groups}
 
     def _summary(self) -> dict[str, Any]:
         names = "strategy", "seeds", "cost", "budget", "costs", "worth", "evaluations", "seconds"
         certificate = self.certificate and asdict(self.certificate)
-        values = {name: getattr(self, name) for name in names}
+        values = {
+            name: getattr(self, name) for name in (*names, "groups", "floors", "fairness_cost")
+        }
         return {**values, **self.spread._summary(), "certificate": certificate}
 
     def __repr__(self) -> str:
@@ -150,6 +66,7 @@ class Selection(Result):
 class Comparison(Result):
     """Plans judged on the same worlds. Its table has a row for each strategy and budget."""
 
+    kind = "comparison"
     plans: list[Selection]
     setup: Setup = field(compare=False)
 
@@ -158,18 +75,21 @@ class Comparison(Result):
         plans = self.plans
         bounds = {p.budget: p.certificate.upper_bound for p in reversed(plans) if p.certificate}
         upper = [bounds.get(plan.budget) for plan in plans]
-        return {
+        columns: dict[str, Sequence[Any]] = {
             "strategy": [plan.strategy for plan in plans],
             "budget": [plan.budget for plan in plans],
             "spread": [plan.spread.mean for plan in plans],
             "stderr": [finite(plan.spread.stderr) for plan in plans],
             "upper_bound": upper,
-            "share": [p.spread.mean / u if u else None for p, u in zip(plans, upper, strict=True)],
+            "share": [p.value / u if u else None for p, u in zip(plans, upper, strict=True)],
             "seeds": [len(plan.seeds) for plan in plans],
             "cost": [plan.cost for plan in plans],
             "seconds": [plan.seconds for plan in plans],
             "evaluations": [plan.evaluations for plan in plans],
         }
+        if any(plan.spread.by_group for plan in plans):
+            columns["least_share"] = [min(plan.spread.by_group.values()) for plan in plans]
+        return columns
 
     def _summary(self) -> dict[str, Any]:
         return {"rows": self.rows(), "plans": [plan._summary() for plan in self.plans]}
@@ -183,6 +103,7 @@ class Comparison(Result):
 class TargetPlan(Result):
     """The least budget found for a target. `plan` and `budget` are None if it cannot be reached."""
 
+    kind = "target"
     target: float
     reachable: bool
     budget: float | None
@@ -201,3 +122,34 @@ class TargetPlan(Result):
     def __repr__(self) -> str:
         answer = self.plan or f"cannot be reached; hiring everyone gives {as_text(self.ceiling)}"
         return f"TargetPlan(target {as_text(self.target)}: {answer})"
+
+
+@dataclass(frozen=True, repr=False)
+class RobustPlan(Result):
+    """One seed set, judged under each scenario. Its table has a row for each seed."""
+
+    kind = "robust"
+    seeds: list[Label]
+    cost: float
+    plans: dict[str, Selection]  # by scenario: these seeds, with their spread and certificate there
+    ratio: float | None  # the least of those certificates' ratios; None where a floor is missed
+    shares: dict[str, float]  # by scenario: how they fare beside the best plan found for it
+    alternatives: dict[str, dict[str, float]]  # the same for each scenario's own plan
+    setup: Setup = field(compare=False)
+
+    @property
+    def columns(self) -> dict[str, Sequence[Any]]:
+        columns = next(iter(self.plans.values())).columns
+        columns.pop("worth", None)
+        return columns | {f"worth ({name})": p.worth for name, p in self.plans.items() if p.worth}
+
+    def _summary(self) -> dict[str, Any]:
+        names = "seeds", "cost", "ratio", "shares", "alternatives"
+        plans = {name: plan.to_dict() for name, plan in self.plans.items()}
+        budget = next(iter(self.plans.values())).budget
+        return {**{name: getattr(self, name) for name in names}, "budget": budget, "plans": plans}
+
+    def __repr__(self) -> str:
+        proved = "" if self.ratio is None else f", proved {self.ratio:.3f} of the best under each"
+        scenarios = counted(len(self.plans), "scenario")
+        return f"RobustPlan({counted(len(self.seeds), 'seed')}, {scenarios}{proved})"

@@ -2,21 +2,29 @@
 
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
 
-from ..coverage.market import overspent, total_cost
-from ..errors import InputError, quoted
+from ..clock import Clock
+from ..coverage.market import total_cost
+from ..coverage.objective import Goal
+from ..coverage.prove import Prover
+from ..errors import InputError, counted, quoted
 from ..network.network import Network
-from ..strategies.base import Choice, Problem, Strategy
-from ..strategies.registry import find_strategy
+from ..strategies.base import Brief, Choice, Problem, Strategy, as_node
+from ..strategies.registry import blind_spots, find_strategy
+from ..strategies.ris import Proved
 from ..tabular import as_text
+from .measure import mean_of, measure, simulate
 from .results import Selection
-from .session import PlanKeywords, Session
-from .worth import seed_worth
+from .session import Session
+from .settings import PlanKeywords, plan_keywords
+from .worth import needless, seed_worth
 
 
+@plan_keywords
 def select(
     network: Network,
     budget: float,
@@ -34,10 +42,14 @@ def select(
         worth: Also estimate what the plan would lose without each seed.
         include: Labels already signed, whose cost counts.
         exclude: Labels that cannot be hired, but still pass the word on.
+        candidates: The only labels that can be hired. Nobody else then needs a cost.
+        max_seeds: The most seeds, the included among them.
+        goal: Also "fair", to raise the share of the worst-served group as far as it goes.
+        at_least: A share that each group must get, or a mapping from some groups to theirs.
         gap: `ris` samples until it proves `1 - gap` of the best possible (0.05).
         confidence: The chance that the certificate is true (0.99).
         memory_limit: Bytes for the sample (2 GiB). At a limit, `ris` returns what it has proved.
-        time_limit: Seconds after which no more is sampled (300).
+        time_limit: Seconds for the whole question, which ends within about twice that (300).
 
     >>> network = Network.from_edges([("a", "b"), ("a", "c"), ("d", "c")], probability=0.5)
     >>> plan = select(network, 1, rng=0)
@@ -46,37 +58,59 @@ def select(
     """
     name, chosen = find_strategy(strategy)
     with Session(network, settings) as session:
-        return run_strategy(session, name, chosen, budget, worth)
+        weighs_groups = len(session.aim.names) > 1
+        plan = run_strategy(session, name, chosen, budget, 1 + weighs_groups, worth)
+        if not weighs_groups or not plan.certificate:
+            return plan
+        return replace(
+            plan, fairness_cost=max(_plain_spread(session, budget) - plan.spread.mean, 0)
+        )
+
+
+def _plain_spread(session: Session, budget: float) -> float:
+    """Of the plan that ignores the groups, on the judge's worlds."""
+    market, clock = session.hiring.market(budget), session.clock()
+    task = replace(session.task(), goal=Goal.plain(session.network.size))
+    seeds = market.hired + Prover(task, [market]).plan(market, clock)[0]
+    return mean_of(simulate(session, seeds, session.worlds(), clock), session.network)
 
 
 def run_strategy(
-    session: Session, name: str, strategy: Strategy, budget: float, worth: bool = False
+    session: Session, name: str, strategy: Strategy, budget: float, parts: int, worth: bool = False
 ) -> Selection:
-    market = session.market(budget)
-    problem = Problem(
-        session.network, session.simulator, session.streams, market, session.precision
-    )
+    """As the next of so many parts of a question."""
+    market, clock = session.hiring.market(budget), session.clock(parts)
+    brief = Brief(session.network, session.task(), market, clock, session.is_timed)
     began = time.perf_counter()
-    answer = strategy.choose(problem)
+    answer = strategy.choose(Problem(brief))
     if not isinstance(answer, Choice | Iterable):
         raise InputError(f"strategy {quoted(name)} returned {quoted(answer)}, not a list of nodes")
     choice = answer if isinstance(answer, Choice) else Choice(list(answer))
     seconds = time.perf_counter() - began
+    notes = [*choice.notes, *brief.notes, *blind_spots(name, strategy, brief)]
+    whole = replace(choice, nodes=_checked(session, name, choice, brief, budget), notes=notes)
+    return judge(session, whole, float(budget), name, clock, seconds, worth)
 
+
+def _checked(session: Session, name: str, choice: Choice, brief: Brief, budget: float) -> list[int]:
+    """The included nodes, then the strategy's."""
+    network, market, who = session.network, brief.market, f"strategy {quoted(name)}"
     seeds = dict.fromkeys(market.hired)
-    for node in map(problem._node, choice.nodes):
+    for node in (as_node(node, network.size) for node in choice.nodes):
         if node in seeds or not market.open[node]:
             fault = "repeats" if node in seeds else "hires the excluded"
-            raise InputError(f"strategy {quoted(name)} {fault} node {quoted(problem.labels[node])}")
+            raise InputError(f"{who} {fault} node {quoted(network.labels[node])}")
         seeds[node] = None
-    costs = session.network.cost[list(seeds)]
-    if overspent(costs, float(budget)):
+    if len(seeds) - len(market.hired) > market.seats:
         raise InputError(
-            f"strategy {quoted(name)} overspends: its seeds cost {total_cost(costs):,}, over the "
+            f"{who} hires {len(seeds):,}, over max_seeds of {session.hiring.max_seeds}"
+        )
+    if not session.hiring.fits(nodes := np.array(list(seeds), np.int64), budget):
+        raise InputError(
+            f"{who} overspends: its seeds cost {total_cost(network.cost[nodes]):,}, over the "
             f"budget of {budget:,}"
         )
-    whole = Choice(list(seeds), choice.evaluations, choice.certificate, choice.notes)
-    return judge(session, whole, float(budget), name, seconds, worth)
+    return list(seeds)
 
 
 def judge(
@@ -84,31 +118,52 @@ def judge(
     choice: Choice,
     budget: float | None,
     strategy: str | None,
+    clock: Clock,
     seconds: float = 0.0,
     worth: bool = False,
 ) -> Selection:
     """Measure a whole seed set, the included nodes among it."""
-    seeds, notes = np.array(choice.nodes, np.int64), list(choice.notes)
+    seeds, network = np.array(choice.nodes, np.int64), session.network
+    costs, groups = session.hiring.costs(seeds), network.groups
+    spread = measure(session, seeds, clock)
+    notes = [*choice.notes, *spread.notes[len(session.notes) :]]
     if strategy and budget is not None and not len(seeds):
-        cheapest = np.delete(session.network.cost, session.excluded).min(initial=np.inf)
-        if cheapest == np.inf:
-            notes.append("The plan is empty: everyone is excluded.")
-        elif cheapest > budget:
-            notes.append(
-                f"The plan is empty: a budget of {as_text(budget)} is below every cost; the "
-                f"cheapest is {as_text(float(cheapest))}."
-            )
-    costs = session.network.cost[seeds]
+        notes.append(f"The plan is empty: {_why_empty(session, budget)}.")
+    elif strategy and (count := needless(session, seeds, spread.runs, clock)):
+        notes.append(
+            f"{counted(count, 'seed')} of the {len(seeds):,}, picked last, added nothing in any "
+            f"run; leaving {'them' if count > 1 else 'it'} out would save "
+            f"{as_text(total_cost(costs[-count:]))}."
+        )
+    floors = choice.floors if isinstance(choice, Proved) else None
+    shares = {str(name): share for name, share in spread.by_group.items()}
+    needs = zip(session.aim.names, session.aim.floors, strict=True)
+    if not floors and (short := [quoted(n) for n, need in needs if need and shares[n] < need]):
+        notes.append(f"The plan falls short of the floor for {', '.join(short)}.")
     return Selection(
-        seeds=session.network.labels.of(seeds),
+        seeds=network.labels.of(seeds),
         cost=total_cost(costs),
-        spread=session.measure(seeds),
+        spread=spread,
         certificate=choice.certificate,
         budget=budget,
         strategy=strategy,
         costs=costs.tolist(),
-        worth=seed_worth(session, seeds) if worth else None,
+        worth=seed_worth(session, seeds, clock) if worth else None,
         evaluations=choice.evaluations,
         seconds=seconds,
-        setup=session.setup(notes),
+        setup=session.setup(notes, spread.runs),
+        groups=[groups.names[place] for place in groups.of[seeds]] if groups else None,
+        floors=floors,
     )
+
+
+def _why_empty(session: Session, budget: float) -> str:
+    cheapest = float(session.network.cost[session.hiring.allowed].min(initial=np.inf))
+    if cheapest == np.inf:
+        return "everyone is excluded"
+    if cheapest > budget:
+        return (
+            f"a budget of {as_text(budget)} is below every cost; the cheapest is "
+            f"{as_text(cheapest)}"
+        )
+    return "max_seeds is 0" if session.hiring.max_seeds == 0 else "the strategy hired nobody"

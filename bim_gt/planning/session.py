@@ -1,68 +1,32 @@
 """What every question starts from: checked settings, a compiled network, and workers."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from datetime import timedelta
-from typing import Any, Self, TypedDict
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
 from .. import limits
-from ..arrivals import RULES, compile_arrivals
-from ..coverage.market import Market, overspent, total_cost
-from ..coverage.prove import Precision
-from ..dialect import option
+from ..arrivals import RULES, arrivals_of, as_weighted, rule_notes
+from ..clock import Clock
+from ..coverage.precision import Precision
+from ..coverage.prove import Task
+from ..dialect import named, option
 from ..engines import ENGINES, choose_engine, pools
-from ..engines.base import Runs
-from ..engines.simulator import Progress, Simulator
-from ..errors import InputError, one_of, quoted, real, whole
+from ..engines.base import NO_DEADLINE, Runs, Terms
+from ..engines.simulator import Simulator
+from ..errors import InputError, one_of, quoted, whole
 from ..network.network import Network, snapshot_of
-from ..streams import Rng, Streams
+from ..network.snapshot import Snapshot
+from ..streams import Streams
 from ..tables.units import duration, spoken
-from ..tabular import as_text
-from .results import ByNode, Setup, Spread
+from .goals import goal_of
+from .hiring import Hiring
+from .results import Setup
+from .settings import GOALS, PlanKeywords, RunKeywords, Settings
 
-_PADDED_STEPS = 10_000  # `by_time` runs on to a deadline up to this, though nothing more happens
-
-
-class RunKeywords(TypedDict, total=False):
-    """See `Settings`."""
-
-    deadline: int | str | timedelta | None
-    rule: str
-    runs: int
-    engine: str
-    workers: int | None
-    rng: Rng
-    audience: Iterable[Any] | None
-    client: Any
-    progress: Progress | None
-
-
-class PlanKeywords(RunKeywords, total=False):
-    """See `Settings` and `Precision`."""
-
-    include: Iterable[Any] | None
-    exclude: Iterable[Any] | None
-    gap: float
-    confidence: float
-    memory_limit: float
-    time_limit: float
-
-
-@dataclass(frozen=True)
-class Settings:
-    deadline: int | str | timedelta | None = None  # the last step that counts, or a duration
-    rule: str = "laic"
-    runs: int = 10_000  # cascades that measure a spread
-    engine: str = "auto"
-    workers: int | None = None  # None uses the cores that the process may use
-    rng: Rng = None
-    audience: Iterable[Any] | None = None  # only these labels have a payoff
-    client: Any = None  # a `dask.distributed.Client`
-    progress: Progress | None = None
-    include: Iterable[Any] | None = None  # already signed; their cost counts
-    exclude: Iterable[Any] | None = None  # cannot be hired, but still pass the word on
+_USUAL_RUNS = 10_000
 
 
 class Session:
@@ -71,38 +35,37 @@ class Session:
     def __init__(self, network: Network, keywords: RunKeywords, allowed: type = PlanKeywords):
         if unknown := set(keywords) - set(allowed.__annotations__):
             raise TypeError(f"unexpected keyword {min(unknown)!r}")
-        if not isinstance(network, Network):
-            raise InputError(
-                f"{quoted(type(network).__name__)} is not a Network; make one with read_network "
-                "or a Network.from_ method"
-            )
         given: dict[str, Any] = dict(keywords)
+        self.is_planning, self.is_timed = allowed is PlanKeywords, "time_limit" in given
         self.precision = Precision(**{k: given.pop(k) for k in keywords if hasattr(Precision, k)})
+        self._clock = Clock(self.precision.time_limit)
         settings = Settings(**given)
-        self.rule = one_of("rule", settings.rule, RULES)
-        self.runs = whole("runs", settings.runs, 1, limits.RUNS)
+        self.rule, self.goal = (
+            one_of("rule", settings.rule, RULES),
+            one_of("goal", settings.goal, GOALS),
+        )
+        self.runs_were_given = settings.runs is not None
+        self.runs = (
+            whole("runs", settings.runs, 1, limits.RUNS) if self.runs_were_given else _USUAL_RUNS
+        )
         self.streams = Streams.from_rng(settings.rng)
 
-        self.network = snapshot_of(network)
-        if not self.network.size:
-            raise InputError("the network has no nodes")
-        self.notes = list(self.network.notes)
-        self.deadline = (
-            None if settings.deadline is None else self._steps("deadline", settings.deadline)
-        )
-        self._apply_lists(settings)
-        self._planning = {
-            k: v for k, v in vars(self.precision).items() if v != getattr(Precision, k)
-        }
-        for name, nodes in (("include", self.included), ("exclude", self.excluded)):
-            self._planning |= {name: self.network.labels.of(nodes)} if len(nodes) else {}
-        if self.rule != "threshold" and self.network.threshold.any():
-            self.notes.append(f"Thresholds are unused under rule {self.rule}; see rule threshold.")
-        if self.rule == "threshold" and not self.network.threshold.any():
-            self.notes.append("Every threshold is 0, so each arc with any chance at all succeeds.")
-
+        as_given = checked(network)
+        self.network = as_weighted(as_given, self.rule)
+        self.notes, self._basis = rule_notes(as_given, self.rule), as_given.basis
+        if self.is_planning and self._basis == "assumed":
+            self.notes.append(
+                "The plan rests on that guess: learn the probabilities from a log with learn, or "
+                f"plan for several guesses at once with {named('robust_plan', '--scenario')}."
+            )
+        self.hiring = Hiring.of(self.network, settings, self.notes)
+        terms = self._terms(settings)
+        arrivals = arrivals_of(self.network, self.rule, terms.horizon)
+        self._narrow_to(settings.audience)
+        fair = self.is_planning and self.goal == "fair"
+        self.aim = goal_of(self.network, fair, settings.at_least)
         kind = choose_engine(one_of("engine", settings.engine, ENGINES), self.notes)
-        engine = kind(compile_arrivals(self.network, self.rule, self.deadline), self.network.payoff)
+        engine = kind(arrivals, self.network.payoff, terms)
         self.simulator = Simulator(engine, _pool(engine, settings), settings.progress)
 
     def __enter__(self) -> Self:
@@ -119,63 +82,62 @@ class Session:
     def stop(self) -> None:
         self.simulator.engine.stop()
 
-    def market(self, budget: float) -> Market:
-        """The market with the included nodes hired."""
-        budget, costs = real("budget", budget), self.network.cost[self.included]
-        if overspent(costs, budget):
-            raise InputError(
-                f"include: these nodes cost {as_text(total_cost(costs))}, over the budget of "
-                f"{as_text(budget)}; raise the budget or include fewer"
-            )
-        market = Market.of(self.network.cost, budget, self.excluded)
-        for node in self.included:
-            market.hire(node)
-        return market
+    def task(self, purpose: str | None = None) -> Task:
+        """With a purpose, its draws are apart from those on which `select` chooses."""
+        streams = Streams(self.streams.key(purpose), None) if purpose else self.streams
+        return Task(self.simulator, streams, self.aim, self.precision)
 
-    def setup(self, notes: Sequence[str] = ()) -> Setup:
+    def clock(self, parts: int = 1) -> Clock:
+        """For the next of so many parts. Unless the user set a limit, each has the default one."""
+        return self._clock.next_of(parts) if self.is_timed else Clock(self.precision.time_limit)
+
+    def worlds(self, purpose: str = "judge") -> Runs:
+        """Every spread that is reported comes from the judge's, which no strategy sees."""
+        return Runs(self.streams.key(purpose), 0, self.runs)
+
+    def seeds(self, labels: Any, role: str = "seeds") -> np.ndarray:
+        nodes = self.network.labels.nodes(labels, role, self.notes)
+        self.hiring.check_seeds(nodes)
+        return nodes
+
+    def setup(self, notes: Sequence[str] = (), runs: int | None = None) -> Setup:
+        return replace(self._setup, notes=(*self.notes, *notes), runs=runs or self.runs)
+
+    @cached_property
+    def _setup(self) -> Setup:
+        network, terms = self.network, self.simulator.engine.terms
+        asked = {k: v for k, v in vars(self.precision).items() if v != getattr(Precision, k)}
+        if any(self.aim.floors):
+            floors = zip(self.aim.names, self.aim.floors, strict=True)
+            asked["at_least"] = {name: floor for name, floor in floors if floor}
         return Setup(
-            nodes=self.network.size,
-            arcs=len(self.network.heads),
-            deadline=self.deadline,
+            nodes=network.size,
+            arcs=len(network.heads),
+            deadline=None if terms.deadline == NO_DEADLINE else terms.deadline,
             rule=self.rule,
             runs=self.runs,
             engine=self.simulator.engine.name,
             rng=self.streams.seed,
-            notes=(*self.notes, *notes),
-            planning=self._planning,
-            step=None if self.network.step is None else spoken(self.network.step),
-            currency=self.network.currency,
+            notes=(),
+            planning=asked | self.hiring.asked,
+            step=None if network.step is None else spoken(network.step),
+            currency=network.currency,
+            goal=self.goal,
+            rival=network.labels.of(terms.rivals),
+            head_start=terms.head_start,
+            probabilities=self._basis,
+            payoff=float(network.payoff.sum()),
+            counts_people=bool(((network.payoff == 1) | (network.payoff == 0)).all()),
         )
 
-    def judging_runs(self) -> Runs:
-        """The worlds on which every spread is measured. No strategy sees them."""
-        return Runs(self.streams.key("judge"), 0, self.runs)
-
-    def measure(self, seeds: Sequence[int] | np.ndarray) -> Spread:
-        result = self.simulator.cascades(self.judging_runs(), np.sort(np.asarray(seeds, np.int64)))
-        last = int(result.times.max(initial=0))
-        if last > limits.TIME_STEPS:
-            raise InputError(
-                f"cascades last {last:,} steps, over the limit of {limits.TIME_STEPS:,}; set a "
-                "nearer deadline, or count delays in longer steps"
-            )
-        if self.deadline is not None and self.deadline <= _PADDED_STEPS:
-            last = self.deadline
-        by_time = np.cumsum(np.bincount(result.times, result.arrived, last + 1)) / self.runs
-        # From whole counts in a fixed order, so that one rng gives an exactly monotone mean.
-        mean = float((result.reached * self.network.payoff).sum() / self.runs)
-        deviation = (result.totals - result.totals[0]).std(ddof=1) if self.runs > 1 else np.nan
-        by_node = ByNode(self.network.labels, result.reached / self.runs)
-        stderr = float(deviation / np.sqrt(self.runs))
-        marks = self.simulator.engine.marks
-        marks = np.minimum(marks[: np.searchsorted(marks, last) + 1], last)
-        paths = marks, result.paths[:, : len(marks)]
-        return Spread(mean, stderr, self.runs, by_time, by_node, result.totals, paths, self.setup())
-
-    def nodes(self, labels: Any, role: str) -> np.ndarray:
-        """The nodes in one of the user's lists. Someone who is no node is as good as excluded."""
-        listed = () if labels is None and role != "seeds" else labels
-        return self.network.labels.nodes(listed, role, self.notes, outsiders=role == "exclude")
+    def _terms(self, settings: Settings) -> Terms:
+        rivals, deadline = self.hiring.rivals, settings.deadline
+        head_start = self._steps("head_start", settings.head_start)
+        if not len(rivals) and (self.goal == "contain" or head_start):
+            asked = option("head_start") if head_start else option("goal", "contain")
+            raise InputError(f"{asked} needs a rival; name its seeds with {option('rival')}")
+        steps = NO_DEADLINE if deadline is None else self._steps("deadline", deadline)
+        return Terms(steps, rivals, head_start, self.goal == "contain")
 
     def _steps(self, name: str, value: Any) -> int:
         """Steps as they are; a duration rounded down."""
@@ -191,19 +153,26 @@ class Session:
             self.notes.append(f"The {name} of {spoken(seconds)} was rounded down to {rounded}.")
         return whole(name, seconds // step, 0, limits.DEADLINE)
 
-    def _apply_lists(self, settings: Settings) -> None:
-        labels = self.network.labels
-        self.included = self.nodes(settings.include, "include")
-        self.excluded = self.nodes(settings.exclude, "exclude")
-        if len(both := np.intersect1d(self.included, self.excluded)):
-            raise InputError(f"{quoted(labels[both[0]])} is both included and excluded")
-        if settings.audience is not None:
-            audience, payoff = self.nodes(settings.audience, "audience"), np.zeros(len(labels))
-            payoff[audience] = self.network.payoff[audience]
+    def _narrow_to(self, audience: Any) -> None:
+        if audience is not None:
+            nodes = self.network.labels.nodes(audience, "audience", self.notes)
+            payoff = np.zeros(self.network.size)
+            payoff[nodes] = self.network.payoff[nodes]
             self.network = replace(self.network, payoff=payoff)
-            self.notes.append(f"Only an audience of {len(audience):,} counts towards the spread.")
+            self.notes.append(f"Only an audience of {len(nodes):,} counts towards the spread.")
         if not self.network.payoff.any():
             self.notes.append("Every payoff is 0, so every plan has a spread of 0.")
+
+
+def checked(network: Network) -> Snapshot:
+    if not isinstance(network, Network):
+        raise InputError(
+            f"{quoted(type(network).__name__)} is not a Network; make one with read_network "
+            "or a Network.from_ method"
+        )
+    if not (snapshot := snapshot_of(network)).size:
+        raise InputError("the network has no nodes")
+    return snapshot
 
 
 def _pool(engine: Any, settings: Settings) -> pools.Pool:

@@ -2,18 +2,17 @@
 
 from typing import Any
 
-import numpy as np
-
 from ..errors import InputError
-from ..planning.results import Comparison, Selection, Spread
+from ..planning.results import Comparison, Selection
+from ..planning.spread import Spread
 from .style import BLUE, GREY, ORANGE, annotate, axes, finish, literal, series_style
 
 
 def reach_over_time(result: Selection | Spread, ax: Any = None) -> Any:
     """The mean reach by each step, the band that holds nine runs in ten, and the deadline."""
     spread = result.spread if isinstance(result, Selection) else result
-    ax, (steps, paths) = axes(ax), spread._paths
-    low, high = np.quantile(paths, [0.05, 0.95], axis=0)
+    ax, (steps, low, high) = axes(ax), spread.band()
+    steps = steps.astype(int)
     ax.fill_between(steps, low, high, color=BLUE, alpha=0.2, linewidth=0, label="nine runs in ten")
     ax.plot(
         steps,

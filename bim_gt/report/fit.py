@@ -6,6 +6,7 @@ import numpy as np
 
 from ..errors import counted, printable
 from ..learning.fit import Fit
+from ..network.network import size_of
 from ..tabular import as_text
 from .style import BLUE, GREY, axes, finish
 
@@ -58,9 +59,9 @@ def scores(fit: Fit) -> list[list[str]]:
 
 
 def settings(fit: Fit) -> dict[str, str]:
-    graph = fit.network.graph
+    nodes, arcs = size_of(fit.network)
     return {
-        "network": f"{counted(graph.num_vertices(), 'node')}, {counted(graph.num_edges(), 'arc')}",
+        "network": f"{counted(nodes, 'node')}, {counted(arcs, 'arc')}",
         "step": fit.step,
         "max delay": counted(len(fit.delays), "step"),
         "rng": "a generator" if fit.rng is None else str(fit.rng),

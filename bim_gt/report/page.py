@@ -2,20 +2,27 @@
 
 import base64
 import io
+import os
 import warnings
 from collections.abc import Iterator, Mapping
 from importlib import metadata, resources
 from typing import Any
 
-from ..errors import printable
+from ..errors import InputError, printable
 from ..files import PathLike, write_text
 from ..learning.fit import Fit
 from ..network.network import Network
-from ..planning.results import Comparison, Result, Selection, Spread
+from ..planning.record import Result
+from ..planning.results import Comparison, Selection
+from ..planning.spread import Spread
 from ..tabular import Tabular, as_text
 from . import charts, drawing, fit, wording
 
 _ROWS_IN_VIEW = 12
+_OTHER_KINDS = frozenset({
+    ".pdf", ".doc", ".docx", ".odt", ".rtf", ".ppt", ".pptx", ".xls", ".xlsx", ".ods", ".csv",
+    ".json", ".md", ".tex", ".png", ".jpg", ".jpeg", ".svg", ".gt",
+})  # fmt: skip
 
 
 def write_report(
@@ -44,6 +51,15 @@ def write_report(
         **parts,
     )
     write_text(path, page)
+
+
+def check_name(path: PathLike) -> None:
+    """Refuse a name that would pass a page off as another kind of file."""
+    if (suffix := os.path.splitext(path)[1].lower()) in _OTHER_KINDS:
+        raise InputError(
+            f"cannot write {printable(path)}: a report is a web page, not {suffix}; name it .html, "
+            "and print it from a browser for a PDF"
+        )
 
 
 def _of_plan(result: Result, network: Network | None) -> dict[str, Any]:

@@ -3,7 +3,9 @@
 import math
 
 from ..errors import counted, printable
-from ..planning.results import Comparison, Result, Selection, Setup, Spread, TargetPlan
+from ..planning.record import Result, Setup
+from ..planning.results import Comparison, Selection, TargetPlan
+from ..planning.spread import Spread
 from ..tabular import as_text
 
 

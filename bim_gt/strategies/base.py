@@ -2,20 +2,35 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import graph_tool as gt
 import numpy as np
 
+from ..clock import SOLVING, Clock
 from ..coverage.market import Market
-from ..coverage.prove import Certificate, Precision
-from ..engines.base import Runs
-from ..engines.simulator import Simulator
+from ..coverage.precision import Certificate
+from ..coverage.prove import Task
+from ..engines.base import NO_DEADLINE, Runs
 from ..errors import InputError, quoted, whole
 from ..limits import RUNS
 from ..network.snapshot import Snapshot
-from ..streams import Streams
+
+
+@dataclass(frozen=True)
+class Brief:
+    """What the built-in strategies work from. Unlike a `Problem`, it is not public."""
+
+    network: Snapshot
+    task: Task
+    market: Market
+    clock: Clock
+    is_timed: bool  # whether the user set the time limit; the default one binds `ris` alone
+    notes: list[str] = field(default_factory=list)
+
+    def is_late(self, stage: float = SOLVING) -> bool:
+        return self.is_timed and self.clock.late(stage)
 
 
 class Problem:
@@ -23,69 +38,67 @@ class Problem:
 
     Attributes:
         size: The number of nodes.
-        cost, payoff: By node.
+        cost, payoff: By node. The cost of someone who was given none is infinite.
         tails, heads, probability: By arc, in order of tail.
         budget: What is left once the included nodes are paid.
+        max_seeds: How many more may be hired.
         deadline: The last step that counts, or None.
         included: The nodes already signed, which a strategy does not return.
+        rival: The nodes at which a rival campaign starts.
         candidates: The nodes that may be hired and fit the budget, in order.
         rng: A NumPy generator, for a strategy's own draws.
     """
 
-    def __init__(
-        self,
-        network: Snapshot,
-        simulator: Simulator,
-        streams: Streams,
-        market: Market,
-        precision: Precision,
-    ):
-        # For the built-in strategies; these may change between releases.
-        self._network, self._simulator, self._streams = network, simulator, streams
-        self._market, self._precision = market, precision
-
-        arrivals = simulator.engine.forward
+    def __init__(self, brief: Brief):
+        self._brief = brief
+        network, market, terms = brief.network, brief.market, brief.task.simulator.engine.terms
         self.size = network.size
-        self.cost, self.payoff = _read_only(network.cost), _read_only(network.payoff)
+        self.cost, self.payoff = _read_only(market.cost), _read_only(network.payoff)
         self.tails, self.heads = _read_only(network.tails), _read_only(network.heads)
         self.probability = _read_only(network.probability)
         self.budget = max(float(f"{market.left:.14g}"), 0.0)
-        self.deadline = arrivals.horizon if arrivals.timed else None
-        self.included = tuple(market.hired)
+        self.max_seeds = market.seats
+        self.deadline = None if terms.deadline == NO_DEADLINE else terms.deadline
+        self.included, self.rival = tuple(market.hired), tuple(terms.rivals.tolist())
         self.candidates = _read_only(market.affordable())
-        self.rng = streams.generator("strategy")
+        self.rng = brief.task.streams.generator("strategy")
 
     @cached_property
     def labels(self) -> list[int | str]:
         """Each node's label."""
-        return self._network.labels.tolist()
+        return self._brief.network.labels.tolist()
 
     @cached_property
     def graph(self) -> gt.Graph:
         """A copy of the network's graph and maps, in which vertex v is node v."""
-        return self._network.to_graph()
+        return self._brief.network.to_graph()
 
     def fill(self, order: Iterable[int]) -> list[int]:
         """Take nodes in this order, skipping each that cannot be hired or no longer fits."""
-        return self._market.copy().fill(map(self._node, order))
+        return self._brief.market.copy().fill(as_node(node, self.size) for node in order)
 
     def spread(self, nodes: Iterable[int], runs: int = 1000) -> float:
         """The mean spread of these nodes and the included ones, on the same worlds each time."""
-        seeds = np.unique(np.array([*self.included, *map(self._node, nodes)], np.int64))
-        worlds = Runs(self._streams.key("worlds"), 0, whole("runs", runs, 1, RUNS))
-        return float((self._simulator.cascades(worlds, seeds).reached * self.payoff).sum() / runs)
+        seeds = np.array([*self.included, *(as_node(node, self.size) for node in nodes)], np.int64)
+        task = self._brief.task
+        worlds = Runs(task.streams.key("worlds"), 0, whole("runs", runs, 1, RUNS))
+        reached = task.simulator.cascades(
+            worlds, np.setdiff1d(seeds, self.rival).astype(int)
+        ).reached
+        return float((reached * self.payoff).sum() / runs)
 
-    def _node(self, node: object) -> int:
-        if (
-            isinstance(node, int | np.integer)
-            and not isinstance(node, bool)
-            and 0 <= node < self.size
-        ):
-            return int(node)
-        raise InputError(
-            f"the strategy named an unknown node, {quoted(node)}; it must give node numbers from "
-            f"0 to {self.size - 1}, not labels"
-        )
+
+def brief_of(problem: Problem) -> Brief:
+    return problem._brief
+
+
+def as_node(node: object, size: int) -> int:
+    if isinstance(node, int | np.integer) and not isinstance(node, bool) and 0 <= node < size:
+        return int(node)
+    raise InputError(
+        f"the strategy named an unknown node, {quoted(node)}; it must give node numbers from "
+        f"0 to {size - 1}, not labels"
+    )
 
 
 @dataclass(frozen=True)

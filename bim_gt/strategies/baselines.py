@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .base import Problem, Strategy
+from .base import Problem, Strategy, brief_of
 from .search import Gain, eager, scores
 
 
@@ -16,7 +16,7 @@ class Degree(Strategy):
     per_cost: bool = False
 
     def choose(self, problem: Problem) -> list[int]:
-        degree = np.diff(problem._network.offsets).astype(float)
+        degree = np.diff(brief_of(problem).network.offsets).astype(float)
         return problem.fill(np.argsort(-scores(degree, problem.cost, self.per_cost), kind="stable"))
 
 
@@ -54,7 +54,7 @@ class Random(Strategy):
 
 class _SingleDiscount(Gain):
     def __init__(self, problem: Problem):
-        self._problem, self._offsets = problem, problem._network.offsets
+        self._problem, self._offsets = problem, brief_of(problem).network.offsets
         self.degree = np.diff(self._offsets).astype(float)
         self.seeds, self.arcs, self.chances = np.zeros((3, problem.size))  # of those into a node
 

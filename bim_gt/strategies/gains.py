@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from .. import ragged
-from ..arrivals import NEVER
-from ..engines.base import Worlds
+from ..clock import SAMPLING
+from ..engines.base import NO_NODES, Roots, Sieve
 from ..engines.simulator import ReverseStream
 from ..errors import InputError
-from .base import Problem
+from .base import Problem, brief_of
 from .search import Gain, scores
 
 
@@ -17,7 +17,9 @@ class Simulated(Gain):
     """Gains in one fixed set of worlds, where they are exactly submodular."""
 
     def __init__(self, problem: Problem, worlds: int):
-        needed, limit = 4 * problem.size * worlds, problem._precision.memory_limit
+        self._brief = brief_of(problem)
+        task = self._brief.task
+        needed, limit = 5 * problem.size * worlds, task.precision.memory_limit
         if needed > limit:
             raise InputError(
                 f"{worlds:,} worlds of {problem.size:,} nodes need {needed / 2**20:,.0f} MiB, over "
@@ -26,15 +28,12 @@ class Simulated(Gain):
         # Payoffs become whole numbers whose sums are exact, or rounding could make a gain rise.
         shift = 52 - math.frexp(problem.payoff.sum() * worlds)[1]
         self._unit = math.ldexp(1 / worlds, -shift)
-        self._simulator = problem._simulator
-        self._worlds = Worlds(
-            problem._streams.key("worlds"),
-            np.full((problem.size, worlds), NEVER, np.int32),
-            np.rint(np.ldexp(problem.payoff, shift)),
-        )
+        self._simulator = task.simulator
+        payoff = np.rint(np.ldexp(problem.payoff, shift))
+        self._worlds = task.simulator.engine.worlds(task.streams.key("worlds"), worlds, payoff)
 
     def of(self, nodes: np.ndarray) -> np.ndarray:
-        return self._simulator.gains(self._worlds, nodes) * self._unit
+        return self._simulator.gains(self._worlds, nodes, self._brief.is_late) * self._unit
 
     def add(self, seed: int) -> None:
         self._simulator.engine.gains(self._worlds, np.array([seed]), keep=True)
@@ -44,7 +43,7 @@ class Approximate(Gain):
     """Equation 3: a node's own spread, less the share that the seeds take of its neighbours'."""
 
     def __init__(self, problem: Problem, spreads: np.ndarray):
-        self._offsets, self._heads = problem._network.offsets, problem.heads
+        self._offsets, self._heads = brief_of(problem).network.offsets, problem.heads
         self._probability, self._spreads = problem.probability, spreads
         self._weights = problem.probability * spreads[problem.heads]
         self._totals = np.bincount(problem.tails, self._weights, problem.size)
@@ -120,10 +119,13 @@ def single_spreads(problem: Problem, sets: int | None = None) -> np.ndarray:
     total, holding = problem.payoff.sum(), np.zeros(problem.size)
     if total == 0:
         return holding
-    stream = ReverseStream(problem._simulator, problem._streams.key("single spreads"))
+    brief = brief_of(problem)
+    roots = Roots.among(np.flatnonzero(problem.payoff), problem.payoff)
+    stream = ReverseStream(brief.task.simulator, brief.task.streams.key("single spreads"), roots)
     enough = math.inf if sets else max(5000 * problem.size, 2e7)
-    for piece in stream.up_to(sets or max(100 * problem.size, 100_000)):
-        holding += np.bincount(np.append(piece.alone, piece.members), minlength=problem.size)
-        if stream.visits > enough:
+    counts_alone = Sieve.only(NO_NODES, problem.size, 0)
+    for piece in stream.up_to(sets or max(100 * problem.size, 100_000), counts_alone):
+        holding += piece.holding
+        if stream.visits > enough or brief.is_late(SAMPLING):
             break
     return holding * (total / stream.sets)

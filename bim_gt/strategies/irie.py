@@ -8,7 +8,7 @@ import scipy.sparse
 
 from ..errors import real
 from ..network.snapshot import graph_of
-from .base import Problem, Strategy
+from .base import Problem, Strategy, brief_of
 from .search import Gain, eager
 
 _SWEEPS = 20
@@ -34,7 +34,7 @@ class Irie(Strategy):
 
 class Rank(Gain):
     def __init__(self, problem: Problem, alpha: float):
-        arcs = alpha * problem.probability, problem.heads, problem._network.offsets
+        arcs = alpha * problem.probability, problem.heads, brief_of(problem).network.offsets
         self._matrix = scipy.sparse.csr_matrix(arcs, shape=(problem.size, problem.size))
         strong = problem.probability >= _WEAKEST_PATH
         self._graph = graph_of(problem.size, problem.tails[strong], problem.heads[strong])

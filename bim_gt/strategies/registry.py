@@ -1,11 +1,12 @@
 """Strategies by name: the built-in ones, and those that installed packages offer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import fields, is_dataclass
 from importlib.metadata import entry_points
 from typing import Any
 
 from ..errors import InputError, one_of, quoted
-from .base import Strategy
+from .base import Brief, Strategy
 from .baselines import Degree, DegreeDiscount, Random, SingleDiscount
 from .greedy import ApproxCelf, ApproxCelfPP, ApproxGreedy, Celf, Greedy
 from .irie import Irie
@@ -40,3 +41,40 @@ def find_strategy(strategy: str | Strategy) -> tuple[str, Strategy]:
     if not isinstance(found, Strategy):
         raise InputError(f"strategy {quoted(strategy)} ({entry.value}) is no bim_gt.Strategy")
     return strategy, found
+
+
+def told_apart(found: Sequence[tuple[str, Strategy]]) -> list[str]:
+    """The names; namesakes get the settings in which they differ, or failing that a number."""
+    names = []
+    for name, strategy in found:
+        namesakes = [_settings(other) for same, other in found if same == name]
+        differing = [
+            f"{key}={value}"
+            for key, value in _settings(strategy).items()
+            if any(other.get(key) != value for other in namesakes)
+        ]
+        names.append(f"{name} ({', '.join(differing)})" if differing else name)
+    return [
+        name if name not in names[:i] else f"{name} ({names[: i + 1].count(name)})"
+        for i, name in enumerate(names)
+    ]
+
+
+def _settings(strategy: Strategy) -> dict[str, str]:
+    keys = [f.name for f in fields(strategy)] if is_dataclass(strategy) else vars(strategy)
+    values = {key: getattr(strategy, key) for key in keys if not key.startswith("_")}
+    return {key: str(v) for key, v in values.items() if isinstance(v, str | int | float | None)}
+
+
+def blind_spots(name: str, strategy: Strategy, brief: Brief) -> list[str]:
+    """Notes on what was asked for that the strategy does not pursue."""
+    goal, notes = brief.task.goal, []
+    if len(brief.task.simulator.engine.terms.rivals):
+        if isinstance(strategy, Degree | SingleDiscount | DegreeDiscount | Irie | Random):
+            notes.append(f"Strategy {name} cannot see the rival; it is only measured against it.")
+        elif isinstance(strategy, ApproxGreedy | ApproxCelf | ApproxCelfPP):
+            notes.append(f"Strategy {name} sees the rival only in each node's own spread.")
+    if (goal.fair or any(goal.floors)) and not isinstance(strategy, Ris):
+        aim = "the goal fair" if goal.fair else "the floors"
+        notes.append(f"Strategy {name} cannot pursue {aim}; it is only measured by that.")
+    return notes

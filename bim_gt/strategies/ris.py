@@ -3,7 +3,12 @@
 from dataclasses import dataclass
 
 from ..coverage.prove import Prover
-from .base import Choice, Problem, Strategy
+from .base import Choice, Problem, Strategy, brief_of
+
+
+@dataclass(frozen=True)
+class Proved(Choice):
+    floors: str | None = None  # as in a `Proof`
 
 
 @dataclass
@@ -13,6 +18,6 @@ class Ris(Strategy):
     name = "ris"
 
     def choose(self, problem: Problem) -> Choice:
-        prover = Prover(problem._simulator, problem._streams, problem._precision)
-        proof = prover.prove(problem._market)
-        return Choice(proof.seeds, certificate=proof.certificate, notes=proof.notes)
+        brief = brief_of(problem)
+        proof = Prover(brief.task, [brief.market]).prove(brief.market, brief.clock)
+        return Proved(proof.seeds, 0, proof.certificate, proof.notes, proof.floors)

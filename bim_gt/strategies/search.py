@@ -2,10 +2,13 @@
 
 import heapq
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 
 import numpy as np
 
-from .base import Choice, Problem
+from ..coverage.market import Market
+from ..errors import counted
+from .base import Choice, Problem, brief_of
 
 
 class Gain(ABC):
@@ -26,11 +29,14 @@ class Gain(ABC):
 
 def eager(problem: Problem, gain: Gain, per_cost: bool) -> Choice:
     """Algorithms 1 and 2: each round, evaluate every node that fits and take the best."""
-    market = problem._market.copy()
+    market = brief_of(problem).market.copy()
     for seed in problem.included:
         gain.add(seed)
     while len(nodes := market.affordable()):
-        best = nodes[scores(gain(nodes), problem.cost[nodes], per_cost).argmax()]
+        values = scores(gain(nodes), problem.cost[nodes], per_cost)
+        if brief_of(problem).is_late():
+            return _hurried(problem, gain, market, nodes[np.argsort(-values, kind="stable")])
+        best = nodes[values.argmax()]
         market.hire(best)
         gain.add(best)
         _report(problem, market.left)
@@ -39,7 +45,7 @@ def eager(problem: Problem, gain: Gain, per_cost: bool) -> Choice:
 
 def lazy(problem: Problem, gain: Gain, per_cost: bool) -> Choice:
     """Algorithm 3. Gains only fall: an old one is a bound, and a fresh one on top is best."""
-    market = problem._market.copy()
+    market = brief_of(problem).market.copy()
     for seed in problem.included:
         gain.add(seed)
 
@@ -52,6 +58,8 @@ def lazy(problem: Problem, gain: Gain, per_cost: bool) -> Choice:
     heap = entries(problem.candidates)
     heapq.heapify(heap)
     while heap:
+        if brief_of(problem).is_late():
+            return _hurried(problem, gain, market, [node for _, node, _ in sorted(heap)])
         _, node, evaluated_at = heapq.heappop(heap)
         if not market.fits(node):
             continue
@@ -72,5 +80,15 @@ def scores(gains: np.ndarray, costs: np.ndarray, per_cost: bool) -> np.ndarray:
         return np.divide(gains, costs, out=np.full(len(gains), np.inf), where=costs > 0)
 
 
+def _hurried(problem: Problem, gain: Gain, market: Market, order: Iterable[int]) -> Choice:
+    if count := len(market.fill(order)):
+        brief = brief_of(problem)
+        brief.notes.append(
+            f"The last {counted(count, 'seed')} went by gains that were out of date: "
+            f"{brief.clock.excuse}."
+        )
+    return Choice(market.hired[len(problem.included) :], gain.evaluations)
+
+
 def _report(problem: Problem, left: float) -> None:
-    problem._simulator.progress("Choosing", problem.budget - left, problem.budget)
+    brief_of(problem).task.simulator.progress("Choosing", problem.budget - left, problem.budget)

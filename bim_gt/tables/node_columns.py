@@ -66,6 +66,8 @@ def node_columns(table: Table, chosen: Choices, known: Known | None, notes: list
     found, spare = assign(table, NODE_ROLES, chosen, notes)
     origin = printable(table.place.origin)
     if "node" not in found:
+        if not spare and "group" in found and not chosen.get("group"):  # the nodes are groups
+            spare = [found.pop("group")]
         if not spare:
             raise InputError(
                 f"{origin}: no column of labels; name it with {column_option(node='NAME')}"

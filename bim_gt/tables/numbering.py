@@ -33,7 +33,7 @@ def number_nodes(
     if not all(integers) and not all(column.place.typed for column in columns):
         everything = _unify_lookalikes(everything, notes)
     if not all(integers):
-        everything = _unify_case(everything, ignore_case, notes)
+        everything = unify_case(everything, ignore_case, notes, "node")
     encoded = everything.dictionary_encode()
     values = encoded.dictionary.to_numpy(zero_copy_only=False)
     if all(integers) and values.dtype == object:
@@ -56,7 +56,7 @@ def number_nodes(
     return Labels(values[order]), [node_of[p][i] for p, i in zip(pieces, indices, strict=True)]
 
 
-def _unify_case(labels: pa.Array, ignore_case: bool, notes: list[str]) -> pa.Array:
+def unify_case(labels: pa.Array, ignore_case: bool, notes: list[str], noun: str) -> pa.Array:
     """Labels that differ only in letter case are one if the user says so, and else are shown."""
     distinct = labels.unique()
     folded = pc.utf8_lower(pc.utf8_upper(distinct))
@@ -69,9 +69,9 @@ def _unify_case(labels: pa.Array, ignore_case: bool, notes: list[str]) -> pa.Arr
     shown = ", ".join(map(quoted, several[0][:4]))
     what = f"{counted(len(several), 'name')} in several letter cases, such as {shown}"
     if not ignore_case:
-        notes.append(f"Kept apart: {what}; {option('ignore_case', True)} makes each one node.")
+        notes.append(f"Kept apart: {what}; {option('ignore_case', True)} makes each one {noun}.")
         return labels
-    notes.append(f"Taken as one node each: {what}.")
+    notes.append(f"Taken as one {noun} each: {what}.")
     usual = pa.array([spellings[key][0] for key in folded.to_pylist()], labels.type)
     return usual.take(pc.index_in(labels, distinct))
 

@@ -29,6 +29,7 @@ NODE_ROLES = {
     "cost": ["cost", "price", "costs", "prices", "fee"],
     "threshold": ["threshold", "theta"],
     "payoff": ["payoff", "benefit", "reward"],
+    "group": ["group"],
     "delay": _DELAY,
 }
 ROLES = list(EDGE_ROLES | NODE_ROLES)

@@ -9,7 +9,7 @@ import numpy as np
 from ... import core
 from ...arrivals import Arrivals
 from ...errors import one_of
-from ..base import NO_SENTINELS, QUORUM, Cascades, Engine, ReverseSets, Runs, Worlds
+from ..base import Cascades, Engine, ReverseSets, Roots, Runs, Sieve, Terms, Worlds
 
 
 def instruction_set() -> str:
@@ -22,40 +22,36 @@ class NativeEngine(Engine):
     name = "native"
     releases_gil = True
 
-    def __init__(self, forward: Arrivals, payoff: np.ndarray):
-        super().__init__(forward, payoff)
-        self._walkers: dict[int, core.compiled.Walker] = {}
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return NativeEngine, (self.forward, self.payoff)
+    def __init__(self, forward: Arrivals, payoff: np.ndarray, terms: Terms):
+        super().__init__(forward, payoff, terms)
+        deadline, rivals = terms.horizon - terms.head_start, terms.rivals.astype(np.uint32)
+        self._errand = core.compiled.Errand(deadline, terms.head_start, rivals, terms.contain)
+        self._instruction_set = instruction_set()
 
     def cascades(self, runs: Runs, seeds: np.ndarray) -> Cascades:
-        walker = self._walker(self.forward)
-        totals, reached, times, arrived, paths = walker.cascades(
-            *runs, seeds.astype(np.uint32), self.payoff, self.marks, runs.tracked
+        totals, reached, times, arrived, paths = self._walker(self.forward).cascades(
+            self._errand, *runs, seeds.astype(np.uint32), self.payoff, self.marks, runs.tracked
         )
         paths = np.maximum.accumulate(paths.reshape(runs.tracked, len(self.marks)), axis=1)
-        return Cascades(totals, reached, times, arrived, paths)
+        return Cascades(totals, reached, times, arrived.reshape(-1, 3), paths)
 
-    def reverse_sets(self, runs: Runs, sentinels: np.ndarray = NO_SENTINELS) -> ReverseSets:
-        return ReverseSets(
-            *self._walker(self.backward).reverse_sets(*runs, self.root_weights, sentinels, QUORUM)
-        )
+    def reverse_sets(self, runs: Runs, roots: Roots, sieve: Sieve) -> ReverseSets:
+        walker, marks = self._walker(self.forward.reversed), self._with_rivals(sieve)
+        return ReverseSets(*walker.reverse_sets(self._errand, *runs, *roots, marks, sieve.quorum))
 
     def gains(self, worlds: Worlds, nodes: np.ndarray, keep: bool = False) -> np.ndarray:
         return self._walker(self.forward).gains(
-            worlds.stream, nodes.astype(np.uint32), worlds.times, worlds.payoff,
-            self.forward.timed, keep,
+            self._errand, worlds.stream, worlds.times, worlds.open, worlds.payoff, worlds.horizon,
+            worlds.timed, nodes.astype(np.uint32), keep,
         )  # fmt: skip
 
     def stop(self) -> None:
-        for walker in list(self._walkers.values()):
-            walker.stop()
+        self._errand.stop()
 
     def _walker(self, arrivals: Arrivals) -> "core.compiled.Walker":
-        if id(arrivals) not in self._walkers:
-            values: list[Any] = [getattr(arrivals, field.name) for field in fields(arrivals)]
-            values.append(instruction_set())
-            walker = core.compiled.Walker(*values)
-            self._walkers.setdefault(id(arrivals), walker)  # of two threads, the first wins
-        return self._walkers[id(arrivals)]
+        if (name := self._instruction_set) not in arrivals.compiled:
+            names = (field.name for field in fields(arrivals) if field.name != "horizon")
+            values: list[Any] = [*(getattr(arrivals, field) for field in names), name]
+            # Of two threads, the first wins.
+            arrivals.compiled.setdefault(name, core.compiled.Walker(*values))
+        return arrivals.compiled[name]

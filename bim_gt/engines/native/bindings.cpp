@@ -4,14 +4,31 @@
 
 #include <memory>
 #include <mutex>
+#include <optional>
 
 #include "core/arrays.hpp"
-#include "samples.hpp"
+#include "forward.hpp"
+#include "reverse.hpp"
 
 namespace bim {
 namespace {
 
-using Times = nb::ndarray<int32_t, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+template <class T>
+using Table = nb::ndarray<T, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+
+template <class T>
+const T* or_null(const In<T>& array) {
+    return array.size() ? array.data() : nullptr;
+}
+
+// One engine's use of walkers, which outlive it and serve other engines meanwhile.
+struct Errand {
+    Terms terms;
+    std::atomic<bool> stopped{false};
+
+    Errand(int64_t deadline, int64_t head_start, In<uint32_t> rivals, bool contain)
+        : terms{deadline, head_start, to_vector(rivals), contain} {}
+};
 
 // What this processor can run, best first.
 std::vector<std::pair<std::string, const Stages*>> available() {
@@ -45,8 +62,9 @@ class Walker {
 public:
     Walker(In<uint32_t> offsets, In<uint32_t> heads, In<uint8_t> gate, In<uint32_t> scale,
            In<uint32_t> row, In<uint32_t> row_start, In<uint32_t> steps, In<uint32_t> cumulative,
-           int32_t same_delay, int32_t horizon, const std::string& instruction_set)
-        : held_{offsets, heads, gate, scale, row, row_start, steps, cumulative},
+           In<uint32_t> floor, bool backward, int32_t same_delay,
+           const std::string& instruction_set)
+        : held_{offsets, heads, gate, scale, row, row_start, steps, cumulative, floor},
           arrivals_{offsets.size() - 1,
                     offsets.data(),
                     heads.data(),
@@ -56,9 +74,10 @@ public:
                     row_start.data(),
                     steps.data(),
                     cumulative.data(),
+                    or_null(floor),
+                    backward,
                     same_delay,
-                    0,
-                    horizon},
+                    0},
           stages_(stages_for(instruction_set)) {
         if (gate.size() < heads.size() + 64) throw std::invalid_argument("the gates lack padding");
         for (size_t i = 0; i < steps.size(); ++i)
@@ -66,77 +85,80 @@ public:
                 arrivals_.longest_delay = std::max(arrivals_.longest_delay, delay);
     }
 
-    nb::tuple cascades(uint64_t stream, uint64_t first, size_t count, In<uint32_t> seeds,
-                       In<double> payoff, In<int64_t> marks, size_t tracked) const {
-        Cascades result = unlocked([&](Search& search, Flood& flood) {
-            return bim::cascades(search, flood, {stream, first, count}, to_vector(seeds),
-                                 payoff.data(), arrivals_.nodes, to_vector(marks), tracked);
+    nb::tuple cascades(const Errand& errand, uint64_t stream, uint64_t first, size_t count,
+                       In<uint32_t> seeds, In<double> payoff, In<int64_t> marks,
+                       size_t tracked) const {
+        Tally tally(count, arrivals_.nodes, payoff.data(), errand.terms.contain ? kSaved : kOurs,
+                    to_vector(marks), tracked);
+        unlocked(errand, [&](Tools& tools) {
+            bim::cascades(tools, {stream, first, count}, to_vector(seeds), errand.terms, tally);
         });
-        return nb::make_tuple(
-            to_numpy(std::move(result.totals)), to_numpy(std::move(result.reached)),
-            to_numpy(std::move(result.times)), to_numpy(std::move(result.arrived)),
-            to_numpy(std::move(result.paths)));
+        std::vector<int64_t> times;
+        std::vector<double> arrived;
+        for (const auto& [time, sides] : tally.by_time) {
+            times.push_back(time);
+            arrived.insert(arrived.end(), sides.begin(), sides.end());
+        }
+        return nb::make_tuple(to_numpy(std::move(tally.totals)), to_numpy(std::move(tally.reached)),
+                              to_numpy(std::move(times)), to_numpy(std::move(arrived)),
+                              to_numpy(std::move(tally.paths)));
     }
 
-    nb::tuple reverse_sets(uint64_t stream, uint64_t first, size_t count, In<double> weights,
-                           In<bool> sentinels, uint32_t quorum) const {
-        ReverseSets sets = unlocked([&](Search& search, Flood&) {
-            return bim::reverse_sets(search, {stream, first, count},
-                                     weights.size() ? weights.data() : nullptr, arrivals_.nodes,
-                                     sentinels.size() ? sentinels.data() : nullptr, quorum);
+    nb::tuple reverse_sets(const Errand& errand, uint64_t stream, uint64_t first, size_t count,
+                           In<uint32_t> roots, In<double> cumulative, In<uint8_t> marks,
+                           uint32_t quorum) const {
+        std::optional<ReverseSets> sets;
+        unlocked(errand, [&](Tools& tools) {
+            const size_t choices = roots.size() ? roots.size() : arrivals_.nodes;
+            sets.emplace(tools.search, errand.terms, marks.data(), arrivals_.nodes, quorum);
+            sets->draw({stream, first, count}, {or_null(roots), or_null(cumulative), choices});
+            for (Sets* kept : {&sets->whole, &sets->stubs})  // a sample holds on to these
+                kept->sizes.shrink_to_fit(), kept->members.shrink_to_fit();
         });
-        auto kept = [](std::vector<uint32_t>& list) {
-            list.shrink_to_fit();  // a sample holds on to it
-            return to_numpy(std::move(list));
-        };
-        return nb::make_tuple(to_numpy(std::move(sets.alone)), kept(sets.sizes), kept(sets.members),
-                              kept(sets.stub_sizes), kept(sets.stub_members), sets.visits);
+        auto array = [](std::vector<uint32_t>& list) { return to_numpy(std::move(list)); };
+        return nb::make_tuple(array(sets->alone), array(sets->holding), array(sets->whole.sizes),
+                              array(sets->whole.members), array(sets->stubs.sizes),
+                              array(sets->stubs.members), sets->cored, sets->visits);
     }
 
-    auto gains(uint64_t stream, In<uint32_t> nodes, Times times, In<double> payoff, bool timed,
+    auto gains(const Errand& errand, uint64_t stream, Table<int32_t> times, Table<bool> open,
+               In<double> payoff, int64_t horizon, bool timed, In<uint32_t> nodes,
                bool keep) const {
-        return to_numpy(unlocked([&](Search& search, Flood&) {
-            std::vector<double> result(nodes.size());
+        const Worlds worlds{
+            {stream, 0, times.shape(1)}, times.data(), open.data(), payoff.data(), horizon, timed};
+        std::vector<double> result(nodes.size());
+        unlocked(errand, [&](Tools& tools) {
             for (size_t i = 0; i < result.size(); ++i)
-                result[i] = gain(search, {stream, 0, times.shape(1)}, nodes(i), times.data(),
-                                 payoff.data(), timed, keep);
-            return result;
-        }));
+                result[i] = gain(tools.search, worlds, nodes(i), keep);
+        });
+        return to_numpy(std::move(result));
     }
-
-    void stop() { stopped_ = true; }
 
 private:
-    struct Tools {
-        Search search;
-        Flood flood;
-    };
-
     template <class Work>
-    std::invoke_result_t<Work, Search&, Flood&> unlocked(Work work) const {
+    void unlocked(const Errand& errand, Work work) const {
         nb::gil_scoped_release released;
-        // Tools are reused for their buffers. Those that throw are left in disorder, and dropped.
+        // Tools that throw are left in disorder, and dropped.
         std::unique_ptr<Tools> tools;
         if (std::lock_guard lock(mutex_); !idle_.empty()) {
             tools = std::move(idle_.back());
             idle_.pop_back();
         }
-        if (!tools)
-            tools.reset(new Tools{{arrivals_, stages_, stopped_}, {arrivals_, stages_, stopped_}});
+        if (!tools) tools = std::make_unique<Tools>(arrivals_, stages_);
+        tools->pulse = Pulse(&errand.stopped);
         tools->search.forget();
-        auto result = work(tools->search, tools->flood);
+        tools->rival.forget();
+        work(*tools);
         std::lock_guard lock(mutex_);
         idle_.push_back(std::move(tools));
-        return result;
     }
 
     // Keeps alive the arrays that arrivals_ points into.
     std::tuple<In<uint32_t>, In<uint32_t>, In<uint8_t>, In<uint32_t>, In<uint32_t>, In<uint32_t>,
-               In<uint32_t>, In<uint32_t>>
+               In<uint32_t>, In<uint32_t>, In<uint32_t>>
         held_;
     Arrivals arrivals_;
     Stages stages_;
-    std::atomic<bool> stopped_{false};
     mutable std::mutex mutex_;
     mutable std::vector<std::unique_ptr<Tools>> idle_;
 };
@@ -145,14 +167,16 @@ private:
 
 void bind_engine(nb::module_& module) {
     module.def("instruction_sets", instruction_sets);
+    nb::class_<Errand>(module, "Errand")
+        .def(nb::init<int64_t, int64_t, In<uint32_t>, bool>())
+        .def("stop", [](Errand& errand) { errand.stopped = true; });
     nb::class_<Walker>(module, "Walker")
         .def(nb::init<In<uint32_t>, In<uint32_t>, In<uint8_t>, In<uint32_t>, In<uint32_t>,
-                      In<uint32_t>, In<uint32_t>, In<uint32_t>, int32_t, int32_t,
+                      In<uint32_t>, In<uint32_t>, In<uint32_t>, In<uint32_t>, bool, int32_t,
                       const std::string&>())
         .def("cascades", &Walker::cascades)
         .def("reverse_sets", &Walker::reverse_sets)
-        .def("gains", &Walker::gains)
-        .def("stop", &Walker::stop);
+        .def("gains", &Walker::gains);
 }
 
 }  // namespace bim

@@ -21,7 +21,11 @@ inline double root_draw(uint64_t stream, uint64_t run) {
     return double(int64_t(mix64(stream, 2 * run + 1) >> 11)) * 0x1p-53;
 }
 
-constexpr uint32_t kWeyl = 0x9E3779B9u;
+// Where a counter lies in a world's sequence. The stride is the world's own.
+template <class Word, class Counter>
+auto place(Word low, Word high, Counter counter) {
+    return counter * (high | 1) + low;
+}
 
 template <class Word, class High>
 Word stir(Word x, High high) {
@@ -34,7 +38,7 @@ Word settle(Word x) {
     return x ^ (x >> 15);
 }
 
-// The hash of `counter * kWeyl + low`, on one word or on a vector of them.
+// The hash of a place, on one word or on a vector of them.
 template <class Word, class High>
 Word scramble(Word x, High high) {
     return settle(stir(x, high));
@@ -43,14 +47,20 @@ Word scramble(Word x, High high) {
 // An arc's draw, given its top byte.
 template <class Word>
 Word whole_draw(Word low, Word high, Word arc, Word top) {
-    return top << 23 | scramble(~arc * kWeyl + low, high) >> 9;
+    return top << 23 | scramble(place(low, high, ~arc), high) >> 9;
 }
 
 // Uniform in [0, 2^31). Four neighbouring arcs take their top bytes from one word.
 template <class Word>
 Word arc_draw(Word low, Word high, Word arc) {
-    const Word top = (scramble((arc >> 2) * kWeyl + low, high) >> ((arc & 3) << 3)) & 0xFF;
+    const Word top = (scramble(place(low, high, arc >> 2), high) >> ((arc & 3) << 3)) & 0xFF;
     return whole_draw(low, high, arc, top);
+}
+
+// Uniform in [0, 2^31): which arc a node listens to, under the linear threshold rule.
+template <class Word, class Node>
+auto node_draw(Word low, Word high, Node node) {
+    return scramble(place(low, high, node), high) >> 1;
 }
 
 }  // namespace

@@ -8,64 +8,126 @@
 #include <vector>
 
 #include "core/pulse.hpp"
-#include "stages.hpp"
+#include "tally.hpp"
 
 namespace bim {
 
 class Flood {
 public:
-    Flood(const Arrivals& arrivals, Stages stages, const std::atomic<bool>& stopped)
-        : arrivals_(arrivals), stages_(stages), pulse_(&stopped) {}
+    Flood(const Arrivals& arrivals, Stages stages, Pulse& pulse)
+        : arrivals_(arrivals), stages_(stages), pulse_(pulse) {}
 
-    // Whether this many worlds would take less time here than in a search that has done so much.
+    // Whether this many worlds would take less time here than in searches that have done so much.
     // The weights are rough nanoseconds. They are fixed, so that no result depends on a clock.
-    bool pays(const Effort& search, size_t worlds) const {
-        const size_t arcs = arrivals_.offsets[arrivals_.nodes];
-        if (!arrivals_.same_delay || !search.worlds || arcs + 4 * arrivals_.nodes > kMostMasks)
-            return false;
-        const size_t visits = search.visits * worlds / search.worlds;
-        const size_t hits = search.hits * worlds / search.worlds;
-        const size_t scanned = arrivals_.nodes * search.steps;
+    bool pays(const Effort& ours, const Effort& rival, size_t worlds) const {
+        const size_t nodes = arrivals_.nodes, arcs = arrivals_.offsets[nodes];
+        const size_t masks = arcs + nodes * (arrivals_.floor ? 4 + kWorlds / 2 : 4);
+        if (!arrivals_.same_delay || !ours.worlds || masks > kMostMasks) return false;
+        const size_t visits = (ours.visits + rival.visits) * worlds / ours.worlds;
+        const size_t hits = (ours.hits + rival.hits) * worlds / ours.worlds;
+        const size_t blocks = (ours.blocks + rival.blocks) * worlds / ours.worlds;
+        const size_t scanned = nodes * (ours.steps + rival.steps);
         const size_t entries = std::min(visits, scanned / 4);  // worlds share few in a long cascade
-        return 26 * arcs + scanned + 20 * entries < 40 * visits + 7 * hits;
+        const size_t searching = 40 * visits + 7 * hits + (arrivals_.floor ? 30 * blocks : 0);
+        return 26 * arcs + scanned + 20 * entries < searching;
     }
 
-    // Calls `level(time, payoff)` after each time step at which anyone is reached, having added
-    // to `totals` by world and to `reached` by node.
-    template <class Level>
-    void run(const Keys& keys, size_t worlds, const std::vector<uint32_t>& seeds,
-             const double* payoff, double* totals, uint32_t* reached, Level level) {
+    void run(const Keys& keys, const std::vector<uint32_t>& seeds, const Terms& terms,
+             Tally& tally) {
         const size_t nodes = arrivals_.nodes, arcs = arrivals_.offsets[nodes];
         live_.resize(arcs + 64);
-        told_.assign(nodes + 32, 0);
-        active_.assign(nodes + 32, 0);
         frontier_nodes_.resize(nodes);
         frontier_worlds_.resize(nodes);
-        const Frontier frontier{frontier_nodes_.data(), frontier_worlds_.data()};
-
-        stages_.toss(arrivals_, keys, live_.data());
+        if (arrivals_.floor) {
+            draws_.resize(nodes * kWorlds);
+            stages_.tune(arrivals_, keys, draws_.data(), live_.data());
+        } else {
+            stages_.toss(arrivals_, keys, live_.data());
+        }
         pulse_(8 * arcs);
-        for (const uint32_t seed : seeds) told_[seed] = ~Mask(0) >> (kWorlds - worlds);
-        double sums[kWorlds] = {};
-        for (int64_t time = 0; time <= arrivals_.horizon; time += arrivals_.same_delay) {
-            const size_t count = stages_.newly_told(told_.data(), active_.data(), nodes, frontier);
-            if (!count) break;
-            const double arrived = stages_.tally(payoff, frontier, count, sums, reached);
-            std::copy(sums, sums + worlds, totals);
-            level(time, arrived);
-            stages_.pass_on(arrivals_, live_.data(), frontier, count, told_.data());
-            pulse_(nodes + 16 * count);
+        std::fill_n(sums_, kWorlds, 0.0);
+        const Mask worlds = ~Mask(0) >> (kWorlds - tally.worlds);
+        ours_.start(seeds, worlds, nodes, 0);
+        rival_.time = kOver;
+        if (!terms.rivals.empty()) rival_.start(terms.rivals, worlds, nodes, -terms.head_start);
+        while (std::min(ours_.time, rival_.time) <= terms.deadline) {
+            if (rival_.time <= ours_.time) advance_rival(tally);
+            else advance_ours(tally, !terms.rivals.empty());
         }
     }
 
 private:
-    static constexpr size_t kMostMasks = 1 << 23;  // 64 MiB for each thread
+    static constexpr size_t kMostMasks = 150'000'000;  // 1.2 GB for each thread
+    static constexpr int64_t kOver = INT64_MAX;
+
+    // One message on its way. The rival's runs as if we were not there.
+    struct Wave {
+        std::vector<Mask> told, active;
+        int64_t time;
+
+        void start(const std::vector<uint32_t>& seeds, Mask worlds, size_t nodes, int64_t at) {
+            told.assign(nodes + 32, 0);
+            active.assign(nodes + 32, 0);
+            for (const uint32_t seed : seeds) told[seed] = worlds;
+            time = at;
+        }
+    };
+
+    void advance_ours(Tally& tally, bool contested) {
+        size_t count = wake(ours_);
+        if (contested) count = narrow(count, rival_.active, ~Mask(0));
+        if (count) add(tally, kOurs, ours_.time, count);
+        pass_on(ours_, count);
+    }
+
+    void advance_rival(Tally& tally) {
+        const int64_t time = rival_.time;
+        const size_t count = wake(rival_);
+        pass_on(rival_, count);
+        if (!count) return;
+        add(tally, kRivalAlone, time, count);
+        add(tally, kSaved, time, narrow(count, ours_.active, 0));
+    }
+
+    Frontier frontier() { return {frontier_nodes_.data(), frontier_worlds_.data()}; }
+
+    size_t wake(Wave& wave) {
+        return stages_.newly_told(wave.told.data(), wave.active.data(), arrivals_.nodes,
+                                  frontier());
+    }
+
+    void pass_on(Wave& wave, size_t count) {
+        stages_.pass_on(arrivals_, live_.data(), frontier(), count, wave.told.data());
+        wave.time = count ? wave.time + arrivals_.same_delay : kOver;
+        pulse_(arrivals_.nodes + 16 * count);
+    }
+
+    // Keeps of the frontier the worlds in `masks ^ flipped`; returns how many nodes are left.
+    size_t narrow(size_t count, const std::vector<Mask>& masks, Mask flipped) {
+        size_t kept = 0;
+        for (size_t i = 0; i < count; ++i) {
+            const uint32_t node = frontier_nodes_[kept] = frontier_nodes_[i];
+            frontier_worlds_[kept] = frontier_worlds_[i] & (masks[node] ^ flipped);
+            kept += frontier_worlds_[kept] != 0;
+        }
+        return kept;
+    }
+
+    void add(Tally& tally, Side side, int64_t time, size_t count) {
+        double* sums = side == tally.goal ? sums_ : nullptr;
+        const double arrived =
+            stages_.tally(tally.payoff, frontier(), count, sums, tally.reached.data());
+        std::copy_n(sums_, tally.worlds, tally.totals.data() + tally.done);
+        tally.close_step(side, time, arrived);
+    }
 
     const Arrivals arrivals_;
     const Stages stages_;
-    Pulse pulse_;
-    std::vector<Mask> live_, told_, active_, frontier_worlds_;
-    std::vector<uint32_t> frontier_nodes_;
+    Pulse& pulse_;
+    Wave ours_, rival_;
+    double sums_[kWorlds];
+    std::vector<Mask> live_, frontier_worlds_;
+    std::vector<uint32_t> frontier_nodes_, draws_;
 };
 
 }  // namespace bim

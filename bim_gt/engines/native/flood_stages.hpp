@@ -38,11 +38,12 @@ void toss(const Arrivals& arrivals, const Keys& keys, Mask* live) {
     for (uint32_t first = 0; first < arcs; first += kChunk) {
         // The hash is a long chain of steps. Cut over two loops, many can be under way at once.
         uint32_t stirred[kChunk / 4][kWorlds];
-        for (uint32_t word = 0; word < kChunk / 4; ++word)
-            for (uint32_t w = 0; w < kWorlds; w += kLanes) {
-                const Words x = load(dealt.low + w) + (first / 4 + word) * kWeyl;
-                store(stirred[word] + w, stir(x, load(dealt.high + w)));
-            }
+        for (uint32_t w = 0; w < kWorlds; w += kLanes) {
+            const Words high = load(dealt.high + w);
+            Words x = place(load(dealt.low + w), high, first / 4);
+            for (uint32_t word = 0; word < kChunk / 4; ++word, x += high | 1)
+                store(stirred[word] + w, stir(x, high));
+        }
         Mask below[4][kChunk / 4], ties[kChunk];
         for (uint32_t word = 0; word < kChunk / 4; ++word) {
             const uint8_t* g = arrivals.gate + first + 4 * word;
@@ -83,6 +84,23 @@ void toss(const Arrivals& arrivals, const Keys& keys, Mask* live) {
     }
 }
 
+void tune(const Arrivals& arrivals, const Keys& keys, uint32_t* draws, Mask* live) {
+    for (uint32_t node = 0; node < arrivals.nodes; ++node)
+        for (uint32_t w = 0; w < kWorlds; w += kLanes)
+            store(draws + node * kWorlds + w,
+                  node_draw(load(keys.low + w), load(keys.high + w), node));
+    const uint32_t arcs = arrivals.offsets[arrivals.nodes];
+    for (uint32_t arc = 0; arc < arcs; ++arc) {
+        const uint32_t* values = draws + arrivals.heads[arc] * kWorlds;
+        const uint32_t floor = arrivals.floor[arc], scale = arrivals.scale[arc];
+        Mask worlds = 0;
+        for (uint32_t w = 0; w < kWorlds; w += kLanes)
+            worlds |= Mask(nonzero(Words(load(values + w) - floor < scale))) << w;
+        live[arc] = worlds;
+    }
+}
+
+// Neither unrolling nor prefetching makes this faster.
 void pass_on(const Arrivals& arrivals, const Mask* live, Frontier frontier, size_t count,
              Mask* told) {
     const uint32_t *offsets = arrivals.offsets, *heads = arrivals.heads;
@@ -118,11 +136,16 @@ constexpr Spelled kSpelled;
 
 double tally(const double* payoff, Frontier frontier, size_t count, double* totals,
              uint32_t* reached) {
+    double arrived = 0;
+    if (!totals) {
+        for (size_t i = 0; i < count; ++i)
+            arrived += payoff[frontier.node[i]] * __builtin_popcountll(frontier.worlds[i]);
+        return arrived;
+    }
     using Reals = double __attribute__((vector_size(4 * kLanes)));
     constexpr size_t kReals = kLanes / 2;
     Reals sums[kWorlds / kReals];
     std::memcpy(sums, totals, sizeof sums);
-    double arrived = 0;
     for (size_t i = 0; i < count; ++i) {
         const Mask worlds = frontier.worlds[i];
         const double value = payoff[frontier.node[i]];

@@ -82,7 +82,7 @@ inline Words fraction(Words x, Words y) {
 }
 
 inline uint64_t passed(const uint8_t* gate, uint32_t start, uint32_t high, uint32_t) {
-    return _mm512_cmple_epu8_mask(__m512i(scramble(kIota * kWeyl + start, high)),
+    return _mm512_cmple_epu8_mask(__m512i(scramble(place(start, high, kIota), high)),
                                   __m512i(load(gate)));
 }
 
@@ -125,10 +125,12 @@ inline Words fraction(Words x, Words y) {
     return Words(_mm256_blend_epi32(_mm256_srli_epi64(even, 31), _mm256_slli_epi64(odd, 1), 0xAA));
 }
 
+// Skipping the second half of a short block saves nothing: the branch cannot be predicted.
 inline uint64_t passed(const uint8_t* gate, uint32_t start, uint32_t high, uint32_t) {
     uint64_t bits = 0;
-    for (uint32_t half = 0; half < 2; ++half) {
-        const auto top = __m256i(scramble((kIota + 8 * half) * kWeyl + start, high));
+    Words places = place(start, high, kIota);
+    for (uint32_t half = 0; half < 2; ++half, places += kLanes * (high | 1)) {
+        const auto top = __m256i(scramble(places, high));
         const auto gates = __m256i(load(gate + 32 * half));
         const __m256i within = _mm256_cmpeq_epi8(_mm256_max_epu8(top, gates), gates);
         bits |= uint64_t(uint32_t(_mm256_movemask_epi8(within))) << 32 * half;
@@ -167,7 +169,7 @@ inline Words fraction(Words x, Words y) {
 
 inline uint64_t passed(const uint8_t* gate, uint32_t start, uint32_t high, uint32_t width) {
     uint64_t bits = 0;
-    for (uint32_t arc = 0; arc < width && arc < 64; arc += 4, start += kWeyl) {
+    for (uint32_t arc = 0; arc < width && arc < 64; arc += 4, start += high | 1) {
         const uint32_t word = scramble(start, high);
         for (uint32_t i = 0; i < 4; ++i)
             bits |= uint64_t(uint8_t(word >> 8 * i) <= gate[arc + i]) << (arc + i);

@@ -8,7 +8,9 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
+#include <queue>
 #include <vector>
 
 #include "core/pulse.hpp"
@@ -23,12 +25,14 @@ inline uint32_t world_of(Visit visit) { return visit & 63; }
 
 class Search {
 public:
-    Search(const Arrivals& arrivals, Stages stages, const std::atomic<bool>& stopped)
-        : arrivals_(arrivals), stages_(stages), pulse_(&stopped), seen_(2 * arrivals.nodes) {
-        size_t ring = 1;
-        while (!arrivals.same_delay && ring <= size_t(arrivals.longest_delay)) ring *= 2;
-        buckets_.resize(ring);
-    }
+    // The visits of one time step.
+    struct Level {
+        int64_t time;
+        size_t first, last;
+    };
+
+    Search(const Arrivals& arrivals, Stages stages, Pulse& pulse)
+        : arrivals_(arrivals), stages_(stages), pulse_(pulse) {}
 
     // How many worlds the next batch should hold for its lists to stay in cache.
     size_t width() const { return width_; }
@@ -40,10 +44,12 @@ public:
 
     // World w of the batch is run `first + w` of the stream.
     void start(uint64_t stream, uint64_t first, size_t worlds) {
+        if (seen_.empty()) allocate();
         if (count_ > seen_.size() / 16) std::fill(seen_.begin(), seen_.end(), 0);
         else
             for (const Visit visit : *this) seen_[visit >> 5] = 0;
         count_ = 0;
+        levels_.clear();
         worlds_ = worlds;
         ended_ = 0;
         effort_.worlds += worlds;
@@ -58,8 +64,8 @@ public:
 
     // Enters a node only where `admit(visit, time)`, and calls `level(time, first, last)` with
     // the visits of each time step that has any.
-    template <class Admit, class Level>
-    void run(Admit admit, Level level) {
+    template <class Admit, class OnLevel>
+    void run(int64_t horizon, Admit admit, OnLevel level) {
         size_t waiting = buckets_[0].size(), first = 0, steps = 0;
         for (int64_t time = 0; waiting || first < count_;) {
             auto& bucket = buckets_[size_t(time) & (buckets_.size() - 1)];
@@ -70,22 +76,21 @@ public:
                 waiting -= size;
             }
             const size_t last = count_;
-            if (first < last) level(time, begin() + first, end());
+            if (first < last) {
+                levels_.push_back({time, first, last});
+                level(time, begin() + first, end());
+            }
             const int64_t next = time + std::max(arrivals_.same_delay, 1);
-            if (next > arrivals_.horizon) break;
+            if (next > horizon) break;
             if (last - first > kGroups * 4) group_by_node(first, last);
             for (; first < last; first += std::min(kSlice, last - first)) {
-                size_t count = flip(first, std::min(kSlice, last - first));
+                const size_t count = cross(first, std::min(kSlice, last - first));
                 // Where all arcs take equally long, the first to arrive is the soonest.
-                if (arrivals_.same_delay) {
-                    stages_.draw(keys_, arrivals_.scale, hits_, count);
-                    count = stages_.select(hits_.visit, hits_.scratch, count, hits_.visit);
-                    enter(hits_.visit, count, next, admit);
-                } else {
-                    waiting += schedule(count, time);
-                }
+                if (arrivals_.same_delay) enter(hits_.visit, count, next, admit);
+                else waiting += schedule(count, time, horizon);
             }
             time = next;
+            if (!due_.empty()) time = due_.top(), due_.pop();
             effort_.steps = std::max(effort_.steps, ++steps);
             pulse_(1);
         }
@@ -98,9 +103,19 @@ public:
     // Everything reached, in order of time.
     const Visit* begin() const { return reached_.data(); }
     const Visit* end() const { return reached_.data() + count_; }
+    const std::vector<Level>& levels() const { return levels_; }
+    bool has_seen(Visit visit) const { return seen_[visit >> 5] >> (visit & 31) & 1; }
 
 private:
     static constexpr size_t kSlice = 512, kBatch = 1 << 18, kGroups = 512;
+    static constexpr size_t kShortRing = 64;  // its empty steps cost less to walk than to skip
+
+    void allocate() {
+        seen_.resize(2 * arrivals_.nodes);
+        size_t ring = 1;
+        while (!arrivals_.same_delay && ring <= size_t(arrivals_.longest_delay)) ring *= 2;
+        buckets_.resize(ring);
+    }
 
     static uint32_t* room(std::vector<uint32_t>& list, size_t size) {
         if (list.size() < size + kSlack) list.resize(size + size / 2 + kSlack);
@@ -124,8 +139,9 @@ private:
         for (size_t i = 0; i < last - first; ++i) visits[next[copy[i] >> shift]++] = copy[i];
     }
 
-    // Fills hits_ with the arcs out of these visits that may be live and lead somewhere new.
-    size_t flip(size_t first, size_t count) {
+    // Fills hits_ with the arcs out of these visits that lead somewhere new: the live ones where
+    // all delays are equal, else those that may be live, with their draws.
+    size_t cross(size_t first, size_t count) {
         const Visit* visits = begin() + first;
         if (ended_) {
             uint32_t* going = room(flags_, count);
@@ -133,13 +149,27 @@ private:
             count = stages_.select(visits, going, count, going);
             visits = going;
         }
+        if (arrivals_.floor && arrivals_.backward) {
+            make_room_for_hits(count);
+            return stages_.listen(arrivals_, keys_, seen_.data(), visits, count, hits_);
+        }
         const size_t most = stages_.open(arrivals_.offsets, visits, count, blocks(count));
         pulse_(8 * most);
         const Blocks flipped = blocks(most);
-        const size_t hits = stages_.flip(arrivals_.gate, keys_, flipped, count);
+        const size_t hits = arrivals_.floor ? stages_.speak(arrivals_, keys_, flipped, count)
+                                            : stages_.flip(arrivals_.gate, keys_, flipped, count);
         effort_.hits += hits;
+        effort_.blocks += count;
+        make_room_for_hits(hits);
+        count = stages_.unseen(arrivals_.heads, seen_.data(), flipped, count, hits_);
+        if (arrivals_.floor && arrivals_.same_delay) return count;
+        stages_.draw(arrivals_, keys_, hits_, count);
+        if (!arrivals_.same_delay) return count;
+        return stages_.select(hits_.visit, hits_.scratch, count, hits_.visit);
+    }
+
+    void make_room_for_hits(size_t hits) {
         hits_ = {room(hit_lists_[0], hits), room(hit_lists_[1], hits), room(hit_lists_[2], hits)};
-        return stages_.unseen(arrivals_.heads, seen_.data(), flipped, count, hits_);
     }
 
     // Appends to reached_ those of the visits that are admitted and new.
@@ -157,20 +187,23 @@ private:
     }
 
     // Puts each hit that arrives by the horizon in the bucket of its time; returns how many.
-    size_t schedule(size_t count, int64_t time) {
-        stages_.draw(keys_, nullptr, hits_, count);
-        stages_.delay(arrivals_, uint32_t(arrivals_.horizon - time), hits_, count);
+    size_t schedule(size_t count, int64_t time, int64_t horizon) {
+        stages_.delay(arrivals_, uint32_t(horizon - time), hits_, count);
         uint32_t* delay = hits_.scratch;
         stages_.select(hits_.visit, delay, count, hits_.visit);
         count = stages_.select(delay, delay, count, delay);
-        for (size_t i = 0; i < count; ++i)
-            buckets_[(size_t(time) + delay[i]) & (buckets_.size() - 1)].push_back(hits_.visit[i]);
+        const size_t ring = buckets_.size();
+        for (size_t i = 0; i < count; ++i) {
+            auto& bucket = buckets_[(size_t(time) + delay[i]) & (ring - 1)];
+            if (ring > kShortRing && bucket.empty()) due_.push(time + delay[i]);
+            bucket.push_back(hits_.visit[i]);
+        }
         return count;
     }
 
     const Arrivals arrivals_;
     const Stages stages_;
-    Pulse pulse_;
+    Pulse& pulse_;
     uint64_t ended_ = 0;
     Effort effort_;
     Keys keys_{};
@@ -179,6 +212,8 @@ private:
     std::vector<uint32_t> seen_, flags_, block_lists_[5], hit_lists_[3];
     std::vector<Visit> reached_;
     std::vector<std::vector<Visit>> buckets_;  // a ring, so a far deadline costs no memory
+    std::priority_queue<int64_t, std::vector<int64_t>, std::greater<>> due_;  // of a long ring
+    std::vector<Level> levels_;
 };
 
 }  // namespace bim

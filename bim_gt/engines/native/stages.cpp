@@ -48,8 +48,8 @@ size_t open(const uint32_t* offsets, const Visit* visits, size_t count, Blocks b
     return count;
 }
 
-size_t flip(const uint8_t* gate, const Keys& keys, Blocks blocks, size_t& total) {
-    size_t count = total;
+// Cuts blocks to 64 arcs, putting the rest of each at the back; returns how many there are then.
+size_t split(Blocks blocks, size_t count) {
     for (size_t i = 0; i < count;) {
         const Words next = (load(blocks.first + i) & ~3u) + 64, end = load(blocks.end + i);
         const Words world = load(blocks.world + i);
@@ -60,19 +60,11 @@ size_t flip(const uint8_t* gate, const Keys& keys, Blocks blocks, size_t& total)
         append(blocks.world + count, world, longer);
         count += ones(longer);
     }
-    // The middle loop takes a block at a time, so all else is done around it, a vector at a time.
-    for (size_t i = 0; i < count; i += kLanes) {
-        const Words world = load(blocks.world + i) & 63;
-        store(blocks.low + i, (load(blocks.first + i) >> 2) * kWeyl + by_world(keys.low, world));
-        store(blocks.high + i, by_world(keys.high, world));
-    }
-    for (size_t i = 0; i < count; ++i) {
-        const uint32_t base = blocks.first[i] & ~3u;
-        const uint64_t bits =
-            passed(gate + base, blocks.low[i], blocks.high[i], blocks.end[i] - base);
-        blocks.low[i] = uint32_t(bits);
-        blocks.high[i] = uint32_t(bits >> 32);
-    }
+    return count;
+}
+
+// Clears the bits of arcs that are not the block's own; returns how many bits are left.
+size_t trim(Blocks blocks, size_t count) {
     Words found{};
     for (size_t i = 0; i < count; i += kLanes) {
         const Words first = load(blocks.first + i);
@@ -85,8 +77,72 @@ size_t flip(const uint8_t* gate, const Keys& keys, Blocks blocks, size_t& total)
     }
     size_t hits = 0;
     for (uint32_t lane = 0; lane < kLanes; ++lane) hits += found[lane];
-    total = count;
     return hits;
+}
+
+// Skipping ahead over arcs of small chance would be faster on hubs, but a draw would then no longer
+// be a function of its arc alone.
+size_t flip(const uint8_t* gate, const Keys& keys, Blocks blocks, size_t& total) {
+    const size_t count = total = split(blocks, total);
+    // The second loop takes a block at a time, so all else is done around it, a vector at a time.
+    for (size_t i = 0; i < count; i += kLanes) {
+        const Words world = load(blocks.world + i) & 63, high = by_world(keys.high, world);
+        store(blocks.low + i, place(by_world(keys.low, world), high, load(blocks.first + i) >> 2));
+        store(blocks.high + i, high);
+    }
+    for (size_t i = 0; i < count; ++i) {
+        const uint32_t base = blocks.first[i] & ~3u;
+        const uint64_t bits =
+            passed(gate + base, blocks.low[i], blocks.high[i], blocks.end[i] - base);
+        blocks.low[i] = uint32_t(bits);
+        blocks.high[i] = uint32_t(bits >> 32);
+    }
+    return trim(blocks, count);
+}
+
+size_t speak(const Arrivals& arrivals, const Keys& keys, Blocks blocks, size_t& total) {
+    const size_t count = total = split(blocks, total);
+    const uint32_t arcs = arrivals.offsets[arrivals.nodes];
+    const uint32_t *heads = arrivals.heads, *floor = arrivals.floor, *scale = arrivals.scale;
+    for (size_t i = 0; i < count; ++i) {
+        const uint32_t base = blocks.first[i] & ~3u;
+        const uint32_t end = blocks.end[i] < base + 64 ? blocks.end[i] : base + 64;
+        const uint32_t low = keys.low[blocks.world[i]], high = keys.high[blocks.world[i]];
+        uint64_t bits = 0;
+        uint32_t arc = base;
+        for (; arc < end && arc + kLanes <= arcs; arc += kLanes) {
+            const Words value = node_draw(low, high, load(heads + arc)) - load(floor + arc);
+            bits |= uint64_t(nonzero(Words(value < load(scale + arc)))) << (arc - base);
+        }
+        for (; arc < end; ++arc)  // a whole vector would pass the end of the arrays
+            bits |= uint64_t(node_draw(low, high, heads[arc]) - floor[arc] < scale[arc])
+                    << (arc - base);
+        blocks.low[i] = uint32_t(bits);
+        blocks.high[i] = uint32_t(bits >> 32);
+    }
+    return trim(blocks, count);
+}
+
+size_t listen(const Arrivals& arrivals, const Keys& keys, const uint32_t* seen, const Visit* visits,
+              size_t count, Hits hits) {
+    const uint32_t *floor = arrivals.floor, *scale = arrivals.scale;
+    size_t kept = 0;
+    for (size_t i = 0; i < count; ++i) {
+        const uint32_t node = visits[i] >> 6, world = visits[i] & 63;
+        const uint32_t first = arrivals.offsets[node], degree = arrivals.offsets[node + 1] - first;
+        if (!degree) continue;
+        const uint32_t value = node_draw(keys.low[world], keys.high[world], node);
+        uint32_t arc = first + uint32_t(uint64_t(value) * degree >> 31);  // right for even weights
+        if (value - floor[arc] >= scale[arc]) {
+            arc = first;
+            for (uint32_t left = degree, half; (half = left / 2); left -= half)
+                arc += floor[arc + half] <= value ? half : 0;
+        }
+        const Visit visit = arrivals.heads[arc] << 6 | world;
+        hits.arc[kept] = arc, hits.visit[kept] = visit, hits.scratch[kept] = value - floor[arc];
+        kept += (value - floor[arc] < scale[arc]) & ~seen[visit >> 5] >> (visit & 31) & 1;
+    }
+    return kept;
 }
 
 size_t unseen(const uint32_t* heads, const uint32_t* seen, Blocks blocks, size_t count, Hits hits) {
@@ -132,10 +188,13 @@ size_t unseen(const uint32_t* heads, const uint32_t* seen, Blocks blocks, size_t
     return kept;
 }
 
-void draw(const Keys& keys, const uint32_t* scale, Hits hits, size_t count) {
+void draw(const Arrivals& arrivals, const Keys& keys, Hits hits, size_t count) {
+    const uint32_t *floor = arrivals.floor, *scale = arrivals.same_delay ? arrivals.scale : nullptr;
     for (size_t i = 0; i < count; i += kLanes) {
-        const Words world = load(hits.visit + i) & 63, arc = load(hits.arc + i) & valid(count - i);
-        const Words value = arc_draw(by_world(keys.low, world), by_world(keys.high, world), arc);
+        const Words visit = load(hits.visit + i), arc = load(hits.arc + i) & valid(count - i);
+        const Words low = by_world(keys.low, visit & 63), high = by_world(keys.high, visit & 63);
+        const Words value = floor ? node_draw(low, high, visit >> 6) - gather(floor, arc)
+                                  : arc_draw(low, high, arc);
         store(hits.scratch + i, scale ? Words(value < gather(scale, arc)) : value);
     }
 }
@@ -167,6 +226,7 @@ size_t select(const uint32_t* values, const uint32_t* flags, size_t count, uint3
 
 }  // namespace
 
-const Stages BIM_STAGES{open, flip, unseen, draw, delay, select, toss, pass_on, newly_told, tally};
+const Stages BIM_STAGES{open,   flip, speak, listen,  unseen,     draw, delay,
+                        select, toss, tune,  pass_on, newly_told, tally};
 
 }  // namespace bim

@@ -21,7 +21,9 @@ struct Arrivals {
     const uint32_t *offsets, *heads;
     const uint8_t* gate;
     const uint32_t *scale, *row, *row_start, *steps, *cumulative;
-    int32_t same_delay, longest_delay, horizon;
+    const uint32_t* floor;  // null where arcs are independent
+    bool backward;
+    int32_t same_delay, longest_delay;
 };
 
 // The halves of each world's key.
@@ -38,9 +40,10 @@ static inline void fill_keys(Keys& keys, uint64_t stream, uint64_t first, size_t
     }
 }
 
-// What a search has done: how many worlds, nodes and hits, and the most time steps in a batch.
+// What a search has done: how many worlds, nodes, blocks and hits, and the most time steps in a
+// batch.
 struct Effort {
-    size_t worlds = 0, visits = 0, hits = 0, steps = 0;
+    size_t worlds = 0, visits = 0, blocks = 0, hits = 0, steps = 0;
 };
 
 // Block i is the arcs from first[i], in world[i], up to end[i] or as many as one vector flips.
@@ -70,12 +73,20 @@ struct Stages {
     // Splits long blocks, updating `count`, and flips all their coins; returns the number of hits.
     size_t (*flip)(const uint8_t* gate, const Keys& keys, Blocks blocks, size_t& count);
 
+    // The same where nodes listen to one arc each. Its hits are exact.
+    size_t (*speak)(const Arrivals& arrivals, const Keys& keys, Blocks blocks, size_t& count);
+
+    // Backwards, that rule needs no blocks: this lists the one arc that each visit listens to,
+    // with its draw, unless it comes from a node that has been seen. Returns how many.
+    size_t (*listen)(const Arrivals& arrivals, const Keys& keys, const uint32_t* seen,
+                     const Visit* visits, size_t count, Hits hits);
+
     // Lists the hits whose head is not yet seen in their world; returns how many.
     size_t (*unseen)(const uint32_t* heads, const uint32_t* seen, Blocks blocks, size_t count,
                      Hits hits);
 
-    // Puts each hit's draw in `scratch`; or, given `scale`, whether the draw is below it.
-    void (*draw)(const Keys& keys, const uint32_t* scale, Hits hits, size_t count);
+    // Puts each hit's draw in `scratch`; or, where all delays are equal, whether the arc is live.
+    void (*draw)(const Arrivals& arrivals, const Keys& keys, Hits hits, size_t count);
 
     // Turns each draw in `scratch` into its delay, or into 0 if that is over `within`.
     void (*delay)(const Arrivals& arrivals, uint32_t within, Hits hits, size_t count);
@@ -86,6 +97,9 @@ struct Stages {
     // The rest serve a flood. This gives each arc the worlds in which it is live.
     void (*toss)(const Arrivals& arrivals, const Keys& keys, Mask* live);
 
+    // The same where nodes listen to one arc each. `draws` has room for each node in each world.
+    void (*tune)(const Arrivals& arrivals, const Keys& keys, uint32_t* draws, Mask* live);
+
     // Marks in `told` where the frontier's live arcs lead.
     void (*pass_on)(const Arrivals& arrivals, const Mask* live, Frontier frontier, size_t count,
                     Mask* told);
@@ -93,7 +107,7 @@ struct Stages {
     // Makes active those who have been told, and lists them as the frontier; returns how many.
     size_t (*newly_told)(const Mask* told, Mask* active, size_t nodes, Frontier frontier);
 
-    // Adds the frontier to the payoff by world and the count by node; returns its whole payoff.
+    // The frontier's whole payoff. Given `totals`, adds it to those by world and counts it by node.
     double (*tally)(const double* payoff, Frontier frontier, size_t count, double* totals,
                     uint32_t* reached);
 };

@@ -1,0 +1,150 @@
+// Branch and bound, where the LP alone is loose.
+//
+// A node is either in the plan or not. With it in, the sets that hold it are gone, so that side is
+// rebuilt smaller and starts from its parent's y. With it out, the same relaxation goes on.
+#pragma once
+
+#include <cstdlib>
+
+#include "bound.hpp"
+
+namespace bim {
+
+class Branching {
+public:
+    Branching(const Bound& root, double budget, size_t seats, size_t most_work, Pulse& pulse)
+        : root_(root), budget_(budget), seats_(seats), most_work_(most_work), pulse_(pulse) {}
+
+    // Lowers a true bound toward `target`, as far as the work allows. A search proves nothing until
+    // it is complete, so there are several, each for a lower level than the last.
+    double lower(double bound, double target, double step) {
+        for (size_t spent = 0; bound > target;) {
+            const size_t before = pulse_.work();
+            if (before + kGrowth * spent > most_work_) break;
+            const double wanted = level_ = bound - target < 1.5 * step ? target : bound - step;
+            Side side{root_.relaxation, {}, {}, root_.instance.cost, 0, budget_, seats_};
+            if (!close(side)) break;
+            bound = std::min(bound, level_);
+            if (level_ > wanted) break;  // a plan reaches it
+            spent = pulse_.work() - before;
+        }
+        return bound;
+    }
+
+private:
+    static constexpr double kOut = std::numeric_limits<double>::infinity();
+    static constexpr size_t kGrowth =
+        2;  // each search takes at least so many times the last's work
+    static constexpr double kRounding = 1e-12;  // in sums of costs; a plan in doubt is allowed
+
+    struct Side {
+        Relaxation relaxation;
+        Lists members, sets_of;
+        std::vector<double> cost;
+        double covered, budget;
+        size_t seats;
+    };
+
+    // Shows that no plan on this side covers more than level_, which a plan that does raises.
+    // False if the work ran out first.
+    bool close(Side& side) {
+        Relaxation& r = side.relaxation;
+        level_ = std::max(level_, side.covered);
+        for (bool fresh = true;; fresh = false) {
+            if (pulse_.work() > most_work_ || pulse_.late()) return false;
+            const double room = level_ - side.covered;
+            static const double under = atof(getenv("B_UNDER")), pace = atof(getenv("B_PACE"));
+            static const int it1 = atoi(getenv("B_I1")), it2 = atoi(getenv("B_I2"));
+            const double bound =
+                r.descend({room - under * level_, room, pace, fresh ? it1 : it2}, pulse_);
+            if (bound <= room) return true;
+            const size_t node = drop_and_choose(r, room);
+            if (node == r.price.size()) {
+                level_ = std::max(level_, side.covered + r.capacity * r.outside);
+                return true;
+            }
+            Side in = with(side, uint32_t(node));
+            in.relaxation.members = &in.members;
+            in.relaxation.sets_of = &in.sets_of;
+            in.relaxation.weigh(pulse_);
+            if (!close(in)) return false;
+            r.price[node] = kOut;
+        }
+    }
+
+    // Leaves out each node that would bring the bound under `room` if it were forced in. Returns
+    // the one to split on, or the number of nodes if none is left.
+    static size_t drop_and_choose(Relaxation& r, double room) {
+        size_t best = r.price.size();
+        double best_merit = -1;
+        for (size_t v = 0; v < r.price.size(); ++v) {
+            if (r.price[v] == kOut) continue;
+            if (r.latest + r.worth[v] - r.margin * r.price[v] <= room) {
+                r.price[v] = kOut;
+                continue;
+            }
+            static const double mix = atof(getenv("B_MIX"));
+            const double merit =
+                (r.share[v] + mix) * (r.worth[v] + 1e-300) * double((*r.sets_of)[v].size() + 1);
+            if (merit > best_merit) best = v, best_merit = merit;
+        }
+        return best;
+    }
+
+    Side with(const Side& parent, uint32_t node) {
+        const Relaxation& from = parent.relaxation;
+        Side side{{},
+                  {},
+                  {},
+                  {},
+                  parent.covered + from.alone[node],
+                  parent.budget - parent.cost[node],
+                  parent.seats - 1};
+        Relaxation& r = side.relaxation;
+        r.capacity = side.seats ? std::max(from.capacity - from.price[node], 0.0) + kRounding : 0;
+        r.outside = from.outside;
+        std::vector<int32_t> place(from.price.size(), -1);
+        for (size_t v = 0; side.seats && v < place.size(); ++v) {
+            if (v == node || from.price[v] == kOut) continue;
+            if (parent.cost[v] > side.budget + kRounding * budget_) continue;
+            place[v] = int32_t(r.price.size());
+            r.price.push_back(from.price[v]);
+            r.alone.push_back(from.alone[v]);
+            side.cost.push_back(parent.cost[v]);
+        }
+
+        std::vector<uint8_t> gone(from.y.size());
+        for (const uint32_t j : (*from.sets_of)[node]) gone[j] = true;
+        auto& items = side.members.items;
+        items.resize(from.members->items.size() + 1);
+        size_t end = 0;
+        for (size_t j = from.first; j < from.y.size(); ++j) {
+            if (gone[j]) {
+                side.covered += from.weight[j];
+                continue;
+            }
+            const size_t start = end;
+            for (const uint32_t v : (*from.members)[j]) {
+                items[end] = uint32_t(place[v]);
+                end += place[v] >= 0;
+            }
+            pulse_(8 + (*from.members)[j].size());
+            if (end == start + 1) r.alone[items[--end]] += from.weight[j];
+            if (end == start) continue;
+            side.members.start.push_back(end);
+            r.weight.push_back(from.weight[j]);
+            r.y.push_back(from.y[j]);
+        }
+        items.resize(end);
+        side.sets_of = inverted(side.members, r.price.size(), pulse_);
+        return side;
+    }
+
+    const Bound& root_;
+    const double budget_;
+    const size_t seats_, most_work_;
+    Pulse& pulse_;
+    double level_ = 0;
+};
+
+}  // namespace bim

@@ -1,0 +1,186 @@
+"""How large the sample must be, and how it is kept small."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..clock import SAMPLING, Clock
+from ..engines.simulator import Simulator
+from ..streams import Streams
+from .inequalities import chance_at_most
+from .market import Market
+from .objective import Objective
+from .precision import Precision
+from .sample import Sample
+from .shortlist import Hint, Shortlist
+from .strata import Strata
+
+_FIRST_SETS = 2048
+_PILOT_VISITS = 250_000  # the first sets stop here, if they have shown a giant or are this many:
+_FEWEST_SETS = 64
+_MOST_SETS = 2_000_000_000  # counts by node have 32 bits
+_LEAST_STEP, _MOST_STEP = 1.5, 8  # so that each step is drawn with a plan worth having
+_SPARE = 1.1  # a little more than seems needed, to save a step
+_LARGE_SETS = 12  # mean members, from which cutting sets short at seeds saves time
+_HOPELESS = 1 << 18  # sets, and 64 for each node: a plan that covers none of these covers nothing
+
+# A sample large enough for the proof may still let chance pick the seeds. So it grows on,
+_REGRET = 1 / 50  # until chance costs the plan about this share of the gap,
+_SPARE_VISITS = 60_000_000  # or it has taken so much work at the default gap;
+_LEAST_VISITS = 20_000  # and it always takes this much, which costs next to nothing
+_DEFAULT_GAP = Precision.gap
+
+
+class Growth:
+    """Samples of every class, grown in step. Unless `shared`, they serve one market alone."""
+
+    def __init__(
+        self,
+        simulator: Simulator,
+        streams: Streams,
+        strata: Strata,
+        objective: Objective,
+        precision: Precision,
+        shared: bool,
+    ):
+        self.samples = [
+            Sample(simulator, streams.key(f"sample {index}"), stratum.roots)
+            for index, stratum in enumerate(strata.classes)
+        ]
+        self.objective, self.precision, self.shared = objective, precision, shared
+        self._everyone = np.ones(simulator.engine.forward.size, bool)
+        self._hint, self._may_cut, self._is_barren = Hint(), True, False
+
+    @property
+    def size(self) -> int:
+        return min(sample.size for sample in self.samples)
+
+    @property
+    def visits(self) -> int:
+        return sum(sample.stream.visits for sample in self.samples)
+
+    @property
+    def has_core(self) -> bool:
+        return any(sample.core for sample in self.samples)
+
+    def drop_core(self) -> None:
+        """Start again, for where granting the giant to every plan leaves the bound loose."""
+        self._hint, self._may_cut = Hint(), False
+        for sample in self.samples:
+            sample.restart(None)
+
+    def slack(self, shares: np.ndarray, risk: float) -> float:
+        """The share of a plan's ceiling that is owed to the sample's size."""
+        ceilings = [
+            chance_at_most(share, sample.size, risk / len(self.samples))
+            for share, sample in zip(shares, self.samples, strict=True)
+        ]
+        ceiling = self.objective.value(np.array(ceilings))
+        return 1 - self.objective.value(shares) / ceiling if ceiling else 0.0
+
+    def limit_met(self, clock: Clock) -> str | None:
+        if sum(sample.bytes for sample in self.samples) > self.precision.memory_limit:
+            mebibytes = self.precision.memory_limit / 2**20
+            return f"the sample reached the memory limit of {mebibytes:,.4g} MiB"
+        if clock.late(SAMPLING):
+            return clock.excuse
+        if self._is_barren or self.size >= _MOST_SETS:
+            return f"the plan achieves too little to be measured by {self.size:,} reverse sets"
+        return None
+
+    def shortlist(
+        self, market: Market, slack: float, risk: float, clock: Clock, choosing: bool = True
+    ) -> Shortlist:
+        """On samples that leave so little slack and, if `choosing`, little to chance."""
+        if not self.size:
+            self._pilot(market, clock)
+        if self.shared:
+            self._hint = replace(self._hint, floor=None, blend=0.0)
+        step, regret = 0.0, math.inf if self.size <= _FIRST_SETS else 0.0
+        while True:
+            shortlist = Shortlist(self.samples, self.objective, market, self._hint)
+            shares = self._balanced(shortlist)
+            if step:
+                regret = self._regret(shortlist, step)
+            self._hint = replace(
+                self._hint,
+                floor=shortlist.floor,
+                blend=shortlist.blend,
+                seeds=market.hired + shortlist.seeds(shortlist.greedy),
+            )
+            self._is_barren = not shares.any() and self.size > _HOPELESS + 64 * len(market.cost)
+            needed = (self.slack(shares, risk) / slack) ** 2 if shares.any() else _MOST_STEP
+            needed = max(needed, self._for_choosing(regret) if choosing else 0)
+            if needed <= 1 or self.limit_met(clock):
+                return shortlist
+            needed = max(_SPARE * needed, _LEAST_STEP)
+            step = needed ** (1 / math.ceil(math.log(needed, _MOST_STEP)))
+            if not self.shared:
+                self._narrow(shortlist)
+            del shortlist  # its instance may be as large as the sample
+            before = self.size
+            self._grow(min(math.ceil(before * step), _MOST_SETS), clock)
+            step = max(self.size / before, _LEAST_STEP)
+
+    def _balanced(self, shortlist: Shortlist) -> np.ndarray:
+        """About what the final plan will cover. Greedy neglects the least of several aims."""
+        shares = shortlist.greedy.shares
+        if len(self.objective.aims) == 1:
+            return shares
+        aims, level = self.objective.aims, self.objective.aims.at(shares).mean()
+        if level:
+            weights, targets = np.zeros(len(shares)), 1 - aims.base / level
+            shares = shortlist.cover(
+                weights=weights, rows=aims.weights / level, targets=targets
+            ).shares
+        return shares * (self.objective.value(shares) > 0)
+
+    def _pilot(self, market: Market, clock: Clock) -> None:
+        for sample in self.samples:
+
+            def done(sample: Sample = sample) -> bool:
+                is_long = sample.stream.visits > _PILOT_VISITS and sample.size >= _FEWEST_SETS
+                return bool(is_long and sample.holding.max() >= _FEWEST_SETS // 2) or bool(
+                    self.limit_met(clock)
+                )
+
+            sample.grow(_FIRST_SETS, self._everyone, (), done)
+            contain = sample.stream.simulator.engine.terms.contain
+            if self._may_cut and not contain and (core := sample.find_core(market)):
+                sample.restart(core)
+                sample.grow(_FIRST_SETS, self._everyone, (), lambda: self.limit_met(clock))
+
+    def _grow(self, size: int, clock: Clock) -> None:
+        listed = self._everyone if self._hint.listed is None else self._hint.listed
+        for sample in self.samples:
+            is_large = sample.stream.visits > _LARGE_SETS * sample.size
+            may_cut = is_large and not self.shared and self.objective.is_linear
+            sentinels = self._hint.seeds if may_cut and not sample.core else ()
+            sample.grow(size, listed, sentinels, lambda: self.limit_met(clock))
+
+    def _narrow(self, shortlist: Shortlist) -> None:
+        listed = shortlist.may_matter()
+        if self._hint.listed is not None:
+            listed &= self._hint.listed
+        self._hint = replace(self._hint, listed=listed)
+
+    def _regret(self, shortlist: Shortlist, step: float) -> float:
+        """The share of what is still open that chance costs the plan.
+
+        That falls about as the sample grows, so it shows in what the last step gained.
+        """
+        now = shortlist.greedy.shares
+        before = shortlist.cover(shortlist.places(self._hint.seeds)).shares
+        open_classes = shortlist.weights * ((now < 1) | (before < 1))
+        at_stake = open_classes @ now
+        return float(open_classes @ (now - before) / at_stake / (step - 1)) if at_stake else 0.0
+
+    def _for_choosing(self, regret: float) -> float:
+        """How many times larger the sample should be for a good plan, as far as work allows."""
+        gap, held = self.precision.gap, sum(sample.bytes for sample in self.samples)
+        wanted = max(min(regret / (_REGRET * gap), 64), _LEAST_VISITS / self.visits)
+        spare = _SPARE_VISITS * min(_DEFAULT_GAP / gap, 1) ** 2
+        allowed = min(spare / self.visits, self.precision.memory_limit / 2 / held)
+        growth = min(wanted, allowed)
+        return growth if growth > _LEAST_STEP else 0

@@ -1,0 +1,187 @@
+"""Samples as one coverage instance, over the nodes that could be worth hiring."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import core
+from ..engines.base import NO_NODES
+from . import plain
+from .market import Market, Means
+from .objective import Objective
+from .sample import Sample
+
+_FIRST_BUDGETS, _FIRST_NODES = 8, 64  # the first shortlist costs so many budgets, or has so many
+_ALL_UNDER = 500  # nodes, among which a shortlist saves nothing and would loosen branching
+_FLOOR = 0.7  # of the margin: a shortlist reaches down to this,
+_WIDEN = 0.8  # and is widened if anyone left out is above this
+_DOUBT = 3  # standard deviations, by which a node's count may be short of its due
+_BISECTIONS = 6  # in the search for a blend of money and seats
+_NO_TARGETS = np.empty(0)
+
+
+@dataclass(frozen=True)
+class Plan:
+    places: np.ndarray  # on the shortlist
+    shares: np.ndarray  # by class: how much it covers, with the nodes already hired
+    margin: float  # the gain per price at which its means ran short
+
+
+@dataclass(frozen=True)
+class Hint:
+    """What the shortlist of a smaller sample found, as a start for the next."""
+
+    floor: float | None = None
+    blend: float = 0.0
+    seeds: Sequence[int] = ()
+    listed: np.ndarray | None = None  # by node: whether the samples still list it
+    wanted: Sequence[int] = ()  # others that must be on the list
+
+
+class Shortlist:
+    """A node gains at most the sets that hold it. So one whose sets per price are well under the
+    gain per price at which greedy runs out of means is never picked, and the bound allows for all
+    such nodes at once. The list is widened until that is true of everyone left out.
+    """
+
+    instance: Any
+
+    def __init__(self, samples: list[Sample], objective: Objective, market: Market, hint: Hint):
+        self.samples, self.objective, self.market = samples, objective, market.copy()
+        self.sizes = np.array([sample.size for sample in samples], float)
+        self.means, self.free = Means.of(market), list[int]()
+        if not self.means.short_of_seats and len(free := np.flatnonzero(market.cost == 0)):
+            self.free = self.market.fill(free)
+            self.means = Means.of(self.market)
+        self.blend = hint.blend if self.means.short_of_seats else 0.0
+        self._spared = [bool(s.core and s.core.is_met_by(hint.seeds)) for s in samples]
+        self.spared = np.array([s.cored for s in samples]) * self._spared
+        self.weights = objective.aims.weights.mean(axis=0)
+
+        nodes = self._affordable = self.market.affordable()
+        self._most = self._most_gain([sample.holding[nodes] for sample in samples])
+        wanted = np.any([sample.in_stubs[nodes] for sample in samples], axis=0)
+        wanted |= np.isin(nodes, [*hint.seeds, *hint.wanted]) | (
+            self._most == self._most.max(initial=0)
+        )
+        useful = wanted | np.any([sample.holding[nodes] > 0 for sample in samples], axis=0)
+        allowed = useful if hint.listed is None else useful & hint.listed[nodes]
+        floor = self._first_floor() if hint.floor is None else hint.floor
+        listed = allowed & (wanted | (self._ratios() >= floor) | (len(nodes) < _ALL_UNDER))
+        while True:
+            self.nodes, self.unlisted = nodes[listed], nodes[useful & ~listed]
+            self._build()
+            self.greedy = self._blended() if self.means.short_of_seats else self.cover()
+            self.floor = _FLOOR * self.greedy.margin
+            ratios, gained = self._ratios(), self.weights @ (self.greedy.shares - self.settled)
+            better_alone = self._most > gained
+            if not (
+                allowed & ~listed & ((ratios > _WIDEN * self.greedy.margin) | better_alone)
+            ).any():
+                break
+            listed |= allowed & ((ratios >= self.floor) | better_alone)
+
+    def cover(
+        self,
+        start: np.ndarray = NO_NODES,
+        swap_work: int = 0,
+        seconds: float = np.inf,
+        weights: np.ndarray | None = None,
+        rows: np.ndarray | None = None,
+        targets: np.ndarray = _NO_TARGETS,
+    ) -> Plan:
+        """Greedy from the start, then swaps. The score of shares x is `weights @ x`, less the
+        squares by which `rows @ x` is under the targets.
+        """
+        weights = self.weights if weights is None else weights
+        rows = np.empty((0, len(weights))) if rows is None else rows
+        places, covered, margin = self.instance.cover(
+            self.market.left, self.market.seats, self.means.prices(self.cost, self.blend),
+            weights / self.sizes, (rows / self.sizes).ravel(), targets - rows @ self.settled,
+            start.astype(np.uint32), swap_work, seconds,
+        )  # fmt: skip
+        return Plan(places, self.settled + covered / self.sizes, margin)
+
+    def seeds(self, plan: Plan) -> list[int]:
+        """Beyond those already hired."""
+        return self.free + self.nodes[plan.places].tolist()
+
+    def places(self, seeds: Sequence[int]) -> np.ndarray:
+        nodes = np.array(seeds, np.int64)
+        return np.searchsorted(self.nodes, nodes[np.isin(nodes, self.nodes)])
+
+    def largest(self, count: int) -> np.ndarray:
+        """The places of the nodes that cover most on their own."""
+        most = self._most[np.searchsorted(self._affordable, self.nodes)]
+        return np.argsort(-most, kind="stable")[:count]
+
+    def outside(self, by_class: np.ndarray, blend: float) -> float:
+        """The most that a node off the list returns per price, with these weights on counts."""
+        nodes = self.unlisted
+        gains = sum(w * s.holding[nodes] for w, s in zip(by_class, self.samples, strict=True))
+        return float((gains / self.means.prices(self.market.cost[nodes], blend)).max(initial=0))
+
+    def may_matter(self) -> np.ndarray:
+        """By node: whether a larger sample could bring it onto the list."""
+        counts = [sample.holding[self._affordable] for sample in self.samples]
+        most = self._most_gain([count + _DOUBT * (np.sqrt(count) + 1) for count in counts])
+        prices = self.means.prices(self.market.cost[self._affordable], self.blend)
+        gained = self.weights @ (self.greedy.shares - self.settled)
+        matters = np.zeros(len(self.market.cost), bool)
+        matters[self._affordable[(most >= self.floor * prices) | (most > gained)]] = True
+        matters[self.market.hired + self.seeds(self.greedy)] = True
+        for sample in self.samples:
+            matters |= sample.in_stubs
+        return matters
+
+    def _most_gain(self, counts: list[np.ndarray]) -> np.ndarray:
+        """What nodes in so many sets could add to any one row, with floors scaled like the aims."""
+        aims, floors = self.objective.aims.weights, self.objective.floors.weights
+        most = np.zeros(len(counts[0]))
+        for row in (*aims, *floors * self.weights.sum()):
+            gains = (row[c] / self.sizes[c] * counts[c] for c in np.flatnonzero(row))
+            most = np.maximum(most, sum(gains))
+        return most
+
+    def _ratios(self) -> np.ndarray:
+        return self._most / self.means.prices(self.market.cost[self._affordable], self.blend)
+
+    def _first_floor(self) -> float:
+        ratios = self._ratios()
+        order = np.argsort(-ratios, kind="stable")[: np.count_nonzero(ratios)]
+        spent = np.cumsum(self.means.prices(self.market.cost[self._affordable[order]], self.blend))
+        beyond = order[_FIRST_NODES:][spent[_FIRST_NODES:] > _FIRST_BUDGETS]
+        return float(ratios[beyond[0]]) if len(beyond) else 0.0
+
+    def _build(self) -> None:
+        market, samples = self.market, self.samples
+        place = np.full(len(market.cost), plain.DROPPED, np.int32)
+        place[self.nodes] = np.arange(len(self.nodes))
+        place[market.hired] = plain.SETTLED
+        pieces = [
+            (sizes, members, kind, stubs, weight)
+            for kind, sample in enumerate(samples)
+            for sizes, members, stubs, weight in sample.pieces(not self._spared[kind])
+        ]
+        pieces.sort(key=lambda piece: not piece[3])
+        alone = np.column_stack([sample.alone[self.nodes] for sample in samples]).astype(float)
+        self.cost, self.instance = market.cost[self.nodes], None  # the last may be large
+        build: Any = plain.Instance if core.WHY_MISSING else core.compiled.Instance
+        self.instance = build(pieces, len(samples), place, alone.ravel(), self.cost)
+        hired_alone = [sample.alone[market.hired].sum() for sample in samples]
+        self.settled = (self.spared + hired_alone + self.instance.settled) / self.sizes
+
+    def _blended(self) -> Plan:
+        """Greedy at its best, which is near the blend at which money and seats run out together."""
+        low, high, tried = 0.0, 1.0, []
+        for step in range(_BISECTIONS + 2):
+            self.blend = (low + high) / 2 if step > 1 else 1.0 - step
+            tried.append((plan := self.cover(), self.blend))
+            if step > 1 and len(plan.places) < self.means.seats:
+                high = self.blend
+            elif step > 1:
+                low = self.blend
+        plan, self.blend = max(tried, key=lambda pair: self.weights @ pair[0].shares)
+        return plan

@@ -1,0 +1,39 @@
+"""A network with its nodes in another's order."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .. import ragged
+from ..errors import InputError, quoted
+from ..tables.labels import Labels
+from .snapshot import Snapshot
+
+
+def in_order_of(labels: Labels, network: Snapshot, both: str) -> Snapshot:
+    """`both` names the two, should they not have the same people."""
+    if np.array_equal(labels.stored, network.labels.stored):
+        return network
+    for one, other in ((labels, network.labels), (network.labels, labels)):
+        if lacking := [label for label in one.tolist() if other.find(label) is None]:
+            raise InputError(
+                f"{both} have different labels: only one has {quoted(lacking[0])}; list the same "
+                "people for each, as in one node table"
+            )
+    old = network.labels.nodes(labels.tolist(), both, [])
+    arcs, degrees = ragged.entries(network.offsets, old)
+    return replace(
+        network,
+        labels=labels,
+        offsets=ragged.starts(degrees),
+        heads=np.argsort(old).astype(np.int32)[network.heads[arcs]],
+        probability=network.probability[arcs],
+        delay=network.delay[arcs],
+        cost=network.cost[old],
+        threshold=network.threshold[old],
+        payoff=network.payoff[old],
+        groups=network.groups and replace(network.groups, of=network.groups.of[old]),
+        vertices=None,
+        edges=None,
+        unpriced_at=None,
+    )

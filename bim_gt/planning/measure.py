@@ -1,0 +1,103 @@
+"""The spread of a seed set, from cascades."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from .. import limits
+from ..clock import MEASURING, Clock
+from ..engines.base import OURS, RIVAL_ALONE, SAVED, Cascades, Runs
+from ..errors import InputError
+from ..network.snapshot import Snapshot
+from ..tables.labels import Label
+from .session import Session
+from .spread import ByNode, Paths, Rivalry, Spread
+
+_PADDED_STEPS = 10_000  # `by_time` runs on to a deadline up to this, though nothing more happens
+
+# Unless `runs` is given, measuring stops early
+_LARGE_NETWORK = 1_000_000  # on so many arcs,
+_MUCH_WORK = 5_000_000  # once it has reached so many nodes in all,
+_FEWEST_RUNS = 128  # in enough runs for the standard error to be trusted,
+_PRECISE = 0.002  # and that is under this share of the mean
+
+Nodes = Sequence[int] | np.ndarray
+
+
+def simulate(
+    session: Session,
+    seeds: Nodes,
+    worlds: Runs,
+    clock: Clock | None,
+    is_clear: Callable[[float, float], bool] | None = None,
+) -> Cascades:
+    """Fewer than all the worlds if time or work says so, or `is_clear(mean, stderr)`."""
+    may_stop = not session.runs_were_given and len(session.network.heads) >= _LARGE_NETWORK
+    is_timed = session.is_timed or not session.runs_were_given
+
+    def enough(pieces: list[np.ndarray], visits: int) -> bool:
+        if clock and is_timed and clock.late(MEASURING):
+            return True
+        is_long = may_stop and visits >= _MUCH_WORK
+        if not (is_long or is_clear) or len(totals := np.concatenate(pieces)) < _FEWEST_RUNS:
+            return False
+        mean, error = float(totals.mean()), stderr(totals)
+        return (is_long and error <= _PRECISE * mean) or bool(is_clear and is_clear(mean, error))
+
+    return session.simulator.cascades(worlds, np.sort(np.asarray(seeds, np.int64)), enough=enough)
+
+
+def measure(session: Session, seeds: Nodes, clock: Clock | None = None) -> Spread:
+    result, network = simulate(session, seeds, session.worlds(), clock), session.network
+    engine, runs = session.simulator.engine, len(result.totals)
+    last = int(result.times.max(initial=0))
+    if last > limits.TIME_STEPS:
+        raise InputError(
+            f"cascades last {last:,} steps, over the limit of {limits.TIME_STEPS:,}; set a "
+            "nearer deadline, or count delays in longer steps"
+        )
+    if engine.terms.deadline <= _PADDED_STEPS:
+        last = engine.terms.deadline
+
+    def curve(side: int) -> np.ndarray:
+        return np.cumsum(np.bincount(result.times, result.arrived[:, side], last + 1)) / runs
+
+    rival = None
+    if len(engine.terms.rivals):
+        rival = Rivalry.of(curve(OURS), curve(RIVAL_ALONE), curve(RIVAL_ALONE) - curve(SAVED))
+    marks = np.minimum(engine.marks[: np.searchsorted(engine.marks, last) + 1], last)
+    notes = []
+    if runs < session.runs and clock and clock.late(MEASURING):
+        notes.append(f"The spread rests on only {runs:,} runs: {clock.excuse}.")
+    return Spread(
+        mean=mean_of(result, network),
+        stderr=stderr(result.totals),
+        runs=runs,
+        by_time=curve(SAVED if engine.terms.contain else OURS),
+        by_node=ByNode(network.labels, result.reached / runs),
+        outcomes=result.totals,
+        paths=Paths(marks, result.paths[:, : len(marks)]),
+        setup=session.setup(notes, runs),
+        by_group=shares_of(result, network),
+        rival=rival,
+    )
+
+
+def mean_of(result: Cascades, network: Snapshot) -> float:
+    """From whole counts in a fixed order, so that one rng gives an exactly monotone mean."""
+    return float((result.reached * network.payoff).sum() / len(result.totals))
+
+
+def stderr(totals: np.ndarray) -> float:
+    if len(totals) < 2:
+        return np.nan
+    return float((totals - totals[0]).std(ddof=1) / np.sqrt(len(totals)))
+
+
+def shares_of(result: Cascades, network: Snapshot) -> dict[Label, float]:
+    """Of each group that has any payoff."""
+    if (groups := network.groups) is None:
+        return {}
+    chance, count = result.reached / len(result.totals), len(groups.names)
+    won, whole = (np.bincount(groups.of, network.payoff * w, count).tolist() for w in (chance, 1))
+    return {name: w / of for name, w, of in zip(groups.names, won, whole, strict=True) if of}
