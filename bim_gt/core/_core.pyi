@@ -98,6 +98,7 @@ class Bound:
         iterations: int,
         seconds: float,
     ) -> tuple[float, ndarray, ndarray]: ...
+    def in_circles(self, toward: float, enough: float, iterations: int, seconds: float) -> float: ...
     def branch(
         self,
         budget: float,

@@ -60,6 +60,13 @@ nb::tuple descend(Bound& bound, In<double> by_class, In<double> price, double ou
                           to_numpy(std::move(covered)));
 }
 
+double in_circles(const Bound& bound, double toward, double enough, int iterations,
+                  double seconds) {
+    nb::gil_scoped_release released;
+    Pulse pulse(seconds);
+    return bound.in_circles({toward, enough, 1, iterations}, pulse);
+}
+
 double branch(const Bound& bound, double budget, size_t seats, double value, double target,
               double step, size_t work, double seconds) {
     nb::gil_scoped_release released;
@@ -81,7 +88,10 @@ void bind_coverage(nb::module_& module) {
                 return Bound(instance, to_vector(plan));
             },
             nb::keep_alive<0, 1>());
-    nb::class_<Bound>(module, "Bound").def("descend", descend).def("branch", branch);
+    nb::class_<Bound>(module, "Bound")
+        .def("descend", descend)
+        .def("in_circles", in_circles)
+        .def("branch", branch);
 }
 
 }  // namespace bim

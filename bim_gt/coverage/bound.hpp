@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "circles.hpp"
 #include "instance.hpp"
 
 namespace bim {
@@ -26,7 +27,8 @@ struct Descent {
 class Relaxation {
 public:
     const Lists *members = nullptr, *sets_of = nullptr;
-    size_t first = 0;  // the sets before this are stubs
+    Circles* circles = nullptr;  // where there are any, what is said of nodes here is of cells
+    size_t first = 0;            // the sets before this are stubs
     std::vector<double> weight, alone, price;
     std::vector<float> y;
     double capacity = 1;
@@ -58,7 +60,7 @@ public:
         share.assign(worth.size(), 0);
         double best = std::numeric_limits<double>::infinity();
         for (int step = 0, stalled = 0;; ++step) {
-            latest = unpaid_ + knapsack();
+            latest = unpaid_ + best_purchase();
             stalled = latest < best ? 0 : stalled + 1;
             best = std::min(best, latest);
             const double blend = 2.0 / (step + 2);
@@ -74,10 +76,18 @@ public:
 private:
     static constexpr float kMomentum = 0.7f;
 
-    double knapsack() {
+    double best_purchase() {
+        if (!circles) return knapsack(worth, price);
+        circles->offer(worth);
+        const double total = knapsack(circles->gain, circles->price);
+        taken_ = circles->cells(taken_);
+        return total;
+    }
+
+    double knapsack(const std::vector<double>& gains, const std::vector<double>& prices) {
         taken_.clear();
-        for (uint32_t v = 0; v < worth.size(); ++v)
-            if (const double ratio = worth[v] / price[v]; ratio > outside)
+        for (uint32_t v = 0; v < gains.size(); ++v)
+            if (const double ratio = gains[v] / prices[v]; ratio > outside)
                 taken_.push_back({v, ratio});
         auto worse = [](const auto& a, const auto& b) {
             return a.second != b.second ? a.second < b.second : a.first > b.first;
@@ -89,9 +99,9 @@ private:
         while (left > 0 && end != taken_.begin()) {
             std::pop_heap(taken_.begin(), end--, worse);
             margin = end->second;
-            end->second = std::min(1.0, left / price[end->first]);
-            total += end->second * worth[end->first];
-            left -= price[end->first];
+            end->second = std::min(1.0, left / prices[end->first]);
+            total += end->second * gains[end->first];
+            left -= prices[end->first];
         }
         taken_.erase(taken_.begin(), end);
         if (left > 0) margin = outside;
@@ -142,7 +152,7 @@ private:
     double unpaid_ = 0;
     std::vector<float> direction_;
     std::vector<uint32_t> moving_;
-    std::vector<std::pair<uint32_t, double>> taken_;  // the knapsack's nodes, and how much of each
+    Portions taken_;  // the knapsack's nodes, and how much of each
 };
 
 // The relaxation of a whole instance. It keeps y while the classes' weights and the prices change.
@@ -173,6 +183,33 @@ public:
         relaxation.price = std::move(price);
         relaxation.outside = outside;
         relaxation.weigh(pulse);
+    }
+
+    // A lower bound than the LP's, from where its last descent ended. See circles.hpp.
+    double in_circles(Descent descent, Pulse& pulse) const {
+        constexpr size_t kMostGrouped = 1500;  // their links are held as a full matrix
+        constexpr double kNearMargin = 0.85;   // under this share of it, a node is never bought
+        const Relaxation& lp = relaxation;
+        std::vector<uint32_t> doubtful;
+        for (uint32_t v = 0; v < lp.worth.size(); ++v)
+            if (lp.worth[v] >= kNearMargin * lp.margin * lp.price[v]) doubtful.push_back(v);
+        auto doubt = [&](uint32_t v) {
+            return std::pair(lp.share[v] * (1 - lp.share[v]), lp.worth[v] / lp.price[v]);
+        };
+        std::stable_sort(doubtful.begin(), doubtful.end(),
+                         [&](uint32_t a, uint32_t b) { return doubt(a) > doubt(b); });
+        doubtful.resize(std::min(doubtful.size(), kMostGrouped));
+        std::vector<double> paid(lp.y.size());
+        for (size_t j = lp.first; j < paid.size(); ++j) paid[j] = lp.weight[j] * double(lp.y[j]);
+
+        Circles circles(instance.members, paid, doubtful, lp.price, pulse);
+        Relaxation tighter = lp;
+        tighter.circles = &circles;
+        tighter.members = &circles.members;
+        tighter.sets_of = &circles.sets_of;
+        tighter.alone = circles.by_cell(lp.alone);
+        tighter.weigh(pulse);
+        return tighter.descend(descent, pulse);
     }
 
     // By class, how many whole sets the LP's solution covers.

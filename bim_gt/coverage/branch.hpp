@@ -4,7 +4,7 @@
 // rebuilt smaller and starts from its parent's y. With it out, the same relaxation goes on.
 #pragma once
 
-#include <cstdlib>
+#include <cmath>
 
 #include "bound.hpp"
 
@@ -15,27 +15,28 @@ public:
     Branching(const Bound& root, double budget, size_t seats, size_t most_work, Pulse& pulse)
         : root_(root), budget_(budget), seats_(seats), most_work_(most_work), pulse_(pulse) {}
 
-    // Lowers a true bound toward `target`, as far as the work allows. A search proves nothing until
-    // it is complete, so there are several, each for a lower level than the last.
+    // Lowers a true bound toward `target`. A search proves nothing until it is complete, so there
+    // are several, each for a lower level than the last. Each may use only so much of the work as
+    // would leave enough for the rest, so a hopeless target is given up early.
     double lower(double bound, double target, double step) {
-        for (size_t spent = 0; bound > target;) {
-            const size_t before = pulse_.work();
-            if (before + kGrowth * spent > most_work_) break;
-            const double wanted = level_ = bound - target < 1.5 * step ? target : bound - step;
+        while (bound > target) {
+            const double later = std::clamp(std::round((bound - target) / step) - 1, 0.0, 30.0);
+            const double wanted = level_ = later > 0 ? bound - step : target;
+            allowed_ = most_work_ >> int(later);
             Side side{root_.relaxation, {}, {}, root_.instance.cost, 0, budget_, seats_};
             if (!close(side)) break;
             bound = std::min(bound, level_);
             if (level_ > wanted) break;  // a plan reaches it
-            spent = pulse_.work() - before;
         }
         return bound;
     }
 
 private:
     static constexpr double kOut = std::numeric_limits<double>::infinity();
-    static constexpr size_t kGrowth =
-        2;  // each search takes at least so many times the last's work
-    static constexpr double kRounding = 1e-12;  // in sums of costs; a plan in doubt is allowed
+    // Few steps for each side beat many: a side that is hard to close is split sooner.
+    static constexpr int kFirstSteps = 15, kLaterSteps = 5;
+    static constexpr double kOvershoot = 0.003;  // steps aim this far under the level, to cross it
+    static constexpr double kRounding = 1e-12;   // in sums of costs; a plan in doubt is allowed
 
     struct Side {
         Relaxation relaxation;
@@ -51,12 +52,10 @@ private:
         Relaxation& r = side.relaxation;
         level_ = std::max(level_, side.covered);
         for (bool fresh = true;; fresh = false) {
-            if (pulse_.work() > most_work_ || pulse_.late()) return false;
+            if (pulse_.work() > allowed_ || pulse_.late()) return false;
             const double room = level_ - side.covered;
-            static const double under = atof(getenv("B_UNDER")), pace = atof(getenv("B_PACE"));
-            static const int it1 = atoi(getenv("B_I1")), it2 = atoi(getenv("B_I2"));
-            const double bound =
-                r.descend({room - under * level_, room, pace, fresh ? it1 : it2}, pulse_);
+            const int steps = fresh ? kFirstSteps : kLaterSteps;
+            const double bound = r.descend({room - kOvershoot * level_, room, 1, steps}, pulse_);
             if (bound <= room) return true;
             const size_t node = drop_and_choose(r, room);
             if (node == r.price.size()) {
@@ -83,9 +82,7 @@ private:
                 r.price[v] = kOut;
                 continue;
             }
-            static const double mix = atof(getenv("B_MIX"));
-            const double merit =
-                (r.share[v] + mix) * (r.worth[v] + 1e-300) * double((*r.sets_of)[v].size() + 1);
+            const double merit = r.worth[v] * double((*r.sets_of)[v].size() + 1);
             if (merit > best_merit) best = v, best_merit = merit;
         }
         return best;
@@ -145,6 +142,7 @@ private:
     const size_t seats_, most_work_;
     Pulse& pulse_;
     double level_ = 0;
+    size_t allowed_ = 0;  // the work by which the present search must be complete
 };
 
 }  // namespace bim

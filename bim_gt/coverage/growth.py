@@ -27,8 +27,10 @@ _HOPELESS = 1 << 18  # sets, and 64 for each node: a plan that covers none of th
 
 # A sample large enough for the proof may still let chance pick the seeds. So it grows on,
 _REGRET = 1 / 50  # until chance costs the plan about this share of the gap,
-_SPARE_VISITS = 60_000_000  # or it has taken so much work at the default gap;
+_VISITS_A_SEED = 150_000  # or it has taken so much work at the default gap,
+_SPARE_VISITS = (1_700_000, 30_000_000)  # within these limits;
 _LEAST_VISITS = 20_000  # and it always takes this much, which costs next to nothing
+_BESIDE_A_CORE = 4  # times the regret counts there: the fringe has many near ties, and is cheap
 _DEFAULT_GAP = Precision.gap
 
 
@@ -51,6 +53,7 @@ class Growth:
         self.objective, self.precision, self.shared = objective, precision, shared
         self._everyone = np.ones(simulator.engine.forward.size, bool)
         self._hint, self._may_cut, self._is_barren = Hint(), True, False
+        self._may_narrow = not shared
 
     @property
     def size(self) -> int:
@@ -100,6 +103,9 @@ class Growth:
         step, regret = 0.0, math.inf if self.size <= _FIRST_SETS else 0.0
         while True:
             shortlist = Shortlist(self.samples, self.objective, market, self._hint)
+            if shortlist.overlooks and not self.limit_met(clock):
+                self._list_everyone(clock)
+                continue
             shares = self._balanced(shortlist)
             if step:
                 regret = self._regret(shortlist, step)
@@ -116,7 +122,7 @@ class Growth:
                 return shortlist
             needed = max(_SPARE * needed, _LEAST_STEP)
             step = needed ** (1 / math.ceil(math.log(needed, _MOST_STEP)))
-            if not self.shared:
+            if self._may_narrow:
                 self._narrow(shortlist)
             del shortlist  # its instance may be as large as the sample
             before = self.size
@@ -154,7 +160,7 @@ class Growth:
     def _grow(self, size: int, clock: Clock) -> None:
         listed = self._everyone if self._hint.listed is None else self._hint.listed
         for sample in self.samples:
-            is_large = sample.stream.visits > _LARGE_SETS * sample.size
+            is_large = sample.stream.visits > _LARGE_SETS * sample.size or sample.in_stubs.any()
             may_cut = is_large and not self.shared and self.objective.is_linear
             sentinels = self._hint.seeds if may_cut and not sample.core else ()
             sample.grow(size, listed, sentinels, lambda: self.limit_met(clock))
@@ -164,6 +170,12 @@ class Growth:
         if self._hint.listed is not None:
             listed &= self._hint.listed
         self._hint = replace(self._hint, listed=listed)
+
+    def _list_everyone(self, clock: Clock) -> None:
+        size, self._hint, self._may_narrow = self.size, replace(self._hint, listed=None), False
+        for sample in self.samples:
+            sample.restart(sample.core)
+        self._grow(size, clock)
 
     def _regret(self, shortlist: Shortlist, step: float) -> float:
         """The share of what is still open that chance costs the plan.
@@ -179,8 +191,10 @@ class Growth:
     def _for_choosing(self, regret: float) -> float:
         """How many times larger the sample should be for a good plan, as far as work allows."""
         gap, held = self.precision.gap, sum(sample.bytes for sample in self.samples)
-        wanted = max(min(regret / (_REGRET * gap), 64), _LEAST_VISITS / self.visits)
-        spare = _SPARE_VISITS * min(_DEFAULT_GAP / gap, 1) ** 2
+        regret *= _BESIDE_A_CORE if self.has_core else 1
+        wanted = max(min(regret / (_REGRET * gap), _MOST_STEP**2), _LEAST_VISITS / self.visits)
+        spare = _VISITS_A_SEED * len(self._hint.seeds) * min(_DEFAULT_GAP / gap, 1)
+        spare = float(np.clip(spare, *_SPARE_VISITS))
         allowed = min(spare / self.visits, self.precision.memory_limit / 2 / held)
         growth = min(wanted, allowed)
         return growth if growth > _LEAST_STEP else 0

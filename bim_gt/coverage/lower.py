@@ -20,6 +20,7 @@ _LEAST_GROWTH, _MOST_GROWTH = 1.25, 4
 _LOOSEST = 1 / 2  # where that already proves what is wanted,
 _USUAL = 1 / 4  # where it is cheap, or nothing would prove it,
 _TIGHTEST = 1 / 32  # and at the very least
+_NEAR_MISS = 6
 _CHEAP_VISITS = 300_000
 _OVERTIME = 1.5  # the stage of the clock at which even those runs are given up
 _EXACTLY = 1 - 1e-12
@@ -75,9 +76,10 @@ class Checker:
         """The share of the estimate by which the bound may stay under it."""
         if lower >= wanted > 0:
             return self.gap * (_USUAL if visits < _CHEAP_VISITS else _LOOSEST)
-        if wanted >= estimate or wanted == 0:
-            return self.gap * _USUAL
-        return float(np.clip(1 - wanted / estimate, self.gap * _TIGHTEST, self.gap * _LOOSEST))
+        room = 1 - wanted / estimate if wanted and estimate else -1
+        if room <= 0:  # the nearer the miss, the more a tight bound spares the upper one
+            return float(np.clip(-room / _NEAR_MISS, self.gap * _TIGHTEST, self.gap * _USUAL))
+        return float(np.clip(room, self.gap * _TIGHTEST, self.gap * _LOOSEST))
 
     def _spread(
         self,

@@ -1,4 +1,4 @@
-"""The cover and the bound in NumPy, for where the C++ is not built. It neither swaps nor branches.
+"""The cover and the bound in NumPy, for where the C++ is not built. It stops at greedy and the LP.
 
 instance.hpp, cover.hpp and bound.hpp explain the methods.
 """
@@ -115,6 +115,9 @@ class Bound:
         covered = np.minimum(holds.T @ share, 1) * instance.weight * instance.whole
         by_kind = np.bincount(instance.kind, covered, len(by_class))
         return float(best), share, share @ instance.alone + by_kind
+
+    def in_circles(self, *_: float) -> float:
+        return np.inf
 
     def branch(self, budget: float, seats: int, value: float, *_: float) -> float:
         return value

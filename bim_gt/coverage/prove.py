@@ -1,5 +1,7 @@
 """From a market to a plan that is proved near the best possible."""
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,7 +24,8 @@ from .upper import MOST_SEEDS_TO_BRANCH, UpperBound
 
 _LUCK = 3  # standard deviations for each seed, by which its own sample may flatter a plan
 _BOLD, CAREFUL = -2, 3  # standard deviations over its floors at which a plan aims, in turn
-_MOST_CHECKS = 6
+_MOST_TURNS = 8  # of sampling, solving and checking
+_JUST_UNDER = 1 - 1e-9
 
 
 @dataclass(frozen=True)
@@ -82,54 +85,60 @@ class Prover:
             verdict = self.checker.check(market.hired + seeds, self.risk, clock, 0, 0)
             upper = -1 if verdict.unmet else verdict.lower
             return self._proof(seeds, verdict, upper, verdict.lower, [])
-        gap, growth, checks = self.gap, self.growth, 0
+        gap, growth, risks = self.gap, self.growth, _shares_of(self.risk)
         slack: float | None = stopping.FIRST_SLACK * gap
-        while slack is not None:
-            shortlist = growth.shortlist(market, slack, self.risk, clock, checking)
+        for turn in itertools.count():
+            assert slack is not None
+            shortlist = growth.shortlist(market, slack, self.risk, clock, checking and not turn)
             plan, bound, standing = self._solve(shortlist, clock)
             why = growth.limit_met(clock)
-            if (
-                growth.has_core
-                and not why
-                and standing.looseness > gap * (1 - stopping.FIRST_SLACK)
-            ):
-                del shortlist, bound
+            if growth.has_core and standing.is_too_loose_for_a_core and not why:
                 growth.drop_core()
-                continue
-            slack = None if why or bound.value < 0 else standing.next_slack()
-            if slack is None and standing.may_branch and not standing.is_promising:
-                bound.branch(max(stopping.needed(standing.estimate, gap), 0))
-                standing = replace(standing, upper=bound.value)
-            if slack is not None and not standing.is_promising:
-                del shortlist, bound
-                continue
-            if not checking:
-                notes = (
-                    []
-                    if standing.is_promising
-                    else [f"The upper bound is not tight: {why or standing.blame()}."]
-                )
-                return Proof([], None, notes, bound.value, standing.estimate)
-            for offer in self._offers(shortlist, plan, clock):
-                checks += 1
-                seeds, wanted = self._seeds(shortlist, offer, market), (1 - gap) * bound.value
-                risk = self.risk / (checks * (checks + 1))  # these add up to self.risk
-                verdict = self.checker.check(
-                    market.hired + seeds, risk, clock, wanted, self._at_least(shortlist, offer)
-                )
-                if not verdict.unmet:
-                    break
-            proof = self._proof(seeds, verdict, bound.value, standing.estimate, [])
-            if proof.certificate and proof.certificate.ratio >= 1 - gap:
-                return proof
-            why = why or (clock.excuse if clock.late(SOLVING) else None)
-            slack = None if checks >= _MOST_CHECKS or clock.late(CHECKING) else slack
-            del shortlist, bound
-        if proof.certificate:
-            proof.notes.append(
-                stopping.shortfall_note(proof.certificate, gap, why or standing.blame())
-            )
+            else:
+                is_last = why or bound.value < 0 or turn >= _MOST_TURNS
+                slack = None if is_last else standing.next_slack()
+                if slack is None or standing.is_promising:
+                    if not checking:
+                        return self._bounded(bound, standing, why)
+                    proof = self._conclude(bound, standing, market, risks, slack is None)
+                    is_proved = proof.certificate and proof.certificate.ratio >= 1 - gap
+                    if is_proved or slack is None or clock.late(CHECKING):
+                        break
+            del shortlist, bound  # they may be as large as the sample
+        if proof.certificate and not is_proved:
+            why = why or (clock.excuse if clock.late(SOLVING) else standing.blame())
+            proof.notes.append(stopping.shortfall_note(proof.certificate, gap, why))
         return proof
+
+    def _bounded(self, bound: UpperBound, standing: Standing, why: str | None) -> Proof:
+        if standing.may_branch:
+            bound.branch(max(stopping.needed(standing.estimate, self.gap), 0))
+        standing = replace(standing, upper=bound.value)
+        note = f"The upper bound is not tight: {why or standing.blame()}."
+        return Proof([], None, [note] * (not standing.is_promising), bound.value, standing.estimate)
+
+    def _conclude(
+        self,
+        bound: UpperBound,
+        standing: Standing,
+        market: Market,
+        risks: Iterator[float],
+        is_last: bool,
+    ) -> Proof:
+        """Check the bound's plan on fresh draws. On the last sample, branch for what is lacking."""
+        shortlist, clock, upper = bound.shortlist, bound.clock, bound.value
+        if branching := is_last and standing.may_branch:
+            upper = min(upper, stopping.needed(standing.estimate, self.gap))
+        for offer in self._offers(shortlist, bound.plan, clock):
+            seeds, expected = self._seeds(shortlist, offer, market), self._at_least(shortlist, offer)
+            verdict = self.checker.check(
+                market.hired + seeds, next(risks), clock, (1 - self.gap) * upper, expected
+            )
+            if not verdict.unmet:
+                break
+        if branching and not verdict.unmet:
+            bound.branch(verdict.lower / (1 - self.gap) * _JUST_UNDER)
+        return self._proof(seeds, verdict, bound.value, standing.estimate, [])
 
     def _is_trivial(self, market: Market) -> bool:
         return not self.growth.samples or not (market.hired or len(market.affordable()))
@@ -145,9 +154,11 @@ class Prover:
             other = best_plan(shortlist, [bound.favoured, plan.places], clock)
             plan = max(plan, other, key=lambda found: rank(objective, needs, found))
             estimate = objective.value(plan.shares)
+        if bound.value > stopping.needed(estimate, gap) and not is_short:
+            bound.tighten(stopping.comfortable(estimate, gap))
         ceiling = estimate / (1 - self.growth.slack(plan.shares, self.risk) or 1) or bound.of_plan
         may_branch = len(plan.places) <= MOST_SEEDS_TO_BRANCH
-        standing = Standing(gap, estimate, ceiling, bound.value, may_branch, self.growth.visits)
+        standing = Standing(gap, estimate, ceiling, bound.value, may_branch)
         return plan, bound, standing
 
     def _offers(self, shortlist: Shortlist, plan: Plan, clock: Clock) -> list[Plan]:
@@ -197,6 +208,11 @@ class Prover:
         return Proof(
             seeds, None, notes, upper, estimate, "impossible" if upper < 0 else "not found"
         )
+
+
+def _shares_of(risk: float) -> Iterator[float]:
+    """One for each check, however many: they add up to the risk."""
+    return (risk / (check * (check + 1)) for check in itertools.count(1))
 
 
 def needs_of(shortlist: Shortlist, deviations: float) -> np.ndarray:

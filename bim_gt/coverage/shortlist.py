@@ -17,7 +17,6 @@ _FIRST_BUDGETS, _FIRST_NODES = 8, 64  # the first shortlist costs so many budget
 _ALL_UNDER = 500  # nodes, among which a shortlist saves nothing and would loosen branching
 _FLOOR = 0.7  # of the margin: a shortlist reaches down to this,
 _WIDEN = 0.8  # and is widened if anyone left out is above this
-_DOUBT = 3  # standard deviations, by which a node's count may be short of its due
 _BISECTIONS = 6  # in the search for a blend of money and seats
 _NO_TARGETS = np.empty(0)
 
@@ -82,6 +81,8 @@ class Shortlist:
             ).any():
                 break
             listed |= allowed & ((ratios >= self.floor) | better_alone)
+        # Whether the samples stopped listing someone who turns out to matter.
+        self.overlooks = bool((useful & ~allowed & (ratios > self.greedy.margin)).any())
 
     def cover(
         self,
@@ -126,7 +127,9 @@ class Shortlist:
     def may_matter(self) -> np.ndarray:
         """By node: whether a larger sample could bring it onto the list."""
         counts = [sample.holding[self._affordable] for sample in self.samples]
-        most = self._most_gain([count + _DOUBT * (np.sqrt(count) + 1) for count in counts])
+        # Among so many, hardly one count is further under its mean than this Poisson tail allows.
+        doubt = np.log(len(self._affordable) + 1)
+        most = self._most_gain([n + np.sqrt(2 * doubt * n) + doubt for n in counts])
         prices = self.means.prices(self.market.cost[self._affordable], self.blend)
         gained = self.weights @ (self.greedy.shares - self.settled)
         matters = np.zeros(len(self.market.cost), bool)

@@ -10,12 +10,11 @@ from dataclasses import dataclass
 from .precision import Certificate
 
 FIRST_SLACK = 0.45  # of the upper bound; the lower gets nearly as much where the LP is tight
-_FINEST_SLACK = 0.14  # ten times the first sample; from here, branching is cheaper than sampling
-_FUTILE_SLACK = 0.3  # where looseness alone fills the gap, and there are too many seeds to branch
+_FINEST_SLACK = 0.14  # ten times the first sample
+_FUTILE_SLACK = 0.33  # where looseness alone fills the gap; branching too is best on a small sample
 _OF_THE_REST = 0.6  # of what looseness leaves, for the upper bound's slack
 _FOR_THE_LOWER = 0.07  # at least, or it is not worth trying
 _COMFORTABLE = 0.4  # for the lower bound, where the LP can be lowered that far
-_BRANCH_VISITS = 40_000_000  # a sample is not grown past this for the sake of branching
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,6 @@ class Standing:
     ceiling: float  # the same with the sample's slack: the least that the bound could be
     upper: float
     may_branch: bool
-    visits: int
 
     @property
     def slack(self) -> float:
@@ -42,14 +40,14 @@ class Standing:
         """Whether a lower bound could now close the gap."""
         return self.upper <= needed(self.estimate, self.gap)
 
+    @property
+    def is_too_loose_for_a_core(self) -> bool:
+        return not self.is_promising and self.looseness > self.gap * (1 - FIRST_SLACK)
+
     def next_slack(self) -> float | None:
         """For a larger sample; None where that would not help enough."""
         room = self.gap - self.looseness
-        finest = _FINEST_SLACK * self.gap
-        if room < finest and not self.may_branch:
-            finest = _FUTILE_SLACK * self.gap
-        elif room < finest:
-            finest = max(finest, self.slack * math.sqrt(self.visits / _BRANCH_VISITS))
+        finest = self.gap * (_FINEST_SLACK if room >= _FINEST_SLACK * self.gap else _FUTILE_SLACK)
         if self.slack <= finest * 1.15:
             return None
         return max(min(_OF_THE_REST * room, self.slack / 1.3), finest)

@@ -1,4 +1,4 @@
-"""A bound on the best that any plan achieves: the LP's, made tighter by branching where needed."""
+"""A bound on the best that any plan achieves: the LP's, made tighter where that is needed."""
 
 from dataclasses import dataclass
 
@@ -9,15 +9,16 @@ from .inequalities import ceiling_line
 from .shortlist import Plan, Shortlist
 
 _ITERATIONS = 100  # of one descent; on the paper's networks twice as many gain about 0.1%
+_CIRCLE_ITERATIONS = 200  # these start further from their end
 _TURNS, _TURN_ITERATIONS = 30, 12  # where multipliers move too: how often, and the steps between
 _WARM_PACE = 0.3  # a descent that goes on from another takes shorter steps
 _FIRST_STRIDE, _LONGEST_STRIDE = 0.4, 1.5  # of a multiplier, in its logarithm
 _FIRST_FLOOR_WEIGHT = 0.1  # of all floors together, beside the aims
 _FIRST_BLEND = 0.2
 _CLOSED = 1.0005  # a bound this near the plan cannot usefully fall
-_BRANCH_STEP = 0.008  # of the bound: what each search tries to take off it
-_BRANCH_WORK = 12_000_000_000  # steps: about ten seconds
-MOST_SEEDS_TO_BRANCH = 24  # with more, fixing a few of them changes too little
+_BRANCH_STEP = 0.012  # of the bound: what each search takes off it, for about twice the work
+_BRANCH_WORK = 24_000_000_000  # steps: about half a minute
+MOST_SEEDS_TO_BRANCH = 40  # with more, fixing a few of them changes too little
 
 
 @dataclass(frozen=True)
@@ -78,18 +79,33 @@ class UpperBound:
             logs, last = logs + slopes * strides, slopes
             logs[-1] = np.clip(logs[-1], -8, 8)
 
+    def tighten(self, enough: float) -> None:
+        """Lower it past the LP, by trying every choice within small circles of nodes."""
+        if posed := self._back_to_best(enough := max(enough, self.of_plan * _CLOSED**2)):
+            counted = self._relaxation.in_circles(
+                self._reached(posed), enough - posed.constant, _CIRCLE_ITERATIONS, self.clock.left(SOLVING)
+            )
+            self.value = min(self.value, posed.constant + counted)
+
     def branch(self, target: float) -> None:
         """Lower it toward the target, within a fixed amount of work."""
-        if self._best is None or self.value <= target:
-            return
-        shortlist, posed = self.shortlist, self._best[1]
-        self._turn(posed, target, _WARM_PACE, _TURN_ITERATIONS)
-        counted = self._best[0] - posed.constant
-        lowest = self._relaxation.branch(
-            shortlist.market.left, shortlist.means.seats, counted, target - posed.constant,
-            _BRANCH_STEP * abs(self._best[0]), _BRANCH_WORK, self.clock.left(SOLVING),
-        )  # fmt: skip
-        self.value = min(self.value, posed.constant + lowest)
+        if posed := self._back_to_best(target):
+            counted = self._relaxation.branch(
+                self.shortlist.market.left, self.shortlist.means.seats, self.value - posed.constant,
+                target - posed.constant, _BRANCH_STEP * abs(self.value), _BRANCH_WORK,
+                self.clock.left(SOLVING),
+            )  # fmt: skip
+            self.value = min(self.value, posed.constant + counted)
+
+    def _back_to_best(self, enough: float) -> _Posed | None:
+        """Pose the LP that gave the lowest bound, unless there is no need or no time for more."""
+        if self._best is None or self.value <= enough or self.clock.late(SOLVING):
+            return None
+        self._turn(posed := self._best[1], enough, _WARM_PACE, _TURN_ITERATIONS)
+        return posed
+
+    def _reached(self, posed: _Posed) -> float:
+        return posed.by_class @ ((self.plan.shares - self._granted) * self.shortlist.sizes)
 
     def _ceilings(self, shares: np.ndarray) -> np.ndarray:
         return self._slope * shares + self._height
@@ -116,7 +132,7 @@ class UpperBound:
     ) -> np.ndarray:
         """One descent. Returns which way each multiplier should move to lower the bound."""
         shortlist, objective, means = self.shortlist, self.shortlist.objective, self.shortlist.means
-        reached = posed.by_class @ ((self.plan.shares - self._granted) * shortlist.sizes)
+        reached = self._reached(posed)
         counted, share, covered = self._relaxation.descend(
             posed.by_class, means.prices(shortlist.cost, posed.blend),
             shortlist.outside(posed.by_class, posed.blend), reached,

@@ -14,6 +14,7 @@ from .session import Session
 _SETS_PER_SEED = 2500  # an average seed's worth is then known to 2%
 _FEWEST_SETS = 50_000
 _MOST_VISITS = 50_000_000
+_TELLING_RUNS = 100  # in fewer, a useful seed may well add nothing
 _FIRST_LOOKS = (1, 16)  # runs, which nearly always show that even the last seed adds something
 
 
@@ -41,6 +42,8 @@ def seed_worth(session: Session, seeds: np.ndarray, clock: Clock) -> list[float]
 def needless(session: Session, seeds: np.ndarray, runs: int, clock: Clock) -> int:
     """How many of the last seeds picked win nothing more in any of the judge's first runs."""
     kept = len(session.hiring.included)
+    if runs < _TELLING_RUNS and not session.simulator.engine.forward.certain:
+        return 0
     for size in (*(look for look in _FIRST_LOOKS if look < runs), runs):
         if kept == len(seeds):
             break

@@ -11,7 +11,9 @@ from .style import BLUE, GREY, ORANGE, annotate, axes, finish, literal, series_s
 def reach_over_time(result: Selection | Spread, ax: Any = None) -> Any:
     """The mean reach by each step, the band that holds nine runs in ten, and the deadline."""
     spread = result.spread if isinstance(result, Selection) else result
-    ax, (steps, low, high) = axes(ax), spread.band()
+    ax, band = axes(ax), spread.band()
+    assert band is not None
+    steps, low, high = band
     steps = steps.astype(int)
     ax.fill_between(steps, low, high, color=BLUE, alpha=0.2, linewidth=0, label="nine runs in ten")
     ax.plot(

@@ -36,7 +36,7 @@ def hubs(network: bim.Network) -> tuple[list[int], list[int | str]]:
 def for_cynetdiff(network: bim.Network) -> Any:
     from cynetdiff.models import IndependentCascadeModel
 
-    tails, heads, chances = _arcs(network)
+    tails, heads, chances = arcs(network)
     starts = np.searchsorted(tails, np.arange(network.graph.num_vertices()))
     arrays = array.array("I", starts.tolist()), array.array("I", heads.tolist())
     return IndependentCascadeModel(*arrays, activation_probs=array.array("f", chances), rng=0)
@@ -45,12 +45,12 @@ def for_cynetdiff(network: bim.Network) -> Any:
 def for_pynetim(network: bim.Network) -> Any:
     import pynetim
 
-    tails, heads, chances = _arcs(network)
+    tails, heads, chances = arcs(network)
     return pynetim.IMGraph(
         list(zip(tails.tolist(), heads.tolist(), strict=True)), chances, True, False
     )
 
 
-def _arcs(network: bim.Network) -> tuple[np.ndarray, np.ndarray, list[float]]:
-    arcs = network.graph.get_edges([network.graph.ep.probability])
-    return arcs[:, 0].astype(int), arcs[:, 1].astype(int), arcs[:, 2].tolist()
+def arcs(network: bim.Network) -> tuple[np.ndarray, np.ndarray, list[float]]:
+    rows = network.graph.get_edges([network.graph.ep.probability])
+    return rows[:, 0].astype(int), rows[:, 1].astype(int), rows[:, 2].tolist()

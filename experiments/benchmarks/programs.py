@@ -1,0 +1,60 @@
+"""SUBSIM and PaC-IM, run as programs. Each reports its own time, which leaves out loading."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import numpy as np
+
+import bim_gt as bim
+
+from .contest import arcs
+
+Answer = tuple[float, list[int]]  # seconds, and seeds as vertices
+_PATIENCE = 120  # seconds
+
+
+class Subsim:
+    """github.com/qtguo/subsim, at ε = 0.01."""
+
+    def __init__(self, program: Path, folder: Path, network: bim.Network, probability: str):
+        self.folder, self.command = folder, [str(program), "-gname=graph", f"-dir={folder}"]
+        tails, heads, _ = arcs(network)
+        sizes = f"{network.graph.num_vertices()} {len(tails)}"
+        np.savetxt(folder / "graph", np.c_[tails, heads], "%d", header=sizes, comments="")
+        uniform = ["-pdist=uniform", f"-pedge={probability}"]
+        model = ["-pdist=wc"] if probability == "weighted-cascade" else uniform
+        _run([*self.command, "-func=format", *model])
+
+    def select(self, seeds: int, hist: bool) -> Answer | None:
+        """None where it fails, as HIST may on nodes without in-arcs."""
+        asked = [f"-seedsize={seeds}", "-eps=0.01", f"-hist={hist:d}", f"-outpath={self.folder}"]
+        try:
+            printed = _run([*self.command, "-func=im", *asked])
+        except subprocess.SubprocessError:
+            return None
+        (path,) = (self.folder / "seed").iterdir()
+        chosen = list(map(int, path.read_text().split()))
+        path.unlink()
+        return float(re.findall(r"\|Time \(sec\): (\S+)", printed)[-1]), chosen
+
+
+class PacIm:
+    """github.com/ucrparlay/Influence-Maximization, with 256 sketches. It is undirected."""
+
+    def __init__(self, program: Path, folder: Path, network: bim.Network, probability: str):
+        (tails, heads, _), size = arcs(network), network.graph.num_vertices()
+        numbers = np.r_[size, len(heads), np.searchsorted(tails, np.arange(size)), heads]
+        np.savetxt(path := folder / "graph_sym.adj", numbers, "%d", header="AdjacencyGraph", comments="")
+        self.command = [str(program), str(path), "-UIC", probability, "-R", "256", "-t", "1"]
+
+    def select(self, seeds: int) -> Answer:
+        printed = _run([*self.command, "-k", str(seeds)])
+        seconds = float(re.findall(r"average total time: (\S+)", printed)[-1])
+        return seconds, list(map(int, re.findall(r"seeds: (.*)", printed)[-1].split()))
+
+
+def _run(command: list[str]) -> str:
+    one_thread = os.environ | {"PARLAY_NUM_THREADS": "1"}
+    return subprocess.check_output(command, text=True, env=one_thread, timeout=_PATIENCE)
