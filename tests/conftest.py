@@ -20,7 +20,7 @@ def engine(request):
     return request.param
 
 
-@pytest.fixture(params=["laic", "retry", "threshold"])
+@pytest.fixture(params=["laic", "retry", "threshold", "linear-threshold"])
 def rule(request):
     return request.param
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from hypothesis import strategies as st
@@ -34,12 +34,20 @@ class Small:
             rng.choice([0, 0.3, 1, 1, 4], size).tolist(),
         )
 
-    def network(self):
+    def weighted(self):
+        """With the chances into each node scaled to add up to 1 at most."""
+        into = np.bincount([a[1] for a in self.arcs], [a[2] for a in self.arcs], self.size)
+        return replace(self, arcs=[(u, v, p / max(into[v], 1), f) for u, v, p, f in self.arcs])
+
+    def under(self, rule):
+        return self.weighted() if rule == "linear-threshold" else self
+
+    def network(self, **options):
         return bim.Network.from_edges(
             [arc[:2] for arc in self.arcs], nodes=range(self.size),
             probability=[arc[2] for arc in self.arcs],
             delay=[arc[3] for arc in self.arcs] or None,
-            cost=self.cost, threshold=self.threshold, payoff=self.payoff,
+            cost=self.cost, threshold=self.threshold, payoff=self.payoff, **options,
         )  # fmt: skip
 
     def outcomes(self, arc, rule):
@@ -54,29 +62,49 @@ class Small:
         q[math.inf] = 1 - sum(q.values())
         return [(delay, chance) for delay, chance in q.items() if chance > 1e-15]
 
+    def choices(self, rule):
+        """For each independent draw, its outcomes: the live arcs with delays, and the chance."""
+        if rule != "linear-threshold":
+            return [[([(*a[:2], d)], q) for d, q in self.outcomes(a, rule)] for a in self.arcs]
+        draws = []
+        for head in range(self.size):
+            heard = [
+                ([(u, v, delay)], p * mass)
+                for u, v, p, pmf in self.arcs
+                for delay, mass in enumerate(pmf, 1)
+                if v == head and p * mass
+            ]
+            draws.append([*heard, ([], max(1 - sum(q for _, q in heard), 0))])
+        return draws
+
     def distances(self, rule):
         """Every world's chance, and its matrix of shortest times."""
-        worlds = list(itertools.product(*(self.outcomes(arc, rule) for arc in self.arcs)))
+        worlds = list(itertools.product(*self.choices(rule)))
         times = np.full((len(worlds), self.size, self.size), np.inf)
         times[:, range(self.size), range(self.size)] = 0
-        for index, (tail, head, *_) in enumerate(self.arcs):
-            times[:, tail, head] = [world[index][0] for world in worlds]
+        for index, world in enumerate(worlds):
+            for tail, head, delay in (arc for live, _ in world for arc in live):
+                times[index, tail, head] = delay
         for k in range(self.size):
             times = np.minimum(times, times[:, :, k, None] + times[:, None, k, :])
         return np.array([math.prod(chance for _, chance in world) for world in worlds]), times
 
-    def exact(self, rule="laic"):
-        """A function from seeds and a deadline to each node's chance of being reached."""
+    def exact(self, rule="laic", rival=(), head_start=0, goal="reach"):
+        """A function from seeds and a deadline to each node's chance of being won."""
         chances, times = self.distances(rule)
+        theirs = times[:, list(rival)].min(axis=1, initial=np.inf) - head_start
 
         def reached(seeds, deadline=None):
-            soonest = times[:, list(seeds)].min(axis=1, initial=np.inf)
-            return chances @ (soonest <= (1e9 if deadline is None else deadline))
+            ours = times[:, list(seeds)].min(axis=1, initial=np.inf)
+            in_time = (theirs if goal == "contain" else ours) <= (
+                1e9 if deadline is None else deadline
+            )
+            return chances @ (in_time & (ours < theirs))
 
         return reached
 
-    def plans(self, budget, include=(), exclude=()):
-        for count in range(self.size + 1):
+    def plans(self, budget, include=(), exclude=(), max_seeds=None):
+        for count in range((self.size if max_seeds is None else max_seeds) + 1):
             for plan in itertools.combinations(range(self.size), count):
                 fits = sum(self.cost[node] for node in plan) <= budget + 1e-9
                 if fits and set(include) <= set(plan) and not set(exclude) & set(plan):
@@ -100,3 +128,10 @@ def contents(network):
 
 def arcs_of(network):
     return [arc[:2] for arc in contents(network)[1]]
+
+
+def sets_of(found):
+    """The listed members of an engine's whole reverse sets, but for the empty ones."""
+    shared = np.split(found.members, np.cumsum(found.sizes))[:-1]
+    alone = np.repeat(np.arange(len(found.alone)), found.alone.astype(int))
+    return [set(members.tolist()) for members in shared] + [{int(node)} for node in alone]

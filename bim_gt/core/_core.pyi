@@ -98,7 +98,9 @@ class Bound:
         iterations: int,
         seconds: float,
     ) -> tuple[float, ndarray, ndarray]: ...
-    def in_circles(self, toward: float, enough: float, iterations: int, seconds: float) -> float: ...
+    def in_circles(
+        self, toward: float, enough: float, iterations: int, seconds: float
+    ) -> float: ...
     def branch(
         self,
         budget: float,

@@ -130,7 +130,10 @@ class Prover:
         if branching := is_last and standing.may_branch:
             upper = min(upper, stopping.needed(standing.estimate, self.gap))
         for offer in self._offers(shortlist, bound.plan, clock):
-            seeds, expected = self._seeds(shortlist, offer, market), self._at_least(shortlist, offer)
+            seeds, expected = (
+                self._seeds(shortlist, offer, market),
+                self._at_least(shortlist, offer),
+            )
             verdict = self.checker.check(
                 market.hired + seeds, next(risks), clock, (1 - self.gap) * upper, expected
             )

@@ -83,7 +83,10 @@ class UpperBound:
         """Lower it past the LP, by trying every choice within small circles of nodes."""
         if posed := self._back_to_best(enough := max(enough, self.of_plan * _CLOSED**2)):
             counted = self._relaxation.in_circles(
-                self._reached(posed), enough - posed.constant, _CIRCLE_ITERATIONS, self.clock.left(SOLVING)
+                self._reached(posed),
+                enough - posed.constant,
+                _CIRCLE_ITERATIONS,
+                self.clock.left(SOLVING),
             )
             self.value = min(self.value, posed.constant + counted)
 

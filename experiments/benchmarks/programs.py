@@ -46,7 +46,9 @@ class PacIm:
     def __init__(self, program: Path, folder: Path, network: bim.Network, probability: str):
         (tails, heads, _), size = arcs(network), network.graph.num_vertices()
         numbers = np.r_[size, len(heads), np.searchsorted(tails, np.arange(size)), heads]
-        np.savetxt(path := folder / "graph_sym.adj", numbers, "%d", header="AdjacencyGraph", comments="")
+        np.savetxt(
+            path := folder / "graph_sym.adj", numbers, "%d", header="AdjacencyGraph", comments=""
+        )
         self.command = [str(program), str(path), "-UIC", probability, "-R", "256", "-t", "1"]
 
     def select(self, seeds: int) -> Answer:

@@ -1,74 +1,75 @@
+"""What a certificate rests on, and how much it proves."""
+
 import numpy as np
 import pytest
-import scipy.stats
 
 import bim_gt as bim
-from bim_gt.coverage import inequalities, prove
-from tests.worlds import Small
-
-CONFIDENCE = 0.8
-
-
-def failures(instances):
-    """How many certificates are false, of `select`'s and of `certify`'s for another plan."""
-    count = np.zeros(2, int)
-    for seed in range(instances):
-        small, rng = Small.random(seed, size=6), np.random.default_rng(seed)
-        rule, deadline = ["laic", "retry", "laic", "threshold"][seed % 4], [1, 3, None][seed % 3]
-        include, exclude = [0][: rng.integers(3) // 2], [1][: rng.integers(2)]
-        budget = small.cost[0] * len(include) + rng.choice([0, 0.3, 1, 2.5])
-        reached = small.exact(rule)
-        spreads = {
-            plan: reached(plan, deadline) @ small.payoff
-            for plan in small.plans(budget, include, exclude)
-        }
-        other = list(spreads)[rng.integers(len(spreads))]
-        settings = {
-            "rule": rule, "deadline": deadline, "include": include, "exclude": exclude,
-            "confidence": CONFIDENCE, "gap": 0.15, "rng": seed, "workers": 1, "runs": 1,
-        }  # fmt: skip
-        network = small.network()
-        plan = bim.select(network, budget, **settings)
-        proofs = (
-            (plan.certificate, tuple(sorted(plan.seeds))),
-            (bim.certify(network, other, budget, **settings), other),
-        )
-        count += [
-            proof.lower_bound > spreads[seeds] + 1e-9
-            or proof.upper_bound < max(spreads.values()) - 1e-9
-            for proof, seeds in proofs
-        ]
-    return count
+from bim_gt import core
+from bim_gt.coverage import lower, upper
+from bim_gt.engines.native import NativeEngine
 
 
-def test_certificates_fail_no_more_often_than_their_confidence_allows():
-    assert failures(400).max() <= 400 * (1 - CONFIDENCE)
+def spy(monkeypatch, owner, name):
+    """The arguments of each call."""
+    calls, original = [], getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *a: (calls.append(a), original(*a))[1])
+    return calls
 
 
-@pytest.mark.parametrize(
-    ("name", "too_tight"),
-    [
-        ("expected_at_most", lambda count, risk: 0.99 * count),
-        ("mean_at_least", lambda values, risk: 1.02 * values.mean()),
-    ],
-)
-def test_that_check_catches_a_bound_made_too_tight(monkeypatch, name, too_tight):
-    monkeypatch.setattr(prove, name, too_tight)
-    assert failures(100).max() > 100 * (1 - CONFIDENCE)
+@pytest.fixture(scope="module")
+def blogs():
+    """Large enough for a shortlist and for stubs."""
+    return bim.datasets.load("polblogs", probability=0.08, group=np.arange(1490) % 3).freeze()
 
 
-@pytest.mark.parametrize(("trials", "p"), [(10, 0.5), (3000, 0.002), (3000, 0.3)])
-def test_the_upper_bound_against_the_exact_binomial(trials, p):
-    counts = np.arange(trials + 1)
-    false = [inequalities.expected_at_most(count, 0.05) < trials * p for count in counts]
-    assert scipy.stats.binom.pmf(counts, trials, p) @ false <= 0.05
+@pytest.mark.parametrize(("goal", "classes"), [("reach", 1), ("fair", 3)])
+@pytest.mark.parametrize("budgets", [[20], [10, 20, 30]])
+def test_the_risks_taken_add_up_to_what_the_confidence_allows(
+    monkeypatch, blogs, goal, classes, budgets
+):
+    above = spy(monkeypatch, upper, "ceiling_line")
+    below = spy(monkeypatch, lower, "chance_at_least" if goal == "fair" else "mean_at_least")
+    bim.budget_curve(blogs, budgets, deadline=3, goal=goal, confidence=0.9, runs=1, rng=0)
+    # A bound holds at every size of its sample, so each risk counts once for a class and budget.
+    each = sum({call[-1] for call in above}) + sum({call[-1] for call in below})
+    assert 0.05 < each * classes * len(budgets) <= 0.1 + 1e-12
 
 
-@pytest.mark.parametrize(("trials", "p", "jump"), [(5, 0.5, 1), (200, 0.02, 1000), (200, 0.98, 50)])
-def test_the_lower_bound_against_exact_skewed_outcomes(trials, p, jump):
-    counts = np.arange(trials + 1)
-    bounds = [inequalities.mean_at_least(1.0 + jump * (counts[1:] <= k), 0.05) for k in counts]
-    assert scipy.stats.binom.pmf(counts, trials, p) @ (np.array(bounds) > 1 + jump * p) <= 0.05
+def test_choosing_proving_and_judging_each_have_worlds_of_their_own(monkeypatch, blogs):
+    sets, cascades = (spy(monkeypatch, NativeEngine, n) for n in ("reverse_sets", "cascades"))
+
+    def streams(question, *arguments):
+        sets.clear(), cascades.clear()
+        answer = question(blogs, *arguments, deadline=3, runs=99, rng=0, workers=1)
+        return answer, *({call[1].stream for call in calls} - {0} for calls in (sets, cascades))
+
+    plan, choosing, forward = streams(bim.select, 20)
+    judging = streams(bim.estimate_spread, plan.seeds)[2]
+    proving = forward - judging
+    certifying = set.union(*streams(bim.certify, plan.seeds, 20)[1:])
+    assert all([choosing, proving, judging, certifying])
+    assert not choosing & forward
+    assert not certifying & (choosing | judging)
+
+
+@pytest.mark.parametrize("unit", [1, 0.01])
+def test_money_that_no_plan_can_spend_is_not_counted(monkeypatch, unit):
+    """Costs of 20 and 40 add up to 60 at most, of a budget of 79. Branching would hide a slip."""
+    monkeypatch.setattr(core, "WHY_MISSING", "hidden")
+    cost = np.array([20, 40] * 5)
+    network = bim.Network.from_edges([], range(10), cost=cost * unit, payoff=cost)
+    plan = bim.select(network, 79 * unit, rng=0)
+    assert plan.spread.mean == 60 <= plan.certificate.upper_bound < 63
+
+
+def test_a_price_that_is_no_whole_number_of_cents_proves_as_much():
+    network = bim.datasets.load("football", probability=0.05, cost=19.987)
+    assert bim.select(network, 50, deadline=3, rng=0).certificate.ratio >= 0.95
+
+
+@pytest.mark.parametrize(("name", "seeds"), [("lesmis", 10), ("polbooks", 3), ("netscience", 5)])
+def test_where_the_lp_is_loose_the_default_still_proves_95_percent(name, seeds):
+    assert bim.select(bim.datasets.load(name), seeds, rng=0).certificate.ratio >= 0.95
 
 
 def test_a_cheap_isolated_node_does_not_crowd_out_a_hub(engine):
@@ -101,8 +102,11 @@ def test_a_limit_gives_a_plan_with_the_ratio_really_proved(football, limit, why)
     assert full.spread.mean <= plan.certificate.upper_bound
 
 
-def test_a_loose_bound_ends_the_sampling_and_says_so():
-    # Fractions of both would reach 1.5 people, and any real plan reaches 1.
-    plan = bim.select(bim.Network.from_edges([], ["a", "b"], cost=[0.66, 0.67]), 1, rng=0)
-    assert 0.6 < plan.certificate.ratio < 0.67
-    assert "more samples cannot help" in plan.notes[-1]
+def test_a_loose_bound_ends_the_sampling_and_says_so(monkeypatch):
+    # Fractions of both would reach 1.5, and any real plan reaches 1. Only branching shows that.
+    network = bim.Network.from_edges([], ["a", "b", "c"], cost=[0.66, 0.67, 0.01], payoff=[1, 1, 0])
+    assert bim.select(network, 1, rng=0).certificate.ratio >= 0.95
+    monkeypatch.setattr(core, "WHY_MISSING", "hidden")
+    plan = bim.select(network, 1, rng=0)
+    assert 0.6 < plan.certificate.ratio < 0.7
+    assert any("more samples cannot help" in note for note in plan.notes)

@@ -1,133 +1,93 @@
-import itertools
+"""The cover, the LP, circles and branching, on plain lists of sets."""
 
 import numpy as np
 import pytest
-import scipy.optimize
-import scipy.sparse
 from hypothesis import given
 from hypothesis import strategies as st
 
 from bim_gt import core
 from bim_gt.coverage import plain
-from bim_gt.coverage.market import Market
-from bim_gt.coverage.sample import Sample
-from bim_gt.coverage.solve import Solver
-from bim_gt.engines.simulator import ReverseStream
-from bim_gt.planning.session import Session
+from tests.coverage.sets import brute_force, covered, optimum
 
-NONE = np.empty(0, np.uint32)
+NONE, ONE, EMPTY = np.empty(0, np.uint32), np.ones(1), np.empty(0)
 both = pytest.mark.parametrize("kind", [core.compiled.Instance, plain.Instance])
+seeds = st.integers(0, 10**6)
 
 
-def random_instance(kind, seed, nodes=9):
-    rng = np.random.default_rng(seed)
-    sets = [rng.choice(nodes, rng.integers(1, 5), replace=False) for _ in range(40)]
-    cost = rng.choice([0.5, 1, 1.5, 2, 4], nodes)
-    pieces = [np.array(list(map(len, sets)), np.uint32)], [np.concatenate(sets).astype(np.uint32)]
-    return (
-        kind(*pieces, 0, np.arange(nodes, dtype=np.int32), np.zeros(nodes), cost),
-        list(map(set, sets)),
-        cost,
-    )
+class Case:
+    def __init__(self, sets, cost, budget, kind=core.compiled.Instance):
+        self.sets, self.cost, self.budget = list(map(set, sets)), cost, budget
+        lists = np.array(list(map(len, sets)), np.uint32), np.concatenate(sets).astype(np.uint32)
+        place = np.arange(len(cost), dtype=np.int32)
+        self.instance = kind([(*lists, 0, False, 1)], 1, place, np.zeros(len(cost)), cost)
 
+    @classmethod
+    def random(cls, seed, budget, kind=core.compiled.Instance, nodes=9, count=40):
+        rng = np.random.default_rng(seed)
+        sets = [rng.choice(nodes, rng.integers(1, 5), replace=False) for _ in range(count)]
+        return cls(sets, rng.choice([0.5, 1, 1.5, 2, 4], nodes), budget, kind)
 
-def covered(sets, seeds):
-    return sum(not found.isdisjoint(seeds) for found in sets)
+    def cover(self, swap_work=0, seats=99):
+        places, counts, _ = self.instance.cover(
+            self.budget, seats, self.cost / 4, ONE, EMPTY, EMPTY, NONE, swap_work, np.inf
+        )
+        return places, counts[0]
 
-
-def lp_optimum(sets, cost, budget):
-    rows = np.repeat(range(len(sets)), list(map(len, sets)))
-    holds = scipy.sparse.coo_matrix(
-        (np.ones(len(rows)), (rows, [v for s in sets for v in s])), (len(sets), len(cost))
-    )
-    matrix = scipy.sparse.bmat([[-holds, scipy.sparse.eye(len(sets))], [cost[None], None]])
-    gains = np.append(np.zeros(len(cost)), -np.ones(len(sets)))
-    limits = np.append(np.zeros(len(sets)), budget)
-    return -scipy.optimize.linprog(gains, matrix, limits, bounds=(0, 1), method="highs").fun
+    def descend(self, iterations):
+        places, count = self.cover()
+        bound, price = self.instance.bound(places), self.cost / self.budget
+        return bound, bound.descend(ONE, price, 0, count, count, 1, iterations, np.inf)[0]
 
 
 @both
-@given(seed=st.integers(0, 10**6), budget=st.sampled_from([4, 5.5, 8]))
-def test_greedy_is_the_textbook_one_and_swaps_only_help(kind, seed, budget):
-    instance, sets, cost = random_instance(kind, seed)
-    seeds = []
-    while fitting := [v for v in range(9) if v not in seeds and cost[[*seeds, v]].sum() <= budget]:
-        seeds.append(
-            max(
-                fitting, key=lambda v: (covered(sets, [*seeds, v]) - covered(sets, seeds)) / cost[v]
-            )
-        )
-    greedy, count, _ = instance.cover(budget, NONE, False)
-    assert (greedy.tolist(), count) == (seeds, covered(sets, seeds))
+@given(seed=seeds, budget=st.sampled_from([4, 5.5, 8]), seats=st.sampled_from([2, 9]))
+def test_greedy_is_the_textbook_one_and_swaps_only_help(kind, seed, budget, seats):
+    case, plan = Case.random(seed, budget, kind), []
+    sets, cost = case.sets, case.cost
+    while fitting := [v for v in range(9) if v not in plan and cost[[*plan, v]].sum() <= budget]:
+        so_far = covered(sets, plan)
+        plan.append(max(fitting, key=lambda v: (covered(sets, [*plan, v]) - so_far) / cost[v]))
+    greedy, count = case.cover(seats=seats)
+    assert (greedy.tolist(), count) == (plan[:seats], covered(sets, plan[:seats]))
 
-    swapped, more, _ = instance.cover(budget, NONE, True)
-    plans = (
-        p
-        for k in range(10)
-        for p in itertools.combinations(range(9), k)
-        if cost[list(p)].sum() <= budget
-    )
-    assert count <= more == covered(sets, swapped) <= max(covered(sets, plan) for plan in plans)
+    swapped, more = case.cover(10**6, seats)
+    assert count <= more == covered(sets, swapped) <= brute_force(sets, cost, budget, seats)
     assert cost[swapped].sum() <= budget
+    assert len(swapped) <= seats
 
 
 def test_a_swap_mends_greedys_first_pick():
-    sets = [[0, 1]] * 3 + [[0, 2]] * 3 + [[1], [2]] * 2
-    pieces = [np.array(list(map(len, sets)), np.uint32)], [np.concatenate(sets).astype(np.uint32)]
-    instance = core.compiled.Instance(
-        *pieces, 0, np.arange(3, dtype=np.int32), np.zeros(3), np.ones(3)
-    )
-    assert [instance.cover(2, NONE, swaps)[1] for swaps in (False, True)] == [8, 10]
+    case = Case([[0, 1]] * 3 + [[0, 2]] * 3 + [[1], [2]] * 2, np.ones(3), 2)
+    assert [case.cover(work)[1] for work in (0, 10**6)] == [8, 10]
 
 
 @both
-@given(seed=st.integers(0, 10**6), iterations=st.sampled_from([1, 7, 300]))
+@given(seed=seeds, iterations=st.sampled_from([1, 7, 300]))
 def test_the_bound_is_never_below_the_lp(kind, seed, iterations):
-    instance, sets, cost = random_instance(kind, seed)
-    bound = instance.bound(4.5, instance.cover(4.5, NONE, False)[0], 0, iterations)[0]
-    optimum = lp_optimum(sets, cost, 4.5)
-    assert optimum - 1e-6 <= bound <= (1.01 * optimum if iterations == 300 else np.inf)
+    case = Case.random(seed, 4.5, kind)
+    value, least = case.descend(iterations)[1], optimum(case.sets, case.cost, 4.5)
+    assert least - 1e-6 <= value <= (1.01 * least if iterations == 300 else np.inf)
 
 
-@pytest.mark.parametrize("compiled", [True, False])
-@pytest.mark.parametrize(("deadline", "budget"), [(2, 20), (4, 60), (8, 30), (None, 40)])
-def test_with_its_shortlist_the_bound_is_within_one_percent_of_the_lp(
-    football, monkeypatch, compiled, deadline, budget
-):
-    session = Session(football, {"deadline": deadline, "workers": 1})
-    sample, cost = Sample(ReverseStream(session.simulator, 0), 115), session.network.cost
-    sample.grow(1500, np.inf, np.inf)
-    sets = sets_of(sample)
-    monkeypatch.setattr(core, "WHY_MISSING", None if compiled else "hidden")
-    solution, optimum = (
-        Solver(sample, Market.of(cost, budget, NONE)).solve(),
-        lp_optimum(sets, cost, budget),
-    )
-    assert solution.covered == covered(sets, solution.seeds)
-    assert optimum - 1e-6 <= solution.most <= 1.01 * optimum
+@given(seed=seeds, budget=st.sampled_from([4, 5.5, 8]), seats=st.sampled_from([1, 3, 9]))
+def test_branching_to_the_end_finds_what_brute_force_does(seed, budget, seats):
+    case = Case.random(seed, budget)
+    bound, value = case.descend(30)
+    lowest = bound.branch(budget, seats, value, 0, value, 10**9, np.inf)
+    assert lowest == pytest.approx(brute_force(case.sets, case.cost, budget, seats))
 
 
-@pytest.mark.parametrize("compiled", [True, False])
-@pytest.mark.parametrize("sentinels", [[0, 1, 4, 9], list(range(0, 115, 3))])
-def test_stubs_never_lower_the_bound_or_raise_the_cover(football, monkeypatch, compiled, sentinels):
-    session = Session(football, {"deadline": 6, "workers": 1})
-    whole, cut = (Sample(ReverseStream(session.simulator, 0), 115) for _ in range(2))
-    whole.grow(1000, np.inf, np.inf)
-    cut.grow(1000, np.inf, np.inf, sentinels)
-    sets, cost = sets_of(whole), session.network.cost
-    assert (
-        sum(len(sizes) for sizes, _ in cut.stubs)
-        == sum(len(s & set(sentinels)) >= 3 for s in sets)
-        > 0
-    )
-    monkeypatch.setattr(core, "WHY_MISSING", None if compiled else "hidden")
-    solution = Solver(cut, Market.of(cost, 30, np.array(sentinels[:3]))).solve()
-    assert solution.covered <= covered(sets, solution.seeds)
-    assert solution.most >= lp_optimum([s - set(sentinels[:3]) for s in sets], cost, 30) - 1e-6
+@given(seed=seeds, work=st.sampled_from([10**4, 10**6, 10**7]))
+def test_neither_circles_nor_unfinished_branching_go_under_the_integer_optimum(seed, work):
+    case = Case.random(seed, 6.25, nodes=30, count=120)
+    (bound, value), best = case.descend(100), optimum(case.sets, case.cost, 6.25, whole=True)
+    assert bound.in_circles(0.9 * best, 0, 200, np.inf) >= best - 1e-6
+    assert best - 1e-6 <= bound.branch(6.25, 30, value, 0.95 * best, 1, work, np.inf) <= value
 
 
-def sets_of(sample):
-    sets = [
-        set(s) for sizes, members in sample.sets for s in np.split(members, np.cumsum(sizes))[:-1]
-    ]
-    return sets + [{node} for node in np.repeat(range(115), sample.alone.astype(int))]
+def test_circles_close_what_the_lp_gains_from_halves_of_friends():
+    """In each of 30 cliques of four, every pair shares a set. Two members cover five of the six."""
+    pairs = [[4 * c + a, 4 * c + b] for c in range(30) for a in range(4) for b in range(a)]
+    bound, value = Case(pairs, np.ones(120), 60).descend(200)
+    assert value == pytest.approx(180, rel=0.01)
+    assert 150 - 1e-6 <= bound.in_circles(150, 150, 200, np.inf) < 151

@@ -5,17 +5,19 @@ import scipy.stats
 import bim_gt as bim
 from bim_gt.core import compiled
 from bim_gt.engines import draws
-from bim_gt.engines.base import Runs
+from bim_gt.engines.base import CORE, LISTED, Roots, Runs, Sieve
 from bim_gt.planning.session import Session
 
 
 def everything(network, **settings):
     spread = bim.estimate_spread(network, network.labels[:9], runs=70, rng=3, **settings)
     engine = Session(network, settings).simulator.engine
-    alone, *lists, visits = engine.reverse_sets(Runs(1, 5, 100), np.arange(1490) % 50 == 0)
-    sets = [[sorted(s) for s in np.split(lists[i + 1], np.cumsum(lists[i]))] for i in (0, 2)]
-    arrays = spread.outcomes, spread.by_time, spread.by_node.array, *spread._paths, alone
-    return [array.tolist() for array in arrays], sets, visits
+    marks = np.select([np.arange(1490) % m == 0 for m in (331, 50, 7)], [CORE, 3, 0], LISTED)
+    roots = Roots.among(np.flatnonzero(engine.payoff), engine.payoff)
+    found = engine.reverse_sets(Runs(1, 5, 100), roots, Sieve(marks.astype(np.uint8), 2))
+    sets = [[sorted(s) for s in np.split(found[i + 1], np.cumsum(found[i]))] for i in (2, 4)]
+    arrays = spread.outcomes, spread.by_time, spread.by_node.array, *spread.paths, *found[:2]
+    return [array.tolist() for array in arrays], spread.rival, sets, found.cored, found.visits
 
 
 @pytest.mark.parametrize("instruction_set", compiled.instruction_sets())
@@ -29,17 +31,21 @@ def everything(network, **settings):
         ("weighted-cascade", "geometric:0.1", None),
     ],
 )
+@pytest.mark.parametrize("race", [None, "reach", "contain"])
 def test_each_instruction_set_draws_the_worlds_of_the_graph_tool_engine(
-    monkeypatch, instruction_set, probability, delay, deadline
+    monkeypatch, instruction_set, probability, delay, deadline, race
 ):
     monkeypatch.setenv("BIM_GT_ISA", instruction_set)
     network = bim.datasets.load(
         "polblogs", probability=probability, delay=delay, payoff=np.arange(1490) % 3, rng=0
     )
-    native, other = (
-        everything(network, deadline=deadline, engine=e) for e in ("native", "graph-tool")
-    )
-    assert native == other
+    settings = {"deadline": deadline, "workers": 1}
+    settings |= {"rival": network.labels[150:160], "head_start": 1, "goal": race} if race else {}
+    for rule in ["laic", "linear-threshold"][: 1 + (probability == "weighted-cascade")]:
+        native, other = (
+            everything(network, engine=e, rule=rule, **settings) for e in ("native", "graph-tool")
+        )
+        assert native == other
 
 
 @pytest.mark.parametrize("instruction_set", compiled.instruction_sets())
@@ -61,7 +67,7 @@ def test_flooded_and_searched_cascades_are_the_same(monkeypatch, instruction_set
         spread = bim.estimate_spread(
             network, [0, 1], deadline=seed or None, runs=180, engine=engine, rng=seed
         )
-        arrays = spread.outcomes, spread.by_time, spread.by_node.array, *spread._paths
+        arrays = spread.outcomes, spread.by_time, spread.by_node.array, *spread.paths
         return [array.tolist() for array in arrays]
 
     assert cascades(0, "native") == cascades(20_000, "native") == cascades(0, "graph-tool")
@@ -96,3 +102,10 @@ def test_hits_around_a_hub_are_binomial_and_uncorrelated_between_runs(p):
     assert hits.mean() == pytest.approx(1000 * p, abs=4 * (1000 * p / 20_000) ** 0.5)
     assert hits.var() == pytest.approx(1000 * p * (1 - p), rel=0.05)
     assert abs(np.corrcoef(hits[1:], hits[:-1])[0, 1]) < 4 / 20_000**0.5
+
+
+@pytest.mark.parametrize("apart", [1_131_872_256, 1 << 30, 1 << 18, 1 << 26])
+def test_arcs_far_apart_are_uncorrelated(apart):
+    keys, words = draws.world_keys(Runs(7, 0, 400))[:, :, None], np.arange(250)
+    near, far = (draws.top_bytes(keys, words + d).ravel() for d in (0, apart // 4))
+    assert abs(np.corrcoef(near, far)[0, 1]) < 4.5 / len(near) ** 0.5

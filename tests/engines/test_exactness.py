@@ -1,4 +1,5 @@
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -6,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bim_gt as bim
-from bim_gt.engines.base import Runs
+from bim_gt.engines.base import Roots, Runs, Sieve
 from bim_gt.planning.session import Session
-from tests.worlds import Small, smalls
+from tests.worlds import Small, sets_of, smalls
 
 RUNS = 20_000
 
@@ -18,13 +19,26 @@ def assert_near(shares, chances, runs=RUNS):
     assert (abs(shares - chances) <= 4.5 * np.sqrt(chances * (1 - chances) / runs) + 1e-9).all()
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_cascades_agree_with_enumeration(engine, rule, seed):
-    small, deadline = Small.random(seed, arcs=8), [None, 2, 3, 4][seed]
-    exact = small.exact(rule)
+RACES = {
+    "alone": {},
+    "a tie": {"rival": [4]},
+    "behind": {"rival": [4], "head_start": 1},
+    "contain": {"rival": [3, 4], "goal": "contain"},
+    "contain from behind": {"rival": [4], "goal": "contain", "head_start": 1},
+}
+races = pytest.mark.parametrize("race", RACES.values(), ids=RACES)
+cases = pytest.mark.parametrize(("seed", "deadline"), list(enumerate([None, 2, 3, 4])))
+
+
+@races
+@cases
+def test_cascades_agree_with_enumeration(engine, rule, race, seed, deadline):
+    small = Small.random(seed, arcs=9).under(rule)
+    exact = small.exact(rule, **race)
     spread = bim.estimate_spread(
-        small.network(), [0, 1], deadline=deadline, rule=rule, engine=engine, runs=RUNS, rng=seed
-    )
+        small.network(), [0, 1], deadline=deadline, rule=rule, engine=engine, runs=RUNS, rng=seed,
+        workers=1, **race,
+    )  # fmt: skip
     assert_near(spread.by_node.array, exact([0, 1], deadline))
     assert spread.mean == pytest.approx(
         exact([0, 1], deadline) @ small.payoff, abs=4.5 * spread.stderr + 1e-9
@@ -33,17 +47,18 @@ def test_cascades_agree_with_enumeration(engine, rule, seed):
     assert spread.by_time == pytest.approx(by_time, abs=0.08)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_reverse_sets_agree_with_enumeration(engine, rule, seed):
-    small, deadline = Small.random(seed, arcs=8), [None, 2, 3, 4][seed]
-    session = Session(small.network(), {"deadline": deadline, "rule": rule, "engine": engine})
-    alone, sizes, members, *_ = session.simulator.engine.reverse_sets(Runs(seed, 0, RUNS))
-    sets = [{node} for node in alone] + [set(s) for s in np.split(members, np.cumsum(sizes))[:-1]]
-    assert len(sets) == RUNS
-    exact = small.exact(rule)
-    for seeds in [{node} for node in range(5)] + [{0, 1}, {2, 3, 4}]:
-        share = np.mean([not seeds.isdisjoint(found) for found in sets])
-        assert_near(share, exact(seeds, deadline) @ small.payoff / sum(small.payoff))
+@races
+@cases
+def test_reverse_sets_agree_with_enumeration(engine, rule, race, seed, deadline):
+    small = Small.random(seed, arcs=9).under(rule)
+    settings = {"deadline": deadline, "rule": rule, "engine": engine, **race}
+    walker, payoff = Session(small.network(), settings).simulator.engine, np.array(small.payoff)
+    roots = Roots.among(np.flatnonzero(payoff), payoff)
+    sets = sets_of(walker.reverse_sets(Runs(seed, 0, RUNS), roots, Sieve.whole(5)))
+    exact, counts = small.exact(rule, **race), Counter(map(frozenset, sets))
+    for seeds in ({0}, {1}, {2}, {0, 1}, {0, 1, 2}):
+        share = sum(count for found, count in counts.items() if seeds & found) / RUNS
+        assert_near(share, exact(seeds, deadline) @ payoff / payoff.sum())
 
 
 @pytest.mark.parametrize(
@@ -75,7 +90,7 @@ def test_kept_repeats_are_independent_chances(engine):
 
 @given(small=smalls(8, 20), rng=st.integers(0, 99))
 def test_spread_is_monotone_and_submodular_for_one_rng(engine, rule, small, rng):
-    network = small.network()
+    network = small.under(rule).network()
 
     def spread(seeds, deadline=3):
         settings = {"rule": rule, "engine": engine, "runs": 30, "rng": rng, "workers": 1}

@@ -180,8 +180,10 @@ def test_cells_take_spellings_and_an_edges_delay_wins(file):
 
 def test_an_option_covers_nodes_that_the_table_lacks(file):
     edges, nodes = file("a,b\nb,c"), file("node,cost\na,5\nb,6", "nodes.csv")
-    with pytest.raises(bim.InputError, match=r'nodes.csv: node "c" has no cost.*cost='):
-        bim.read_network(edges, nodes)
+    with pytest.raises(bim.InputError, match=r'nodes.csv: node "c" has no cost.*cost=.*candidates'):
+        bim.select(bim.read_network(edges, nodes), 5)
+    with pytest.raises(bim.InputError, match='line 3: node "b" has no cost'):
+        bim.select(bim.read_network(edges, file("node,cost\na,1\nb,\nc,2", "gaps.csv")), 5)
     assert bim.read_network(edges, nodes, cost=9).graph.vp.cost.a.tolist() == [5, 6, 9]
 
 
@@ -210,7 +212,6 @@ def test_an_option_covers_nodes_that_the_table_lacks(file):
         ("a,b", "node,cost\na,1\nb,2\na,3", "line 2 and line 4.*different cost"),
         ("a,b", "node,cost\na,$1\nb,€2", "one currency"),
         ("a,b", "node,cost\na,1\nb,10%", '"10%"'),
-        ("a,b", "node,cost\na,1\nb,", 'line 3: node "b" has no cost'),
         ("a,b", "a,1,2\nb,3,4", "without a header"),
     ],
     ids=lambda value: repr(value)[:30],

@@ -35,7 +35,6 @@ EDGES = [("a", "b"), ("b", "c")]
         ({"cost": [1, None, 1]}, "item 1: cost is missing"),
         ({"cost": math.inf}, "too large"),
         ({"cost": "100-50"}, "100-50"),
-        ({"cost": {"a": 1, "b": 2}}, 'node "c" has no cost'),
         ({"cost": {"z": 1}}, '"z" is not a node'),
         ({"payoff": {"a": -1}}, 'node "a": payoff "-1"'),
         ({"threshold": 2}, "outside"),
