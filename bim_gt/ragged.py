@@ -73,5 +73,6 @@ def sum_by(keys: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray
         used = np.bincount(keys) > 0
         distinct, index = np.flatnonzero(used), (np.cumsum(used) - 1)[keys]
     else:
-        distinct, index = np.unique(keys, return_inverse=True)
+        distinct = np.unique(keys)
+        index = np.searchsorted(distinct, keys)
     return distinct, np.column_stack([np.bincount(index, v, len(distinct)) for v in values.T])

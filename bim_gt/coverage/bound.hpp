@@ -189,6 +189,7 @@ public:
     double in_circles(Descent descent, Pulse& pulse) const {
         constexpr size_t kMostGrouped = 1500;  // their links are held as a full matrix
         constexpr double kNearMargin = 0.85;   // under this share of it, a node is never bought
+        constexpr double kCovered = 0.1;       // how much a set links its members though its y is 0
         const Relaxation& lp = relaxation;
         std::vector<uint32_t> doubtful;
         for (uint32_t v = 0; v < lp.worth.size(); ++v)
@@ -200,7 +201,8 @@ public:
                          [&](uint32_t a, uint32_t b) { return doubt(a) > doubt(b); });
         doubtful.resize(std::min(doubtful.size(), kMostGrouped));
         std::vector<double> paid(lp.y.size());
-        for (size_t j = lp.first; j < paid.size(); ++j) paid[j] = lp.weight[j] * double(lp.y[j]);
+        for (size_t j = lp.first; j < paid.size(); ++j)
+            paid[j] = lp.weight[j] * (double(lp.y[j]) + kCovered);
 
         Circles circles(instance.members, paid, doubtful, lp.price, pulse);
         Relaxation tighter = lp;

@@ -13,7 +13,7 @@ from .market import Market
 from .objective import Objective
 from .precision import Precision
 from .sample import Sample
-from .shortlist import Hint, Shortlist
+from .shortlist import Hint, Plan, Shortlist
 from .strata import Strata
 
 _FIRST_SETS = 2048
@@ -30,6 +30,7 @@ _REGRET = 1 / 50  # until chance costs the plan about this share of the gap,
 _VISITS_A_SEED = 150_000  # or it has taken so much work at the default gap,
 _SPARE_VISITS = (1_700_000, 30_000_000)  # within these limits;
 _LEAST_VISITS = 20_000  # and it always takes this much, which costs next to nothing
+_UNCUT = 3  # times the cost of a visit in a shared sample, which is neither cut short nor narrowed
 _BESIDE_A_CORE = 4  # times the regret counts there: the fringe has many near ties, and is cheap
 _DEFAULT_GAP = Precision.gap
 
@@ -106,14 +107,17 @@ class Growth:
             if shortlist.overlooks and not self.limit_met(clock):
                 self._list_everyone(clock)
                 continue
-            shares = self._balanced(shortlist)
+            plan = self._balanced(shortlist)
+            shares = plan.shares * (
+                len(self.objective.aims) == 1 or self.objective.value(plan.shares) > 0
+            )
             if step:
-                regret = self._regret(shortlist, step)
+                regret = self._regret(shortlist, plan.shares, step)
             self._hint = replace(
                 self._hint,
                 floor=shortlist.floor,
                 blend=shortlist.blend,
-                seeds=market.hired + shortlist.seeds(shortlist.greedy),
+                seeds=market.hired + shortlist.seeds(plan),
             )
             self._is_barren = not shares.any() and self.size > _HOPELESS + 64 * len(market.cost)
             needed = (self.slack(shares, risk) / slack) ** 2 if shares.any() else _MOST_STEP
@@ -129,18 +133,13 @@ class Growth:
             self._grow(min(math.ceil(before * step), _MOST_SETS), clock)
             step = max(self.size / before, _LEAST_STEP)
 
-    def _balanced(self, shortlist: Shortlist) -> np.ndarray:
-        """About what the final plan will cover. Greedy neglects the least of several aims."""
-        shares = shortlist.greedy.shares
-        if len(self.objective.aims) == 1:
-            return shares
-        aims, level = self.objective.aims, self.objective.aims.at(shares).mean()
-        if level:
-            weights, targets = np.zeros(len(shares)), 1 - aims.base / level
-            shares = shortlist.cover(
-                weights=weights, rows=aims.weights / level, targets=targets
-            ).shares
-        return shares * (self.objective.value(shares) > 0)
+    def _balanced(self, shortlist: Shortlist) -> Plan:
+        """About what the final plan will be. Greedy neglects the least of several aims."""
+        aims, greedy = self.objective.aims, shortlist.greedy
+        if len(aims) == 1 or not (level := aims.at(greedy.shares).mean()):
+            return greedy
+        weights, targets = np.zeros(len(greedy.shares)), 1 - aims.base / level
+        return shortlist.cover(weights=weights, rows=aims.weights / level, targets=targets)
 
     def _pilot(self, market: Market, clock: Clock) -> None:
         for sample in self.samples:
@@ -161,7 +160,7 @@ class Growth:
         listed = self._everyone if self._hint.listed is None else self._hint.listed
         for sample in self.samples:
             is_large = sample.stream.visits > _LARGE_SETS * sample.size or sample.in_stubs.any()
-            may_cut = is_large and not self.shared and self.objective.is_linear
+            may_cut = is_large and not self.shared and not len(self.objective.floors)
             sentinels = self._hint.seeds if may_cut and not sample.core else ()
             sample.grow(size, listed, sentinels, lambda: self.limit_met(clock))
 
@@ -177,12 +176,11 @@ class Growth:
             sample.restart(sample.core)
         self._grow(size, clock)
 
-    def _regret(self, shortlist: Shortlist, step: float) -> float:
+    def _regret(self, shortlist: Shortlist, now: np.ndarray, step: float) -> float:
         """The share of what is still open that chance costs the plan.
 
         That falls about as the sample grows, so it shows in what the last step gained.
         """
-        now = shortlist.greedy.shares
         before = shortlist.cover(shortlist.places(self._hint.seeds)).shares
         open_classes = shortlist.weights * ((now < 1) | (before < 1))
         at_stake = open_classes @ now
@@ -194,7 +192,7 @@ class Growth:
         regret *= _BESIDE_A_CORE if self.has_core else 1
         wanted = max(min(regret / (_REGRET * gap), _MOST_STEP**2), _LEAST_VISITS / self.visits)
         spare = _VISITS_A_SEED * len(self._hint.seeds) * min(_DEFAULT_GAP / gap, 1)
-        spare = float(np.clip(spare, *_SPARE_VISITS))
+        spare = float(np.clip(spare / (_UNCUT if self.shared else 1), *_SPARE_VISITS))
         allowed = min(spare / self.visits, self.precision.memory_limit / 2 / held)
         growth = min(wanted, allowed)
         return growth if growth > _LEAST_STEP else 0

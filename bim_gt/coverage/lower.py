@@ -15,6 +15,7 @@ from .strata import Strata
 _FIRST_RUNS, _FIRST_SETS = 260, 2048
 _FAIR_RUNS = 1000  # fewer prove little, so these are run even when time is short
 _MOST_RUNS, _MOST_VISITS = 20_000_000, 4_000_000_000
+_PART_VISITS = 100_000  # over the square of the gap: the most for the reverse sets of one check
 _LEAST_GROWTH, _MOST_GROWTH = 1.25, 4
 # How far under the estimate the bound may stay, as shares of the gap:
 _LOOSEST = 1 / 2  # where that already proves what is wanted,
@@ -146,7 +147,11 @@ class Checker:
             is_open = unmet & is_blurred & (high >= needs).all()
             if goal.fair and least:
                 is_open |= low < least * (1 - self._aim(float(low.min()), least, wanted, visits))
-            is_spent = visits >= _MOST_VISITS or sizes.max() >= _MOST_RUNS or clock.late(CHECKING)
+            is_spent = (
+                visits >= _PART_VISITS / self.gap**2
+                or sizes.max() >= _MOST_RUNS
+                or clock.late(CHECKING)
+            )
             if is_spent or not is_open[owner].any():
                 return float(low.min()), unmet
             sizes = np.where(is_open[owner], 2 * sizes, sizes)

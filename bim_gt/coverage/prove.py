@@ -24,7 +24,8 @@ from .upper import MOST_SEEDS_TO_BRANCH, UpperBound
 
 _LUCK = 3  # standard deviations for each seed, by which its own sample may flatter a plan
 _BOLD, CAREFUL = -2, 3  # standard deviations over its floors at which a plan aims, in turn
-_MOST_TURNS = 8  # of sampling, solving and checking
+# Of sampling, solving and checking, by whether there is just one row. Several make each turn dear.
+_MOST_TURNS = {True: 8, False: 2}
 _JUST_UNDER = 1 - 1e-9
 
 
@@ -79,7 +80,7 @@ class Prover:
         return self._proof(seeds, verdict, best.upper, best.estimate, best.notes, found=False)
 
     def prove(self, market: Market, clock: Clock, checking: bool = True) -> Proof:
-        """Without `checking`, the upper bound alone is wanted."""
+        """Without `checking` there is a plan and an upper bound, but no certificate."""
         if self._is_trivial(market):
             seeds = market.copy().fill(market.affordable())
             verdict = self.checker.check(market.hired + seeds, self.risk, clock, 0, 0)
@@ -89,17 +90,17 @@ class Prover:
         slack: float | None = stopping.FIRST_SLACK * gap
         for turn in itertools.count():
             assert slack is not None
-            shortlist = growth.shortlist(market, slack, self.risk, clock, checking and not turn)
-            plan, bound, standing = self._solve(shortlist, clock)
+            shortlist = growth.shortlist(market, slack, self.risk, clock, not turn)
+            bound, standing = self._solve(shortlist, clock)
             why = growth.limit_met(clock)
             if growth.has_core and standing.is_too_loose_for_a_core and not why:
                 growth.drop_core()
             else:
-                is_last = why or bound.value < 0 or turn >= _MOST_TURNS
+                is_last = why or turn + 1 >= _MOST_TURNS[self.objective.is_linear]
                 slack = None if is_last else standing.next_slack()
                 if slack is None or standing.is_promising:
                     if not checking:
-                        return self._bounded(bound, standing, why)
+                        return self._bounded(bound, standing, market, why)
                     proof = self._conclude(bound, standing, market, risks, slack is None)
                     is_proved = proof.certificate and proof.certificate.ratio >= 1 - gap
                     if is_proved or slack is None or clock.late(CHECKING):
@@ -110,12 +111,17 @@ class Prover:
             proof.notes.append(stopping.shortfall_note(proof.certificate, gap, why))
         return proof
 
-    def _bounded(self, bound: UpperBound, standing: Standing, why: str | None) -> Proof:
-        if standing.may_branch:
+    def _bounded(
+        self, bound: UpperBound, standing: Standing, market: Market, why: str | None
+    ) -> Proof:
+        if standing.may_branch and not standing.is_short:
             bound.branch(max(stopping.needed(standing.estimate, self.gap), 0))
         standing = replace(standing, upper=bound.value)
         note = f"The upper bound is not tight: {why or standing.blame()}."
-        return Proof([], None, [note] * (not standing.is_promising), bound.value, standing.estimate)
+        seeds = self._seeds(bound.shortlist, bound.plan, market)
+        return Proof(
+            seeds, None, [note] * (not standing.is_promising), bound.value, standing.estimate
+        )
 
     def _conclude(
         self,
@@ -146,13 +152,14 @@ class Prover:
     def _is_trivial(self, market: Market) -> bool:
         return not self.growth.samples or not (market.hired or len(market.affordable()))
 
-    def _solve(self, shortlist: Shortlist, clock: Clock) -> tuple[Plan, UpperBound, Standing]:
+    def _solve(self, shortlist: Shortlist, clock: Clock) -> tuple[UpperBound, Standing]:
         objective, gap, needs = self.objective, self.gap, self.objective.needs
         plan = best_plan(shortlist, [], clock)
         bound = UpperBound(shortlist, plan, self.risk, clock)
         estimate = objective.value(plan.shares)
-        is_short = rank(objective, needs, plan)[0] < 0  # then a bound under 0 is what to look for
-        bound.descend(-1e-9 if is_short else stopping.comfortable(estimate, gap))
+        bound.descend(stopping.comfortable(estimate, gap))
+        if is_short := rank(objective, needs, plan)[0] < 0:
+            bound.refute()
         if bound.value > stopping.comfortable(estimate, gap) or is_short:
             other = best_plan(shortlist, [bound.favoured, plan.places], clock)
             plan = max(plan, other, key=lambda found: rank(objective, needs, found))
@@ -161,8 +168,9 @@ class Prover:
             bound.tighten(stopping.comfortable(estimate, gap))
         ceiling = estimate / (1 - self.growth.slack(plan.shares, self.risk) or 1) or bound.of_plan
         may_branch = len(plan.places) <= MOST_SEEDS_TO_BRANCH
-        standing = Standing(gap, estimate, ceiling, bound.value, may_branch)
-        return plan, bound, standing
+        bound.plan = plan
+        is_short = rank(objective, needs_of(shortlist, -CAREFUL), plan)[0] < 0
+        return bound, Standing(gap, estimate, ceiling, bound.value, may_branch, is_short)
 
     def _offers(self, shortlist: Shortlist, plan: Plan, clock: Clock) -> list[Plan]:
         """Plans to check in turn. One that only just meets a floor may fail on fresh draws."""

@@ -17,6 +17,7 @@ _SWAP_WORK_A_BYTE = 1  # and more on a large sample
 
 # With several rows, each round aims this far above the least, so that all near it are lifted.
 _REACHES = (0.6, 0.3, 0.15, 0.15, 0.08, 0.08, 0.04, 0.04, 0.02, 0.02, 0.02, 0.02)
+_ROUNDS_SHARE = 3  # so many rounds together get the work of one plan's swaps
 _CORRECTION = 0.5  # the share of its miss by which a row's target moves after a round
 _TOTAL_COUNTS = 1e-3  # beside the shortfalls of the aims: it only breaks ties
 _FLOORS_COUNT = 4  # times as much as aims that fall equally short
@@ -33,7 +34,7 @@ def best_plan(
     work, greedy = _SWAP_WORK + _SWAP_WORK_A_BYTE * held, shortlist.greedy
     if not objective.is_linear:
         needs = objective.needs if needs is None else needs
-        return _balanced(shortlist, [greedy.places, *starts], needs, work, clock)
+        return _balanced(shortlist, [greedy.places, *starts], needs, work // _ROUNDS_SHARE, clock)
     # Gain per price can pass over one large node. Hired nodes hide which, so a few are tried.
     tried = [greedy.places, *starts]
     for single in shortlist.largest(_SINGLES if shortlist.market.hired or held < _SMALL else 1):

@@ -13,6 +13,7 @@ FIRST_SLACK = 0.45  # of the upper bound; the lower gets nearly as much where th
 _FINEST_SLACK = 0.14  # ten times the first sample
 _FUTILE_SLACK = 0.33  # where looseness alone fills the gap; branching too is best on a small sample
 _OF_THE_REST = 0.6  # of what looseness leaves, for the upper bound's slack
+_NEAR, _LEAST_CUT = 1.15, 1.3  # times a slack: what passes for it, and the least step down
 _FOR_THE_LOWER = 0.07  # at least, or it is not worth trying
 _COMFORTABLE = 0.4  # for the lower bound, where the LP can be lowered that far
 
@@ -26,6 +27,7 @@ class Standing:
     ceiling: float  # the same with the sample's slack: the least that the bound could be
     upper: float
     may_branch: bool
+    is_short: bool  # whether the plan misses a floor by more than chance explains
 
     @property
     def slack(self) -> float:
@@ -48,9 +50,9 @@ class Standing:
         """For a larger sample; None where that would not help enough."""
         room = self.gap - self.looseness
         finest = self.gap * (_FINEST_SLACK if room >= _FINEST_SLACK * self.gap else _FUTILE_SLACK)
-        if self.slack <= finest * 1.15:
+        if self.slack <= finest * _NEAR or self.is_short or self.upper < 0:
             return None
-        return max(min(_OF_THE_REST * room, self.slack / 1.3), finest)
+        return max(min(_OF_THE_REST * room, self.slack / _LEAST_CUT), finest)
 
     def blame(self) -> str:
         if self.looseness < self.gap / 2:

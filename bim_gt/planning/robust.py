@@ -54,12 +54,12 @@ def robust_plan(
         first, count = next(iter(sessions.values())), len(sessions)
         if count * len(first.aim.names) > limits.GROUPS + count:
             raise InputError(f"groups times scenarios are over the limit of {limits.GROUPS}")
-        market, provers, own, bounds = first.hiring.market(budget), [], [], []
+        market, provers, bounds = first.hiring.market(budget), [], []
         for done, session in enumerate(sessions.values()):
             session.streams, clock = streams, first.clock(2 * count + 1 - done)
             provers.append(prover := Prover(session.task(), [market], shared=True, claims=count))
-            own.append(prover.plan(market, clock))
             bounds.append(prover.prove(market, clock, checking=False))
+        own = [(bound.seeds, bound.estimate) for bound in bounds]
         clock = first.clock(count + 1)
         tried = [joint_plan(provers, own, market, clock), *(seeds for seeds, _ in own)]
         shares, chosen = _cross(list(sessions.values()), [market.hired + s for s in tried], clock)

@@ -131,7 +131,7 @@ def judge(
         notes.append(f"The plan is empty: {_why_empty(session, budget)}.")
     elif strategy and (count := needless(session, seeds, spread.runs, clock)):
         notes.append(
-            f"{counted(count, 'seed')} of the {len(seeds):,}, picked last, added nothing in any "
+            f"The {counted(count, 'seed')} picked last added nothing in any "
             f"run; leaving {'them' if count > 1 else 'it'} out would save "
             f"{as_text(total_cost(costs[-count:]))}."
         )

@@ -116,7 +116,7 @@ def _distinct(column: Column, notes: list[str]) -> tuple[pa.Array, np.ndarray, b
     kind = column.cells.type
     values = column.cells.to_numpy() if kind == pa.int64() else np.empty(0)
     if len(values) and values.min() >= 0 and values.max() < 8 * len(values):
-        present = np.zeros(values.max() + 1, bool)  # a table this small beats hashing
+        present = np.zeros(int(values.max()) + 1, bool)  # a table this small beats hashing
         present[values] = True
         index = (np.cumsum(present, dtype=np.int32) - 1)[values]
         return pa.array(np.flatnonzero(present)), index, True

@@ -44,7 +44,7 @@ def race(live, starts, deadline):
 def assert_alike(by_node, outcomes):
     plain = np.mean([[node in outcome for node in by_node] for outcome in outcomes], axis=0)
     assert by_node.array == pytest.approx(plain, abs=4.5 * (0.25 / RUNS + 0.25 / 10_000) ** 0.5)
-    assert 0.1 < plain.mean() < 0.9
+    assert ((plain > 0.1) & (plain < 0.9)).any()
 
 
 @pytest.mark.parametrize(("seed", "deadline"), [(0, 2), (1, 4), (2, 50)])

@@ -109,5 +109,5 @@ def test_a_chance_too_small_to_draw_is_not_taken_for_none():
 def test_seeds_that_add_nothing_are_counted_with_what_they_cost():
     network = bim.Network.from_edges([(0, leaf) for leaf in range(1, 6)], probability=1, cost=3)
     note = bim.select(network, 10, rng=0).notes[-1]
-    assert note.startswith("2 seeds of the 3")
+    assert note.startswith("The 2 seeds picked last")
     assert note.endswith("would save 6.")

@@ -98,12 +98,12 @@ def test_the_other_questions_take_a_rival(road):
     assert not bim.least_budget(road, 3, **settings).reachable
     table = bim.compare(road, 1, ["ris", "celf", "degree"], **settings)
     assert [row["spread"] for row in table.rows()] == [2, 2, 0]
-    assert [note for note in table.notes if "rival" in note] == [table.notes[-1]]
-    assert table.notes[-1].startswith("degree")
+    assert [note.split()[0] for note in table.notes if "see the rival" in note] == ["degree"]
 
 
 def test_a_trace_says_whose_each_node_is(road):
     rows = bim.trace_cascade(road, ["x"], rival=["r"], head_start=1).rows()
     assert {row["node"]: (row["time"], row["parent"], row["side"]) for row in rows} == {
-        "r": (-1, None, "rival"), "m": (0, "r", "rival"), "x": (0, None, "ours"), "y": (1, "x", "ours"),
+        "r": (-1, None, "rival"), "m": (0, "r", "rival"),
+        "x": (0, None, "ours"), "y": (1, "x", "ours"),
     }  # fmt: skip

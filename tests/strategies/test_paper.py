@@ -33,7 +33,9 @@ def seeds(network, budget, strategy):
 def test_lazy_searches_return_the_eager_seeds(rule, small, budget, deadline, per_cost):
     def run(kind, size):
         options = {"deadline": deadline, "rule": rule, "runs": 1, "rng": 0, "workers": 1}
-        return bim.select(small.network(), budget, strategy=kind(size, per_cost), **options)
+        return bim.select(
+            small.under(rule).network(), budget, strategy=kind(size, per_cost), **options
+        )
 
     greedy, celf = run(strategies.Greedy, 20), run(strategies.Celf, 20)
     assert (celf.seeds, celf.evaluations <= greedy.evaluations) == (greedy.seeds, True)
