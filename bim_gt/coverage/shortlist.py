@@ -14,9 +14,10 @@ from .objective import Objective
 from .sample import Sample
 
 _FIRST_BUDGETS, _FIRST_NODES = 8, 64  # the first shortlist costs so many budgets, or has so many
-_ALL_UNDER = 500  # nodes, among which a shortlist saves nothing and would loosen branching
+_ALL_UNDER = 1000  # nodes, among which a shortlist saves nothing and would loosen branching
 _FLOOR = 0.7  # of the margin: a shortlist reaches down to this,
 _WIDEN = 0.8  # and is widened if anyone left out is above this
+_OTHER_WEIGHTS = 0.25  # of greedy's margin: with several rows, the bound's weights may lower it so far
 _BISECTIONS = 6  # in the search for a blend of money and seats
 _NO_TARGETS = np.empty(0)
 
@@ -73,11 +74,12 @@ class Shortlist:
             self.nodes, self.unlisted = nodes[listed], nodes[useful & ~listed]
             self._build()
             self.greedy = self._blended() if self.means.short_of_seats else self.cover()
-            self.floor = _FLOOR * self.greedy.margin
+            margin = self.greedy.margin * (1 if objective.is_linear else _OTHER_WEIGHTS)
+            self.floor = _FLOOR * margin
             ratios, gained = self._ratios(), self.weights @ (self.greedy.shares - self.settled)
             better_alone = self._most > gained
             if not (
-                allowed & ~listed & ((ratios > _WIDEN * self.greedy.margin) | better_alone)
+                allowed & ~listed & ((ratios > _WIDEN * margin) | better_alone)
             ).any():
                 break
             listed |= allowed & ((ratios >= self.floor) | better_alone)

@@ -18,6 +18,8 @@ _SWAP_WORK_A_BYTE = 1  # and more on a large sample
 # With several rows, each round aims this far above the least, so that all near it are lifted.
 _REACHES = (0.6, 0.3, 0.15, 0.15, 0.08, 0.08, 0.04, 0.04, 0.02, 0.02, 0.02, 0.02)
 _ROUNDS_SHARE = 3  # so many rounds together get the work of one plan's swaps
+# With many seeds each counts for little, so rounds end after two that gain next to nothing.
+_MANY_SEEDS, _IDLE_ROUNDS, _WORTH_A_ROUND = 100, 2, 1.001
 _CORRECTION = 0.5  # the share of its miss by which a row's target moves after a round
 _TOTAL_COUNTS = 1e-3  # beside the shortfalls of the aims: it only breaks ties
 _FLOORS_COUNT = 4  # times as much as aims that fall equally short
@@ -71,6 +73,7 @@ def _balanced(
     level = float(aims.at(shortlist.greedy.shares).mean()) or 1.0
     total = objective.total / (objective.total @ best.shares or objective.total.sum())
     lift, push = np.zeros(len(aims)), np.zeros(len(floors))
+    idle, patience = 0, len(_REACHES) if len(best.places) < _MANY_SEEDS else _IDLE_ROUNDS
     for turn, reach in enumerate(_REACHES):
         scale = _FLOORS_COUNT / objective.needs / np.sqrt(reach)
         rows, targets = floors.times(scale).weights, (needs + push - floors.base) * scale
@@ -81,14 +84,17 @@ def _balanced(
         # Greedy from nothing can leave a rut that swaps cannot.
         start = latest.places[: 0 if turn in (0, 2) else None]
         latest = shortlist.cover(start, work, clock.left(SOLVING), weights, rows, targets)
-        best = max(best, latest, key=lambda plan: rank(objective, needs, plan))
+        before, best = best, max(best, latest, key=lambda plan: rank(objective, needs, plan))
+        is_met = rank(objective, needs, before)[0] == 0
+        gained = objective.value(best.shares) > objective.value(before.shares) * _WORTH_A_ROUND
+        idle = 0 if gained or not is_met or turn < 2 else idle + 1
         push = np.maximum(push + needs - floors.at(latest.shares), 0)
         values = aims.at(latest.shares)
         if several and objective.value(best.shares) > 0:
             level = objective.value(best.shares)
             usual = values[values <= values.min() + level * reach].mean()
             lift = np.clip(lift + _CORRECTION * (usual - values) / level / reach, 0, 1)
-        if clock.late(SOLVING):
+        if clock.late(SOLVING) or idle >= patience:
             break
     return best
 
