@@ -16,6 +16,7 @@ _FIRST_RUNS, _FIRST_SETS = 260, 2048
 _FAIR_RUNS = 1000  # fewer prove little, so these are run even when time is short
 _MOST_RUNS, _MOST_VISITS = 20_000_000, 4_000_000_000
 _PART_VISITS = 100_000  # over the square of the gap: the most for the reverse sets of one check
+_SET_VISITS = 3000  # over the same square: a check by sets at a share of 1/2, in a cascade's visits
 _LEAST_GROWTH, _MOST_GROWTH = 1.25, 4
 # How far under the estimate the bound may stay, as shares of the gap:
 _LOOSEST = 1 / 2  # where that already proves what is wanted,
@@ -70,7 +71,10 @@ class Checker:
                 lower = least if goal.fair else lower
             if not goal.fair:
                 expected = self._first_look(nodes, clock) if expected is None else expected
-                lower = self._spread(nodes, lower, risk, clock, wanted, expected)
+                if self._sets_are_cheaper(expected):
+                    lower = max(lower, self._from_sets(nodes, risk, clock, wanted))
+                else:
+                    lower = self._spread(nodes, lower, risk, clock, wanted, expected)
         return Verdict(lower, tuple(np.array(goal.names, object)[unmet]))
 
     def _aim(self, lower: float, estimate: float, wanted: float, visits: int) -> float:
@@ -82,6 +86,30 @@ class Checker:
             return float(np.clip(-room / _NEAR_MISS, self.gap * _TIGHTEST, self.gap * _USUAL))
         return float(np.clip(room, self.gap * _TIGHTEST, self.gap * _LOOSEST))
 
+    def _sets_are_cheaper(self, expected: float) -> bool:
+        """Cascades cost more as more is reached, and then fewer reverse sets are needed."""
+        share = (expected - self.strata.sure.sum()) / self.objective.total.sum()
+        cascades = _FIRST_RUNS * share * self.engine.forward.size
+        return bool(share > 0 and cascades > _SET_VISITS * (1 - share) / share / self.gap**2)
+
+    def _from_sets(self, seeds: np.ndarray, risk: float, clock: Clock, wanted: float) -> float:
+        counter, size = _Counter(self, seeds, f"check {self._checks}"), _FIRST_SETS
+        streams, value = counter.streams, self.objective.value
+        while True:
+            seen = counter.up_to(np.full(len(streams), size), clock)
+            counts = zip(seen, streams, strict=True)
+            lower = value(
+                np.array([chance_at_least(q, s.sets, risk / len(seen)) for q, s in counts])
+            )
+            visits = sum(stream.visits for stream in streams)
+            slack, aim = (
+                1 - lower / (value(seen) or 1),
+                self._aim(lower, value(seen), wanted, visits),
+            )
+            if slack <= aim or size >= _MOST_RUNS or visits >= _MOST_VISITS or clock.late(CHECKING):
+                return lower
+            size = int(size * _growth(slack, aim))
+
     def _spread(
         self,
         seeds: np.ndarray,
@@ -91,7 +119,7 @@ class Checker:
         wanted: float,
         expected: float,
     ) -> float:
-        """From cascades, which measure a whole spread for less than reverse sets do."""
+        """From cascades, which measure a small spread for less than reverse sets do."""
         stream, unit = self.streams.key(f"check {self._checks}"), self.engine.payoff.max()
         count, visits, total, squares, more = 0, 0, 0.0, 0.0, _FIRST_RUNS
 

@@ -17,7 +17,9 @@ _FIRST_BUDGETS, _FIRST_NODES = 8, 64  # the first shortlist costs so many budget
 _ALL_UNDER = 1000  # nodes, among which a shortlist saves nothing and would loosen branching
 _FLOOR = 0.7  # of the margin: a shortlist reaches down to this,
 _WIDEN = 0.8  # and is widened if anyone left out is above this
-_OTHER_WEIGHTS = 0.25  # of greedy's margin: with several rows, the bound's weights may lower it so far
+_OTHER_WEIGHTS = (
+    0.25  # of greedy's margin: with several rows, the bound's weights may lower it so far
+)
 _BISECTIONS = 6  # in the search for a blend of money and seats
 _NO_TARGETS = np.empty(0)
 
@@ -78,9 +80,7 @@ class Shortlist:
             self.floor = _FLOOR * margin
             ratios, gained = self._ratios(), self.weights @ (self.greedy.shares - self.settled)
             better_alone = self._most > gained
-            if not (
-                allowed & ~listed & ((ratios > _WIDEN * margin) | better_alone)
-            ).any():
+            if not (allowed & ~listed & ((ratios > _WIDEN * margin) | better_alone)).any():
                 break
             listed |= allowed & ((ratios >= self.floor) | better_alone)
         # Whether the samples stopped listing someone who turns out to matter.

@@ -29,7 +29,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_PACKED = {
+PACKED = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
     rb"\xfd7zXZ\0": lzma.open,
@@ -37,7 +37,7 @@ _PACKED = {
 # Packings that are not undone here.
 _UNSUPPORTED = {b"\x28\xb5\x2f\xfd": "packed with Zstandard; unpack it first"}
 _OPENING = 1 << 16  # bytes by which a format of text is recognised
-_DAMAGE = (
+DAMAGE = (
     OSError,
     EOFError,
     zlib.error,
@@ -87,16 +87,19 @@ class Content:
         return InputError(f"{self.origin}{f', line {line}' if line else ''}: {problem}")
 
 
+def origin_of(source: Any) -> str:
+    if source == "-":
+        return "standard input"
+    return printable(getattr(source, "name", "the file") if hasattr(source, "read") else source)
+
+
 def read_content(source: Any, layout: Layout) -> Content:
     """From a path, "-" for standard input, or an open file."""
     if not hasattr(source, "read") and not isinstance(source, str | os.PathLike):
         raise InputError(f"{quoted(source)} is not a path or an open file")
+    origin = origin_of(source)
     if source == "-":
-        origin, source = "standard input", getattr(sys.stdin, "buffer", sys.stdin)
-    else:
-        origin = printable(
-            getattr(source, "name", "the file") if hasattr(source, "read") else source
-        )
+        source = getattr(sys.stdin, "buffer", sys.stdin)
     try:
         if hasattr(source, "read"):
             data = _bounded(source, origin)
@@ -165,7 +168,7 @@ def _decoded(content: Content, encoding: str | None, notes: list[str]) -> str:
 
 
 def _unpacked(data: bytes, origin: str) -> bytes | None:
-    for magic, opener in _PACKED.items():
+    for magic, opener in PACKED.items():
         if re.match(magic, data):
             with opener(io.BytesIO(data)) as file:  # type: ignore[operator]
                 return _bounded(file, origin)
@@ -194,7 +197,7 @@ def _unpacking(origin: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except _DAMAGE as error:
+    except DAMAGE as error:
         raise InputError(f"{origin} is damaged or cut short: {printable(error)}") from None
 
 
@@ -210,6 +213,6 @@ def _bounded(file: Any, origin: str) -> bytes:
 def _check_length(length: int, origin: str) -> None:
     if length > limits.UNPACKED_BYTES:
         raise InputError(
-            f"{origin} is over the limit of {limits.UNPACKED_BYTES / 2**30:g} GiB unpacked; pass a "
-            "larger network as arrays to Network.from_edges"
+            f"{origin} is over the limit of {limits.UNPACKED_BYTES / 2**30:g} GiB unpacked; only a "
+            "plain edge list may be larger: a file in UTF-8, its rows alike, no comments among them"
         )

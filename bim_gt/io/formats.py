@@ -1,5 +1,7 @@
 """The one list of formats. Each module has `recognises(content)` and `read(content)`."""
 
+from typing import Any
+
 from ..tables.grid import Grid
 from ..tables.table import Draft, Table
 from . import (
@@ -28,7 +30,11 @@ _FORMATS = (
 
 def read_edges(content: Content) -> Draft | Grid | Table:
     """A draft from a format for graphs; else cells, whose meaning is yet to be found."""
-    return next(module for module in _FORMATS if module.recognises(content)).read(content)
+    return format_of(content).read(content)
+
+
+def format_of(content: Content) -> Any:
+    return next(module for module in _FORMATS if module.recognises(content))
 
 
 def is_binary_table(content: Content) -> bool:

@@ -20,6 +20,7 @@ from . import gt_file
 from .content import Content, read_content
 from .formats import read_cells, read_edges
 from .layout import Layout, LayoutKeywords
+from .pieces import read_in_pieces
 
 
 class ReadKeywords(NetworkKeywords, LayoutKeywords, total=False):
@@ -46,6 +47,11 @@ class Request:
         found = read_edges(content)
         return found if isinstance(found, Draft) else to_draft(found, self.hints, content.notes)
 
+    def large_draft(self, path: Any) -> Draft | None:
+        notes: list[str] = []
+        grid = read_in_pieces(path, self.layout, self.hints, notes)
+        return to_draft(grid, self.hints, notes) if grid else None
+
     def node_table(self, nodes: Any, notes: list[str]) -> Table | None:
         if nodes is None or convert.is_frame(nodes) or isinstance(nodes, list | tuple | range):
             return None if nodes is None else convert.node_table(nodes)
@@ -54,6 +60,7 @@ class Request:
 
     def finish(self, draft: Draft, nodes: Any) -> Network:
         """Add the user's node table, and build."""
+        pa.default_memory_pool().release_unused()
         network = network_of(assemble(draft, self.node_table(nodes, draft.notes), self.options))
         pa.default_memory_pool().release_unused()
         return network
@@ -73,6 +80,8 @@ def read_network(path: Any, nodes: Any = None, **keywords: Unpack[ReadKeywords])
     request = Request.of(keywords)
     if convert.is_frame(path):
         return request.finish(convert.edges_draft(path, request.hints), nodes)
+    if draft := request.large_draft(path):
+        return request.finish(draft, nodes)
     content = read_content(path, request.layout)
     if not gt_file.recognises(content) or b"bim_gt_format" not in content.data:
         return request.finish(request.draft(content), nodes)

@@ -1,6 +1,7 @@
 """A first line that gives the numbers of nodes and edges, and so is no edge."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -18,25 +19,29 @@ def _counts(grid: Grid) -> tuple[int, int] | None:
     return (int(row[0]), int(row[1])) if whole else None
 
 
+def _rows_after(grid: Grid) -> int:
+    return len(grid) - 1 + (len(grid.rest.lines) if grid.rest else 0)
+
+
 def _integer_ends(body: Grid) -> np.ndarray | None:
-    ends = pa.concat_arrays([body.column(side, "").cells for side in (0, 1)])
-    if ends.null_count or not flags(pc.ascii_is_decimal(ends)).all():
+    ends = body.table(["", ""]).columns
+    if any(end.is_text and not flags(pc.ascii_is_decimal(end.cells)).all() for end in ends):
         return None
     try:
-        return ends.cast(pa.int64()).unique().to_numpy()
+        return np.union1d(*(end.cells.unique().cast(pa.int64()).to_numpy() for end in ends))
     except pa.ArrowInvalid:
         return None
 
 
 def opens_with_counts(grid: Grid, notes: list[str]) -> bool:
     """Whether the first line gives the numbers of nodes and edges; an error if that is unclear."""
-    counts, rows = _counts(grid), len(grid) - 1
+    counts, rows = _counts(grid), _rows_after(grid)
     if counts is None or rows == 0:
         return False
     (nodes, edges), body = counts, grid.keep(slice(1, None))
     if body.widths.min() > 2 and rows > 1:
         return True  # an edge would have as many cells as the others
-    glance = _integer_ends(body.keep(slice(0, 1000)))
+    glance = _integer_ends(replace(body.keep(slice(0, 1000)), rest=None))
     if glance is None or glance.max() > nodes or nodes > 4 * rows + 1000 * edges:
         return False
     labels = _integer_ends(body)
@@ -69,7 +74,7 @@ def counted_nodes(grid: Grid, notes: list[str]) -> list[Table]:
     """Note the counts, and list the nodes that they promise."""
     if (counts := _counts(grid)) is None:
         raise InputError(f"{grid.place(0)}: counts must be two whole numbers, nodes and edges")
-    (nodes, edges), rows = counts, len(grid) - 1
+    (nodes, edges), rows = counts, _rows_after(grid)
     note = f"{grid.place(0)} gives counts ({nodes:,} nodes, {edges:,} edges) and is no edge."
     notes.append(note + f" Warning: {rows:,} rows follow, not {edges:,}." * (rows != edges))
     labels = _integer_ends(grid.keep(slice(1, None))) if rows else None

@@ -110,7 +110,7 @@ def _bare_table(grid: Grid, hints: Hints, notes: list[str]) -> Table:
 
 
 def _is_split_fraction(table: Table) -> bool:
-    whole, part = (column.cells for column in table.columns[2:])
+    whole, part = (column.text for column in table.columns[2:])
     return bool((flags(pc.equal(whole, "0")) & flags(pc.ascii_is_decimal(part))).all())
 
 
@@ -118,7 +118,7 @@ def _two_sided(table: Table, notes: list[str]) -> Table:
     """KONECT numbers each side of a bipartite network from 1."""
     notes.append(f"{table.place.origin} is bipartite; its labels became left:N and right:N.")
     sides = [
-        replace(column, cells=pc.replace_substring_regex(column.cells, r"^(.+)$", rf"{side}:\1"))
+        replace(column, cells=pc.replace_substring_regex(column.text, r"^(.+)$", rf"{side}:\1"))
         for side, column in zip(("left", "right"), table.columns, strict=False)
     ]
     return replace(table, columns=sides + table.columns[2:])

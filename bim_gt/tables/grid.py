@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import InputError
+from .numbering import as_integers
 from .table import Column, Place, Table
 
 ROWS = pa.large_list(pa.large_string())
@@ -15,10 +16,30 @@ _MOST_COLUMNS = 4096
 
 
 @dataclass(frozen=True)
+class Rest:
+    """The rows of a large file after its opening: by column in pieces, of text or of integers."""
+
+    columns: list[list[pa.Array]]
+    lines: np.ndarray
+
+    def after(self, opening: pa.Array, position: int) -> pa.Array:
+        """A whole column: integers if it is that throughout, and else text."""
+        if position >= len(self.columns):
+            return pa.concat_arrays([opening, pa.nulls(len(self.lines), opening.type)])
+        pieces = [as_integers(opening), *self.columns[position]]
+        if not all(pa.types.is_integer(piece.type) for piece in pieces):
+            kind = pa.large_string()
+        else:
+            kind = pa.int32() if max(pc.max(p).as_py() for p in pieces) < 2**31 else pa.int64()
+        return pa.concat_arrays([piece.cast(kind) for piece in pieces])
+
+
+@dataclass(frozen=True)
 class Grid:
     rows: pa.Array  # lists of trimmed text, which may differ in length
     place: Place
     comments: list[str] = field(default_factory=list)  # those above the first row
+    rest: Rest | None = None  # more rows like the last of these, which only `table` takes in
 
     @classmethod
     def of(cls, rows: pa.Array, place: Place, comments: list[str] | None = None) -> "Grid":
@@ -72,10 +93,17 @@ class Grid:
         inside[inside] = self._filled[at[inside]]
         return Column(name, self.rows.values.take(pa.array(at, mask=~inside)), self.place)
 
-    def columns(self, names: list[str]) -> list[Column]:
+    def table(self, names: list[str], named: bool = True) -> Table:
         if len(names) > _MOST_COLUMNS:
             raise InputError(f"{self.place.origin}: over the limit of {_MOST_COLUMNS:,} columns")
-        return [self.column(position, name) for position, name in enumerate(names)]
+        columns, place = [self.column(at, name) for at, name in enumerate(names)], self.place
+        if rest := self.rest:
+            assert place.lines is not None
+            place = replace(place, lines=np.append(place.lines.astype(np.uint32), rest.lines))
+            columns = [
+                Column(c.name, rest.after(c.cells, at), place) for at, c in enumerate(columns)
+            ]
+        return Table(columns, place, named)
 
     def cells(self) -> tuple[np.ndarray, np.ndarray, pa.Array]:
         """The row, the position and the text of each cell that is not blank."""

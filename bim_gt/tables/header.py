@@ -235,7 +235,8 @@ def numbered_header(grid: Grid, is_header: bool = False) -> int | None:
 def without_numbering(grid: Grid, start: int) -> Table:
     body = grid.keep(slice(1, None))
     names = [str(position + 1 - start) for position in range(body.widths.max())]
-    return Table(body.columns(names)[start:], body.place, named=False)
+    table = body.table(names, named=False)
+    return Table(table.columns[start:], table.place, named=False)
 
 
 def node_header(grid: Grid, chosen: Choices) -> int | None:
@@ -270,7 +271,7 @@ def choose_sheet(tops: Mapping[str, list[list[str]]], wanted: str) -> str:
 def to_table(grid: Grid, header: int | None, notes: list[str]) -> Table:
     if header is None:
         width = int(grid.widths.max(initial=0))
-        return Table(grid.columns([str(i + 1) for i in range(width)]), grid.place, named=False)
+        return grid.table([str(i + 1) for i in range(width)], named=False)
     names = grid.row(header)
     if header:
         notes.append(
@@ -295,7 +296,7 @@ def with_names(body: Grid, names: list[str]) -> Table:
             f"{body.place(row)}: {body.widths[row]} cells under a header of {len(names)}; name "
             "every column, and put quotes around a cell that holds the delimiter"
         )
-    return Table(body.columns(names), body.place)
+    return body.table(names)
 
 
 def asked_headers(chosen: Choices, roles: Mapping[str, list[str]]) -> set[str]:

@@ -94,10 +94,12 @@ def _unify_lookalikes(labels: pa.Array, notes: list[str]) -> pa.Array:
     return pa.array([changes.get(label, label) for label in labels.to_pylist()], labels.type)
 
 
-def _as_integers(cells: pa.Array) -> pa.Array:
+def as_integers(cells: pa.Array) -> pa.Array:
     """The usual case, quickly: digits alone, with no leading zero, that fit 64 bits. Else as is."""
+    if not len(cells) or cells.null_count:
+        return cells
     lengths = pc.binary_length(cells).to_numpy()
-    if not len(cells) or lengths.max() > 18 or not flags(pc.ascii_is_decimal(cells)).all():
+    if lengths.max() > 18 or not flags(pc.ascii_is_decimal(cells)).all():
         return cells
     padded = flags(pc.starts_with(cells, "0")) & (lengths > 1)
     return cells if padded.any() else cells.cast(pa.int64())
@@ -112,9 +114,9 @@ def _distinct(column: Column, notes: list[str]) -> tuple[pa.Array, np.ndarray, b
         column.refuse(~exact, "label", "is not an exact integer; give labels as integers or text")
         column = replace(column, cells=pa.array(values.astype(np.int64)))
     elif column.is_text and not column.place.typed:
-        column = replace(column, cells=_as_integers(column.cells))
+        column = replace(column, cells=as_integers(column.cells))
     kind = column.cells.type
-    values = column.cells.to_numpy() if kind == pa.int64() else np.empty(0)
+    values = column.cells.to_numpy() if kind in (pa.int64(), pa.int32()) else np.empty(0)
     if len(values) and values.min() >= 0 and values.max() < 8 * len(values):
         present = np.zeros(int(values.max()) + 1, bool)  # a table this small beats hashing
         present[values] = True

@@ -1,5 +1,7 @@
 """Tables with a row for every pair, tied or not, and a column that says which."""
 
+import math
+
 import numpy as np
 import pyarrow as pa
 
@@ -13,6 +15,7 @@ from .units import words_of
 _TIE_WORDS = {"tie", "tied", "edge", "link", "linked", "connected", "adjacent", "exists"}
 _NEARLY_ALL = 0.9  # of the pairs, as a few are often left out for want of an answer
 _FEWEST_ROWS = 3
+_ROOTS = 32  # times the root of the rows: so many are looked at first
 
 
 class Pairs:
@@ -21,7 +24,10 @@ class Pairs:
     def __init__(self, source: Column, target: Column):
         self.all_present = self.each_once = False
         rows = len(source.cells)
-        seen = [len(glance(end).text.unique()) for end in (source, target)]
+        # Where all pairs are present, there are about as many labels as the root of the rows.
+        seen = [
+            len(glance(end, _ROOTS * math.isqrt(rows)).text.unique()) for end in (source, target)
+        ]
         if rows < _FEWEST_ROWS or seen[0] * seen[1] > 4 * rows:
             return
         codes = pa.concat_arrays([source.text, target.text]).fill_null("").dictionary_encode()

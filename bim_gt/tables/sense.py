@@ -16,11 +16,9 @@ _MOMENT = r"^(\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}|\d\d?:\d\d(:\d\d)?$)"
 _NO, _YES = r"0([.,]0*)?|false|no|n|f", r"1([.,]0*)?|true|yes|y|t"
 
 
-def glance(column: Column) -> Column:
-    count = len(column.cells)
-    return (
-        column if count <= _GLANCE else column.take(np.linspace(0, count - 1, _GLANCE, dtype=int))
-    )
+def glance(column: Column, rows: int = 0) -> Column:
+    count, rows = len(column.cells), max(rows, _GLANCE)
+    return column if count <= rows else column.take(np.linspace(0, count - 1, rows, dtype=int))
 
 
 def overlap(one: Column, other: Column) -> float:

@@ -17,8 +17,7 @@ _SHAPES = {"matrix": as_matrix, "lists": as_lists}
 def to_draft(cells: Grid | Table, hints: Hints, notes: list[str]) -> Draft:
     if isinstance(cells, Grid) and not len(cells):
         raise InputError(f"{cells.place.origin}: there are no rows")
-    guessing = hints.shape is None and not hints.say_edges and hints.first_line != "counts"
-    if hints.shape in _SHAPES or (guessing and _may_be_shaped(cells)):
+    if hints.shape in _SHAPES or (_is_guessing(hints) and _may_be_shaped(cells)):
         grid = cells if isinstance(cells, Grid) else Grid.of_table(cells)
         for shape, read in _SHAPES.items():
             if hints.shape in (None, shape) and (draft := read(grid, hints, notes)):
@@ -31,10 +30,21 @@ def to_draft(cells: Grid | Table, hints: Hints, notes: list[str]) -> Draft:
     return replace(draft, settled=hints.say_edges)
 
 
+def is_edge_list(grid: Grid, hints: Hints) -> bool:
+    """Whether `to_draft` would take these rows for edges."""
+    if hints.shape in _SHAPES or not len(grid):
+        return False
+    return not _is_guessing(hints) or not any(read(grid, hints, []) for read in _SHAPES.values())
+
+
+def _is_guessing(hints: Hints) -> bool:
+    return hints.shape is None and not hints.say_edges and hints.first_line != "counts"
+
+
 def _may_be_shaped(cells: Grid | Table) -> bool:
     """A typed table is turned into text only if it is wide enough, or has text to split."""
     if isinstance(cells, Grid):
-        return True
+        return cells.rest is None
     columns = cells.columns
     is_wide = len(columns) > 2 or (len(columns) == 2 and columns[1].is_text)
     return (is_wide and 0 < len(columns[0].cells) == len(columns[0].text.unique())) or (
