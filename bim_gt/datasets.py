@@ -12,7 +12,7 @@ from typing import Any, Unpack
 from .errors import InputError, one_of, printable
 from .files import replacing
 from .io.content import read_content
-from .io.networks import ReadKeywords, Request
+from .io.networks import ReadKeywords, Request, read_keywords
 from .network.convert import graph_tool_draft
 from .network.network import Network
 
@@ -57,6 +57,7 @@ def names() -> list[str]:
     return [*_PAPER, *sorted(collection.descriptions)]
 
 
+@read_keywords
 def load(name: str, nodes: Any = None, **keywords: Unpack[ReadKeywords]) -> Network:
     """A network by name. Takes the keywords of `read_network`.
 

@@ -17,7 +17,7 @@ from ..planning.results import Comparison
 from ..planning.robust import robust_plan
 from ..planning.target import least_budget
 from ..planning.trace import trace_cascade
-from ..report.tables import as_json
+from ..report.output import as_json
 from ..tables.units import spoken
 from ..tabular import FORMAT, as_text
 from . import display, job, learning, sources
@@ -79,12 +79,19 @@ def select(
 
     Example: bim-gt select edges.csv --nodes nodes.csv --budget 2000 --deadline 10
     """
-    worth = worth or bool(output.report or output.output)
     if scenario and strategy != "ris":
         raise InputError("only the strategy ris can plan for several scenarios")
-    plain = partial(selection.select, strategy=strategy, worth=worth)
-    question = partial(robust_plan, worth=worth) if scenario else plain
-    job.run(question, source, simulation, planning, output, budget=budget, scenarios=scenario)
+    question: Any = robust_plan if scenario else partial(selection.select, strategy=strategy)
+    job.run(
+        question,
+        source,
+        simulation,
+        planning,
+        output,
+        budget=budget,
+        scenarios=scenario,
+        worth=worth,
+    )
 
 
 @app.command()
@@ -104,9 +111,9 @@ def evaluate(
 
     Example: bim-gt evaluate edges.csv --seeds mine.txt --budget 2000 --deadline 10
     """
-    worth = worth or bool(output.report or output.output)
-    question = partial(evaluation.evaluate, worth=worth)
-    job.run(question, source, simulation, planning, output, seeds, budget=budget)
+    job.run(
+        evaluation.evaluate, source, simulation, planning, output, seeds, budget=budget, worth=worth
+    )
 
 
 @app.command()
@@ -164,9 +171,7 @@ def reach(
 
     Example: bim-gt reach polblogs --target 400 --deadline 5
     """
-    worth = worth or bool(output.report or output.output)
-    question = partial(least_budget, worth=worth)
-    job.run(question, source, simulation, planning, output, target=target)
+    job.run(least_budget, source, simulation, planning, output, target=target, worth=worth)
 
 
 @app.command()

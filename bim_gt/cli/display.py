@@ -12,46 +12,52 @@ from ..errors import printable
 from ..learning.fit import Fit
 from ..planning.record import Result
 from ..report import fit, wording
-from ..tabular import as_text
+from ..report.sheets import Sheet, sheets_of
 
-_MOST_ROWS = 40
-_MOST_INFLUENTIAL = 10
+_MOST_ROWS = 20
 _PATIENCE = 0.5  # seconds before a progress bar appears
 
 
-def say(text: str = "", stream: TextIO | None = None) -> None:
-    """A reader that leaves early, as `head` does, must not keep the files from being written."""
+def say(text: str = "", stream: TextIO | None = None, end: str = "\n") -> None:
+    """A reader that leaves early, as `head` does, is no fault. A full disk is, but only once."""
     try:
-        print(text, file=stream, flush=True)
-    except BrokenPipeError:
+        print(text, file=stream, end=end, flush=True)
+    except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), (stream or sys.stdout).fileno())
+        if text and not stream and not isinstance(error, BrokenPipeError):
+            raise OSError(f"cannot print the answer: {error.strerror}") from None
 
 
 def remark(text: str) -> None:
     say(text, sys.stderr)
 
 
-def show(result: Result) -> None:
-    say("\n".join(wording.answer(result)) + "\n")
-    plan, rows = wording.plan_of(result), result.rows()
-    if plan and plan.worth is None and len(rows) > _MOST_ROWS:
-        say(f"Seeds: {', '.join(map(printable, plan.seeds))}\n")
-    elif rows:
-        show_table([list(rows[0]), *([as_text(cell) for cell in row.values()] for row in rows)])
-        say()
-    settings = {"strategy": plan.strategy} if plan and plan.strategy else {}
-    settings |= wording.settings(result.setup)
+def show(result: Result | Fit) -> None:
+    if isinstance(result, Fit):
+        answer, sheets, settings = fit.answer(result), fit.sheets(result), fit.settings(result)
+    else:
+        answer, sheets, settings = (
+            wording.answer(result),
+            sheets_of(result),
+            wording.settings(result),
+        )
+    say("\n".join(answer) + "\n")
+    for sheet in sheets:
+        _show_sheet(sheet)
     say("; ".join(f"{name} {printable(value)}" for name, value in settings.items()))
 
 
-def show_fit(result: Fit) -> None:
-    say("\n".join(fit.answer(result)) + "\n")
-    show_table(fit.scores(result))
-    rows = [[as_text(cell) for cell in row.values()] for row in result.rows()[:_MOST_INFLUENTIAL]]
-    say()
-    show_table([list(result.columns), *rows])
-    say(f"{fit.COLUMNS}\n")
-    say("; ".join(f"{name} {value}" for name, value in fit.settings(result).items()))
+def _show_sheet(sheet: Sheet) -> None:
+    """Lists of people are cut. Tables of plans are as long as the user asked for."""
+    columns = sheet.columns
+    shown = (
+        min(len(sheet), _MOST_ROWS) if columns[0].heading not in ("plan", "budget") else len(sheet)
+    )
+    rows = [[column.text(row) for column in columns] for row in range(shown)]
+    show_table([[printable(column.heading) for column in columns], *rows])
+    if more := len(sheet) - shown + sheet.unlisted:
+        say(f"... and {more:,} more; --output and --json give them all")
+    say(sheet.aside + "\n" * bool(sheet.aside))
 
 
 def show_table(rows: list[list[str]]) -> None:

@@ -14,12 +14,13 @@ from ..io.seeds import read_names
 from ..learning.fit import Fit
 from ..network.network import Network, snapshot_of
 from ..planning.record import Result
+from ..report.output import as_json, output_kind, write_result
 from ..report.page import check_name, write_report
-from ..report.tables import as_json, output_kind, write_result
 from . import amounts, display, sources
 from .options import Output, Planning, Simulation, Source
 
 _LISTS = ("seeds", "include", "exclude", "candidates", "audience", "rival")
+_WORTH_UNASKED = 1_000_000  # arcs, under which each seed's worth adds at most a second or two
 
 
 def run(
@@ -35,6 +36,7 @@ def run(
     target: str | None = None,
     own_lists: Sequence[str] = (),
     scenarios: list[str] | None = None,
+    worth: bool | None = None,  # None where the question has no such keyword
 ) -> None:
     """Call `question(network, **keywords)`, and deliver its result."""
     typed_sums = budgets or ([] if budget is None else [budget])
@@ -65,6 +67,9 @@ def run(
         if target is not None:
             audience = keywords.get("audience")
             keywords["target"] = amounts.target(target, snapshot, audience, source.decimal)
+        if worth is not None:
+            is_quick = not output.json and len(snapshot.heads) < _WORTH_UNASKED
+            keywords["worth"] = bool(worth or output.report or output.output or is_quick)
         if "at_least" in keywords:
             keywords["at_least"] = amounts.floors(keywords["at_least"], snapshot)
         if address := keywords.pop("scheduler", None):
@@ -100,14 +105,18 @@ def repeatable_command(source: Source) -> str:
 
 
 def deliver(result: Result | Fit, network: Network, output: Output, command: str) -> None:
-    """The answer is printed first, so that a full disk cannot lose it."""
-    if output.json:
-        display.say(as_json(result.to_dict()))
-    elif isinstance(result, Fit):
-        display.show_fit(result)
-    else:
-        display.show(result)
-    display.show_notes(result.notes)
+    """The answer is printed first, so that a full disk cannot lose it; nor can a full output."""
+    try:
+        if output.json:
+            display.say(as_json(result.to_dict()))
+        else:
+            display.show(result)
+    finally:
+        display.show_notes(result.notes)
+        _write(result, network, output, command)
+
+
+def _write(result: Result | Fit, network: Network, output: Output, command: str) -> None:
     if output.output:
         write_result(result, output.output)
         display.remark(f"Wrote {printable(output.output)}")

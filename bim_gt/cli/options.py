@@ -106,7 +106,9 @@ class Output:
 
 
 Budgets = Annotated[list[str], option("Repeat for several.", "B", "--budget")]
-Worth = Annotated[bool, option("Show what the plan would lose without each seed.", None, "--worth")]
+Worth = Annotated[
+    bool, option("Give each seed's worth with --json and on large networks too.", None, "--worth")
+]
 
 
 Command = Callable[..., None]

@@ -6,6 +6,7 @@ from typing import Any, Self, Unpack
 import pyarrow as pa
 
 from ..errors import InputError
+from ..keywords import spelled_out
 from ..network import convert
 from ..network.assemble import assemble
 from ..network.network import Network, network_of
@@ -25,6 +26,9 @@ from .pieces import read_in_pieces
 
 class ReadKeywords(NetworkKeywords, LayoutKeywords, total=False):
     """See `Options`, `Layout` and `Hints`."""
+
+
+read_keywords = spelled_out(ReadKeywords, Options, Layout)
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,7 @@ class Request:
         return network
 
 
+@read_keywords
 def read_network(path: Any, nodes: Any = None, **keywords: Unpack[ReadKeywords]) -> Network:
     """Read an edge table or a graph file, and perhaps a node table. See docs/formats.md.
 

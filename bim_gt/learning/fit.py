@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..network.network import Network, size_of
+from ..errors import InputError
+from ..network.network import Network
 from ..tabular import FORMAT, Tabular, as_text, plain_data
 
 _MOST_IN_JSON = 100
@@ -14,7 +15,8 @@ _MOST_IN_JSON = 100
 class Fit(Tabular):
     """Its table ranks people by `influence`: those whom one adoption of theirs brings directly."""
 
-    network: Network = field(compare=False)
+    _network: Network | None = field(compare=False)
+    size: tuple[int, int]  # of the network: its nodes and arcs
     scores: dict[str, float]  # held-out log-likelihood per adoption; higher is better
     shuffled: float  # the share of the influence that is still found once the order is shuffled
     influenced: float  # the share of adoptions, first ones aside, that is put down to influence
@@ -33,6 +35,13 @@ class Fit(Tabular):
     _notes: tuple[str, ...]
 
     @property
+    def network(self) -> Network:
+        """The same nodes, costs and groups, with the learned probabilities and delays."""
+        if self._network is None:
+            raise InputError("a fit stored as JSON has no network; that is saved apart, as .gt")
+        return self._network
+
+    @property
     def notes(self) -> tuple[str, ...]:
         return self._notes
 
@@ -42,7 +51,7 @@ class Fit(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         values = {name: value for name, value in vars(self).items() if not name.startswith("_")}
-        nodes, arcs = size_of(self.network)
+        nodes, arcs = values.pop("size")
         values |= {
             "network": {"nodes": nodes, "arcs": arcs},
             "calibration": [{"predicted": p, "observed": o} for p, o in self.calibration],

@@ -233,7 +233,8 @@ def _fit(
         "credited": credited[order].tolist(),
     }
     return Fit(
-        network=network_of(network),
+        _network=network_of(network),
+        size=(network.size, len(network.heads)),
         scores=checks.scores,
         shuffled=checks.shuffled,
         influenced=float(credit * model.shares.sum() / log.explained),

@@ -18,7 +18,7 @@ from ..tables.hints import Hints
 from ..tables.labels import Label, Labels
 from . import convert
 from .assemble import assemble
-from .options import NetworkKeywords, Options
+from .options import NetworkKeywords, Options, network_keywords
 from .snapshot import Snapshot, edges_as_added, read_labels, read_maps, values_of
 
 _Kind = TypeVar("_Kind", bound="Network")
@@ -83,6 +83,7 @@ class Network:
         return _holding(_Frozen, held)
 
     @classmethod
+    @network_keywords
     def from_edges(cls, edges: Any, nodes: Any = None, **options: Unpack[NetworkKeywords]) -> Self:
         """From (source, target) pairs or a pandas frame; `nodes` is a list of labels or a frame."""
         checked = Options(**options)
@@ -93,16 +94,19 @@ class Network:
         return _holding(cls, assemble(draft, None, checked))
 
     @classmethod
+    @network_keywords
     def from_networkx(cls, graph: Any, **options: Unpack[NetworkKeywords]) -> Self:
         """From a NetworkX graph, whose attributes are read like a table's columns."""
         return _holding(cls, assemble(convert.networkx_draft(graph), None, Options(**options)))
 
     @classmethod
+    @network_keywords
     def from_scipy(cls, matrix: Any, nodes: Any = None, **options: Unpack[NetworkKeywords]) -> Self:
         """From an adjacency matrix: entry (i, j) is the arc from i to j, and its `weight`."""
         return _holding(cls, assemble(convert.scipy_draft(matrix, nodes), None, Options(**options)))
 
     @classmethod
+    @network_keywords
     def from_graph_tool(cls, graph: gt.Graph, **options: Unpack[NetworkKeywords]) -> Self:
         """From the visible part of a graph, which is left unchanged.
 

@@ -7,6 +7,7 @@ from typing import Any, TypedDict
 import numpy as np
 
 from ..errors import InputError, one_of, quoted
+from ..keywords import spelled_out
 from ..streams import Rng
 from ..tables.roles import ROLES
 
@@ -74,3 +75,6 @@ class Options:
             self.columns or self.reverse or self.ignore_case or self.directed not in (None, True)
         )
         return all(value is None for value in (*values, self.step, self.group)) and not asked
+
+
+network_keywords = spelled_out(NetworkKeywords, Options)

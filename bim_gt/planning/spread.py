@@ -18,21 +18,21 @@ class ByNode(Mapping[Label, float]):
     """A value for each label. `array` has them in the order of the network's nodes."""
 
     def __init__(self, labels: Labels, array: np.ndarray):
-        self._labels, self.array = labels, array
+        self.labels, self.array = labels, array
 
     def __getitem__(self, label: Label) -> float:
-        if (node := self._labels.find(label)) is None:
+        if (node := self.labels.find(label)) is None:
             raise KeyError(label)
         return float(self.array[node])
 
     def __iter__(self) -> Iterator[Label]:
-        return iter(self._labels.tolist())
+        return iter(self.labels.tolist())
 
     def __len__(self) -> int:
         return len(self.array)
 
     def __repr__(self) -> str:
-        first = ", ".join(f"{self._labels[i]!r}: {v:g}" for i, v in enumerate(self.array[:8]))
+        first = ", ".join(f"{self.labels[i]!r}: {v:g}" for i, v in enumerate(self.array[:8]))
         return f"{{{first}{', ...' * (len(self) > 8)}}}"
 
 

@@ -24,6 +24,8 @@ def network(network: Network, plan: Selection, ax: Any = None) -> Any:
     from matplotlib.patheffects import withStroke
 
     snapshot, chance = snapshot_of(network), plan.spread.by_node.array
+    if not len(chance):
+        raise InputError("a stored plan has no chance by node; evaluate its seeds, and draw that")
     if list(plan.spread.by_node) != snapshot.labels.tolist():
         raise InputError("the plan was made for a network with other nodes")
     seeds = snapshot.labels.nodes(plan.seeds, "seeds", [])

@@ -6,12 +6,13 @@ import numpy as np
 
 from ..errors import counted, printable
 from ..learning.fit import Fit
-from ..network.network import size_of
 from ..tabular import as_text
+from .sheets import Column, Sheet
 from .style import BLUE, GREY, axes, finish
 
 _MOSTLY_SURVIVES = 0.8
-COLUMNS = (
+_MOST_PEOPLE = 500
+_COLUMNS = (
     "Influence is how many people one adoption of theirs brings directly. Exposures count the "
     "chances that they had to pass something on, and credited the adoptions put down to them."
 )
@@ -53,13 +54,18 @@ def answer(fit: Fit) -> list[str]:
     return [*sentences, "A log shows association; only an experiment shows cause."]
 
 
-def scores(fit: Fit) -> list[list[str]]:
-    rows = [[name, f"{score:.3f}"] for name, score in fit.scores.items()]
-    return [["model", "held-out score"], *rows]
+def sheets(fit: Fit) -> list[Sheet]:
+    scores = [
+        Column("model", list(fit.scores)),
+        Column("held-out score", list(fit.scores.values()), "{:.3f}".format),
+    ]
+    people = [Column(name, values[:_MOST_PEOPLE]) for name, values in fit.columns.items()]
+    unlisted = max(len(fit.columns["node"]) - _MOST_PEOPLE, 0)
+    return [Sheet("Scores", scores), Sheet("The most influential", people, _COLUMNS, unlisted)]
 
 
 def settings(fit: Fit) -> dict[str, str]:
-    nodes, arcs = size_of(fit.network)
+    nodes, arcs = fit.size
     return {
         "network": f"{counted(nodes, 'node')}, {counted(arcs, 'arc')}",
         "step": fit.step,

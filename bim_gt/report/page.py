@@ -1,6 +1,7 @@
 """The report: one HTML page that needs no other file."""
 
 import base64
+import hashlib
 import io
 import os
 import warnings
@@ -13,12 +14,15 @@ from ..files import PathLike, write_text
 from ..learning.fit import Fit
 from ..network.network import Network
 from ..planning.record import Result
-from ..planning.results import Comparison, Selection
+from ..planning.results import Comparison
 from ..planning.spread import Spread
-from ..tabular import Tabular, as_text
-from . import charts, drawing, fit, wording
+from ..tables.label_lists import FORMULA
+from . import charts, curves, fit, sheets, wording
+from .territory import territory
+from .units import Units, amount
 
-_ROWS_IN_VIEW = 12
+_MOST_CELLS = 30_000  # of one table; and of all the slider's lists together
+_MOST_NAMES = 30  # of those who join or leave a list
 _OTHER_KINDS = frozenset({
     ".pdf", ".doc", ".docx", ".odt", ".rtf", ".ppt", ".pptx", ".xls", ".xlsx", ".ods", ".csv",
     ".json", ".md", ".tex", ".png", ".jpg", ".jpeg", ".svg", ".gt",
@@ -33,21 +37,28 @@ def write_report(
 ) -> None:
     """Write the answer, its table, its plots and its settings as one page.
 
-    With the `network`, a plan is drawn on it. `inputs` is listed with the settings: use it for
-    what a result cannot know, such as the files and spellings that the network came from.
+    With the `network`, it shows which seeds reach whom. `inputs` is listed with the settings: use
+    it for what a result cannot know, such as the files and spellings that the network came from.
     """
     import jinja2
 
-    source = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
-    template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(
-        source
+    source, style, script = (
+        resources.files(__package__).joinpath(f"page.{kind}").read_text(encoding="utf-8")
+        for kind in ("html", "css", "js")
     )
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.filters["printable"] = printable
     parts = _of_fit(result) if isinstance(result, Fit) else _of_plan(result, network)
     settings = parts.pop("settings") | dict(inputs or {}) | {"bim_gt": metadata.version("bim_gt")}
-    page = template.render(
+    page = environment.from_string(source).render(
         figures=[(caption, _embedded(ax)) for caption, ax in parts.pop("figures")],
-        notes=[printable(note) for note in result.notes],
-        settings={printable(name): printable(value) for name, value in settings.items()},
+        notes=result.notes,
+        settings=settings,
+        style=style,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        formula=FORMULA.pattern,
+        most_cells=_MOST_CELLS,
         **parts,
     )
     write_text(path, page)
@@ -63,56 +74,79 @@ def check_name(path: PathLike) -> None:
 
 
 def _of_plan(result: Result, network: Network | None) -> dict[str, Any]:
-    tables = [_table("Seeds" if wording.plan_of(result) else "Results", result)]
-    if isinstance(result, Comparison):
-        tables.append(_table("Seeds of the best plan", wording.best_of(result)))
+    plan, tables, is_curve = (
+        wording.plan_of(result),
+        sheets.sheets_of(result),
+        curves.is_curve(result),
+    )
+    if isinstance(result, Comparison) and not is_curve and plan and plan.seeds:
+        tables += [sheets.seeds(plan, "Seeds of the best plan"), sheets.groups(plan.spread)]
+    if plan and plan.seeds and network is not None and not is_curve:
+        tables.append(territory(network, plan))
     return {
+        "title": "Campaign plan",
         "answer": wording.answer(result),
+        "slider": _slider(result) if isinstance(result, Comparison) and is_curve else None,
         "tables": tables,
-        "figures": _figures(result, network),
-        "settings": wording.settings(result.setup) | _question(result),
+        "figures": _figures(result),
+        "caveats": [
+            "Reach counts the seeds themselves, and each person by their payoff, which is 1 unless "
+            "given. ± is one standard error of the simulation.",
+            "No figure allows for error in the probabilities and delays that were put in.",
+        ],
+        "settings": wording.settings(result) | wording.asked(result.setup),
     }
 
 
 def _of_fit(result: Fit) -> dict[str, Any]:
-    header, *scores = fit.scores(result)
-    heading, columns, rows, more = _table("The most influential", result)
     return {
+        "title": "What the log shows",
         "answer": fit.answer(result),
-        "tables": [("Scores", header, scores, []), (heading, columns, rows, more[:100])],
+        "slider": None,
+        "tables": fit.sheets(result),
         "figures": [
             ("Predicted against observed, on held-out cascades.", fit.calibration(result)),
             ("The learned delays.", fit.learned_delays(result)),
         ],
+        "caveats": [],
         "settings": fit.settings(result),
     }
 
 
-def _table(heading: str, result: Tabular) -> tuple[Any, ...]:
-    rows = [[as_text(cell) for cell in row.values()] for row in result.rows()]
-    columns = [name.replace("_", " ") for name in result.columns]
-    return heading, columns, rows[:_ROWS_IN_VIEW], rows[_ROWS_IN_VIEW:]
+def _slider(curve: Comparison) -> dict[str, Any]:
+    """A panel for each plan. The page opens where returns fall off."""
+    steps, units = curves.steps_of(curve), Units(curve.setup)
+    opening, panels = curves.knee(steps) or steps[-1], []
+    tables = [[sheets.groups(s.plan.spread), sheets.seeds(s.plan)] for s in steps]
+    all_fit = sum(len(t) * len(t.columns) for pair in tables for t in pair) <= _MOST_CELLS
+    for step, pair in zip(steps, tables, strict=True):
+        bought = "nothing that the runs can tell"
+        if step.price is not None:
+            bought = f"{amount(step.more_reach)} more, at {units.money(step.price)} a {units.one}"
+        changes = [
+            f"The last {units.money(step.more_money)} buys {bought}.",
+            f"Joining: {wording.listed(step.joined, _MOST_NAMES)}.",
+            f"Leaving: {wording.listed(step.left, _MOST_NAMES)}.",
+        ]
+        panels.append({
+            "budget": units.money(step.budget),
+            "answer": wording.answer(step.plan)[:-1],
+            "changes": changes * (step is not steps[0]),
+            "tables": pair * (all_fit or step is opening),
+        })  # fmt: skip
+    return {"panels": panels, "opening": steps.index(opening)}
 
 
-def _question(result: Result) -> dict[str, Any]:
-    plan = wording.plan_of(result)
-    asked = {"strategy": plan.strategy, "budget": as_text(plan.budget)} if plan else {}
-    return {name: value for name, value in asked.items() if value} | result.setup.planning
-
-
-def _figures(result: Result, network: Network | None) -> Iterator[tuple[str, Any]]:
-    plan = wording.plan_of(result)
+def _figures(result: Result) -> Iterator[tuple[str, Any]]:
+    plan, which = wording.plan_of(result), "the plan"
     if isinstance(result, Comparison):
-        yield "The spread of each plan, measured on the same runs.", charts.comparison(result)
-        plan = wording.best_of(result)
-    spread: Selection | Spread | None = result if isinstance(result, Spread) else plan
-    which = "the best plan" if isinstance(result, Comparison) else "the plan"
+        yield "What each plan is expected to reach.", charts.comparison(result)
+        which = "the plan for the highest budget" if curves.is_curve(result) else "the best plan"
+    spread = result if isinstance(result, Spread) else plan and plan.spread
     if spread is not None:
-        yield f"How far {which} has spread by each step.", charts.reach_over_time(spread)
+        yield f"How far {which} has spread over time.", charts.reach_over_time(spread)
     if plan and plan.worth:
         yield "Seeds high and to the left give most for the money.", charts.seed_worth(plan)
-    if plan and network is not None:
-        yield f"Whom {which} is likely to reach.", drawing.network(network, plan)
 
 
 def _embedded(ax: Any) -> str:

@@ -1,0 +1,61 @@
+"""The names that `bim_gt` offers."""
+
+from . import datasets, plots, strategies
+from .coverage.precision import Certificate
+from .engines.pools import WorkerError
+from .errors import InputError
+from .io.networks import read_network
+from .io.seeds import read_seeds
+from .learning.fit import Fit
+from .learning.learn import learn
+from .network.network import Network
+from .planning.comparison import compare
+from .planning.curve import budget_curve
+from .planning.evaluation import certify, estimate_spread, evaluate
+from .planning.results import Comparison, RobustPlan, Selection, TargetPlan
+from .planning.robust import robust_plan
+from .planning.selection import select
+from .planning.spread import Spread
+from .planning.target import least_budget
+from .planning.trace import Cascade, trace_cascade
+from .report.output import write_result
+from .report.page import write_report
+from .report.stored import read_result
+from .strategies.base import Choice, Problem, Strategy
+from .strategies.registry import strategy_names
+
+__all__ = [
+    "Cascade",
+    "Certificate",
+    "Choice",
+    "Comparison",
+    "Fit",
+    "InputError",
+    "Network",
+    "Problem",
+    "RobustPlan",
+    "Selection",
+    "Spread",
+    "Strategy",
+    "TargetPlan",
+    "WorkerError",
+    "budget_curve",
+    "certify",
+    "compare",
+    "datasets",
+    "estimate_spread",
+    "evaluate",
+    "learn",
+    "least_budget",
+    "plots",
+    "read_network",
+    "read_result",
+    "read_seeds",
+    "robust_plan",
+    "select",
+    "strategies",
+    "strategy_names",
+    "trace_cascade",
+    "write_report",
+    "write_result",
+]

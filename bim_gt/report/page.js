@@ -1,0 +1,67 @@
+"use strict";
+// The page reads without this. It adds the slider, and sorting, filtering and CSV to each table.
+
+const formula = new RegExp(`^(?:${document.documentElement.dataset.formula})`);
+const collator = new Intl.Collator(undefined, { numeric: true });
+
+function make(tag, properties) {
+  return Object.assign(document.createElement(tag), properties);
+}
+
+// A spreadsheet must not run text that begins as a formula does.
+function asCsv(cell) {
+  const text = cell.textContent;
+  return cell.dataset.v ?? `"${formula.test(text) ? "'" : ""}${text.replaceAll('"', '""')}"`;
+}
+
+function download(table, name) {
+  const rows = [...table.rows].filter((row) => !row.hidden);
+  const lines = rows.map((row) => [...row.cells].map(asCsv).join(",") + "\r\n");
+  const href = URL.createObjectURL(new Blob(["\ufeff", ...lines], { type: "text/csv" }));
+  make("a", { href, download: `${name.toLowerCase().replace(/\W+/g, "-")}.csv` }).click();
+}
+
+function compare(one, other) {
+  if (one.dataset.v && other.dataset.v) return one.dataset.v - other.dataset.v;
+  return collator.compare(one.textContent, other.textContent);
+}
+
+function sort(table, heading) {
+  const rising = heading.getAttribute("aria-sort") !== "ascending";
+  for (const other of table.tHead.rows[0].cells) other.removeAttribute("aria-sort");
+  heading.setAttribute("aria-sort", rising ? "ascending" : "descending");
+  const at = heading.cellIndex, rows = [...table.tBodies[0].rows];
+  rows.sort((one, other) => compare(one.cells[at], other.cells[at]) * (rising ? 1 : -1));
+  table.tBodies[0].replaceChildren(...rows);
+}
+
+function filter(table, text) {
+  for (const row of table.tBodies[0].rows) {
+    row.hidden = ![...row.cells].some((cell) => cell.textContent.toLowerCase().includes(text));
+  }
+}
+
+for (const sheet of document.querySelectorAll(".sheet")) {
+  const table = sheet.querySelector("table"), title = sheet.firstElementChild;
+  for (const heading of table.tHead.rows[0].cells) {
+    heading.replaceChildren(make("button", { textContent: heading.textContent }));
+    heading.onclick = () => sort(table, heading);
+  }
+  const search = make("input", { type: "search", placeholder: "Filter", ariaLabel: "Filter" });
+  search.oninput = () => filter(table, search.value.toLowerCase());
+  const save = make("button", { textContent: "CSV", title: "Download the rows shown" });
+  save.onclick = () => download(table, title.textContent);
+  title.after(make("div", { className: "tools" }));
+  title.nextSibling.append(search, save);
+}
+
+const slider = document.querySelector("#slider > input");
+if (slider) {
+  const panels = [...document.querySelectorAll(".panel")];
+  slider.hidden = false;
+  slider.oninput = () => {
+    panels.forEach((panel, index) => { panel.hidden = index !== slider.valueAsNumber; });
+    const budget = panels[slider.valueAsNumber].dataset.budget;
+    document.querySelector("#slider output").value = slider.ariaValueText = budget;
+  };
+}
