@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 import bim_gt as bim
+from experiments import game
 from experiments.paper.study import Study
 
 TOP = Path(__file__).parents[1]
@@ -102,3 +103,10 @@ def test_a_pages_links_lead_somewhere_and_its_code_runs(page, tmp_path, monkeypa
             assert re.match(
                 ".*".join(map(re.escape, shown.strip().split("..."))), printed, re.DOTALL
             ), printed
+
+
+def test_the_game_is_played_to_the_end():
+    network = bim.datasets.load("karate", probability=0.3, delay="poisson:1-4", rng=0)
+    (blind, aware, _), behind, (_, settled, *_) = game.play(network, 2, 6, turns=12)
+    assert float(blind) <= float(aware) == float(behind[0]) > float(behind[-1])
+    assert settled == "yes"

@@ -50,7 +50,7 @@ for (const sheet of document.querySelectorAll(".sheet")) {
   const search = make("input", { type: "search", placeholder: "Filter", ariaLabel: "Filter" });
   search.oninput = () => filter(table, search.value.toLowerCase());
   const save = make("button", { textContent: "CSV", title: "Download the rows shown" });
-  save.onclick = () => download(table, title.textContent);
+  save.onclick = () => download(table, sheet.dataset.name);
   title.after(make("div", { className: "tools" }));
   title.nextSibling.append(search, save);
 }

@@ -33,7 +33,6 @@ class Sheet:
     all_columns: list[Column]
     aside: str = ""
     unlisted: int = 0  # rows that were left out
-    has_total: bool = False  # in its last row
 
     @property
     def columns(self) -> list[Column]:
@@ -42,13 +41,8 @@ class Sheet:
 
     @property
     def darkest(self) -> float:
-        """The value of the darkest shade."""
-        shaded = (
-            v
-            for c in self.all_columns
-            if c.shaded
-            for v in c.values[: -1 if self.has_total else None]
-        )
+        """The value of the darkest shade. The last row is a total, and has none."""
+        shaded = (v for c in self.all_columns if c.shaded for v in c.values[:-1])
         return max(shaded, default=0) or 1
 
     def __len__(self) -> int:
@@ -94,7 +88,7 @@ def groups(spread: Spread) -> Sheet:
     names = sorted(shares, key=shares.__getitem__)[:_MOST_NODES]
     columns = [
         Column("group", names),
-        Column("share", [shares[name] for name in names], percent, shaded=True),
+        Column("share", [shares[name] for name in names], percent),
         Column("floor", [floors.get(str(name)) for name in names], percent),
     ]
     return Sheet("Groups", columns, unlisted=len(shares) - len(names))
@@ -164,7 +158,7 @@ def _scenarios(result: RobustPlan) -> Sheet:
 def _alternatives(result: RobustPlan) -> Sheet:
     rows = [result.shares, *result.alternatives.values()]
     names = ["this one", *(f"made for {name}" for name in result.alternatives)]
-    under = [Column(f"under {n}", [row[n] for row in rows], percent, True) for n in result.plans]
+    under = [Column(f"under {n}", [row[n] for row in rows], percent) for n in result.plans]
     aside = "Each figure is a share of what the best of these plans gets under that scenario."
     return Sheet("If we had bet on one scenario", [Column("plan", names), *under], aside)
 

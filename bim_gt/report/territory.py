@@ -32,24 +32,27 @@ def territory(network: Network, plan: Selection) -> Sheet:
     trial = estimate_spread(frozen, plan.seeds, runs=1, **settings).by_node.array.sum()
     runs = int(np.clip(_VISITS / max(trial, 1), _FEWEST_RUNS, _MOST_RUNS))
     whole = estimate_spread(frozen, plan.seeds, runs=runs, **settings)
-    names, place = _places(snapshot, whole.by_node.array)
-
-    def row(spread: Spread) -> tuple[Any, ...]:
-        people = np.bincount(place, spread.by_node.array, len(names)).tolist()
-        half = int(np.searchsorted(spread.by_time, spread.by_time[-1] / 2))
-        return *people, half if spread.mean else None
-
     seeds = [plan.seeds[i] for i in wording.by_worth(plan)[:_SEEDS]]
-    rows = [row(estimate_spread(frozen, [seed], runs=runs, **settings)) for seed in seeds]
-    *by_place, halves = zip(*rows, row(whole), strict=True)
+    spreads = [*(estimate_spread(frozen, [seed], runs=runs, **settings) for seed in seeds), whole]
+    names, place = _places(snapshot, np.sum([s.by_node.array for s in spreads[:-1]], axis=0))
+    by_place = np.transpose([np.bincount(place, s.by_node.array, len(names)) for s in spreads])
     columns = [
         Column("seed", [*seeds, "the whole plan"]),
-        *(Column(n, values, _people, True) for n, values in zip(names, by_place, strict=True)),
-        Column("half of it within", halves, units.span),
+        *(
+            Column(n, values, _people, True)
+            for n, values in zip(names, by_place.tolist(), strict=True)
+        ),
+        Column("half passed on within", list(map(_halfway, spreads)), units.span),
     ]
     kind = "group" if snapshot.groups else "community, named for its best-linked member"
     aside = f"People reached in each {kind}, if that seed were hired alone, over {runs:,} runs."
-    return Sheet("Who reaches whom, and how soon", columns, aside, has_total=True)
+    return Sheet("Who reaches whom, and how soon", columns, aside)
+
+
+def _halfway(spread: Spread) -> int | None:
+    """The step by which half is reached of those who are not at once."""
+    first, last = spread.by_time[[0, -1]]
+    return int(np.searchsorted(spread.by_time, (first + last) / 2)) if last > first else None
 
 
 def _people(count: float) -> str:
@@ -57,7 +60,7 @@ def _people(count: float) -> str:
 
 
 def _places(network: Snapshot, chance: np.ndarray) -> tuple[list[str], np.ndarray]:
-    """The names of those that the plan reaches most, and each node's place among them."""
+    """The names of those that are reached most, and each node's place among them."""
     if groups := network.groups:
         of = groups.of
     else:

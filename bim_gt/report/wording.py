@@ -171,7 +171,8 @@ def _proof(plan: Selection) -> list[str]:
     if not ((proof := plan.certificate) and proof.upper_bound):
         return []
     return [
-        f"The expected {_VALUES[plan.setup.goal]} is at least {surely(proof.ratio)} of the best possible for this budget"
+        f"The expected {_VALUES[plan.setup.goal]} is at least {surely(proof.ratio)} of the best "
+        "possible for this budget"
         f"{' and these floors' * bool(plan.floors)}, proved with {_confidence(proof)}. "
         "One campaign may do better or worse."
     ]

@@ -1,32 +1,40 @@
-"""Print the tables of docs/performance.md. The rivals come with `pip install '.[rivals]'`."""
+"""Print the tables of docs/performance.md. The libraries come with `pip install '.[rivals]'`."""
 
 import argparse
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 
-from . import cascades, scaling, selection
-
-_PARTS = {
-    "cascades": cascades.rivals,
-    "engines": cascades.engines,
-    "selection": selection.rivals,
-    "workers": scaling.workers,
-    "cluster": scaling.cluster,
-    "large": scaling.large,
-    "reading": scaling.reading,
-    "start-up": scaling.start_up,
-}
+from . import cascades, goals, scaling, selection
 
 
 def main() -> None:
+    parts: dict[str, Callable[[], str]] = {
+        "selection": lambda: selection.programs(asked.subsim, asked.pacim),
+        "cascades": partial(cascades.rivals, "laic"),
+        "threshold-cascades": partial(cascades.rivals, "linear-threshold"),
+        "threshold-selection": selection.threshold,
+        "corners": goals.corners,
+        "small": goals.small,
+        "one-run": cascades.one_run,
+        "engines": cascades.engines,
+        "workers": scaling.workers,
+        "cluster": scaling.cluster,
+        "large": lambda: scaling.large(asked.arcs),
+        "reading": scaling.reading,
+        "start-up": scaling.start_up,
+    }
     parser = argparse.ArgumentParser(prog="python -m experiments.benchmarks", description=__doc__)
-    parser.add_argument(
-        "parts", nargs="*", metavar="PART", help=f"of {', '.join(_PARTS)}; all by default"
-    )
-    parts = parser.parse_args().parts or list(_PARTS)
-    if unknown := set(parts) - set(_PARTS):
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; or all")
+    parser.add_argument("--subsim", type=Path, help="the SUBSIM program")
+    parser.add_argument("--pacim", type=Path, help="PaC-IM's program, IM")
+    parser.add_argument("--arcs", type=int, nargs="+", default=[10**7], help="the sizes for large")
+    asked = parser.parse_args()
+    if unknown := set(asked.parts) - set(parts):
         parser.error(f"unknown part {min(unknown)}")
-    for part in parts:
+    for part in asked.parts or parts:
         try:
-            print(f"## {part}\n\n{_PARTS[part]()}", flush=True)
+            print(f"## {part}\n\n{parts[part]()}", flush=True)
         except ModuleNotFoundError as error:
             print(f"## {part}\n\nSkipped: {error}. Install the rivals and dask extras.\n")
 

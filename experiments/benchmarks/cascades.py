@@ -7,30 +7,40 @@ from functools import partial
 import bim_gt as bim
 
 from .. import markdown
-from .contest import PAPER, for_cynetdiff, for_pynetim, hubs, race
+from .contest import NETWORKS, PAPER, for_cynetdiff, for_pynetim, hubs, race
 
-_NETWORKS = ["email-eu-core", "facebook", "phy", "polblogs", "email-Enron", "cond-mat-2005"]
 _RUNS = 10_000
 _RIVAL_RUNS = 1000  # their set-up is not timed, so their rate does not depend on this
 
 
-def rivals() -> str:
-    """The classic cascade, beside CyNetDiff and PyNetIM."""
+def rivals(rule: str) -> str:
+    """With unit delays, beside CyNetDiff and PyNetIM, whose spreads must agree with ours."""
     import pynetim
 
+    is_cascade = rule == "laic"
+    kind = pynetim.IndependentCascadeModel if is_cascade else pynetim.LinearThresholdModel
     rows, ratios = [], []
-    for name in _NETWORKS:
-        for probability in ("0.1", "trivalency", "weighted-cascade"):
-            network = bim.datasets.load(name, probability=probability, rng=0)
+    for name in NETWORKS:
+        for probability in ["0.1", "trivalency"] * is_cascade + ["weighted-cascade"]:
+            network = bim.datasets.load(name, probability=probability, rng=0).freeze()
             vertices, labels = hubs(network)
-            model = pynetim.IndependentCascadeModel(for_pynetim(network), set(vertices))
+            model = kind(for_pynetim(network), set(vertices))
             found = race(
                 {
                     "ours": partial(
-                        bim.estimate_spread, network, labels, runs=_RUNS, workers=1, rng=0
+                        bim.estimate_spread,
+                        network,
+                        labels,
+                        rule=rule,
+                        runs=_RUNS,
+                        workers=1,
+                        rng=0,
                     ),
                     "cy": partial(
-                        for_cynetdiff(network).compute_marginal_gains, vertices, [], _RIVAL_RUNS
+                        for_cynetdiff(network, rule).compute_marginal_gains,
+                        vertices,
+                        [],
+                        _RIVAL_RUNS,
                     ),
                     "py": partial(model.run_monte_carlo_diffusion, _RIVAL_RUNS, 0),
                 },
@@ -69,9 +79,9 @@ def engines() -> str:
             del os.environ["BIM_GT_ISA"]
 
     sets, rows = [], []
-    for name in _NETWORKS[:3]:
+    for name in NETWORKS[:3]:
         for model, options, deadline in (("classic", {}, None), ("delayed", PAPER, 10)):
-            network = bim.datasets.load(name, **options)
+            network = bim.datasets.load(name, **options).freeze()
             labels = hubs(network)[1]
             contestants = {}
             for instruction_set in ("avx512", "avx2", "portable"):
@@ -84,11 +94,22 @@ def engines() -> str:
                     continue  # this processor lacks it
             sets = list(contestants)
             slow = partial(
-                bim.estimate_spread, network, labels, deadline=deadline, runs=150, workers=1
+                bim.estimate_spread, network, labels, deadline=deadline, runs=1000, workers=1
             )
             found = race(
                 {**contestants, "graph-tool": partial(slow, engine="graph-tool")}, rounds=2
             )
-            rates = [3000 / found[s][0] for s in sets] + [150 / found["graph-tool"][0]]
+            rates = [3000 / found[s][0] for s in sets] + [1000 / found["graph-tool"][0]]
             rows.append([name, model, *(f"{rate:,.0f}" for rate in rates)])
     return markdown.table(["network", "model", *sets, "graph-tool engine"], rows)
+
+
+def one_run() -> str:
+    """What a call costs apart from its runs."""
+    network = bim.datasets.load("facebook")
+    labels, rows = hubs(network)[1], []
+    for name, each in (("frozen", network.freeze()), ("with its graph in use", network)):
+        call = partial(bim.estimate_spread, each, labels, workers=1, rng=0)
+        (one, _), (many, _) = race({str(n): partial(call, runs=n) for n in (1, 1000)}, 20).values()
+        rows.append([name, f"{1000 * one:.2f}", f"{1000 * many:.1f}", f"{one / many:.2f}"])
+    return markdown.table(["Facebook", "1 run, ms", "1,000 runs, ms", "ratio"], rows)

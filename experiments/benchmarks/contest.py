@@ -9,6 +9,7 @@ import numpy as np
 
 import bim_gt as bim
 
+NETWORKS = ["email-eu-core", "facebook", "phy", "polblogs", "email-Enron", "cond-mat-2005"]
 PAPER: dict[str, Any] = {"cost": "50-100", "delay": "poisson:1-20", "rng": 0}
 
 
@@ -25,20 +26,24 @@ def race(contestants: Mapping[str, Callable[[], Any]], rounds: int) -> dict[str,
     return best
 
 
-def hubs(network: bim.Network) -> tuple[list[int], list[int | str]]:
-    """The 50 nodes of highest out-degree, as vertices and as labels."""
+def hubs(network: bim.Network, count: int = 50) -> tuple[list[int], list[int | str]]:
+    """The nodes of highest out-degree, as vertices and as labels."""
     graph, labels = network.graph, network.labels
     degrees = graph.get_out_degrees(graph.get_vertices()).astype(int)
-    vertices = np.argsort(-degrees, kind="stable")[:50].tolist()
+    vertices = np.argsort(-degrees, kind="stable")[:count].tolist()
     return vertices, [labels[vertex] for vertex in vertices]
 
 
-def for_cynetdiff(network: bim.Network) -> Any:
-    from cynetdiff.models import IndependentCascadeModel
+def for_cynetdiff(network: bim.Network, rule: str) -> Any:
+    from cynetdiff.models import IndependentCascadeModel, LinearThresholdModel
 
     tails, heads, chances = arcs(network)
     starts = np.searchsorted(tails, np.arange(network.graph.num_vertices()))
     arrays = array.array("I", starts.tolist()), array.array("I", heads.tolist())
+    if rule == "linear-threshold":
+        # Rounded down, so that no sum passes 1 in single precision.
+        weights = array.array("f", (chance * (1 - 1e-4) for chance in chances))
+        return LinearThresholdModel(*arrays, influence=weights, rng=0)
     return IndependentCascadeModel(*arrays, activation_probs=array.array("f", chances), rng=0)
 
 

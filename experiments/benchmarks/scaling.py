@@ -26,31 +26,25 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, output, sep="\\n")
 
 
 def workers() -> str:
-    """Two workers against one."""
-    network = bim.datasets.load("facebook", **PAPER)
-    cascades = partial(bim.estimate_spread, network, hubs(network)[1], deadline=10, rng=0)
-    sets = partial(bim.select, network, 100, deadline=10, runs=1, rng=0)
+    """A whole `select` on two workers against one."""
     rows = []
-    for engine, task, call in (
-        ("native", "30,000 cascades", partial(cascades, runs=30_000)),
-        (
-            "native",
-            "1,000,000 reverse sets",
-            partial(sets, strategy=bim.strategies.ApproxCelf(10**6)),
-        ),
-        ("graph-tool", "2,000 cascades", partial(cascades, runs=2000)),
-        (
-            "graph-tool",
-            "200,000 reverse sets",
-            partial(sets, strategy=bim.strategies.ApproxCelf(200_000)),
-        ),
+    for name, options, budget, deadline, engine in (
+        ("facebook", PAPER, 2000, 10, "native"),
+        ("phy", PAPER, 2000, 10, "native"),
+        ("phy", PAPER, 16_000, 10, "native"),
+        ("facebook", {"probability": "weighted-cascade"}, 50, None, "native"),
+        ("phy", {"probability": "weighted-cascade"}, 50, None, "native"),
+        ("phy", {"probability": 0.1}, 50, None, "native"),
+        ("facebook", PAPER, 2000, 10, "graph-tool"),
     ):
-        found = race({str(n): partial(call, engine=engine, workers=n) for n in (2, 1)}, rounds=4)
+        network = bim.datasets.load(name, **options).freeze()
+        call = partial(bim.select, network, budget, deadline=deadline, engine=engine, rng=0)
+        found = race({str(n): partial(call, workers=n) for n in (2, 1)}, rounds=3)
         one, two = found["1"][0], found["2"][0]
-        rows.append([engine, task, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"])
-    return markdown.table(
-        ["engine", "Facebook, delayed", "1 worker, s", "2 workers, s", "speed-up"], rows
-    )
+        case = f"{name}, {options.get('probability', 'delayed')}, {budget:,}"
+        rows.append([case, engine, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"])
+    header = ["network, setting, budget", "engine", "1 worker, s", "2 workers, s", "speed-up"]
+    return markdown.table(header, rows)
 
 
 def cluster() -> str:
@@ -74,22 +68,24 @@ def cluster() -> str:
     return markdown.table(["Facebook, delayed", "threads, s", "Dask, s", "times as long"], rows)
 
 
-def large() -> str:
-    """From a file to a certified plan, in a process of its own."""
-    options = "--budget 16000 --deadline 10 --cost 50-100 --delay poisson:1-20 --runs 1000 --rng 0"
-    with tempfile.TemporaryDirectory() as folder:
-        files = {f"{n:,}": _heavy_tailed(Path(folder), n, 10 * n) for n in (100_000, 1_000_000)}
-        found = race(
-            {n: partial(_command, "select", str(f), *options.split()) for n, f in files.items()}, 2
-        )
-    first, rows = next(iter(found.values()))[0], []
-    for nodes, (seconds, (answer, peak)) in found.items():
-        sizes = nodes, f"{answer['network']['arcs']:,}", f"{answer['spread']['mean']:,.0f}"
-        costs = f"{seconds:.1f}", f"{seconds / first:.1f}", f"{peak / 1e9:.2f}"
-        rows.append([*sizes, f"{answer['certificate']['ratio']:.3f}", *costs])
-    return markdown.table(
-        ["nodes", "arcs", "spread", "proved", "seconds", "times the first", "peak GB"], rows
-    )
+def large(sizes: list[int]) -> str:
+    """From a file to 50 proved seeds with every default, in a process of its own."""
+    rows = []
+    for arcs in sizes:
+        with tempfile.TemporaryDirectory() as folder:
+            path = _heavy_tailed(Path(folder), arcs // 10, arcs)
+            options = "--budget", "50", "--probability", "weighted-cascade", "--rng", "0"
+            call = partial(_command, "select", str(path), *options)
+            seconds, (answer, peak) = race({"": call}, 1)[""]
+            edges = np.column_stack([c.to_numpy() for c in pyarrow.csv.read_csv(path).columns])
+        theirs = race({"": partial(gt.Graph().add_edge_list, edges)}, 1)[""][0]
+        rows.append([
+            f"{answer['network']['arcs']:,}", f"{answer['spread']['runs']:,}",
+            f"{answer['certificate']['ratio']:.3f}", f"{seconds:.1f}", f"{seconds / theirs:.1f}",
+            f"{peak / 1e9:.2f}",
+        ])  # fmt: skip
+    header = ["arcs", "runs", "proved", "seconds", "times graph-tool's `add_edge_list`", "peak GB"]
+    return markdown.table(header, rows)
 
 
 def reading() -> str:
@@ -122,7 +118,7 @@ def start_up() -> str:
     """Whole processes, beside one that only imports graph-tool."""
     commands = {
         "import graph_tool": ["-c", "import graph_tool"],
-        "import bim_gt": ["-c", "import bim_gt"],
+        "from bim_gt import select": ["-c", "from bim_gt import select"],
         "bim-gt select karate --budget 3": ["-m", "bim_gt", "select", "karate", "--budget", "3"],
     }
     run = partial(subprocess.run, check=True, capture_output=True)

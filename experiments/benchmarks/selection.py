@@ -1,45 +1,101 @@
-"""Choosing 50 seeds under weighted cascade on one thread, beside PyNetIM."""
+"""Choosing seeds on one thread, beside the research programs and PyNetIM."""
 
+import itertools
+import tempfile
+from collections import defaultdict
 from functools import partial
-from typing import Any
+from pathlib import Path
+from statistics import geometric_mean
 
 import bim_gt as bim
 
 from .. import markdown
-from .contest import for_pynetim, race
+from .contest import NETWORKS, for_pynetim, race
+from .programs import PacIm, Subsim
+
+_DIRECTED = ("email-eu-core", "polblogs")
+_ROUNDS = 3
 
 
-def rivals() -> str:
+def programs(subsim: Path | None, pacim: Path | None) -> str:
+    """Ours includes the proof. Neither side's time includes loading, or measuring the spread."""
+    if subsim is None:
+        return "Skipped: give the program's path with --subsim, and PaC-IM's with --pacim.\n"
+    rows, ratios = [], defaultdict(list)
+    for name, probability in itertools.product(NETWORKS, ("weighted-cascade", "0.1")):
+        network = bim.datasets.load(name, probability=probability).freeze()
+        with tempfile.TemporaryDirectory() as folder:
+            given = Path(folder), network, probability
+            theirs = Subsim(subsim, *given)
+            sketches = (
+                pacim and probability == "0.1" and name not in _DIRECTED and PacIm(pacim, *given)
+            )
+            for seeds in (3, 50):
+                found = _contest(network, seeds, theirs, sketches or None)
+                (seconds, spread), best = (
+                    found["SUBSIM"],
+                    max(found[n][1] for n in found if n[0].isupper()),
+                )
+                ratios["time at `gap=0.3` over SUBSIM's"].append(found["rough"][0] / seconds)
+                ratios["spread at `gap=0.3` over SUBSIM's"].append(found["rough"][1] / spread)
+                ratios["time of the default over SUBSIM's"].append(found["default"][0] / seconds)
+                ratios["spread of the default over their best"].append(found["default"][1] / best)
+                if sketches:
+                    over = found["default"][0] / found["PaC-IM"][0]
+                    ratios["time of the default over PaC-IM's"].append(over)
+                order = (found.get(who) for who in ("SUBSIM", "PaC-IM", "rough", "default"))
+                cells = [f"{each[0]:.3f} s; {each[1]:,.0f}" if each else "" for each in order]
+                rows.append([f"{name}, {probability}, {seeds}", *cells])
+    header = ["network, probability, seeds", "SUBSIM or HIST", "PaC-IM", "`gap=0.3`", "default"]
+    summary = [[n, *(f"{f(v):.3f}" for f in (geometric_mean, min, max))] for n, v in ratios.items()]
+    return "\n".join(
+        [
+            markdown.table(["", "geometric mean", "least", "most"], summary),
+            markdown.table(header, rows),
+        ]
+    )
+
+
+def _contest(
+    network: bim.Network, count: int, subsim: Subsim, pacim: PacIm | None
+) -> dict[str, tuple[float, float]]:
+    """Each one's best time, and its seeds' spread on the same fresh worlds."""
+    ours, labels = partial(bim.select, network, count, workers=1, runs=1, rng=0), network.labels
+    timed = race({"rough": partial(ours, gap=0.3), "default": ours}, _ROUNDS)
+    found = {name: (seconds, plan.seeds) for name, (seconds, plan) in timed.items()}
+    tries = [
+        subsim.select(count, hist) for hist in (True, False) for _ in range(_ROUNDS if hist else 1)
+    ]
+    answers = {"SUBSIM": min(filter(None, tries))} | (
+        {"PaC-IM": pacim.select(count)} if pacim else {}
+    )
+    found |= {name: (t, [labels[v] for v in vertices]) for name, (t, vertices) in answers.items()}
+    judge = partial(bim.estimate_spread, network, runs=20_000, rng=1)
+    return {name: (seconds, judge(seeds).mean) for name, (seconds, seeds) in found.items()}
+
+
+def threshold() -> str:
+    """50 seeds under linear threshold, beside PyNetIM's OPIM-C at ε = 0.01."""
     import pynetim
 
-    def imm(graph: Any) -> set[int]:
-        return pynetim.IMMAlgorithm(graph, "IC", 0.1, random_seed=0).run(50)
-
-    def opim(graph: Any) -> set[int]:
-        return pynetim.OPIMCAlgorithm(graph, "IC", random_seed=0).run(50, 0.01)
-
     rows = []
-    for name in ("facebook", "phy"):
-        network = bim.datasets.load(name, probability="weighted-cascade")
+    for name in NETWORKS[:3]:
+        network = bim.datasets.load(name, probability="weighted-cascade").freeze()
         graph, labels = for_pynetim(network), network.labels
-        ours = partial(bim.select, network, 50, workers=1, rng=0)
-        judge = partial(bim.estimate_spread, network, runs=50_000, rng=1)
-        for rival, method, calls in (
-            ("IMM, ε = 0.1", imm, [{"runs": 1000}, {}]),
-            ("OPIM-C, ε = 0.01", opim, [{"gap": 0.2, "runs": 1000}]),
-        ):
-            contestants = {_spelled(call): partial(ours, **call) for call in calls}
-            found = race({**contestants, rival: partial(method, graph)}, rounds=4)
-            their_time, vertices = found.pop(rival)
-            their_spread = judge([labels[vertex] for vertex in vertices]).mean
-            for call, (seconds, plan) in found.items():
-                theirs = rival, f"{their_time:.2f}", f"{their_spread:,.0f}"
-                mine = call, f"{seconds:.2f}", f"{plan.certificate.ratio:.3f}"
-                share = judge(plan.seeds).mean / their_spread
-                rows.append([name, *theirs, *mine, f"{share:.1%}", f"{their_time / seconds:.1f}"])
-    header = ["network", "rival", "its seconds", "its spread", "our call", "our seconds", "proved"]
-    return markdown.table([*header, "share of its spread", "times as fast"], rows)
+        ours = partial(bim.select, network, 50, rule="linear-threshold", runs=1, workers=1, rng=0)
+        found = race(
+            {
+                "OPIM-C": partial(_opim, pynetim.OPIMCAlgorithm, graph, labels),
+                "`gap=0.3`": partial(ours, gap=0.3),
+                "default": ours,
+            },
+            _ROUNDS,
+        )
+        judge = partial(bim.estimate_spread, network, rule="linear-threshold", runs=50_000, rng=1)
+        spreads = [(t, judge(getattr(plan, "seeds", plan)).mean) for t, plan in found.values()]
+        rows.append([name, *(f"{seconds:.3f} s; {spread:,.0f}" for seconds, spread in spreads)])
+    return markdown.table(["network", *found], rows)
 
 
-def _spelled(call: dict[str, Any]) -> str:
-    return ", ".join(f"`{key}={value}`" for key, value in call.items()) or "defaults"
+def _opim(algorithm: type, graph: object, labels: list[int | str]) -> list[int | str]:
+    return [labels[vertex] for vertex in algorithm(graph, "LT", random_seed=0).run(50, 0.01)]

@@ -2,6 +2,7 @@ import io
 import json
 import os
 import pty
+import signal
 import subprocess
 import sys
 
@@ -51,7 +52,7 @@ def test_select_prints_the_promised_json(run):
 
 def test_the_answer_goes_to_stdout_and_notes_to_stderr(run):
     printed = run(f"select {FILES} --budget 3 --worth")
-    assert printed.out.startswith("Hire a for 3 of a budget of 3, to reach an expected 3")
+    assert printed.out.startswith("Hire a for 3, to reach 3 of 5 people.")
     assert printed.err == "".join(f"note: {note}\n" for note in NOTES)
 
 
@@ -122,6 +123,7 @@ def test_standard_input_and_labels_that_look_like_terminal_codes(run, monkeypatc
         ("missing.csv --output nowhere/plan.csv", "cannot write"),
         ("missing.csv --output plan.txt", ".csv or .json"),
         ("missing.csv --report .", "folder"),
+        ("missing.csv --report plan.pdf", "a report is a web page"),
         ("edges.csv --report a.csv --output a.csv", "same file"),
     ],
 )
@@ -135,7 +137,8 @@ def test_bad_input_exits_with_2_and_a_message(run, tmp_path, line, message):
     "command", ["select", "evaluate", "compare", "curve", "reach", "trace", "info"]
 )
 def test_help_shows_an_example(run, command):
-    assert f"Example: bim-gt {command}" in run(f"{command} --help").out
+    assert f"Example: bim-gt {command}" in (text := run(f"{command} --help").out)
+    assert "<bool>" not in text
 
 
 def test_the_version_names_the_engines(run, monkeypatch):
@@ -200,3 +203,60 @@ def test_learn_saves_a_network_that_plans_in_days(run, file, tmp_path):
     plan = run("select n.gt --nodes nodes.csv --budget 3 --deadline 14d --json")
     assert (plan["seeds"], plan["deadline"]) == (["a"], 14) and 1.9 < plan["spread"]["mean"] < 2.1
     assert "must end in .gt" in run("learn log.csv --save n.csv", 2).err
+
+
+def test_groups_floors_rivals_and_limits(run, file):
+    file("node,cost,region\na,3,north\nb,,north\nc,,north\nd,2,south\ne,,south\n", "people.csv")
+    file("a\nd\n", "quoted.txt")
+    files = "edges.csv --nodes people.csv --group region"
+    assert "--candidates" in run(f"select {files} --budget 5", 2).err
+    plan = f"select {files} --budget 5 --candidates quoted.txt"
+    assert run(f"{plan} --goal fair --json")["spread"]["by_group"] == {"north": 1, "south": 1}
+    assert run(f"{plan} --max-seeds 1 --at-least south=50% --json")["seeds"] == ["d"]
+    assert run(f"{plan} --rival list.txt --head-start 1 --json")["spread"]["rival"]["with_us"] == 2
+    assert "for 5 CHF" in run(f"{plan} --currency CHF").out
+
+
+def test_scenarios_and_lists_of_ones_own(run):
+    line = "select karate --budget 2 --scenario probability=0.02,delay=3 --scenario probability=0.1"
+    assert "of the best possible under each of these 2 scenarios" in run(line).out
+    rows = run(f"compare {FILES} --budget 3 --strategy ris --seeds list.txt --json")["rows"]
+    assert [(row["strategy"], row["spread"]) for row in rows] == [("ris", 3), ("list.txt", 2)]
+
+
+def test_a_long_list_is_cut_in_the_terminal_and_whole_in_files(run, tmp_path):
+    assert "... and 10 more" in run("select karate --budget 30 --output plan.csv").out
+    assert len((tmp_path / "plan.csv").read_text().splitlines()) == 31
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+@pytest.mark.parametrize("line", ["select karate --budget 2 --output plan.json", "--help"])
+def test_a_full_output_is_an_error_that_loses_no_file(tmp_path, line):
+    with open("/dev/full", "w") as full:
+        command = [sys.executable, "-m", "bim_gt", *line.split()]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, cwd=tmp_path, text=True)
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    assert done.stderr.endswith("No space left on device\n")
+    assert (tmp_path / "plan.json").exists() == ("plan" in line)
+
+
+def test_ctrl_c_while_the_libraries_load_gives_no_traceback():
+    command = [
+        sys.executable,
+        "-X",
+        "importtime",
+        "-m",
+        "bim_gt",
+        "select",
+        "karate",
+        "--budget",
+        "2",
+    ]
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:  # fmt: skip
+        next(line for line in process.stderr if "numpy" in line)
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.stderr.read()
+    assert process.returncode == -signal.SIGINT

@@ -1,5 +1,6 @@
 import json
 import math
+import pydoc
 
 import numpy as np
 import pytest
@@ -170,3 +171,16 @@ def test_every_result_is_strict_json_and_a_frame(stars):
     ):
         assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["format"] == 1
         assert len(result.to_frame()) == len(result.rows())
+
+
+def test_two_settings_of_a_strategy_are_told_apart_by_their_parameters(stars):
+    table = bim.compare(stars, 5, [bim.strategies.ApproxCelf(50), bim.strategies.ApproxCelf(90)])
+    assert ["50" in row["strategy"] for row in table.rows()] == [True, False]
+
+
+def test_help_shows_the_shared_keywords():
+    for function, keyword in (
+        (bim.select, "deadline"), (bim.trace_cascade, "rival"), (bim.read_network, "sheet"),
+        (bim.Network.from_edges, "cost"),
+    ):  # fmt: skip
+        assert f"{keyword}=None" in pydoc.plain(pydoc.render_doc(function))

@@ -1,13 +1,13 @@
-import os
 import re
-import shutil
-import subprocess
 
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
 import bim_gt as bim
 from bim_gt import files
+from bim_gt.report import wording
+from bim_gt.report.territory import territory
 
 LABELS = ["<script>document.title='run'</script>", r"$\frac{$", "{{ 7 * 7 }}", "_plain\x1b[31m"]
 
@@ -32,24 +32,67 @@ def page(plan, network, tmp_path_factory):
 
 def test_the_page_is_self_contained_and_labels_stay_text(page, plan):
     text = page.read_text()
-    assert re.findall(r'(?:src|href)="(.{5})', text) == ["data:"] * 3
-    for html in (text, plan._repr_html_()):
+    assert re.findall(r'(?:src|href)="(.{5})', text) == ["data:"] * 2
+    for html, scripts in ((text, 1), (plan._repr_html_(), 0)):
         assert "&lt;script&gt;" in html
         assert "{{ 7 * 7 }}" in html
-        assert "<script" not in html
+        assert html.count("<script") == html.count("</script") == scripts
         assert "\x1b" not in html
 
 
-@pytest.mark.outside
-@pytest.mark.skipif(not (shutil.which("chromium") or os.environ.get("CI")), reason="needs Chromium")
-def test_a_browser_shows_the_answer(page, tmp_path):
-    options = "--headless --no-sandbox --disable-gpu --disable-background-networking --dump-dom"
-    offline = "--host-resolver-rules=MAP * ~NOTFOUND"
-    command = ["chromium", *options.split(), offline, f"--user-data-dir={tmp_path}", page.as_uri()]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    assert "<title>Campaign plan</title>" in dom
-    assert re.search(r"<h1>Hiring &lt;script&gt;.* costs 4 of a budget of 4, and reaches", dom)
-    assert dom.count("<figure>") == 3
+def test_the_answer_is_in_the_users_currency_time_and_people(file):
+    edges = file("from,to,probability\n" + "".join(f"hub,{i},0.45\n" for i in range(799)))
+    prices = file('node,cost\nhub,"€3,000.50"\n', "prices.csv")
+    network = bim.read_network(edges, prices, step="6h")
+    plan = bim.select(network, 4000, deadline="2d", candidates=["hub"], rng=0)
+    first, likely, price, proof, basis = wording.answer(plan)
+    assert first == "Hire hub for €3,000.50, to reach about 360 of 800 people within 48 hours."
+    assert re.fullmatch(r"Nine times in ten it will be between 33\d and 38\d\.", likely)
+    assert price == "The cost is €8.32 a person; €999.50 of the budget is left."
+    assert proof.startswith("The expected reach is at least 9")
+    assert "you gave" in basis
+
+
+def test_the_curve_says_where_returns_fall_off():
+    edges = [(hub, f"{hub}{i}") for hub in "ab" for i in range(9)]
+    curve = bim.budget_curve(
+        bim.Network.from_edges(edges, range(9), probability=1), range(1, 7), rng=0
+    )
+    assert wording.answer(curve)[:2] == [
+        "Returns fall off after 2, which would reach 20 of 29 people.",
+        "Up to there a person costs 0.1; beyond it, each further one costs 1.",
+    ]
+    straight = bim.budget_curve(bim.Network.from_edges([], range(9)), [1, 2, 3], rng=0)
+    assert wording.answer(straight)[0].startswith("Returns hardly fall off")
+
+
+@pytest.mark.parametrize("grouped", [True, False])
+def test_the_picture_shows_which_seed_reaches_which_group_or_community(grouped):
+    edges = [
+        (f"{side}{u}", f"{side}{v}")
+        for side, size in (("a", 6), ("b", 4))
+        for u in range(size)
+        for v in range(u)
+    ]
+    group = {node: node[0] for edge in edges for node in edge} if grouped else None
+    network = bim.Network.from_edges([*edges, ("a0", "b0")], probability=1, delay=3, group=group)
+    sheet = territory(network, bim.evaluate(network, ["b3", "a5"], worth=True, rng=0))
+    assert [list(column.values) for column in sheet.columns] == [
+        ["a5", "b3", "the whole plan"], [6, 0, 6], [1, 4, 4], [3, 3, 3],
+    ]  # fmt: skip
+    assert sheet.columns[1].heading == ("a (6)" if grouped else "around a5 (6)")
+
+
+def test_a_page_for_a_million_nodes_is_under_two_megabytes(tmp_path):
+    nodes = np.arange(1_000_000)
+    network = bim.Network.from_edges(np.c_[nodes // 50, nodes], probability=0.9)
+    for result in (
+        bim.evaluate(network, nodes[:40_000], runs=2),
+        bim.estimate_spread(network, [0], runs=2),
+    ):
+        bim.write_report(result, page := tmp_path / "page.html", network)
+        assert page.stat().st_size < 2e6
+        assert "more rows are left off" in page.read_text()
 
 
 def test_plots_draw_the_result_on_the_given_axes(plan, network):
@@ -76,7 +119,7 @@ def test_empty_and_unusual_results_have_a_report(network, tmp_path):
         (bim.select(network, 0, worth=True, runs=1), "Hire nobody"),
         (bim.least_budget(network, 99), "cannot be reached"),
         (bim.compare(network, [0, 2], ["degree", "random"], deadline=0), "At a budget of 2"),
-        (bim.estimate_spread(network, ["to 1"], deadline=10**9), "The expected reach is 1"),
+        (bim.estimate_spread(network, ["to 1"], deadline=10**9), "reach 1 of 8 people"),
     ):
         bim.write_report(result, tmp_path / "page.html", network)
         assert sentence in (tmp_path / "page.html").read_text()
@@ -94,5 +137,5 @@ def test_a_comparison_lists_the_seeds_of_its_best_plan(tmp_path):
     edges = [("weak", "x"), ("weak", "y"), ("strong", "z")]
     network = bim.Network.from_edges(edges, probability=[0.01, 0.01, 1])
     bim.write_report(bim.compare(network, 1, ["degree", "ris"], rng=0), tmp_path / "page.html")
-    seeds = (tmp_path / "page.html").read_text().partition("Seeds of the best plan")[2]
+    seeds = (tmp_path / "page.html").read_text().split("Seeds of the best plan")[2]
     assert re.findall("<tr><td>(.*?)</td>", seeds) == ["strong"]

@@ -1,0 +1,61 @@
+import json
+
+import pytest
+
+import bim_gt as bim
+from bim_gt.report import wording
+
+EDGES = [("a", "b"), ("a", "c"), ("d", "e"), ("r", "c")]
+GROUP = {"a": "x", "b": "x", "c": "y", "d": "y", "e": "y", "r": "y"}
+ASKED = {"deadline": "3d", "rival": ["r"], "rng": 0}
+QUESTIONS = {
+    "select": lambda n: bim.select(n, 2, goal="fair", worth=True, **ASKED),
+    "spread": lambda n: bim.estimate_spread(n, ["a"], runs=1, **ASKED),
+    "compare": lambda n: bim.compare(n, 1, ["degree"], lists={"mine": ["a", "d"]}, **ASKED),
+    "curve": lambda n: bim.budget_curve(n, [1, 2, 3], at_least=0.1, **ASKED),
+    "target": lambda n: bim.least_budget(n, 2, **ASKED),
+    "out of reach": lambda n: bim.least_budget(n, 99, **ASKED),
+    "robust": lambda n: bim.robust_plan([n, n], 1, **ASKED),
+    "trace": lambda n: bim.trace_cascade(n, ["a"], **ASKED),
+}
+
+
+@pytest.fixture(scope="module")
+def network():
+    return bim.Network.from_edges(EDGES, probability=0.5, group=GROUP, step="1d")
+
+
+@pytest.mark.parametrize("ask", QUESTIONS.values(), ids=QUESTIONS)
+def test_every_result_reopens_whole_and_has_a_report(network, ask, tmp_path):
+    bim.write_result(result := ask(network), path := tmp_path / "result.json")
+    again = bim.read_result(path)
+    assert isinstance(again, type(result))
+    assert again.to_dict() == json.loads(path.read_text())
+    bim.write_report(again, tmp_path / "page.html", network)
+    assert wording.answer(again) == wording.answer(result)
+
+
+def test_a_fit_reopens_without_its_network(tmp_path, pytestconfig):
+    fit = bim.learn(pytestconfig.rootpath / "data/shares.csv", step="1d", rng=0)
+    bim.write_result(fit, path := tmp_path / "fit.json")
+    again = bim.read_result(path)
+    assert again.to_dict() == fit.to_dict()
+    bim.write_report(again, tmp_path / "page.html")
+    with pytest.raises(bim.InputError, match="no network"):
+        again.network  # noqa: B018
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda text: text[:-9], "not a result stored as JSON"),
+        (lambda text: "[1]", "not a result of bim_gt"),
+        (lambda text: text.replace('"format": 1', '"format": 2'), "upgrade"),
+        (lambda text: text.replace('"costs"', '"other"'), "damaged.*costs"),
+        (lambda text: text.replace('"cost": 1.0', '"cost": "x"'), "damaged"),
+    ],
+)
+def test_a_file_that_is_no_result_is_refused_with_the_cause(network, file, damage, message):
+    text = json.dumps(bim.select(network, 1, rng=0).to_dict())
+    with pytest.raises(bim.InputError, match=message):
+        bim.read_result(file(damage(text), "plan.json"))
