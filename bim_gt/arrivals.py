@@ -77,13 +77,13 @@ class Arrivals:
 
     def delays(self, arcs: np.ndarray, draws: np.ndarray) -> np.ndarray:
         """The steps that each arc takes with its draw, or `NEVER`."""
-        scale = self.scale[arcs]
+        scale = self.scale.take(arcs)
         if self.same_delay:
             return np.where(draws < scale, self.same_delay, NEVER)
-        row = self.row[arcs]
-        first, last = self.row_start[row], self.row_start[row + 1] - 1
-        at = ragged.bisect(first, last, lambda k: draws >= _mass(scale, self.cumulative[k]))
-        return self.steps[at].view(np.int32)
+        row, scale = self.row.take(arcs), scale.astype(np.int64)
+        first, last = self.row_start.take(row), self.row_start.take(row + 1) - 1
+        at = ragged.bisect(first, last, lambda k: draws >= _mass(scale, self.cumulative.take(k)))
+        return self.steps.take(at).view(np.int32)
 
     def at_best(self) -> "Arrivals":
         """One world in which each arc that has any chance is live, and as quick as it can be."""
@@ -298,7 +298,7 @@ def _fixed_point(chances: np.ndarray) -> np.ndarray:
 
 
 def _mass(scale: np.ndarray, cumulative: np.ndarray) -> np.ndarray:
-    return scale.astype(np.int64) * cumulative >> 31
+    return scale.astype(np.int64, copy=False) * cumulative >> 31
 
 
 def _padded(gate: np.ndarray) -> np.ndarray:

@@ -30,6 +30,8 @@ _REGRET = 1 / 50  # until chance costs the plan about this share of the gap,
 _VISITS_A_SEED = 150_000  # or it has taken so much work at the default gap,
 _SPARE_VISITS = (1_700_000, 30_000_000)  # within these limits;
 _LEAST_VISITS = 20_000  # and it always takes this much, which costs next to nothing
+_FIRST_REGRET = 1 / 4  # before any is measured: of the relative error in what one seed covers
+_FEWEST_COVERED = 1500  # over the gap: with fewer, regret is too often missed among a few seeds
 _UNCUT = 3  # times the cost of a visit in a shared sample, which is neither cut short nor narrowed
 _BESIDE_A_CORE = 4  # times the regret counts there: the fringe has many near ties, and is cheap
 _DEFAULT_GAP = Precision.gap
@@ -101,7 +103,7 @@ class Growth:
             self._pilot(market, clock)
         if self.shared:
             self._hint = replace(self._hint, floor=None, blend=0.0)
-        step, regret = 0.0, math.inf if self.size <= _FIRST_SETS else 0.0
+        step, regret = 0.0, 0.0
         while True:
             shortlist = Shortlist(self.samples, self.objective, market, self._hint)
             if shortlist.overlooks and not self.limit_met(clock):
@@ -111,8 +113,11 @@ class Growth:
             shares = plan.shares * (
                 len(self.objective.aims) == 1 or self.objective.value(plan.shares) > 0
             )
+            covered = max(plan.shares @ shortlist.sizes, 1)
             if step:
                 regret = self._regret(shortlist, plan.shares, step)
+            elif self.size <= _FIRST_SETS:
+                regret = _FIRST_REGRET * math.sqrt(len(plan.places) / covered)
             self._hint = replace(
                 self._hint,
                 floor=shortlist.floor,
@@ -121,7 +126,7 @@ class Growth:
             )
             self._is_barren = not shares.any() and self.size > _HOPELESS + 64 * len(market.cost)
             needed = (self.slack(shares, risk) / slack) ** 2 if shares.any() else _MOST_STEP
-            needed = max(needed, self._for_choosing(regret) if choosing else 0)
+            needed = max(needed, self._for_choosing(regret, covered) if choosing else 0)
             if needed <= 1 or self.limit_met(clock):
                 return shortlist
             needed = max(_SPARE * needed, _LEAST_STEP)
@@ -186,13 +191,14 @@ class Growth:
         at_stake = open_classes @ now
         return float(open_classes @ (now - before) / at_stake / (step - 1)) if at_stake else 0.0
 
-    def _for_choosing(self, regret: float) -> float:
+    def _for_choosing(self, regret: float, covered: float) -> float:
         """How many times larger the sample should be for a good plan, as far as work allows."""
         gap, held = self.precision.gap, sum(sample.bytes for sample in self.samples)
         regret *= _BESIDE_A_CORE if self.has_core else 1
         wanted = max(min(regret / (_REGRET * gap), _MOST_STEP**2), _LEAST_VISITS / self.visits)
         spare = _VISITS_A_SEED * len(self._hint.seeds) * min(_DEFAULT_GAP / gap, 1)
         spare = float(np.clip(spare / (_UNCUT if self.shared else 1), *_SPARE_VISITS))
-        allowed = min(spare / self.visits, self.precision.memory_limit / 2 / held)
-        growth = min(wanted, allowed)
+        fewest = min(_FEWEST_COVERED / gap / covered, _SPARE_VISITS[1] / self.visits)
+        growth = max(min(wanted, spare / self.visits), fewest)
+        growth = min(growth, self.precision.memory_limit / 2 / held)
         return growth if growth > _LEAST_STEP else 0

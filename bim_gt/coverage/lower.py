@@ -16,7 +16,9 @@ _FIRST_RUNS, _FIRST_SETS = 260, 2048
 _FAIR_RUNS = 1000  # fewer prove little, so these are run even when time is short
 _MOST_RUNS, _MOST_VISITS = 20_000_000, 4_000_000_000
 _PART_VISITS = 100_000  # over the square of the gap: the most for the reverse sets of one check
-_SET_VISITS = 3000  # over the same square: a check by sets at a share of 1/2, in a cascade's visits
+_SET_COSTS = 60  # about as much as so many of a cascade's visits
+_PER_SQUARED_GAP = 50  # a check takes so many draws for each unit of their relative variance
+_PILOT_RUNS = 65
 _LEAST_GROWTH, _MOST_GROWTH = 1.25, 4
 # How far under the estimate the bound may stay, as shares of the gap:
 _LOOSEST = 1 / 2  # where that already proves what is wanted,
@@ -71,7 +73,7 @@ class Checker:
                 lower = least if goal.fair else lower
             if not goal.fair:
                 expected = self._first_look(nodes, clock) if expected is None else expected
-                if self._sets_are_cheaper(expected):
+                if self._sets_are_cheaper(nodes, expected):
                     lower = max(lower, self._from_sets(nodes, risk, clock, wanted))
                 else:
                     lower = self._spread(nodes, lower, risk, clock, wanted, expected)
@@ -86,11 +88,20 @@ class Checker:
             return float(np.clip(-room / _NEAR_MISS, self.gap * _TIGHTEST, self.gap * _USUAL))
         return float(np.clip(room, self.gap * _TIGHTEST, self.gap * _LOOSEST))
 
-    def _sets_are_cheaper(self, expected: float) -> bool:
+    def _sets_are_cheaper(self, seeds: np.ndarray, expected: float) -> bool:
         """Cascades cost more as more is reached, and then fewer reverse sets are needed."""
         share = (expected - self.strata.sure.sum()) / self.objective.total.sum()
-        cascades = _FIRST_RUNS * share * self.engine.forward.size
-        return bool(share > 0 and cascades > _SET_VISITS * (1 - share) / share / self.gap**2)
+        if share <= 0:
+            return False
+        reached, sets = share * self.engine.forward.size, _SET_COSTS * (1 - share) / share
+        if _FIRST_RUNS * reached > _PER_SQUARED_GAP * sets / self.gap**2:
+            return True
+        if reached < sets:
+            return False
+        # It depends on how much outcomes vary. Runs of their own tell, so the choice risks nothing.
+        pilot = Runs(self.streams.key(f"pilot {self._checks}"), 0, _PILOT_RUNS)
+        totals = self.simulator.cascades(pilot, seeds, "Proving").totals
+        return bool(totals.var() * reached > sets * totals.mean() ** 2)
 
     def _from_sets(self, seeds: np.ndarray, risk: float, clock: Clock, wanted: float) -> float:
         counter, size = _Counter(self, seeds, f"check {self._checks}"), _FIRST_SETS

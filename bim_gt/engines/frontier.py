@@ -1,4 +1,7 @@
-"""Many searches, advancing together as arrays. Only the arcs that they meet are drawn."""
+"""Many searches, advancing together as arrays. Only the arcs that they meet are drawn.
+
+`take` is used in the inner steps, where it is quicker than indexing.
+"""
 
 import heapq
 from collections.abc import Callable, Iterator
@@ -34,7 +37,8 @@ def advance(
     seen = _Seen(len(limits) * size)
     while times:
         time = heapq.heappop(times)
-        codes = np.unique(np.concatenate(buckets.pop(time)))
+        codes = np.sort(np.concatenate(buckets.pop(time)))  # np.unique would hash, for more
+        codes = codes[np.diff(codes, prepend=-1) > 0]
         searches, nodes = np.divmod(codes, size)
         fresh = ~seen.has(codes) & (time <= limits[searches])
         if admit is not None:
@@ -67,7 +71,7 @@ class _Seen:
 
     def has(self, codes: np.ndarray) -> np.ndarray:
         if self._flags is not None:
-            return self._flags[codes]
+            return self._flags.take(codes)
         return self._sorted[np.searchsorted(self._sorted, codes)] == codes
 
     def add(self, codes: np.ndarray) -> None:
@@ -94,15 +98,15 @@ def _cross(
     for part in map(slice, cuts, [*cuts[1:], None]):
         find = _listened_to if listening else _past_the_gate
         search, arcs, values = find(arrivals, keys, searches[part], nodes[part])
-        found = search * arrivals.size + arrivals.heads[arcs]
+        found = search * arrivals.size + arrivals.heads.take(arcs)
         new = np.flatnonzero(~seen.has(found))
-        search, arcs, values = search[new], arcs[new], values[new]
+        search, arcs, values = search.take(new), arcs.take(new), values.take(new)
         if not listening:
             values = draws.arc_draws(keys.take(search, axis=1), arcs, values)
         steps = arrivals.delays(arcs, values)
-        live = steps <= within
-        codes.append(found[new[live]])
-        delays.append(steps[live])
+        live = np.flatnonzero(steps <= within)
+        codes.append(found.take(new.take(live)))
+        delays.append(steps.take(live))
     return np.concatenate(codes), np.concatenate(delays)
 
 
@@ -114,13 +118,14 @@ def _past_the_gate(
     end = arrivals.offsets[nodes + 1].astype(np.int64)
     lengths = (end + 3 >> 2) - (first >> 2)
     start = ragged.starts(lengths)
-    owner = np.repeat(np.arange(len(nodes)), lengths)
-    words = np.arange(start[-1]) + ((first >> 2) - start[:-1])[owner]
-    top = draws.top_bytes(keys.take(searches, axis=1).take(owner, axis=1), words)
-    passed = np.flatnonzero(top <= arrivals.gate.view(np.uint32)[words].view(np.uint8))
-    owner, arcs = owner[passed >> 2], words[passed >> 2] << 2 | passed & 3
-    inside = np.flatnonzero((first[owner] <= arcs) & (arcs < end[owner]))
-    return searches[owner[inside]], arcs[inside], top[passed[inside]]
+    words = np.arange(start[-1]) + np.repeat((first >> 2) - start[:-1], lengths)
+    top = draws.top_bytes(np.repeat(keys.take(searches, axis=1), lengths, axis=1), words)
+    gates = arrivals.gate.view(np.uint32).take(words).view(np.uint8)
+    passed = np.flatnonzero(top <= gates)
+    owner = np.repeat(np.arange(len(nodes)), lengths).take(passed >> 2)
+    arcs = words.take(passed >> 2) << 2 | passed & 3
+    inside = np.flatnonzero((first.take(owner) <= arcs) & (arcs < end.take(owner)))
+    return searches.take(owner.take(inside)), arcs.take(inside), top.take(passed.take(inside))
 
 
 def _listened_to(

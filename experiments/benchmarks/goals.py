@@ -65,4 +65,5 @@ def small() -> str:
     rows = [[case, f"{t:.1f}", f"{plan.certificate.ratio:.3f}"] for case, (t, plan) in found[:4]]
     proved = sum(plan.certificate.ratio >= 0.95 for _, (_, plan) in found)
     table = markdown.table(["the slowest: network, probability, seeds", "seconds", "proved"], rows)
-    return f"{table}\n{proved} of {len(cases)} prove 0.95; the median takes {found[len(found) // 2][1][0]:.2f} s.\n"
+    median = found[len(found) // 2][1][0]
+    return f"{table}\n{proved} of {len(cases)} prove 0.95; the median takes {median:.2f} s.\n"

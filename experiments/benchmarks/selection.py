@@ -86,7 +86,7 @@ def threshold() -> str:
         found = race(
             {
                 "OPIM-C": partial(_opim, pynetim.OPIMCAlgorithm, graph, labels),
-                "`gap=0.3`": partial(ours, gap=0.3),
+                "`gap=0.8`": partial(ours, gap=0.8),
                 "default": ours,
             },
             _ROUNDS,
