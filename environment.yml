@@ -12,11 +12,11 @@ dependencies:
   - matplotlib>=3.6
   - numpy>=1.24
   - pooch>=1.8
-  - pyarrow>=16
+  - pyarrow>=17
   - openpyxl>=3.1
   - rich>=13
   - scipy>=1.10
-  - typer>=0.15
+  - typer>=0.16
   - distributed>=2024.1
   - networkx>=3
   - pandas>=2

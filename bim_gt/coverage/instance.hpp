@@ -106,8 +106,8 @@ private:
     public:
         explicit Merger(size_t nodes) : slots_(1024), mark_(nodes) {}
 
-        void add(Lists::Range set, double weight, Lists& lists, std::vector<double>& weights) {
-            if (set.size() > kLongestRepeat) return append(set, weight, lists, weights);
+        void add(Lists::Range set, double times, Lists& lists, std::vector<double>& weights) {
+            if (set.size() > kLongestRepeat) return append(set, times, lists, weights);
             uint64_t sum = 0;
             for (const uint32_t node : set) {
                 const uint64_t x = (node + 1) * 0x9E3779B97F4A7C15ull;
@@ -117,10 +117,10 @@ private:
             size_t at = code & (slots_.size() - 1);
             for (; slots_[at].set; at = (at + 1) & (slots_.size() - 1))
                 if (slots_[at].code == code && same(lists[slots_[at].set - 1], set)) {
-                    weights[slots_[at].set - 1] += weight;
+                    weights[slots_[at].set - 1] += times;
                     return;
                 }
-            append(set, weight, lists, weights);
+            append(set, times, lists, weights);
             slots_[at] = {code, uint32_t(weights.size())};
             if (2 * ++filled_ > slots_.size()) grow();
         }
@@ -128,11 +128,11 @@ private:
     private:
         static constexpr size_t kLongestRepeat = 12;  // longer sets hardly ever come twice
 
-        static void append(Lists::Range set, double weight, Lists& lists,
+        static void append(Lists::Range set, double times, Lists& lists,
                            std::vector<double>& weights) {
             lists.items.insert(lists.items.end(), set.begin(), set.end());
             lists.start.push_back(lists.items.size());
-            weights.push_back(weight);
+            weights.push_back(times);
         }
 
         struct Slot {
