@@ -193,7 +193,8 @@ public:
         const Relaxation& lp = relaxation;
         std::vector<uint32_t> doubtful;
         for (uint32_t v = 0; v < lp.worth.size(); ++v)
-            if (lp.worth[v] >= kNearMargin * lp.margin * lp.price[v]) doubtful.push_back(v);
+            if (lp.share[v] > 0 || lp.worth[v] >= kNearMargin * lp.margin * lp.price[v])
+                doubtful.push_back(v);
         auto doubt = [&](uint32_t v) {
             return std::pair(lp.share[v] * (1 - lp.share[v]), lp.worth[v] / lp.price[v]);
         };

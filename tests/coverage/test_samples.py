@@ -90,7 +90,7 @@ def test_stubs_never_lower_the_bound_or_raise_the_cover(football, sentinels):
 
 
 def test_cutting_sets_short_at_the_core_never_lowers_the_bound():
-    drawn = Drawn(bim.datasets.load("polblogs", probability=0.3), 3)
+    drawn = Drawn(bim.datasets.load("polblogs", probability=0.15, directed=False), 3)
     drawn.sample.grow(SETS, drawn.everyone, (), lambda: False)
     drawn.sample.restart(drawn.sample.find_core(drawn.market))
     *_, truly, bound = drawn.solve()

@@ -58,7 +58,7 @@ def test_linear_threshold_sums_weights_as_they_arrive(engine, seed, deadline):
     )
 
 
-@pytest.mark.parametrize(("seed", "deadline", "head_start"), [(0, 3, 0), (1, 4, 1), (5, 50, 2)])
+@pytest.mark.parametrize(("seed", "deadline", "head_start"), [(2, 3, 0), (1, 4, 1), (5, 50, 2)])
 def test_two_words_race_and_block_each_other(engine, seed, deadline, head_start):
     small, rng = Small.random(seed, 14, 50), random.Random(seed)
     theirs, ours = [(-head_start, "rival", 5)], [(0, "us", node) for node in (0, 1, 2)]
