@@ -1,12 +1,16 @@
 """What a certificate rests on, and how much it proves."""
 
+from collections import defaultdict
+
 import numpy as np
 import pytest
 
 import bim_gt as bim
 from bim_gt import core
 from bim_gt.coverage import lower, upper
+from bim_gt.coverage.prove import Prover
 from bim_gt.engines.native import NativeEngine
+from bim_gt.planning.session import Session
 
 
 def spy(monkeypatch, owner, name):
@@ -35,21 +39,37 @@ def test_the_risks_taken_add_up_to_what_the_confidence_allows(
     assert 0.05 < each * classes * len(budgets) <= 0.1 + 1e-12
 
 
-def test_choosing_proving_and_judging_each_have_worlds_of_their_own(monkeypatch, blogs):
-    sets, cascades = (spy(monkeypatch, NativeEngine, n) for n in ("reverse_sets", "cascades"))
+@pytest.mark.parametrize("goal", ["reach", "fair"])  # checked by cascades, and by reverse sets
+def test_choosing_proving_and_judging_each_have_worlds_of_their_own(monkeypatch, blogs, goal):
+    drawn, stage, check = defaultdict(set), ["choosing"], lower.Checker.check
 
-    def streams(question, *arguments):
-        sets.clear(), cascades.clear()
-        answer = question(blogs, *arguments, deadline=3, runs=99, rng=0, workers=1)
-        return answer, *({call[1].stream for call in calls} - {0} for calls in (sets, cascades))
+    def recording(draw):
+        return lambda engine, runs, *rest: (
+            drawn[stage[0]].add(runs.stream) or draw(engine, runs, *rest)
+        )
 
-    plan, choosing, forward = streams(bim.select, 20)
-    judging = streams(bim.estimate_spread, plan.seeds)[2]
-    proving = forward - judging
-    certifying = set.union(*streams(bim.certify, plan.seeds, 20)[1:])
-    assert all([choosing, proving, judging, certifying])
-    assert not choosing & forward
-    assert not certifying & (choosing | judging)
+    def proving(*arguments):
+        before, stage[0] = stage[0], "proving"
+        verdict, stage[0] = check(*arguments), before
+        return verdict
+
+    for name in ("reverse_sets", "cascades"):
+        monkeypatch.setattr(NativeEngine, name, recording(getattr(NativeEngine, name)))
+    settings = {"deadline": 3, "goal": goal, "gap": 0.2, "rng": 0, "workers": 1}
+    with monkeypatch.context() as patch:
+        patch.setattr(lower.Checker, "check", proving)
+        session = Session(blogs, settings)
+        market = session.hiring.market(20)
+        seeds = Prover(session.task(), [market]).prove(market, session.clock()).seeds
+    labels = session.network.labels.of(np.array(seeds))
+    stage[0] = "certifying"
+    bim.certify(blogs, labels, 20, **settings)
+    stage[0] = "judging"
+    plan = bim.evaluate(blogs, labels, runs=99, **settings)
+    streams = [stream for used in drawn.values() for stream in used - {0}]  # 0 draws nothing
+    assert len(drawn) == 4
+    assert len(streams) == len(set(streams))
+    assert bim.select(blogs, 20, runs=99, **settings).spread == plan.spread
 
 
 @pytest.mark.parametrize("unit", [1, 0.01])
