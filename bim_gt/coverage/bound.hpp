@@ -56,6 +56,7 @@ public:
     // Returns the least U met. A node whose price is infinite is left out.
     double descend(Descent descent, Pulse& pulse) {
         constexpr int kPatience = 5;  // steps without progress, after which their length is halved
+        constexpr int kEvenIfLate = 15;  // these gain the most, for less than the sample cost
         direction_.assign(y.size(), 0);
         share.assign(worth.size(), 0);
         double best = std::numeric_limits<double>::infinity();
@@ -66,7 +67,8 @@ public:
             const double blend = 2.0 / (step + 2);
             for (double& part : share) part *= 1 - blend;
             for (const auto& [v, portion] : taken_) share[v] += blend * portion;
-            if (best <= descent.enough || step + 1 >= descent.iterations || pulse.late()) break;
+            if (best <= descent.enough || step + 1 >= descent.iterations) break;
+            if (step >= kEvenIfLate && pulse.late()) break;
             if (stalled == kPatience) descent.pace /= 2, stalled = 0;
             if (!advance(descent.pace * (latest - descent.toward), pulse)) break;
         }

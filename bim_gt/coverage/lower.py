@@ -170,9 +170,7 @@ class Checker:
 
         def shares(by_class: list[float] | np.ndarray) -> np.ndarray:
             won = self.strata.sure + np.bincount(owner, mass * by_class, len(whole))
-            return np.where(
-                whole > 0, np.maximum(won / np.where(whole > 0, whole, 1), sure), np.inf
-            )
+            return np.where(whole > 0, np.maximum(won / np.where(whole > 0, whole, 1), sure), 1)
 
         while True:
             seen = counter.up_to(sizes, clock)

@@ -27,7 +27,7 @@ _ROUGH_GAP = 0.3  # of the small sample that finds where to start
 _MARGIN = 3  # standard errors by which a plan must pass, so that fresh runs nearly always agree
 _CLEAR = 8  # standard errors from the target, at which more runs would not change the verdict
 _CLOSER_LOOK, _CLOSER_VISITS = 100, 50_000_000  # times the runs, for a ceiling near the target
-_LONGEST_LEAP = 8
+_SHORTEST_LEAP, _HURRIED_LEAP, _LONGEST_LEAP = 1.03, 1.5, 8  # times the money that fell short
 _EXACTLY = 1 - 1e-12
 
 Probe = Callable[[float], tuple[list[int], float]]  # money → seeds, and their share of what is due
@@ -111,7 +111,11 @@ class _Search:
             seeds = fine.plan(self.session.hiring.market_beyond(money), self.clock)[0]
             return seeds, self._share(seeds)
 
-        start = self._narrow(estimated, float(self.costs.min(initial=np.inf)), at_zero, _ROUGHLY)
+        # From above, where few sets measure a plan. Returns fall, so this much money is ample.
+        ample = self.widest.left * self.due[0] / (self.ceiling or 1)
+        start = self._narrow(
+            estimated, max(ample, self.costs.min(initial=np.inf)), at_zero, _ROUGHLY
+        )
         money = total_cost(self.session.network.cost[start])
         return self._narrow(measured, money, at_zero, _NEAR_ENOUGH)
 
@@ -136,8 +140,8 @@ class _Search:
             if is_close or (over is not None and self.clock.late(CHECKING)):
                 return best
             if over is None:  # returns fall, so the money must grow faster than the spread
-                leap = np.clip(max(under, 0.1) ** -1.5, 1.03, _LONGEST_LEAP)
-                money = low * (_LONGEST_LEAP if self.clock.late(CHECKING) else leap)
+                leap = np.clip(max(under, 0.1) ** -1.5, _SHORTEST_LEAP, _LONGEST_LEAP)
+                money = low * max(leap, _HURRIED_LEAP * self.clock.late(CHECKING))
             else:
                 along = (1 - under) / (over - under) if over > 1 else 0.5
                 money = low + (high - low) * np.clip(along, 0.15, 0.97 if not low else 0.85)

@@ -148,3 +148,12 @@ def test_a_cluster_survives_a_killed_worker(client, football):
     remote = bim.estimate_spread(**question, client=client, progress=kill_midway)
     assert not victims
     assert remote.outcomes.tolist() == bim.estimate_spread(**question).outcomes.tolist()
+
+
+def test_linear_threshold_and_a_rival_on_workers_and_on_a_cluster(client, engine):
+    network = bim.datasets.load("football", cost="5-10", delay="poisson:2", rng=1)
+    settings = {"rule": "linear-threshold", "rival": network.labels[:2], "engine": engine}
+    here = answer(network, workers=1, **settings)
+    assert (
+        here == answer(network, workers=2, **settings) == answer(network, client=client, **settings)
+    )
