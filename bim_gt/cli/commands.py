@@ -21,9 +21,23 @@ from ..report.output import as_json
 from ..tables.units import spoken
 from ..tabular import FORMAT, as_text
 from . import display, job, learning, sources
-from .options import Budgets, Output, Planning, Simulation, Source, Worth, grouped, option
+from .options import (
+    Budgets,
+    Commands,
+    Output,
+    Planning,
+    Simulation,
+    Source,
+    Subcommand,
+    Worth,
+    grouped,
+    option,
+)
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Commands, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+)
+command = app.command(cls=Subcommand)
 
 Seeds = Annotated[str, option("A list of labels, or a plan saved with --output.", "FILE")]
 _STRATEGIES = (
@@ -49,7 +63,11 @@ def _root(
     version: Annotated[
         bool,
         typer.Option(
-            "--version", callback=_version, is_eager=True, help="Show the version and engines."
+            "--version",
+            callback=_version,
+            is_eager=True,
+            metavar="",
+            help="Show the version and engines.",
         ),
     ] = False,
 ) -> None:
@@ -59,7 +77,7 @@ def _root(
     """
 
 
-@app.command()
+@command
 @grouped()
 def select(
     source: Source,
@@ -94,7 +112,7 @@ def select(
     )
 
 
-@app.command()
+@command
 @grouped()
 def evaluate(
     source: Source,
@@ -116,7 +134,7 @@ def evaluate(
     )
 
 
-@app.command()
+@command
 @grouped()
 def compare(
     source: Source,
@@ -140,7 +158,7 @@ def compare(
     job.run(question, source, simulation, planning, output, budgets=budget, own_lists=seeds or ())
 
 
-@app.command()
+@command
 @grouped()
 def curve(
     source: Source, simulation: Simulation, planning: Planning, output: Output, budget: Budgets
@@ -157,7 +175,7 @@ def _curve(network: Network, budgets: list[float], **keywords: Any) -> Compariso
     return budget_curve(network, steps, **keywords)
 
 
-@app.command()
+@command
 @grouped()
 def reach(
     source: Source,
@@ -174,7 +192,7 @@ def reach(
     job.run(least_budget, source, simulation, planning, output, target=target, worth=worth)
 
 
-@app.command()
+@command
 @grouped()
 def trace(
     source: Source,
@@ -190,10 +208,10 @@ def trace(
     job.run(partial(trace_cascade, run=run), source, simulation, None, output, seeds)
 
 
-app.command()(learning.learn)
+command(learning.learn)
 
 
-@app.command()
+@command
 @grouped()
 def info(
     source: Source, json: Annotated[bool, option("Print one JSON object.", None, "--json")] = False

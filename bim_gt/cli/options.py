@@ -7,12 +7,29 @@ from dataclasses import dataclass, fields, is_dataclass
 from typing import Annotated, Any
 
 import typer
+import typer.core
 
 
 def option(text: str, metavar: str | None = None, *names: str, panel: str | None = None) -> Any:
+    """A flag has no metavar. Unless told so in as many words, typer would show its type."""
     return typer.Option(
-        *names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False
+        *names, help=text, metavar=metavar or "", rich_help_panel=panel, show_default=False
     )
+
+
+class _PlainHelp:
+    def get_help_option(self, context: Any) -> Any:
+        if flag := super().get_help_option(context):  # type: ignore[misc]
+            flag.metavar = ""
+        return flag
+
+
+class Subcommand(_PlainHelp, typer.core.TyperCommand):
+    pass
+
+
+class Commands(_PlainHelp, typer.core.TyperGroup):
+    pass
 
 
 # The panels of --help, in order.

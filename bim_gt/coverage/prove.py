@@ -87,11 +87,10 @@ class Prover:
             upper = -1 if verdict.unmet else verdict.lower
             return self._proof(seeds, verdict, upper, verdict.lower, [])
         gap, growth, risks = self.gap, self.growth, _shares_of(self.risk)
-        is_choosing = checking or growth.shared  # else the plan serves the bound alone
         slack: float | None = stopping.FIRST_SLACK * gap
         for turn in itertools.count():
             assert slack is not None
-            shortlist = growth.shortlist(market, slack, self.risk, clock, is_choosing and not turn)
+            shortlist = growth.shortlist(market, slack, self.risk, clock, not turn)
             bound, standing = self._solve(shortlist, clock)
             why = growth.limit_met(clock)
             if growth.has_core and standing.is_too_loose_for_a_core and not why:

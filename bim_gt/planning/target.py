@@ -7,7 +7,7 @@ from typing import Unpack
 
 import numpy as np
 
-from ..clock import CHECKING, Clock
+from ..clock import CHECKING, SAMPLING, Clock
 from ..coverage.market import total_cost
 from ..coverage.prove import Prover
 from ..dialect import option
@@ -59,7 +59,7 @@ def least_budget(
             return TargetPlan(target, False, None, None, search.ceiling, setup)
         seeds = np.array(search.signed + search.cheapest(), np.int64)
         budget, clock = total_cost(session.network.cost[seeds]), session.clock()
-        notes = [f"A smaller budget may do: {clock.excuse}."] * search.clock.late(CHECKING)
+        notes = [f"A smaller budget may do: {clock.excuse}."] * search.clock.late(SAMPLING)
         choice = certified(session, seeds, budget, clock)
         choice = replace(choice, notes=[*notes, *choice.notes])
         plan = judge(session, choice, budget, "ris", clock, time.perf_counter() - began, worth)

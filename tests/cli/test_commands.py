@@ -143,6 +143,7 @@ def test_help_shows_an_example(run, command):
 
 def test_the_version_names_the_engines(run, monkeypatch):
     monkeypatch.setenv("BIM_GT_ISA", "portable")
+    assert "<bool>" not in run("--help").out
     assert "native (portable), graph-tool (" in run("--version").out
 
 
