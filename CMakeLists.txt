@@ -17,10 +17,11 @@ if(BIM_GT_STRICT)
 endif()
 if(BIM_GT_SANITIZE)
   list(APPEND flags -g -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  set(symbols NOSTRIP)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS
+nanobind_add_module(_core ${symbols} NOMINSIZE NB_SUPPRESS_WARNINGS
   bim_gt/core/module.cpp bim_gt/coverage/bindings.cpp bim_gt/engines/native/bindings.cpp)
 target_include_directories(_core PRIVATE bim_gt)
 target_compile_options(_core PRIVATE ${flags})

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from distributed import WorkerPlugin, get_worker
 
 
@@ -15,4 +16,13 @@ class Cargo(WorkerPlugin):
 
 
 def call(name: str, function: Callable[..., Any], job: tuple[Any, ...]) -> Any:
-    return function(get_worker().plugins[name].content, *job)
+    return function(get_worker().plugins[name].content, *aligned(job))
+
+
+def aligned(value: Any) -> Any:
+    """Dask hands over arrays as views of its messages, at any byte; C++ needs them aligned."""
+    if isinstance(value, np.ndarray):
+        return np.require(value, requirements="A")
+    if isinstance(value, tuple):
+        return getattr(value, "_make", tuple)(map(aligned, value))
+    return value

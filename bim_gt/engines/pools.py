@@ -127,13 +127,14 @@ class Cluster(Pool):
         self.client, self.name = client, ""
 
     def map(self, function: Callable[..., Any], jobs: list[tuple[Any, ...]]) -> Iterator[Any]:
-        from .cluster import Cargo, call
+        from .cluster import Cargo, aligned, call
 
         if not self.name:
             self.name = f"bim_gt-{uuid.uuid4().hex}"
             self.client.register_plugin(Cargo(self.cargo), name=self.name)
         futures = (self.client.submit(call, self.name, function, job, pure=False) for job in jobs)
-        return _in_order(futures, 4 * max(1, sum(self.client.nthreads().values())))
+        window = 4 * max(1, sum(self.client.nthreads().values()))
+        return (aligned(result) for result in _in_order(futures, window))
 
     def close(self, failed: bool = False) -> None:
         if self.name:
