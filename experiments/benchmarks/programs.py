@@ -24,7 +24,8 @@ class Subsim:
         sizes = f"{network.graph.num_vertices()} {len(tails)}"
         np.savetxt(folder / "graph", np.c_[tails, heads], "%d", header=sizes, comments="")
         uniform = ["-pdist=uniform", f"-pedge={probability}"]
-        model = ["-pdist=wc"] if probability == "weighted-cascade" else uniform
+        self.is_uniform = probability != "weighted-cascade"
+        model = uniform if self.is_uniform else ["-pdist=wc"]
         _run([*self.command, "-func=format", *model])
 
     def select(self, seeds: int, hist: bool) -> Answer | None:

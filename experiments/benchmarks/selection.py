@@ -63,9 +63,9 @@ def _contest(
     ours, labels = partial(bim.select, network, count, workers=1, runs=1, rng=0), network.labels
     timed = race({"rough": partial(ours, gap=0.3), "default": ours}, _ROUNDS)
     found = {name: (seconds, plan.seeds) for name, (seconds, plan) in timed.items()}
-    tries = [
-        subsim.select(count, hist) for hist in (True, False) for _ in range(_ROUNDS if hist else 1)
-    ]
+    tries = [subsim.select(count, hist=True) for _ in range(_ROUNDS)]
+    if not (subsim.is_uniform and all(tries)):  # there it is many times slower without HIST
+        tries += [subsim.select(count, hist=False) for _ in range(_ROUNDS)]
     answers = {"SUBSIM": min(filter(None, tries))} | (
         {"PaC-IM": pacim.select(count)} if pacim else {}
     )
