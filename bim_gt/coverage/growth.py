@@ -14,6 +14,7 @@ from .objective import Objective
 from .precision import Precision
 from .sample import Sample
 from .shortlist import Hint, Plan, Shortlist
+from .stopping import first_slack
 from .strata import Strata
 
 _FIRST_SETS = 2048
@@ -31,7 +32,8 @@ _VISITS_A_SEED = 150_000  # or it has taken so much work at the default gap,
 _SPARE_VISITS = (1_700_000, 30_000_000)  # within these limits;
 _LEAST_VISITS = 20_000  # and it always takes this much, which costs next to nothing
 _FIRST_REGRET = 1 / 4  # before any is measured: of the relative error in what one seed covers
-_FEWEST_COVERED = 1500  # over the gap: with fewer, regret is too often missed among a few seeds
+_FEWEST_COVERED = 800  # over the gap: with fewer, regret is too often missed among a few seeds
+_SETS_A_NODE = 1.5  # over the gap: so many rank all but near ties, however small the network
 _UNCUT = 3  # times the cost of a visit in a shared sample, which is neither cut short nor narrowed
 _BESIDE_A_CORE = 4  # times the regret counts there: the fringe has many near ties, and is cheap
 _DEFAULT_GAP = Precision.gap
@@ -96,9 +98,9 @@ class Growth:
         return None
 
     def shortlist(
-        self, market: Market, slack: float, risk: float, clock: Clock, choosing: bool = True
+        self, market: Market, risk: float, clock: Clock, slack: float | None = None
     ) -> Shortlist:
-        """On samples that leave so little slack and, if `choosing`, little to chance."""
+        """On samples that leave so little slack; or at first, little slack and little to chance."""
         if not self.size:
             self._pilot(market, clock)
         if self.shared:
@@ -125,8 +127,9 @@ class Growth:
                 seeds=market.hired + shortlist.seeds(plan),
             )
             self._is_barren = not shares.any() and self.size > _HOPELESS + 64 * len(market.cost)
-            needed = (self.slack(shares, risk) / slack) ** 2 if shares.any() else _MOST_STEP
-            needed = max(needed, self._for_choosing(regret, covered) if choosing else 0)
+            allowed = slack or first_slack(self.precision.gap, len(plan.places), shares.max())
+            needed = (self.slack(shares, risk) / allowed) ** 2 if shares.any() else _MOST_STEP
+            needed = max(needed, self._for_choosing(regret, covered) if slack is None else 0)
             if needed <= 1 or self.limit_met(clock):
                 return shortlist
             needed = max(_SPARE * needed, _LEAST_STEP)
@@ -194,10 +197,13 @@ class Growth:
     def _for_choosing(self, regret: float, covered: float) -> float:
         """How many times larger the sample should be for a good plan, as far as work allows."""
         gap, held = self.precision.gap, sum(sample.bytes for sample in self.samples)
-        regret *= _BESIDE_A_CORE if self.has_core else 1
+        # Whoever widens the gap wants speed, so regret counts for less than in proportion.
+        weight = math.sqrt(min(_DEFAULT_GAP / gap, 1))
+        regret *= _BESIDE_A_CORE * weight**2 if self.has_core else weight
         wanted = max(min(regret / (_REGRET * gap), _MOST_STEP**2), _LEAST_VISITS / self.visits)
         spare = _VISITS_A_SEED * len(self._hint.seeds) * min(_DEFAULT_GAP / gap, 1)
         spare = float(np.clip(spare / (_UNCUT if self.shared else 1), *_SPARE_VISITS))
+        spare = min(spare, _SETS_A_NODE / gap * len(self._everyone) * self.visits / self.size)
         fewest = min(_FEWEST_COVERED / gap / covered, _SPARE_VISITS[1] / self.visits)
         growth = max(min(wanted, spare / self.visits), fewest)
         growth = min(growth, self.precision.memory_limit / 2 / held)

@@ -10,6 +10,7 @@ from ..engines.simulator import ReverseStream, Simulator
 from ..streams import Streams
 from .inequalities import chance_at_least, chance_at_most, mean_at_least
 from .objective import Goal, Objective
+from .precision import Precision
 from .strata import Strata
 
 _FIRST_RUNS, _FIRST_SETS = 260, 2048
@@ -18,6 +19,7 @@ _MOST_RUNS, _MOST_VISITS = 20_000_000, 4_000_000_000
 _PART_VISITS = 100_000  # over the square of the gap: the most for the reverse sets of one check
 _SET_COSTS = 60  # about as much as so many of a cascade's visits
 _PER_SQUARED_GAP = 50  # a check takes so many draws for each unit of their relative variance
+_MOST_HASTE = 4
 _PILOT_RUNS = 65
 _LEAST_GROWTH, _MOST_GROWTH = 1.25, 4
 # How far under the estimate the bound may stay, as shares of the gap:
@@ -25,7 +27,7 @@ _LOOSEST = 1 / 2  # where that already proves what is wanted,
 _USUAL = 1 / 4  # where it is cheap, or nothing would prove it,
 _TIGHTEST = 1 / 32  # and at the very least
 _NEAR_MISS = 6
-_CHEAP_VISITS = 300_000
+_FREE_VISITS, _CHEAP_VISITS = 50_000, 300_000  # not worth saving; worth spending even when late
 _OVERTIME = 1.5  # the stage of the clock at which even those runs are given up
 _EXACTLY = 1 - 1e-12
 
@@ -46,6 +48,7 @@ class Checker:
         self.strata, self.gap, self.engine = strata, gap, simulator.engine
         self.objective = Objective.of(goal, strata, self.engine.payoff)
         self._checks = 0
+        self.has_giants = False  # whether a reverse set may go far before it meets a seed
 
     def check(
         self, seeds: list[int], risk: float, clock: Clock, wanted: float, expected: float | None
@@ -79,10 +82,15 @@ class Checker:
                     lower = self._spread(nodes, lower, risk, clock, wanted, expected)
         return Verdict(lower, tuple(np.array(goal.names, object)[unmet]))
 
+    @property
+    def _haste(self) -> int:
+        """How many times fewer draws a wide gap needs at first."""
+        return int(np.clip(self.gap / Precision.gap, 1, _MOST_HASTE))
+
     def _aim(self, lower: float, estimate: float, wanted: float, visits: int) -> float:
         """The share of the estimate by which the bound may stay under it."""
         if lower >= wanted > 0:
-            return self.gap * (_USUAL if visits < _CHEAP_VISITS else _LOOSEST)
+            return self.gap * (_USUAL if visits < _FREE_VISITS else _LOOSEST)
         room = 1 - wanted / estimate if wanted and estimate else -1
         if room <= 0:  # the nearer the miss, the more a tight bound spares the upper one
             return float(np.clip(-room / _NEAR_MISS, self.gap * _TIGHTEST, self.gap * _USUAL))
@@ -91,7 +99,7 @@ class Checker:
     def _sets_are_cheaper(self, seeds: np.ndarray, expected: float) -> bool:
         """Cascades cost more as more is reached, and then fewer reverse sets are needed."""
         share = (expected - self.strata.sure.sum()) / self.objective.total.sum()
-        if share <= 0:
+        if share <= 0 or self.has_giants:
             return False
         reached, sets = share * self.engine.forward.size, _SET_COSTS * (1 - share) / share
         if _FIRST_RUNS * reached > _PER_SQUARED_GAP * sets / self.gap**2:
@@ -104,7 +112,7 @@ class Checker:
         return bool(totals.var() * reached > sets * totals.mean() ** 2)
 
     def _from_sets(self, seeds: np.ndarray, risk: float, clock: Clock, wanted: float) -> float:
-        counter, size = _Counter(self, seeds, f"check {self._checks}"), _FIRST_SETS
+        counter, size = _Counter(self, seeds, f"check {self._checks}"), _FIRST_SETS // self._haste
         streams, value = counter.streams, self.objective.value
         while True:
             seen = counter.up_to(np.full(len(streams), size), clock)
@@ -132,7 +140,7 @@ class Checker:
     ) -> float:
         """From cascades, which measure a small spread for less than reverse sets do."""
         stream, unit = self.streams.key(f"check {self._checks}"), self.engine.payoff.max()
-        count, visits, total, squares, more = 0, 0, 0.0, 0.0, _FIRST_RUNS
+        count, visits, total, squares, more = 0, 0, 0.0, 0.0, _FIRST_RUNS // self._haste
 
         def out_of_time(_: object, more_visits: int) -> bool:
             stage = CHECKING if count >= _FAIR_RUNS else _OVERTIME

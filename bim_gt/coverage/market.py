@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -112,6 +113,7 @@ def _whole_coins(cost: np.ndarray, left: float) -> float:
     return left
 
 
+@lru_cache(4096)
 def _on_paper(amount: float) -> Fraction:
     amount = float(amount)
     return (

@@ -65,7 +65,7 @@ class Prover:
         """A good plan and about what it achieves, with no proof."""
         if self._is_trivial(market):
             return market.copy().fill(market.affordable()), 0.0
-        shortlist = self.growth.shortlist(market, stopping.FIRST_SLACK * self.gap, self.risk, clock)
+        shortlist = self.growth.shortlist(market, self.risk, clock)
         plan = best_plan(shortlist, [], clock, needs_of(shortlist, CAREFUL))
         return self._seeds(shortlist, plan, market), self.objective.value(plan.shares)
 
@@ -87,12 +87,12 @@ class Prover:
             upper = -1 if verdict.unmet else verdict.lower
             return self._proof(seeds, verdict, upper, verdict.lower, [])
         gap, growth, risks = self.gap, self.growth, _shares_of(self.risk)
-        slack: float | None = stopping.FIRST_SLACK * gap
+        slack: float | None = None
         for turn in itertools.count():
-            assert slack is not None
-            shortlist = growth.shortlist(market, slack, self.risk, clock, not turn)
+            shortlist = growth.shortlist(market, self.risk, clock, slack)
             bound, standing = self._solve(shortlist, clock)
             why = growth.limit_met(clock)
+            self.checker.has_giants |= growth.has_core
             if growth.has_core and standing.is_too_loose_for_a_core and not why:
                 growth.drop_core()
             else:
@@ -154,7 +154,7 @@ class Prover:
 
     def _solve(self, shortlist: Shortlist, clock: Clock) -> tuple[UpperBound, Standing]:
         objective, gap, needs = self.objective, self.gap, self.objective.needs
-        plan = best_plan(shortlist, [], clock)
+        plan = best_plan(shortlist, [], clock, gap=gap)
         bound = UpperBound(shortlist, plan, self.risk, clock)
         estimate = objective.value(plan.shares)
         bound.descend(stopping.comfortable(estimate, gap))

@@ -65,9 +65,8 @@ class Shortlist:
         nodes = self._affordable = self.market.affordable()
         self._most = self._most_gain([sample.holding[nodes] for sample in samples])
         wanted = np.any([sample.in_stubs[nodes] for sample in samples], axis=0)
-        wanted |= np.isin(nodes, [*hint.seeds, *hint.wanted]) | (
-            self._most == self._most.max(initial=0)
-        )
+        wanted |= self._most == self._most.max(initial=0)
+        wanted[_places_among(nodes, [*hint.seeds, *hint.wanted])] = True
         useful = wanted | np.any([sample.holding[nodes] > 0 for sample in samples], axis=0)
         allowed = useful if hint.listed is None else useful & hint.listed[nodes]
         floor = self._first_floor() if hint.floor is None else hint.floor
@@ -112,8 +111,7 @@ class Shortlist:
         return self.free + self.nodes[plan.places].tolist()
 
     def places(self, seeds: Sequence[int]) -> np.ndarray:
-        nodes = np.array(seeds, np.int64)
-        return np.searchsorted(self.nodes, nodes[np.isin(nodes, self.nodes)])
+        return _places_among(self.nodes, seeds)
 
     def largest(self, count: int) -> np.ndarray:
         """The places of the nodes that cover most on their own."""
@@ -190,3 +188,9 @@ class Shortlist:
                 low = self.blend
         plan, self.blend = max(tried, key=lambda pair: self.weights @ pair[0].shares)
         return plan
+
+
+def _places_among(nodes: np.ndarray, sought: Sequence[int]) -> np.ndarray:
+    """Of those that are there. The nodes are in order."""
+    places = np.searchsorted(nodes, np.array(sought, np.int64))
+    return places[np.append(nodes, -1)[places] == sought]

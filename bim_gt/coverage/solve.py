@@ -10,7 +10,8 @@ from .objective import Objective
 from .sample import Sample
 from .shortlist import Hint, Plan, Shortlist
 
-_SMALL = 1 << 22  # bytes of sample under which more starts cost next to nothing
+_SMALL = 1 << 22  # bytes of sample under which more starts cost next to nothing,
+_ROUGH = 0.2  # unless the gap is this wide
 _SINGLES = 8  # how many of the largest nodes are then each tried as a start
 _SWAP_WORK = 20_000_000  # steps for one plan's swaps: about 20 ms,
 _SWAP_WORK_A_BYTE = 1  # and more on a large sample
@@ -30,6 +31,7 @@ def best_plan(
     starts: Sequence[np.ndarray],
     clock: Clock,
     needs: np.ndarray | None = None,
+    gap: float = 0.0,
 ) -> Plan:
     """The best of greedy and the other starts, each improved. `needs` replaces the floors' own."""
     objective, held = shortlist.objective, sum(sample.bytes for sample in shortlist.samples)
@@ -38,11 +40,11 @@ def best_plan(
         needs = objective.needs if needs is None else needs
         return _balanced(shortlist, [greedy.places, *starts], needs, work // _ROUNDS_SHARE, clock)
     # Gain per price can pass over one large node. Hired nodes hide which, so a few are tried.
-    tried = [greedy.places, *starts]
-    for single in shortlist.largest(_SINGLES if shortlist.market.hired or held < _SMALL else 1):
+    tried, is_small = [greedy.places, *starts], held < _SMALL and gap < _ROUGH
+    for single in shortlist.largest(_SINGLES if shortlist.market.hired or is_small else 1):
         if single not in greedy.places:
             plan = shortlist.cover(np.array([single]))
-            if held < _SMALL or objective.value(plan.shares) > objective.value(greedy.shares):
+            if is_small or objective.value(plan.shares) > objective.value(greedy.shares):
                 tried.append(plan.places)
     distinct = {frozenset(start.tolist()): start for start in reversed(tried)}
     plans = (

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 
 from .precision import Certificate
 
-FIRST_SLACK = 0.45  # of the upper bound; the lower gets nearly as much where the LP is tight
+_FIRST_SLACK = 0.45  # of the upper bound; the lower gets nearly as much where the LP is tight
+# Where so few seeds cover so small a share, cascades cost next to nothing beside the sample.
+_FEW_SEEDS, _SMALL_SHARE, _SLACK_FOR_FEW = 5, 0.03, 0.66
 _FINEST_SLACK = 0.14  # ten times the first sample
 _FUTILE_SLACK = 0.33  # where looseness alone fills the gap; branching too is best on a small sample
 _OF_THE_REST = 0.6  # of what looseness leaves, for the upper bound's slack
@@ -44,7 +46,7 @@ class Standing:
 
     @property
     def is_too_loose_for_a_core(self) -> bool:
-        return not self.is_promising and self.looseness > self.gap * (1 - FIRST_SLACK)
+        return not self.is_promising and self.looseness > self.gap * (1 - _FIRST_SLACK)
 
     def next_slack(self) -> float | None:
         """For a larger sample; None where that would not help enough."""
@@ -61,6 +63,10 @@ class Standing:
             f"the bound itself is loose here ({1 - self.looseness:.3f} on the sample), so more "
             "samples cannot help; the plan may well be nearer the best than can be proved"
         )
+
+
+def first_slack(gap: float, seeds: int, share: float) -> float:
+    return gap * (_SLACK_FOR_FEW if seeds <= _FEW_SEEDS and share < _SMALL_SHARE else _FIRST_SLACK)
 
 
 def needed(estimate: float, gap: float) -> float:
