@@ -176,7 +176,10 @@ def _dates(column: Column, order: str | None, notes: list[str]) -> np.ndarray:
         day, month = np.where(loose, days, day), np.where(loose, months, month)
     year = np.where(year < 100, year + np.where(year < 69, 2000, 1900), year)  # as POSIX has it
     first = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    start, end = (moment.astype("datetime64[D]").astype(float) for moment in (first, first + 1))
+    start, end = (
+        moment.astype("datetime64[D]").astype(float)
+        for moment in (first, first + np.timedelta64(1, "M"))
+    )
     hour, minute, second = (parts.number(name) for name in ("hour", "minute", "second"))
     half = parts.number("half", 0, ["a", "p"])
     wrong = (month < 1) | (month > 12) | (day < 1) | (day > end - start)
