@@ -34,6 +34,7 @@ _LEAST_VISITS = 20_000  # and it always takes this much, which costs next to not
 _FIRST_REGRET = 1 / 4  # before any is measured: of the relative error in what one seed covers
 _FEWEST_COVERED = 800  # over the gap: with fewer, regret is too often missed among a few seeds
 _SETS_A_NODE = 1.5  # over the gap: so many rank all but near ties, however small the network
+_USUAL_SEEDS = 50  # more reach down to nodes that differ less, and need more sets to rank
 _UNCUT = 3  # times the cost of a visit in a shared sample, which is neither cut short nor narrowed
 _BESIDE_A_CORE = 4  # times the regret counts there: the fringe has many near ties, and is cheap
 _DEFAULT_GAP = Precision.gap
@@ -203,7 +204,8 @@ class Growth:
         wanted = max(min(regret / (_REGRET * gap), _MOST_STEP**2), _LEAST_VISITS / self.visits)
         spare = _VISITS_A_SEED * len(self._hint.seeds) * min(_DEFAULT_GAP / gap, 1)
         spare = float(np.clip(spare / (_UNCUT if self.shared else 1), *_SPARE_VISITS))
-        spare = min(spare, _SETS_A_NODE / gap * len(self._everyone) * self.visits / self.size)
+        sets = _SETS_A_NODE / gap * max(len(self._hint.seeds) / _USUAL_SEEDS, 1) ** 2
+        spare = min(spare, sets * len(self._everyone) * self.visits / self.size)
         fewest = min(_FEWEST_COVERED / gap / covered, _SPARE_VISITS[1] / self.visits)
         growth = max(min(wanted, spare / self.visits), fewest)
         growth = min(growth, self.precision.memory_limit / 2 / held)
