@@ -63,7 +63,7 @@ def main() -> None:
     }
     headers = (
         ["ignoring the rival", "answering it", "lost by ignoring"],
-        [f"the answer, {steps} steps behind" for steps in _HEAD_STARTS],
+        [f"answer, {steps} behind" for steps in _HEAD_STARTS],
         ["changes of plan", "settled", "each side reaches", "could still gain, at most"],
     )
     for index, header in enumerate(headers):

@@ -4,7 +4,8 @@ A run's 64-bit key comes from SplitMix64. An arc's draw has 31 bits. Its top byt
 four in a 32-bit hash of the key and `arc // 4`, and that byte alone rules out most arcs. Only the
 others get their lower 23 bits, from a second hash. The multipliers are a low-bias pair found by
 the hash-prospector search. Each world steps through the hash with a stride of its own: under a
-fixed one, arcs at certain distances would be correlated in every world.
+fixed one, arcs at certain distances would be correlated in every world. Arcs of small chance
+are not skipped over, since a draw would then no longer be a function of its arc alone.
 """
 
 import numpy as np

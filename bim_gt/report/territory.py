@@ -16,6 +16,7 @@ from .sheets import Column, Sheet
 from .units import Units
 
 _SEEDS, _PLACES = 12, 7  # the rows and the columns that a page has room for
+_LEAST_SHARE = 0.02  # of all that is reached, for a community to have a column
 _MOST_RUNS, _FEWEST_RUNS, _VISITS = 2000, 8, 2_000_000  # for each row
 _MOST_NODES, _MOST_ARCS = 50_000, 600_000  # among which communities are looked for
 
@@ -67,6 +68,8 @@ def _places(network: Snapshot, chance: np.ndarray) -> tuple[list[str], np.ndarra
         of, degree = _communities(network, chance), np.diff(network.offsets)
     reached = np.bincount(of + 1, chance, 2)[1:]
     shown = np.argsort(-reached, kind="stable")[:_PLACES]
+    if not groups:
+        shown = shown[reached[shown] >= _LEAST_SHARE * reached.sum()]
     place, names = np.full(network.size, len(shown)), []
     for index, which in enumerate(shown):
         place[members := np.flatnonzero(of == which)] = index
