@@ -12,7 +12,7 @@ from .inequalities import chance_at_most
 from .market import Market
 from .objective import Objective
 from .precision import Precision
-from .sample import Sample
+from .sample import Sample, bytes_of
 from .shortlist import Hint, Plan, Shortlist
 from .stopping import first_slack
 from .strata import Strata
@@ -89,7 +89,7 @@ class Growth:
         return 1 - self.objective.value(shares) / ceiling if ceiling else 0.0
 
     def limit_met(self, clock: Clock) -> str | None:
-        if sum(sample.bytes for sample in self.samples) > self.precision.memory_limit:
+        if bytes_of(self.samples) > self.precision.memory_limit:
             mebibytes = self.precision.memory_limit / 2**20
             return f"the sample reached the memory limit of {mebibytes:,.4g} MiB"
         if clock.late(SAMPLING):
@@ -197,7 +197,7 @@ class Growth:
 
     def _for_choosing(self, regret: float, covered: float) -> float:
         """How many times larger the sample should be for a good plan, as far as work allows."""
-        gap, held = self.precision.gap, sum(sample.bytes for sample in self.samples)
+        gap, held = self.precision.gap, bytes_of(self.samples)
         # Whoever widens the gap wants speed, so regret counts for less than in proportion.
         weight = math.sqrt(min(_DEFAULT_GAP / gap, 1))
         regret *= _BESIDE_A_CORE * weight**2 if self.has_core else weight

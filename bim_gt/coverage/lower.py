@@ -1,5 +1,6 @@
 """What a plan surely achieves, from draws that played no part in choosing it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,7 +30,7 @@ _TIGHTEST = 1 / 32  # and at the very least
 _NEAR_MISS = 6
 _FREE_VISITS, _CHEAP_VISITS = 50_000, 300_000  # not worth saving; worth spending even when late
 _OVERTIME = 1.5  # the stage of the clock at which even those runs are given up
-_EXACTLY = 1 - 1e-12
+EXACTLY = 1 - 1e-12  # of what is due: so much meets it, but for rounding
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class Checker:
         sure, whole = goal.payoffs(won * self.engine.payoff), goal.payoffs(self.engine.payoff)
         shares, needs = sure / np.where(whole > 0, whole, 1), np.array(goal.floors)
         lower = float(shares[whole > 0].min() if goal.fair and whole.any() else sure.sum())
-        unmet = shares < needs * _EXACTLY
+        unmet = shares < needs * EXACTLY
         if not self.engine.forward.certain and self.strata.classes:
             risk /= 2 if unmet.any() and not goal.fair else 1
             if goal.fair or unmet.any():
@@ -113,18 +114,13 @@ class Checker:
 
     def _from_sets(self, seeds: np.ndarray, risk: float, clock: Clock, wanted: float) -> float:
         counter, size = _Counter(self, seeds, f"check {self._checks}"), _FIRST_SETS // self._haste
-        streams, value = counter.streams, self.objective.value
         while True:
-            seen = counter.up_to(np.full(len(streams), size), clock)
-            counts = zip(seen, streams, strict=True)
-            lower = value(
-                np.array([chance_at_least(q, s.sets, risk / len(seen)) for q, s in counts])
+            estimate = self.objective.value(counter.up_to(size, clock))
+            lower = self.objective.value(
+                counter.bounds(chance_at_least, risk / len(counter.streams))
             )
-            visits = sum(stream.visits for stream in streams)
-            slack, aim = (
-                1 - lower / (value(seen) or 1),
-                self._aim(lower, value(seen), wanted, visits),
-            )
+            slack, visits = 1 - lower / (estimate or 1), counter.visits
+            aim = self._aim(lower, estimate, wanted, visits)
             if slack <= aim or size >= _MOST_RUNS or visits >= _MOST_VISITS or clock.late(CHECKING):
                 return lower
             size = int(size * _growth(slack, aim))
@@ -176,18 +172,14 @@ class Checker:
         owner, counter = owner.astype(int), _Counter(self, seeds, f"check {self._checks}")
         sizes, risk = np.full(len(classes), _FIRST_SETS), risk / len(classes)
 
-        def shares(by_class: list[float] | np.ndarray) -> np.ndarray:
+        def shares(by_class: np.ndarray) -> np.ndarray:
             won = self.strata.sure + np.bincount(owner, mass * by_class, len(whole))
             return np.where(whole > 0, np.maximum(won / np.where(whole > 0, whole, 1), sure), 1)
 
         while True:
-            seen = counter.up_to(sizes, clock)
-            low, high = (
-                shares([bound(q, s.sets, risk) for q, s in zip(seen, counter.streams, strict=True)])
-                for bound in (chance_at_least, chance_at_most)
-            )
-            estimate, visits = shares(seen), sum(stream.visits for stream in counter.streams)
-            least, unmet = float(estimate.min()), low < needs * _EXACTLY
+            estimate, visits = shares(counter.up_to(sizes, clock)), counter.visits
+            low, high = (shares(counter.bounds(b, risk)) for b in (chance_at_least, chance_at_most))
+            least, unmet = float(estimate.min()), low < needs * EXACTLY
             is_blurred = high - low > self.gap * _TIGHTEST * needs
             is_open = unmet & is_blurred & (high >= needs).all()
             if goal.fair and least:
@@ -204,9 +196,8 @@ class Checker:
     def _first_look(self, seeds: np.ndarray, clock: Clock) -> float:
         """A cautious figure for a plan that no sample has measured."""
         counter = _Counter(self, seeds, f"look {self._checks}")
-        seen = counter.up_to(np.full(len(counter.streams), 4 * _FIRST_SETS), clock, _CHEAP_VISITS)
-        low = [chance_at_least(q, s.sets, 0.01) for q, s in zip(seen, counter.streams, strict=True)]
-        return self.objective.value(np.array(low))
+        counter.up_to(4 * _FIRST_SETS, clock, _CHEAP_VISITS)
+        return self.objective.value(counter.bounds(chance_at_least, 0.01))
 
 
 class _Counter:
@@ -220,8 +211,18 @@ class _Counter:
         ]
         self._covered = np.zeros(len(self.streams))
 
-    def up_to(self, sizes: np.ndarray, clock: Clock, visits: float = np.inf) -> np.ndarray:
+    @property
+    def visits(self) -> int:
+        return sum(stream.visits for stream in self.streams)
+
+    def bounds(self, bound: Callable[[float, int, float], float], risk: float) -> np.ndarray:
+        """By class, on the true share covered, each with this risk."""
+        counts = zip(self._covered, self.streams, strict=True)
+        return np.array([bound(covered / s.sets, s.sets, risk) for covered, s in counts])
+
+    def up_to(self, sizes: int | np.ndarray, clock: Clock, visits: float = np.inf) -> np.ndarray:
         """The shares covered."""
+        sizes = np.broadcast_to(sizes, len(self.streams))
         for index, stream in enumerate(self.streams):
             for piece in stream.up_to(int(sizes[index]), self._sieve):
                 self._covered[index] += piece.cored + piece.alone.sum() + len(piece.sizes)

@@ -14,7 +14,7 @@ from . import stopping
 from .growth import Growth
 from .lower import Checker, Verdict
 from .market import Market
-from .objective import Goal, Objective
+from .objective import Goal
 from .precision import Certificate, Precision
 from .shortlist import Plan, Shortlist
 from .solve import best_plan, rank, spend_the_rest
@@ -57,9 +57,9 @@ class Prover:
         self.risk = task.precision.risk(claims)
         simulator, streams, engine = task.simulator, task.streams, task.simulator.engine
         strata = Strata.of(engine, task.goal.part, markets)
-        self.objective = Objective.of(task.goal, strata, engine.payoff)
-        self.growth = Growth(simulator, streams, strata, self.objective, task.precision, shared)
         self.checker = Checker(simulator, streams, task.goal, strata, self.gap)
+        self.objective = self.checker.objective
+        self.growth = Growth(simulator, streams, strata, self.objective, task.precision, shared)
 
     def plan(self, market: Market, clock: Clock) -> tuple[list[int], float]:
         """A good plan and about what it achieves, with no proof."""

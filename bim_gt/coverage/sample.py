@@ -115,3 +115,7 @@ class Sample:
         if not len(witnesses):
             return None
         return Core(nodes, witnesses.astype(np.int64), self.holding / np.float32(giants + 1))
+
+
+def bytes_of(samples: Sequence[Sample]) -> int:
+    return sum(sample.bytes for sample in samples)

@@ -7,7 +7,7 @@ import numpy as np
 from ..clock import SOLVING, Clock
 from .market import Market
 from .objective import Objective
-from .sample import Sample
+from .sample import Sample, bytes_of
 from .shortlist import Hint, Plan, Shortlist
 
 _SMALL = 1 << 22  # bytes of sample under which more starts cost next to nothing,
@@ -34,7 +34,7 @@ def best_plan(
     gap: float = 0.0,
 ) -> Plan:
     """The best of greedy and the other starts, each improved. `needs` replaces the floors' own."""
-    objective, held = shortlist.objective, sum(sample.bytes for sample in shortlist.samples)
+    objective, held = shortlist.objective, bytes_of(shortlist.samples)
     work, greedy = _SWAP_WORK + _SWAP_WORK_A_BYTE * held, shortlist.greedy
     if not objective.is_linear:
         needs = objective.needs if needs is None else needs

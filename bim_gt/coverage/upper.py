@@ -7,6 +7,7 @@ import numpy as np
 from ..clock import SOLVING, Clock
 from .inequalities import ceiling_line
 from .multipliers import Multipliers, Quota
+from .sample import bytes_of
 from .shortlist import Plan, Shortlist
 
 _ITERATIONS = 100  # of one descent; on the paper's networks twice as many gain about 0.1%
@@ -115,7 +116,7 @@ class UpperBound:
         served = np.argmax(
             [s.holding[self.shortlist.nodes] * 1.0 / s.size for s in samples], axis=0
         )
-        for _ in range(min(_SPLITS, _SPLIT_BYTES // sum(sample.bytes for sample in samples))):
+        for _ in range(min(_SPLITS, _SPLIT_BYTES // bytes_of(samples))):
             worst = sides[0]
             counts = np.bincount(served, worst.share, len(samples))
             counts[[served[quota.members.argmax()] for quota in worst.multipliers.quotas]] = 0

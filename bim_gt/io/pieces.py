@@ -50,16 +50,11 @@ def read_in_pieces(path: Any, layout: Layout, hints: Hints, notes: list[str]) ->
             return None
         if (rest := _rest(grid, contents, opening)) is None:
             return None
-    except _TooLong as error:
-        raise error.args[0] from None
     except (InputError, *DAMAGE):  # the whole reading names the fault, and its line
         return None
+    limits.check_size(origin, arcs=len(grid) + len(rest.lines))
     notes += opening.notes
     return replace(grid, rest=rest)
-
-
-class _TooLong(Exception):
-    """Holds an error that a whole reading would only repeat."""
 
 
 def _pieces(path: str) -> Iterator[bytes]:
@@ -92,7 +87,7 @@ def _rest(opening: Grid, contents: Iterator[Content], first: Content) -> Rest | 
         return cells, grid.place.lines.astype(np.uint32), content.utf8.count(b"\n")
 
     with ThreadPoolExecutor(_TOGETHER) as pool:
-        while batch := list(islice(contents, _TOGETHER)):
+        while rows <= limits.ARCS and (batch := list(islice(contents, _TOGETHER))):
             for piece in pool.map(cut, batch):
                 if piece is None:
                     return None
@@ -100,10 +95,6 @@ def _rest(opening: Grid, contents: Iterator[Content], first: Content) -> Rest | 
                     chunks.append(cells)
                 lines.append(piece[1] + np.uint32(before))
                 before, rows = before + piece[2], rows + len(piece[1])
-            try:
-                limits.check_size(first.origin, arcs=rows)
-            except InputError as error:
-                raise _TooLong(error) from None
     return Rest(columns, np.concatenate(lines)) if lines else None
 
 

@@ -8,6 +8,7 @@ from typing import Unpack
 import numpy as np
 
 from ..clock import CHECKING, SAMPLING, Clock
+from ..coverage.lower import EXACTLY
 from ..coverage.market import total_cost
 from ..coverage.prove import Prover
 from ..dialect import option
@@ -28,7 +29,6 @@ _MARGIN = 3  # standard errors by which a plan must pass, so that fresh runs nea
 _CLEAR = 8  # standard errors from the target, at which more runs would not change the verdict
 _CLOSER_LOOK, _CLOSER_VISITS = 100, 50_000_000  # times the runs, for a ceiling near the target
 _SHORTEST_LEAP, _HURRIED_LEAP, _LONGEST_LEAP = 1.03, 1.5, 8  # times the money that fell short
-_EXACTLY = 1 - 1e-12
 
 Probe = Callable[[float], tuple[list[int], float]]  # money → seeds, and their share of what is due
 
@@ -63,7 +63,7 @@ def least_budget(
         choice = certified(session, seeds, budget, clock)
         choice = replace(choice, notes=[*notes, *choice.notes])
         plan = judge(session, choice, budget, "ris", clock, time.perf_counter() - began, worth)
-        if plan.spread.mean < target * _EXACTLY:
+        if plan.spread.mean < target * EXACTLY:
             note = "On fresh runs the plan is just under the target, within the runs' error."
             plan = replace(plan, setup=replace(plan.setup, notes=(*plan.notes, note)))
         return TargetPlan(target, True, budget, plan, search.ceiling, plan.setup)
@@ -89,14 +89,14 @@ class _Search:
         who = (
             "the best plan found within max_seeds" if self.is_capped else "hiring everyone possible"
         )
-        if self.ceiling < self.target * _EXACTLY:
+        if self.ceiling < self.target * EXACTLY:
             return f"{who} gives {as_text(self.ceiling)}"
-        return f"{who} misses a floor" if (self._most < self.due * _EXACTLY).any() else None
+        return f"{who} misses a floor" if (self._most < self.due * EXACTLY).any() else None
 
     def cheapest(self) -> list[int]:
         # Near the ceiling no plan passes by a margin, and one as good as hiring everyone will do.
         self.due = np.minimum(self.due, np.where(self._surely > 0, self._surely, self._most))
-        if (at_zero := self._share([])) >= _EXACTLY:
+        if (at_zero := self._share([])) >= EXACTLY:
             return []
         task, markets = self.session.task(), [self.widest]
         loose = replace(task.precision, gap=max(task.precision.gap, _ROUGH_GAP))
@@ -128,7 +128,7 @@ class _Search:
         may_be_free = bool((self.costs == 0).any())
         while True:
             seeds, share = probe(money := min(money, high))
-            if share >= _EXACTLY:
+            if share >= EXACTLY:
                 best, high, over = seeds, total_cost(self.session.network.cost[seeds]), share
             else:
                 low, under = money, share

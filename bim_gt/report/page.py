@@ -15,7 +15,6 @@ from ..learning.fit import Fit
 from ..network.network import Network
 from ..planning.record import Result
 from ..planning.results import Comparison
-from ..planning.spread import Spread
 from ..tables.label_lists import FORMULA
 from . import charts, curves, fit, sheets, wording
 from .territory import territory
@@ -142,8 +141,7 @@ def _figures(result: Result) -> Iterator[tuple[str, Any]]:
     if isinstance(result, Comparison):
         yield "What each plan is expected to reach.", charts.comparison(result)
         which = "the plan for the highest budget" if curves.is_curve(result) else "the best plan"
-    spread = result if isinstance(result, Spread) else plan and plan.spread
-    if spread is not None:
+    if spread := wording.spread_of(result):
         yield f"How far {which} has spread over time.", charts.reach_over_time(spread)
     if plan and plan.worth:
         yield "Seeds high and to the left give most for the money.", charts.seed_worth(plan)

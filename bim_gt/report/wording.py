@@ -39,6 +39,12 @@ def plan_of(result: Result) -> Selection | None:
     return result if isinstance(result, Selection) else None
 
 
+def spread_of(result: Result) -> Spread | None:
+    if isinstance(result, Spread):
+        return result
+    return plan.spread if (plan := plan_of(result)) else None
+
+
 def by_worth(plan: Selection) -> list[int]:
     """The places of the seeds; in the order picked, where their worth is not known."""
     return sorted(range(len(plan.seeds)), key=lambda i: -plan.worth[i] if plan.worth else 0)
@@ -58,7 +64,7 @@ def answer(result: Result) -> list[str]:
 
 def settings(result: Result) -> dict[str, str]:
     setup, units, plan = result.setup, Units(result.setup), plan_of(result)
-    spread = result if isinstance(result, Spread) else plan and plan.spread
+    spread = spread_of(result)
     found = {} if isinstance(result, Comparison) or not spread else {"expected": _exactly(spread)}
     if found and plan and plan.strategy:
         found["strategy"] = plan.strategy

@@ -244,14 +244,7 @@ def test_a_full_output_is_an_error_that_loses_no_file(tmp_path, line):
 def test_ctrl_c_while_the_libraries_load_gives_no_traceback():
     command = [
         sys.executable,
-        "-X",
-        "importtime",
-        "-m",
-        "bim_gt",
-        "select",
-        "karate",
-        "--budget",
-        "2",
+        *["-X", "importtime", "-m", "bim_gt", "select", "karate", "--budget", "2"],
     ]
     with subprocess.Popen(
         command, stderr=subprocess.PIPE, text=True,
