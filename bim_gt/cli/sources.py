@@ -14,6 +14,7 @@ from ..tables.units import same_currency
 from .options import Source
 
 _VARIED = ("probability", "delay", "payoff", "threshold", "network", "name")
+_OF_ARCS = re.compile(r"\s*(probability|delay)\s*=", re.IGNORECASE)
 _LONGEST_SIGN = 12
 
 
@@ -76,5 +77,6 @@ def scenarios(source: Source, texts: list[str]) -> dict[str, Source]:
             changes = {"probability": None, "delay": None} | changes
             if re.search(r"\.gt(\.\w+)?$", changes["network"], re.IGNORECASE):
                 changes |= {"reverse": False, "directed": None, "shape": None}
+                changes["column"] = [c for c in source.column or [] if not _OF_ARCS.match(c)]
         found[name] = replace(source, **changes)
     return found

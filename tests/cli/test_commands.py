@@ -203,6 +203,8 @@ def test_learn_saves_a_network_that_plans_in_days(run, file, tmp_path):
     assert "most influential is a" in run(line).out
     plan = run("select n.gt --nodes nodes.csv --budget 3 --deadline 14d --json")
     assert (plan["seeds"], plan["deadline"]) == (["a"], 14) and 1.9 < plan["spread"]["mean"] < 2.1
+    line = "select edges.csv --column probability=none --budget 1 --scenario n.gt --json"
+    assert run(line)["plans"]["n.gt"]["probabilities"] == "learned"
     assert "must end in .gt" in run("learn log.csv --save n.csv", 2).err
 
 
