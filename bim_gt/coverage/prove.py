@@ -120,7 +120,7 @@ class Prover:
             if branching:
                 upper = min(upper, stopping.needed(found.estimate, self.gap))
             for seeds, expected in found.offers():
-                hope = Hope((1 - self.gap) * upper, expected, patience)
+                hope = Hope((1 - self.gap) * upper, expected, patience, not turn.is_last)
                 verdict = self.checker.check(found.market.hired + seeds, claim.checks, hope, clock)
                 if not verdict.unmet:
                     break

@@ -1,6 +1,7 @@
 """How a plan is checked: by cascades or by reverse sets, and with how many of them."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,7 +28,9 @@ _LOOSEST = 1 / 2  # where that already proves what is wanted,
 _USUAL = 1 / 4  # where it is cheap, or nothing would prove it,
 _TIGHTEST = 1 / 32  # and at the very least
 _NEAR_MISS = 6
-_TRIAL = 0.1  # of its patience, after which a check that would take more than all of it gives up
+_TRIAL = 0.1  # of its patience, after which a check that would take more than all of it gives up,
+_AGAIN = 9  # unless it needs under so many times its draws so far: a new check would start over
+_BY_CHANCE = 0.3  # of a bound's slack, is about one standard error
 _FREE_VISITS, _CHEAP_VISITS = 50_000, 300_000  # not worth saving; worth spending even when late
 _FAIR_DRAWS, _OVERTIME = 1000, 1.5  # fewer prove little, so these get a later stage of the clock
 
@@ -39,6 +42,16 @@ class Hope:
     # rare large outcome, so they go on.
     expected: float
     patience: float = _MOST_VISITS  # visits: a check that would need more gives up early
+    has_another_round: bool = False  # if so, it also gives up once what is wanted seems too much
+
+
+class _Bet(NamedTuple):
+    """Fresh draws for one plan, paid for from one risk."""
+
+    seeds: frozenset[int]
+    risk: Risk
+    for_floors: FreshDraws | None
+    for_aims: FreshDraws
 
 
 class Checker:
@@ -46,6 +59,7 @@ class Checker:
         self.task, self.strata, self.gap = task, strata, task.precision.gap
         self.has_giants = False  # whether a reverse set may go far before it meets a seed
         self._uses = 0
+        self._last_bet: _Bet | None = None
 
     def check(self, seeds: list[int], risk: Risk, hope: Hope, clock: Clock) -> Verdict:
         """Draw until the bound is tight, and tighter still if that would reach what is wanted."""
@@ -53,16 +67,13 @@ class Checker:
         levels = surely(simulator.engine, goal, nodes)
         if simulator.engine.certain or not self.strata.classes:
             return Verdict.of(goal, levels)
-        risk = risk.take(_OF_THE_RISK)
-        by_cascades = not goal.fair and not self._sets_are_cheaper(nodes, hope.expected)
-        if Verdict.of(goal, levels).unmet or not by_cascades:
-            own = risk.take(0.5) if by_cascades else risk
-            sets = FreshSets(simulator, self._fresh(), goal, nodes, own, self.strata)
-            levels = self._refined(sets, _FIRST_SETS, levels, None if by_cascades else hope, clock)
-        if by_cascades:
-            cascades = FreshCascades(simulator, self._fresh(), goal, nodes, risk)
-            levels = self._refined(cascades, _FIRST_RUNS, levels, hope, clock)
-        return Verdict.of(goal, levels)
+        bet = self._last_bet
+        # The bounds hold however long the draws go on, so the same plan's check is taken up again.
+        if bet is None or bet.seeds != frozenset(seeds) or bet.risk is not risk:
+            bet = self._last_bet = self._bet(nodes, risk, levels, hope.expected)
+        if bet.for_floors:
+            levels = self._refined(bet.for_floors, levels, None, clock)
+        return Verdict.of(goal, self._refined(bet.for_aims, levels, hope, clock))
 
     def first_look(self, seeds: list[int]) -> float:
         """A cautious figure for a plan that no sample has measured. It is part of no proof."""
@@ -80,12 +91,25 @@ class Checker:
         self._uses += 1
         return self.task.streams.apart(f"check {self._uses}")
 
+    def _bet(self, seeds: np.ndarray, risk: Risk, known: np.ndarray, expected: float) -> _Bet:
+        simulator, goal, own = self.task.simulator, self.task.goal, risk.take(_OF_THE_RISK)
+        plan, for_floors = frozenset(seeds.tolist()), None
+        if goal.fair or self._sets_are_cheaper(seeds, expected):
+            sets = FreshSets(simulator, self._fresh(), goal, seeds, own, self.strata)
+            return _Bet(plan, risk, None, sets)
+        if Verdict.of(goal, known).unmet:
+            half = own.take(0.5)
+            for_floors = FreshSets(simulator, self._fresh(), goal, seeds, half, self.strata)
+        cascades = FreshCascades(simulator, self._fresh(), goal, seeds, own)
+        return _Bet(plan, risk, for_floors, cascades)
+
     def _refined(
-        self, draws: FreshDraws, first: int, known: np.ndarray, hope: Hope | None, clock: Clock
+        self, draws: FreshDraws, known: np.ndarray, hope: Hope | None, clock: Clock
     ) -> np.ndarray:
         """The best levels known, once more draws would not help. With no hope, for floors alone."""
         goal, haste = self.task.goal, int(np.clip(self.gap / Precision.gap, 1, _MOST_HASTE))
-        counts = np.full(len(draws.counts), first // haste)
+        first = _FIRST_RUNS if isinstance(draws, FreshCascades) else _FIRST_SETS
+        counts = np.maximum(draws.counts, first // haste)
         most = _GROUP_VISITS / self.gap**2 if goal.fair or hope is None else _MOST_VISITS
 
         def is_spent(visits: int) -> bool:
@@ -93,7 +117,8 @@ class Checker:
             return visits >= most or (visits > _CHEAP_VISITS and clock.late(stage))
 
         while True:
-            draws.up_to(counts, is_spent)
+            if (counts > draws.counts).any():
+                draws.up_to(counts, is_spent)
             low, estimates = np.maximum(draws.bounds(), known), np.maximum(draws.estimates(), known)
             growth = self._for_floors(low, estimates)
             if hope is not None:
@@ -118,9 +143,14 @@ class Checker:
         estimate = max(estimates[aims].min(), 0 if self.task.goal.fair else hope.expected)
         if not estimate:
             return np.zeros(len(low))
-        allowed = self._allowed(low[aims].min(), estimate, hope.wanted, visits)
+        lower = low[aims].min()
+        allowed = self._allowed(lower, estimate, hope.wanted, visits)
         excess = np.maximum(1 - low / estimate, 0) / allowed
-        if visits > _TRIAL * hope.patience and visits * excess[aims].max() ** 2 > hope.patience:
+        is_too_dear = visits * (excess[aims].max() ** 2 - _AGAIN) > hope.patience
+        is_too_much = estimate + _BY_CHANCE * (estimate - lower) < hope.wanted
+        if (is_too_dear and visits > _TRIAL * hope.patience) or (
+            is_too_much and hope.has_another_round
+        ):
             return np.zeros(len(low))
         # Slack falls as the count where outcomes are alike, and as its root where they vary.
         return np.clip(1.05 * excess**1.5, _LEAST_GROWTH, _MOST_GROWTH) * (aims & (excess > 1))

@@ -35,7 +35,7 @@ _LARGE_SETS = 12  # mean members, from which cutting sets short at seeds saves t
 _HOPELESS = 1 << 18  # sets, and 64 for each node: a plan that covers none of these covers nothing
 # With many groups the LP is usually loose, which a first sample with this many gaps of slack shows.
 _FEW_GROUPS, _SLACK_FOR_MANY = 4, 1.2
-_ROUND_COSTS = 8  # visits of a cascade, for each visit of the sample so far
+_ROUND_COSTS = 4  # visits of a cascade, for each visit of the sample so far
 _REGRET = 0.4  # times the square of the gap, is what chance may cost the plan: 0.1% by default
 _CHOOSING_VISITS = 30_000_000  # the most work that goes to that, beyond what the proof needs
 
