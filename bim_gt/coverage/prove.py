@@ -52,7 +52,7 @@ class Prover:
         for turn in self._turns(market, claim, clock):
             proof = self._conclude(turn, claim, clock)
             why = clock.excuse if clock.late(SOLVING) else turn.why
-            if proof.is_within(self.gap) or turn.is_last or clock.late(CHECKING):
+            if proof.is_within(self.gap) or clock.late(CHECKING):
                 break
             del turn  # it may be as large as the sample
         return proof.explained(self.gap, why)
@@ -106,6 +106,9 @@ class Prover:
                 is_cut = not left and standing.would_gain_from_more
                 why = "the sample was grown as often as is allowed" if is_cut else standing.blame()
                 yield _Turn(found, is_last, limit or why)
+                if found.was_flattered(self.checker.estimate) and not growth.limit_met(clock):
+                    sample, left = partial(growth.with_better_core, market, clock), left + 1
+                    continue
             if is_last:
                 return
             sample = partial(growth.finer, market, standing.next_slack, clock)
@@ -125,7 +128,8 @@ class Prover:
                 if not verdict.unmet:
                     break
             target = stopping.proving(verdict.lower, self.gap)
-            met_a_better_plan = branching and not verdict.unmet and found.branch(target)
+            is_sound = not verdict.unmet and not found.was_flattered(self.checker.estimate)
+            met_a_better_plan = branching and is_sound and found.branch(target)
             if not met_a_better_plan:  # each repeat gains a fixed share of the gap, so few are made
                 return Proof.of(seeds, verdict, _bounded(found, claim), self.task, was_sought=True)
 

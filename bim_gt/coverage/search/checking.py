@@ -29,7 +29,7 @@ _USUAL = 1 / 4  # where it is cheap, or nothing would prove it,
 _TIGHTEST = 1 / 32  # and at the very least
 _NEAR_MISS = 6
 _TRIAL = 0.1  # of its patience, after which a check that would take more than all of it gives up,
-_AGAIN = 9  # unless it needs under so many times its draws so far: a new check would start over
+_AGAIN = 9  # unless it needs under so many times its first draws: a new check would start over
 _BY_CHANCE = 0.3  # of a bound's slack, is about one standard error
 _FREE_VISITS, _CHEAP_VISITS = 50_000, 300_000  # not worth saving; worth spending even when late
 _FAIR_DRAWS, _OVERTIME = 1000, 1.5  # fewer prove little, so these get a later stage of the clock
@@ -58,6 +58,7 @@ class Checker:
     def __init__(self, task: Task, strata: Strata):
         self.task, self.strata, self.gap = task, strata, task.precision.gap
         self.has_giants = False  # whether a reverse set may go far before it meets a seed
+        self.estimate = np.inf  # of what the last plan to be checked achieves
         self._uses = 0
         self._last_bet: _Bet | None = None
 
@@ -109,7 +110,7 @@ class Checker:
         """The best levels known, once more draws would not help. With no hope, for floors alone."""
         goal, haste = self.task.goal, int(np.clip(self.gap / Precision.gap, 1, _MOST_HASTE))
         first = _FIRST_RUNS if isinstance(draws, FreshCascades) else _FIRST_SETS
-        counts = np.maximum(draws.counts, first // haste)
+        counts, few = np.maximum(draws.counts, first // haste), _AGAIN * first // haste
         most = _GROUP_VISITS / self.gap**2 if goal.fair or hope is None else _MOST_VISITS
 
         def is_spent(visits: int) -> bool:
@@ -120,9 +121,10 @@ class Checker:
             if (counts > draws.counts).any():
                 draws.up_to(counts, is_spent)
             low, estimates = np.maximum(draws.bounds(), known), np.maximum(draws.estimates(), known)
+            self.estimate = estimates[goal.aims].min()
             growth = self._for_floors(low, estimates)
             if hope is not None:
-                growth = np.maximum(growth, self._for_aims(low, estimates, hope, draws.visits))
+                growth = np.maximum(growth, self._for_aims(low, estimates, hope, draws, few))
             growth = (draws.bearing * growth[:, None]).max(axis=0)
             is_late = draws.counts.sum() >= _FAIR_DRAWS and clock.late(CHECKING)
             if not growth.any() or is_late or is_spent(draws.visits) or counts.max() >= _MOST_DRAWS:
@@ -137,16 +139,17 @@ class Checker:
         return 2.0 * (is_open & ~is_lost)
 
     def _for_aims(
-        self, low: np.ndarray, estimates: np.ndarray, hope: Hope, visits: int
+        self, low: np.ndarray, estimates: np.ndarray, hope: Hope, draws: FreshDraws, few: int
     ) -> np.ndarray:
-        aims = self.task.goal.aims
+        aims, visits = self.task.goal.aims, draws.visits
         estimate = max(estimates[aims].min(), 0 if self.task.goal.fair else hope.expected)
         if not estimate:
             return np.zeros(len(low))
         lower = low[aims].min()
         allowed = self._allowed(lower, estimate, hope.wanted, visits)
         excess = np.maximum(1 - low / estimate, 0) / allowed
-        is_too_dear = visits * (excess[aims].max() ** 2 - _AGAIN) > hope.patience
+        times = excess[aims].max() ** 2
+        is_too_dear = visits * times > hope.patience and draws.counts.max() * times > few
         is_too_much = estimate + _BY_CHANCE * (estimate - lower) < hope.wanted
         if (is_too_dear and visits > _TRIAL * hope.patience) or (
             is_too_much and hope.has_another_round

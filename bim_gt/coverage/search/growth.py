@@ -20,6 +20,7 @@ from ..proof.sample import Sample
 from ..proof.strata import Strata
 from ..question.market import Market
 from ..question.objective import Objective
+from ..question.precision import Precision
 from ..question.task import Task
 from .cores import find_core
 from .shortlist import Hint, Plan, Shortlist, bytes_of
@@ -28,6 +29,7 @@ from .stopping import first_slack
 _FIRST_SETS = 2048
 _PILOT_VISITS = 250_000  # the first sets stop here, if they have shown a giant or are this many:
 _FEWEST_SETS = 64
+_SECOND_PILOT = 8  # times as long, where the first gave a core that flatters plans
 _MOST_SETS = 2_000_000_000  # counts by node have 32 bits
 _LEAST_STEP, _MOST_STEP = 1.5, 8  # so that each step is drawn with a plan worth having
 _SPARE = 1.1  # a little more than seems needed, to save a step
@@ -56,6 +58,7 @@ class Growth:
         self._hint, self._is_barren = Hint(), False
         terms = self._engine.terms
         self._may_use_core, self._may_narrow = not (terms.contain or len(terms.accept)), not shared
+        self._pilot_length = 1
         self._risk = (1 - task.precision.confidence) / 2  # about what the proof will spend
 
     @property
@@ -98,10 +101,15 @@ class Growth:
 
     def without_core(self, market: Market, clock: Clock) -> Shortlist:
         """Start again, for where granting the giant to every plan leaves the bound loose."""
-        self._hint, self._may_use_core = Hint(), False
-        for sample in self.samples:
-            sample.restart(None)
-        return self.first(market, clock)
+        self._may_use_core, self._pilot_length = False, 1
+        return self._again(market, clock)
+
+    def with_better_core(self, market: Market, clock: Clock) -> Shortlist:
+        """Start again with a core drawn from more giants, or with none if that has been tried."""
+        if self._pilot_length == _SECOND_PILOT:
+            return self.without_core(market, clock)
+        self._pilot_length = _SECOND_PILOT
+        return self._again(market, clock)
 
     def slack(self, shares: np.ndarray) -> float:
         """The share of a plan's ceiling that is owed to the sample's size."""
@@ -121,6 +129,12 @@ class Growth:
         if self._is_barren or self.size >= _MOST_SETS:
             return f"the plan achieves too little to be measured by {self.size:,} reverse sets"
         return None
+
+    def _again(self, market: Market, clock: Clock) -> Shortlist:
+        self._hint = Hint()
+        for sample in self.samples:
+            sample.restart(None)
+        return self.first(market, clock)
 
     def _achieves_nothing(self, plan: Plan) -> bool:
         has_several = len(self.objective.aims) > 1
@@ -170,14 +184,16 @@ class Growth:
         return shares.min() / shares
 
     def _pilot(self, market: Market, clock: Clock) -> None:
+        fewest, care = _FEWEST_SETS * self._pilot_length, min(Precision.gap / self.precision.gap, 1)
+        visits = _PILOT_VISITS * self._pilot_length * care
         for sample in self.samples:
 
             def done(sample: Sample = sample) -> bool:
-                is_long = sample.stream.visits > _PILOT_VISITS and sample.size >= _FEWEST_SETS
-                has_giant = is_long and sample.holding.max() >= _FEWEST_SETS // 2
+                is_long = sample.stream.visits > visits and sample.size >= fewest
+                has_giant = is_long and sample.holding.max() >= fewest // 2
                 return bool(has_giant or self.limit_met(clock))
 
-            sample.grow(_FIRST_SETS, self._everyone, (), done)
+            sample.grow(_FIRST_SETS * self._pilot_length, self._everyone, (), done)
             if self._may_use_core and (core := find_core(sample, market)):
                 sample.restart(core)
                 sample.grow(_FIRST_SETS, self._everyone, (), lambda: self.limit_met(clock))

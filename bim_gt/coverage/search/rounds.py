@@ -14,6 +14,7 @@ from .solve import CAREFUL, best_plan, needs_of, rank, whole_plan
 from .tightening import Tightener
 
 _LUCK = 3  # standard deviations for each seed, by which its own sample may flatter a plan
+_FLATTERY = 1.5  # times the sample's slack: a plan that falls so far short was flattered by a core
 _BOLD = -2  # standard deviations over its floors, at which the first plan to be checked aims
 _MOST_SEEDS_TO_BRANCH = 40  # with more, fixing a few of them changes too little
 _WORTH_A_CHECK = 0.1  # of the gap: by how much a plan met in branching must be better
@@ -32,7 +33,9 @@ class Round:
             self.tightener.refute()
         if misses_floors or self.upper > self._comfortable:
             self._adopt(best_plan(shortlist, [self.tightener.favoured, self.plan.places], clock))
-        if not misses_floors and not self.standing.is_promising:
+        standing = self.standing
+        is_dropped = growth.has_core and standing.is_too_loose_for_a_core
+        if not (misses_floors or standing.is_promising or is_dropped):
             self.tightener.in_circles(self._comfortable)
 
     @property
@@ -58,6 +61,11 @@ class Round:
     def may_branch(self) -> bool:
         return len(self.plan.places) <= _MOST_SEEDS_TO_BRANCH and not self.standing.is_lost
 
+    def was_flattered(self, fresh: float) -> bool:
+        """Whether a fresh estimate of the plan shows that the core grants it too much."""
+        slack = self.growth.slack(self.plan.shares)
+        return self.growth.has_core and fresh < self.estimate * (1 - _FLATTERY * slack)
+
     def branch(self, target: float) -> bool:
         """Lower the bound toward the target. Whether that met a plan which is clearly better."""
         before = self.estimate
@@ -71,7 +79,7 @@ class Round:
     def offers(self) -> Iterator[tuple[list[int], float]]:
         """Seeds to check in turn, each with what they achieve unless flattered beyond belief.
 
-        A plan that only just meets a floor may fail on fresh draws.
+        A plan that only just meets a floor may fail on fresh draws. A core may flatter any plan.
         """
         shortlist, plans = self.shortlist, [self.plan]
         if len(self.objective.floors):
@@ -82,7 +90,8 @@ class Round:
             plans = [bold, self.plan, careful]
         for plan in {frozenset(each.places.tolist()): each for each in plans}.values():
             luck = _LUCK * np.sqrt(max(len(plan.places), 1) * plan.shares / shortlist.sizes)
-            yield self.seeds(plan), self.objective.value(np.maximum(plan.shares - luck, 0))
+            least = self.objective.value(np.maximum(plan.shares - luck, 0))
+            yield self.seeds(plan), 0.0 if self.growth.has_core else least
 
     @property
     def _comfortable(self) -> float:
