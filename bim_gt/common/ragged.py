@@ -54,6 +54,14 @@ def transposed(start: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.n
     return matrix.indptr, matrix.indices, matrix.data
 
 
+def distinct(values: np.ndarray) -> np.ndarray:
+    """Of whole numbers, in order. Recent `np.unique` hashes them, at over ten times the cost."""
+    ordered = np.sort(values, axis=None)
+    is_first = np.ones(len(ordered), bool)
+    is_first[1:] = ordered[1:] != ordered[:-1]
+    return ordered[is_first]
+
+
 def is_even(values: np.ndarray) -> bool:
     """Whether it is one value broadcast, which takes no memory however long it is."""
     return len(values) > 0 and values.strides == (0,)
@@ -68,7 +76,7 @@ def accumulate(operation: np.ufunc, values: np.ndarray, start: np.ndarray) -> np
     """Running sums, products or maxima that start afresh in each row."""
     result = np.empty_like(values)
     lengths = np.diff(start)
-    for length in np.unique(lengths):
+    for length in distinct(lengths):
         block = start[:-1][lengths == length, None] + np.arange(length)
         result[block] = operation.accumulate(values[block], axis=1)
     return result
@@ -91,8 +99,8 @@ def sum_by(keys: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray
     """The distinct keys, which are 0 or more, and for each the sum of its rows of `values`."""
     if keys.max(initial=0) <= len(keys):
         used = np.bincount(keys) > 0
-        distinct, index = np.flatnonzero(used), (np.cumsum(used) - 1)[keys]
+        found, index = np.flatnonzero(used), (np.cumsum(used) - 1)[keys]
     else:
-        distinct = np.unique(keys)
-        index = np.searchsorted(distinct, keys)
-    return distinct, np.column_stack([np.bincount(index, v, len(distinct)) for v in values.T])
+        found = distinct(keys)
+        index = np.searchsorted(found, keys)
+    return found, np.column_stack([np.bincount(index, v, len(found)) for v in values.T])

@@ -7,7 +7,7 @@ Its own counts then move it from there as far as they justify.
 import numpy as np
 from scipy.special import gammaln, softmax
 
-from ..common import limits
+from ..common import limits, ragged
 from ..common.dialect import option
 from ..common.errors import InputError
 from .evidence import Evidence
@@ -24,7 +24,7 @@ class Timing:
 
     def __init__(self, evidence: Evidence, personal: bool):
         longest, self.personal = evidence.longest, personal
-        senders = np.unique(evidence.ties.tails[evidence.arc[evidence.suspected > 0]])
+        senders = ragged.distinct(evidence.ties.tails[evidence.arc[evidence.suspected > 0]])
         senders = senders if personal else senders[:0]
         if (len(senders) + 2 * _SHAPES_OF_EACH_KIND) * longest > _MOST_CELLS:
             raise InputError(

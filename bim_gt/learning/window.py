@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..common import ragged
 from .evidence import gather
 from .log import Log, Ties
 from .model import Model
@@ -19,7 +20,7 @@ _TRIAL_ROUNDS = 20
 
 def choose_longest(log: Log, ties_for: Callable[[int], Ties]) -> tuple[int, bool]:
     """In steps; and whether the tail is cut even so. `ties_for` is given each window tried."""
-    oldest, senders = int(log.age.max()), len(np.unique(log.node))
+    oldest, senders = int(log.age.max()), len(ragged.distinct(log.node))
     most = min(oldest, max(min(_LONGEST_WINDOW, _MOST_CELLS // senders), USUAL_WINDOW))
     window = min(USUAL_WINDOW, oldest)
     while True:

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import scipy.sparse
 
-from ..common import limits
+from ..common import limits, ragged
 from ..common.errors import InputError, quoted
 from ..tables.cells.table import Column, Draft, Place, Table, as_array, to_cells
 from ..tables.evidence.hints import Hints
@@ -148,7 +148,9 @@ def to_networkx(snapshot: Snapshot) -> Any:
     import networkx
 
     keys = snapshot.tails.astype(np.int64) * snapshot.size + snapshot.heads
-    graph = networkx.DiGraph() if len(np.unique(keys)) == len(keys) else networkx.MultiDiGraph()
+    graph = (
+        networkx.DiGraph() if len(ragged.distinct(keys)) == len(keys) else networkx.MultiDiGraph()
+    )
     columns = snapshot.groups.columns if snapshot.groups else {}
     groups = {name.removeprefix(GROUP_ROLE): grouping.texts for name, grouping in columns.items()}
     for node, label in enumerate(snapshot.labels.stored.tolist()):

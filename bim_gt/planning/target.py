@@ -67,7 +67,8 @@ class _Search:
     def __init__(self, session: Session, target: float, clock: Clock):
         self.session, self.target, self.clock = session, target, clock
         self.signed: list[int] = session.hiring.included.tolist()
-        others = np.setdiff1d(np.flatnonzero(session.hiring.allowed), self.signed).astype(np.int64)
+        allowed = np.flatnonzero(session.hiring.allowed)
+        others = allowed[~np.isin(allowed, self.signed)]
         self.costs = session.network.cost[others]
         self.widest = session.hiring.market_beyond(total_cost(self.costs))
         self.is_capped = len(self.widest.copy().fill(others)) < len(others)

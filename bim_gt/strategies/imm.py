@@ -71,7 +71,7 @@ class Imm(Strategy):
             return sample.bytes > brief.task.precision.memory_limit or brief.is_late(SAMPLING)
 
         sample.grow(math.ceil(sets), sample.listed, (), is_spent)
-        listing, nothing = Listing([sample], offer, offer.affordable, [False]), np.empty(0)
+        listing, nothing = Listing([sample], offer, offer.affordable, [0]), np.empty(0)
         price = (
             np.maximum(listing.cost, _LEAST_PRICE) if self.per_cost else np.ones(len(listing.cost))
         )

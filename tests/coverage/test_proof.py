@@ -52,11 +52,26 @@ def test_scenarios_and_budgets_share_one_risk(spent):
     assert 0.05 < sum(spent) <= 0.1 + 1e-12
 
 
-def test_repeated_checks_share_one_risk_and_no_draws(spent):
+def checking():
     session = Session(Small.random(1, 6, 7).network(), {"rng": 0, "gap": 0.3})
-    checker, risk = Prover(session.task(), [session.hiring.market(2)]).checker, Risk(0.1)
-    found = {checker.check([0, 1], risk, Hope(0, 0), session.clock()).lower for _ in range(6)}
-    assert 0.09 < sum(spent) < 0.1 and len(found) == 6
+    checker = Prover(session.task(), [session.hiring.market(2)]).checker
+    return lambda seeds, risk, hope: checker.check(seeds, risk, hope, session.clock()).lower
+
+
+def test_checks_of_changing_plans_share_one_risk_and_no_draws(spent):
+    check, risk = checking(), Risk(0.1)
+    found = {check(seeds, risk, Hope(0, 0)) for seeds in ([0, 1], [0, 2]) * 3}
+    assert 0.09 < sum(spent) < 0.1 and len(spent) == 6 and len(found) > 2
+
+
+def test_a_check_is_taken_up_again_only_for_the_same_plan_and_risk(spent):
+    check, risk = checking(), Risk(0.1)
+    first = check([0, 1], risk, Hope(0, 0))
+    assert check([1, 0], risk, Hope(0, 0)) == first
+    tighter = check([0, 1], risk, Hope(first * 1.05, 0))
+    assert first < tighter and len(spent) == 1
+    check([0, 1], Risk(0.001), Hope(0, 0))
+    assert len(spent) == 2 and spent[1] < 0.001
 
 
 @pytest.mark.parametrize(
@@ -209,7 +224,9 @@ class Hostile:
                 )
         offer = Offer.of(self.market)
         nodes = offer.affordable[~self.often(0.2, len(offer.affordable))]
-        self.listing = Listing(self.samples, offer, nodes, rng.random(len(self.samples)) < 0.5)
+        self.listing = Listing(
+            self.samples, offer, nodes, rng.choice([0, 0.3, 1], len(self.samples))
+        )
 
     def often(self, chance, count=None):
         return self.rng.random(count) < chance * (not self.is_honest)
@@ -300,11 +317,11 @@ def test_a_sample_accounts_for_every_set(seed):
         sample.grow(size, np.ones(6, bool), sorted(sentinels), lambda: False)
         whole = [s for s in sets if len(s & sentinels) < 3]
         stubs = sum(
-            len(sizes) * weight for sizes, _, is_stub, weight in sample.pieces(True) if is_stub
+            len(sizes) * weight for sizes, _, is_stub, weight in sample.pieces(1) if is_stub
         )
         assert (stubs, sample.cored) == (size - len(whole), 0)
         assert sample.holding.tolist() == [sum(node in s for s in whole) for node in range(6)]
-        listing = Listing([sample], Offer.of(market), np.array([0]), [False])
+        listing = Listing([sample], Offer.of(market), np.array([0]), [0])
         assert set(listing.off_the_list()) == set().union(*whole) - {0, *listing.offer.free}
 
 

@@ -16,10 +16,10 @@ from .sample import Sample
 
 
 class Listing:
-    """Arrays by *place* follow `nodes`. A `spared` sample's core counts as covered by any plan."""
+    """Arrays by *place* follow `nodes`. Any plan covers the `spared` share of a sample's core."""
 
     def __init__(
-        self, samples: Sequence[Sample], offer: Offer, nodes: np.ndarray, spared: Sequence[bool]
+        self, samples: Sequence[Sample], offer: Offer, nodes: np.ndarray, spared: Sequence[float]
     ):
         self.samples, self.offer, self.nodes = samples, offer, nodes
         market = offer.market
@@ -30,7 +30,7 @@ class Listing:
         pieces = [
             (sizes, members, kind, are_stubs, weight)
             for kind, sample in enumerate(samples)
-            for sizes, members, are_stubs, weight in sample.pieces(not spared[kind])
+            for sizes, members, are_stubs, weight in sample.pieces(1 - spared[kind])
         ]
         pieces.sort(key=lambda piece: not piece[3])  # stubs come first
         alone = np.column_stack([sample.alone[nodes] for sample in samples]).astype(float)

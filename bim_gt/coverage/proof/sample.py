@@ -75,9 +75,10 @@ class Sample:
             if done():
                 return
 
-    def pieces(self, with_core: bool) -> Iterator[Piece]:
+    def pieces(self, of_core: float) -> Iterator[Piece]:
+        """This share of the sets that met the core is given as one stub, of the witnesses."""
         yield from self._stubs
-        if self.core and with_core:
+        if self.core and of_core:
             witnesses = self.core.witnesses.astype(np.uint32)
-            yield np.array([len(witnesses)], np.uint32), witnesses, True, self.cored
+            yield np.array([len(witnesses)], np.uint32), witnesses, True, of_core * self.cored
         yield from self._sets

@@ -13,7 +13,6 @@ _OF_THE_LARGEST = 1 / 3  # a smaller set is no giant
 _FEWEST_GIANTS = 24  # that must have been seen, to tell the core from its fringe
 _IN_THE_CORE = 0.99  # the share of the giants that hold a node of the core
 _FEWEST_NODES = 8
-_SURELY = 3e-4  # a chance of missing the core that is worth less than any seed
 
 
 def find_core(sample: Sample, market: Market) -> Core | None:
@@ -24,8 +23,7 @@ def find_core(sample: Sample, market: Market) -> Core | None:
     giants, members = int(in_giants.max()), int(in_giants.sum())
     if giants < _FEWEST_GIANTS or members < max(_GIANT * giants, sample.holding.sum() / 2):
         return None
-    # One who tells many but hears from few is in small sets too, which no witness would cover.
-    nodes = np.flatnonzero((in_giants >= _IN_THE_CORE * giants) & (in_giants == sample.holding))
+    nodes = _seldom_apart(sample, np.flatnonzero(in_giants >= _IN_THE_CORE * giants), in_giants)
     attached = (in_giants / (giants + 1)).astype(np.float32)
     witnesses = _witnesses(sample, market, np.flatnonzero(in_giants == giants), attached)
     if len(nodes) < _FEWEST_NODES or not len(witnesses):
@@ -35,7 +33,7 @@ def find_core(sample: Sample, market: Market) -> Core | None:
 
 def _in_giants(sample: Sample) -> np.ndarray:
     """By node, how many giants hold it: large sets that share the node most common in such."""
-    pieces, count = list(sample.pieces(False)), len(sample.holding)
+    pieces, count = list(sample.pieces(0)), len(sample.holding)
     sizes = np.concatenate([piece[0] for piece in pieces]).astype(np.int64)
     members = np.concatenate([piece[1] for piece in pieces])
     is_large = sizes >= _OF_THE_LARGEST * sizes.max(initial=0)
@@ -44,6 +42,13 @@ def _in_giants(sample: Sample) -> np.ndarray:
     is_giant = np.zeros(len(sizes), bool)
     is_giant[np.searchsorted(sizes.cumsum(), np.flatnonzero(is_hub), "right")] = True
     return np.bincount(members[np.repeat(is_giant, sizes)], minlength=count)
+
+
+def _seldom_apart(sample: Sample, nodes: np.ndarray, in_giants: np.ndarray) -> np.ndarray:
+    """One who tells many but hears from few is in small sets too, which no witness would cover."""
+    offsets = sample.stream.simulator.engine.forward.reversed.offsets
+    heard = offsets[nodes + 1] - offsets[nodes]
+    return nodes[(heard >= np.median(heard)) & (in_giants[nodes] == sample.holding[nodes])]
 
 
 def _witnesses(
@@ -55,8 +60,8 @@ def _witnesses(
     takes any witness for as good as the best, so there are no more of them than it needs.
     """
     forward = sample.stream.simulator.engine.forward
-    hireable = np.intersect1d(in_all, market.affordable())
-    witnesses = list(np.intersect1d(in_all, market.hired))
+    hireable = np.intersect1d(in_all, market.affordable(), assume_unique=True)
+    witnesses = list(in_all[np.isin(in_all, market.hired)])
     if len(hireable):
         arcs, degrees = ragged.entries(forward.offsets, hireable)
         owners = np.repeat(np.arange(len(hireable)), degrees)
@@ -68,9 +73,9 @@ def _witnesses(
     return np.unique(np.array(witnesses, np.int64))
 
 
-def is_met(core: Core | None, seeds: Sequence[int]) -> bool:
-    """Whether so many seeds on the fringe make a witness needless."""
+def met_by_fringe(core: Core | None, seeds: Sequence[int]) -> float:
+    """About the share of the giants that these seeds meet with no witness among them."""
     if core is None:
-        return False
+        return 0.0
     fringe = np.setdiff1d(np.array(seeds, np.int64), core.witnesses)
-    return bool(np.prod(1 - core.attached[fringe]) < _SURELY)
+    return float(1 - np.prod(1 - core.attached[fringe]))

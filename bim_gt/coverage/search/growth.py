@@ -33,13 +33,13 @@ _SECOND_PILOT = 8  # times as long, where the first gave a core that flatters pl
 _MOST_SETS = 2_000_000_000  # counts by node have 32 bits
 _LEAST_STEP, _MOST_STEP = 1.5, 8  # so that each step is drawn with a plan worth having
 _SPARE = 1.1  # a little more than seems needed, to save a step
-_LARGE_SETS = 12  # mean members, from which cutting sets short at seeds saves time
+_LARGE_SETS = 4  # mean members, from which cutting sets short at seeds saves time
 _HOPELESS = 1 << 18  # sets, and 64 for each node: a plan that covers none of these covers nothing
 # With many groups the LP is usually loose, which a first sample with this many gaps of slack shows.
 _FEW_GROUPS, _SLACK_FOR_MANY = 4, 1.2
 _ROUND_COSTS = 4  # visits of a cascade, for each visit of the sample so far
 _REGRET = 0.4  # times the square of the gap, is what chance may cost the plan: 0.1% by default
-_CHOOSING_VISITS = 30_000_000  # the most work that goes to that, beyond what the proof needs
+_CHOOSING_VISITS = 15_000_000  # the most work that goes to that, beyond what the proof needs
 
 Needed = Callable[[Plan], float]  # how many times larger the sample should be
 

@@ -10,7 +10,7 @@ from ..proof.listing import Listing
 from ..proof.sample import Sample
 from ..question.market import Market, Offer
 from ..question.objective import Objective
-from .cores import is_met
+from .cores import met_by_fringe
 
 _FIRST_BUDGETS, _FIRST_NODES = 8, 64  # the first shortlist costs so many budgets, or has so many
 _ALL_UNDER = 1000  # nodes, among which a shortlist saves nothing and would loosen branching
@@ -64,7 +64,7 @@ class Shortlist:
         self.overlooks = bool((useful & ~allowed & (self._ratios() > self.greedy.margin)).any())
 
     def _widen(self, listed: np.ndarray, allowed: np.ndarray) -> None:
-        spared = [is_met(sample.core, self._hint.seeds) for sample in self.samples]
+        spared = [met_by_fringe(sample.core, self._hint.seeds) for sample in self.samples]
         while True:
             self.nodes = self.offer.affordable[listed]
             self.listing = Listing(self.samples, self.offer, self.nodes, spared)

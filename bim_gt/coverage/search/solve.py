@@ -62,7 +62,7 @@ def best_plan(
 def _combinations(shortlist: Shortlist, is_small: bool) -> list[np.ndarray]:
     """Pairs of large nodes. With few seeds of different costs, greedy packs the budget badly."""
     cost = shortlist.listing.cost
-    if not is_small or len(shortlist.greedy.places) > _SINGLES or len(np.unique(cost)) < 2:
+    if not is_small or len(shortlist.greedy.places) > _SINGLES or (cost == cost[:1]).all():
         return []
     return [np.array(pair) for pair in combinations(shortlist.largest(_SINGLES), 2)]
 

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...common import ragged
 from ...common.errors import quoted
 from ..cells.dates import looks_like_dates
 from ..cells.numerals import NUMBER
@@ -160,12 +161,12 @@ class Profile:
     def describes(self, other: "Profile") -> bool:
         """Whether this is a trait of the other's labels, as a class is of a pupil."""
         is_coarser = 2 * len(self.distinct) <= len(other.distinct) and not other.is_key
-        return is_coarser and count_pairs(self, other) == len(np.unique(other.codes))
+        return is_coarser and count_pairs(self, other) == len(ragged.distinct(other.codes))
 
 
 def count_pairs(one: Profile, other: Profile) -> int:
     """How many different rows the two columns make together."""
-    return len(np.unique((one.codes + 1) * (len(other.distinct) + 1) + other.codes))
+    return len(ragged.distinct((one.codes + 1) * (len(other.distinct) + 1) + other.codes))
 
 
 def profiles_of(table: Table, columns: list[Column] | None = None) -> list[Profile]:

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...common import ragged
 from ...common.dialect import column_option, option
 from ...common.errors import InputError, printable, quoted
 from ..cells.table import Column, Columns, Table, flags
@@ -99,7 +100,7 @@ class Ends:
             for reading in (self, other)
         )
         size = len(theirs.dictionary)
-        pairs = np.unique(ours.indices.to_numpy().astype(np.int64) * size + theirs.indices)
+        pairs = ragged.distinct(ours.indices.to_numpy().astype(np.int64) * size + theirs.indices)
         return len(ours.dictionary), size, len(pairs)
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pyarrow as pa
 
+from ...common import ragged
 from ..cells.table import Column
 from ..evidence.profile import Kind, Profile, glance
 from .ends import Ends
@@ -30,8 +31,8 @@ class Pairs:
         size = len(codes.dictionary)
         tails, heads = codes.indices.to_numpy().astype(np.int64).reshape(2, -1)
         tails, heads = tails[tails != heads], heads[tails != heads]
-        ordered = len(np.unique(tails * size + heads))
-        unordered = len(np.unique(np.minimum(tails, heads) * size + np.maximum(tails, heads)))
+        ordered = len(ragged.distinct(tails * size + heads))
+        unordered = len(ragged.distinct(np.minimum(tails, heads) * size + np.maximum(tails, heads)))
         self.recur = ordered < len(tails)
         senders, receivers = set(tails.tolist()), set(heads.tolist())
         if senders & receivers:
@@ -61,10 +62,10 @@ def are_meetings(ends: Ends, spare: list[Profile]) -> bool:
     codes = pa.concat_arrays(ends.labels).fill_null("").dictionary_encode()
     tails, heads = codes.indices.to_numpy().astype(np.int64).reshape(2, -1)
     forward, back = (
-        np.unique(a * len(codes.dictionary) + b) for a, b in ((tails, heads), (heads, tails))
+        ragged.distinct(a * len(codes.dictionary) + b) for a, b in ((tails, heads), (heads, tails))
     )
     if len(forward) == len(tails):
         return False
     times = np.unique(clocks[0].numbers)
     ticks = np.isfinite(times).all() and np.gcd.reduce(np.diff(times).astype(np.int64)) > 1
-    return bool(ticks) or not len(np.intersect1d(forward, back))
+    return bool(ticks) or not len(np.intersect1d(forward, back, assume_unique=True))

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...common import ragged
 from ...common.dialect import option
 from ...common.errors import InputError, quoted
 from ..cells.grid import Grid
@@ -32,7 +33,8 @@ def _integer_ends(body: Grid) -> np.ndarray | None:
     if any(end.is_text and not flags(pc.ascii_is_decimal(end.cells)).all() for end in ends):
         return None
     try:
-        return np.union1d(*(end.cells.unique().cast(pa.int64()).to_numpy() for end in ends))
+        each = [end.cells.unique().cast(pa.int64()).to_numpy() for end in ends]
+        return ragged.distinct(np.concatenate(each))
     except pa.ArrowInvalid:
         return None
 
