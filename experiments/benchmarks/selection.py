@@ -63,11 +63,14 @@ def _network(name: str, probability: str) -> bim.Network:
 
 
 def _contest(name: str, probability: str, count: int, paths: dict[str, Path]) -> Found:
-    """All are judged on the same fresh worlds."""
+    """All are judged on the same fresh worlds. Of three `rng`, ours is the median in time."""
     network = _network(name, probability)
-    ours, labels = partial(bim.select, network, count, workers=1, runs=1, rng=0), network.labels
-    timed = race({"`gap=0.3`": partial(ours, gap=0.3), "default": ours}, _ROUNDS)
-    found = {who: (seconds, plan.seeds) for who, (seconds, plan) in timed.items()}
+    ours, labels = partial(bim.select, network, count, workers=1, runs=1), network.labels
+    found = {}
+    for who, call in {"`gap=0.3`": partial(ours, gap=0.3), "default": ours}.items():
+        timed = race({str(rng): partial(call, rng=rng) for rng in range(3)}, _ROUNDS)
+        seconds, plan = sorted(timed.values(), key=lambda pair: pair[0])[1]
+        found[who] = seconds, plan.seeds
     with tempfile.TemporaryDirectory() as folder:
         given = Path(folder), network, probability
         subsim = Subsim(paths["SUBSIM"], *given)

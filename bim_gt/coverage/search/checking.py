@@ -21,7 +21,8 @@ _MOST_DRAWS, _MOST_VISITS = 20_000_000, 4_000_000_000
 _GROUP_VISITS = 100_000  # over the square of the gap: the most that groups may take in one check
 _LEAST_GROWTH, _MOST_GROWTH = 1.25, 4
 _SET_COSTS = 60  # about as much as so many of a cascade's visits
-_PER_SQUARED_GAP = 50  # a check takes so many draws for each unit of their relative variance
+_PER_SQUARED_GAP = 70  # a check takes so many draws for each unit of their relative variance,
+_PER_GAP = 20  # and so many cascades however alike they are
 _PILOT_RUNS = 65
 # How far under the estimate the bound may stay, as shares of the gap:
 _LOOSEST = 1 / 2  # where that already proves what is wanted,
@@ -176,7 +177,7 @@ class Checker:
         if share <= 0 or self.has_giants or not simulator.engine.has_exact_sets:
             return False
         reached, sets = share * simulator.engine.forward.size, _SET_COSTS * (1 - share) / share
-        if _FIRST_RUNS * reached > _PER_SQUARED_GAP * sets / self.gap**2:
+        if _PER_GAP * reached > _PER_SQUARED_GAP * sets / self.gap:
             return True
         if reached < sets:
             return False
