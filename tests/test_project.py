@@ -61,7 +61,7 @@ def test_the_quick_reproduction_runs_and_resumes(tmp_path):
         subprocess.run(command, cwd=TOP, capture_output=True, text=True, check=True)
         for _ in range(2)
     ]
-    assert ["selection football" in run.stderr for run in runs] == [True, False]
+    assert ["selection polbooks" in run.stderr for run in runs] == [True, False]
     rows = list(csv.DictReader((tmp_path / "grid.csv").read_text().splitlines()))
     assert len(rows) == 2 * 2 * 2 * 9
     assert all(float(row["share"]) <= 1 for row in rows)

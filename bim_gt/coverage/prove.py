@@ -76,7 +76,8 @@ class Prover:
         self, seeds: list[int], bounded: Bounded, clock: Clock, patience: float = Hope.patience
     ) -> Proof:
         """For a whole seed set, the hired among it."""
-        hope = Hope((1 - self.gap) * bounded.upper, self.checker.first_look(seeds), patience)
+        wanted, expected = (1 - self.gap) * bounded.upper, self.checker.first_look(seeds)
+        hope = Hope(wanted, expected, patience, minds_a_near_miss=False)  # nothing is to be spared
         verdict = self.checker.check(seeds, bounded.claim.checks, hope, clock)
         return Proof.of(seeds, verdict, bounded, self.task, was_sought=False)
 

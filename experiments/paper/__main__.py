@@ -20,7 +20,7 @@ def main() -> None:
     scratch = options.output or _TOP / "experiments/output" / ("quick" if options.quick else "full")
     study = Study(scratch / "cells", rng=options.rng)
     if options.quick:
-        small = ("football", "celegansneural")
+        small = ("polbooks", "celegansneural")
         study = replace(study, networks=small, budgets=(500, 1500), deadlines=(2, 10), runs=500)
     official = not (options.quick or options.output or options.rng)
     folder = _TOP / "docs" if official else scratch

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import settings
 
 import bim_gt as bim
 from bim_gt.coverage.proof import lower, upper
@@ -14,6 +15,7 @@ KINDS = ["plain", "rival", "contain", "limited", "fair", "floors", "robust"]
 RULES = ["laic", "retry", "linear-threshold", "laic", "threshold"]
 GROUPS = np.array([0, 1, 0, 1, 2, 2])
 ROUNDING = 1e-9
+MANY, FEW = 3 * settings.default.max_examples, 2 * settings.default.max_examples
 
 
 class Question:
@@ -93,14 +95,14 @@ def is_false(plan, values):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_certificates_fail_no_more_often_than_their_confidence_allows(kind):
-    false = [seed for seed in range(200) if Question(kind, seed).is_answered_falsely()]
-    assert len(false) <= 200 * (1 - CONFIDENCE) / 4  # the bounds are cautious, so far fewer do
+    false = [seed for seed in range(MANY) if Question(kind, seed).is_answered_falsely()]
+    assert len(false) <= MANY * (1 - CONFIDENCE) / 4  # the bounds are cautious, so far fewer do
 
 
 @pytest.mark.parametrize("kind", KINDS[:5])
 def test_so_do_those_for_the_users_own_seeds(kind):
-    false = [seed for seed in range(100) if Question(kind, seed).is_certified_falsely()]
-    assert len(false) <= 100 * (1 - CONFIDENCE) / 4
+    false = [seed for seed in range(FEW) if Question(kind, seed).is_certified_falsely()]
+    assert len(false) <= FEW * (1 - CONFIDENCE) / 4
 
 
 @pytest.mark.parametrize("kind", KINDS)

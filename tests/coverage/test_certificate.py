@@ -34,7 +34,7 @@ def test_the_risks_taken_add_up_to_what_the_confidence_allows(
 ):
     above = spy(monkeypatch, upper, "ceiling_line")
     below = spy(monkeypatch, lower, "chance_at_least" if goal == "fair" else "mean_at_least")
-    bim.budget_curve(blogs, budgets, deadline=3, goal=goal, confidence=0.9, runs=1, rng=0)
+    bim.budget_curve(blogs, budgets, deadline=3, goal=goal, confidence=0.9, gap=0.15, runs=1, rng=0)
     # A bound holds at every size of its sample, so each risk counts once for a class and budget.
     each = sum({round(call[-1], 14) for call in above}) + sum(
         {round(call[-1], 14) for call in below}

@@ -70,10 +70,10 @@ def test_the_time_limit_holds_for_the_whole_question(monkeypatch, ask):
     now = [0.0]
     monkeypatch.setattr(clock, "_now", lambda: now[0])
     plan = ask(
-        bim.datasets.load("polblogs", probability=0.04), gap=0.002, time_limit=300, rng=0,
+        bim.datasets.load("polblogs", probability=0.04), gap=0.002, time_limit=160, rng=0,
         workers=1, progress=lambda *_: now.__setitem__(0, now[0] + 1),
     )  # fmt: skip
-    assert 150 < now[0] <= 2 * 300
+    assert 80 < now[0] <= 2 * 160
     assert plan.certificate.lower_bound > 0.95 * plan.spread.mean
 
 

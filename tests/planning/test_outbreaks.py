@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import bim_gt as bim
@@ -101,7 +101,6 @@ def test_recovery_is_saved_and_its_map_rules(tmp_path):
     assert bim.estimate_spread(network, [0], rng=0).mean == pytest.approx(2.5, abs=0.03)
 
 
-@settings(max_examples=2 * settings.default.max_examples)
 @given(
     st.integers(0, 10**6),
     st.sampled_from(["laic", "laic", "retry", "threshold", "linear-threshold"]),

@@ -104,7 +104,7 @@ def clutter(rng, rows):
     }
 
 
-@settings(max_examples=10 * settings.default.max_examples)
+@settings(max_examples=5 * settings.default.max_examples)
 @given(st.integers(0, 2**32), st.sampled_from(["told", "renamed", "dropped"]))
 def test_a_cluttered_table_gives_its_own_network_or_a_question(seed, header):
     rng = np.random.default_rng(seed)

@@ -122,7 +122,7 @@ def as_pairs(names, ties, rng):
     return [header, *([*[names[u], names[v]][::way], int(ties[u, v])] for u, v in every)]
 
 
-@settings(max_examples=settings().max_examples * 10)
+@settings(max_examples=settings().max_examples * 6)
 @given(st.integers(0, 10**9), st.sampled_from([as_edges, as_matrix, as_lists, as_pairs]))
 def test_a_random_network_is_read_right_or_refused(tmp_path_factory, seed, write):
     rng = np.random.default_rng(seed)

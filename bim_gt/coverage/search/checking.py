@@ -44,6 +44,7 @@ class Hope:
     expected: float
     patience: float = _MOST_VISITS  # visits: a check that would need more gives up early
     has_another_round: bool = False  # if so, it also gives up once what is wanted seems too much
+    minds_a_near_miss: bool = True  # whether a tighter bound is worth more draws in that case
 
 
 class _Bet(NamedTuple):
@@ -147,7 +148,7 @@ class Checker:
         if not estimate:
             return np.zeros(len(low))
         lower = low[aims].min()
-        allowed = self._allowed(lower, estimate, hope.wanted, visits)
+        allowed = self._allowed(lower, estimate, hope, visits)
         excess = np.maximum(1 - low / estimate, 0) / allowed
         times = excess[aims].max() ** 2
         is_too_dear = visits * times > hope.patience and draws.counts.max() * times > few
@@ -159,12 +160,13 @@ class Checker:
         # Slack falls as the count where outcomes are alike, and as its root where they vary.
         return np.clip(1.05 * excess**1.5, _LEAST_GROWTH, _MOST_GROWTH) * (aims & (excess > 1))
 
-    def _allowed(self, lower: float, estimate: float, wanted: float, visits: int) -> float:
+    def _allowed(self, lower: float, estimate: float, hope: Hope, visits: int) -> float:
         """The share of the estimate by which the bound may stay under it."""
+        wanted = hope.wanted
         if lower >= wanted > 0:
             return self.gap * (_USUAL if visits < _FREE_VISITS else _LOOSEST)
         room = 1 - wanted / estimate
-        if not wanted:
+        if not wanted or (room <= 0 and not hope.minds_a_near_miss):
             return self.gap * _USUAL
         if room <= 0:  # the nearer the miss, the more a tight bound spares the upper one
             return float(np.clip(-room / _NEAR_MISS, self.gap * _TIGHTEST, self.gap * _USUAL))
