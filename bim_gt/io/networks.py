@@ -68,9 +68,7 @@ class Request:
     def finish(self, draft: Draft, nodes: Any) -> Network:
         """Add the user's node table, and build."""
         pa.default_memory_pool().release_unused()
-        network = network_of(assemble(draft, self.node_table(nodes, draft.notes), self.options))
-        pa.default_memory_pool().release_unused()
-        return network
+        return network_of(assemble(draft, self.node_table(nodes, draft.notes), self.options))
 
     def whole_workbook(self, content: Content) -> Network:
         """The ties, with the sheet that describes the people if there is one."""
@@ -109,7 +107,12 @@ def read_network(path: Any, nodes: Any = None, **keywords: Unpack[ReadKeywords])
     >>> read_network(io.StringIO("From;To;Probability\\nann;bob;0,5\\nbob;cy;10%"))
     <Network: 3 nodes, 2 arcs>
     """
-    request = Request.of(keywords)
+    network = _read(path, nodes, Request.of(keywords))
+    pa.default_memory_pool().release_unused()  # only now is the table itself let go
+    return network
+
+
+def _read(path: Any, nodes: Any, request: Request) -> Network:
     if frames.is_frame(path):
         return request.finish(convert.edges_draft(path, request.hints), nodes)
     if draft := request.large_draft(path):

@@ -35,6 +35,7 @@ def number_nodes(
     if not all(integers):
         everything = unify_case(everything, ignore_case, notes, "node")
     encoded = everything.dictionary_encode()
+    pa.default_memory_pool().release_unused()  # or Arrow keeps the room of its hash table
     values = encoded.dictionary.to_numpy(zero_copy_only=False)
     if all(integers) and values.dtype == object:
         values = np.array([int(text) for text in values], object)
