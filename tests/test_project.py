@@ -116,3 +116,11 @@ def test_the_game_is_played_to_the_end():
     (blind, aware, _), behind, (_, settled, *_) = game.play(network, 2, 6, turns=12)
     assert float(blind) <= float(aware) == float(behind[0]) > float(behind[-1])
     assert settled == "yes"
+
+
+def test_a_plan_imports_nothing_slow_that_only_learning_needs():
+    program = (
+        "import sys, bim_gt as bim; bim.select(bim.Network.from_edges([(1, 2)]), 1)\n"
+        "print([name for name in ('scipy.stats', 'scipy.optimize') if name in sys.modules])"
+    )
+    assert python(program).stdout.strip() == "[]"

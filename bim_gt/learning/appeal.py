@@ -6,7 +6,6 @@ Its mean may drift with the cascade's start. Both are fitted by marginal likelih
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy.optimize
 from scipy.special import softmax
 
 GRID = np.linspace(-5, 3.5, 69)  # the logarithms of appeal at which a likelihood is worked out
@@ -89,6 +88,8 @@ class _Prior:
     """The likeliest means at the knots, and σ unless that is given."""
 
     def __init__(self, cascades: _Cascades, line: np.ndarray, sigma: float | None):
+        import scipy.optimize  # slow to import, and only learning needs it
+
         self.cascades, self.line, self.weights = cascades, line, cascades.weights
         knots = line.shape[1]
         widths = np.log([_LEAST_SIGMA, _MOST_SIGMA] if sigma is None else [sigma, sigma])

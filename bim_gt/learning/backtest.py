@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy.stats
 
 from .evidence import gather
 from .fitting import Recipe
@@ -90,6 +89,8 @@ def _sizes(replay: Replay, log: Log) -> np.ndarray:
 
 def _rankings(model: Model, log: Log) -> tuple[float | None, float | None]:
     """Each later adoption is shared evenly among the neighbours who came before it."""
+    import scipy.stats  # slow to import, and only learning needs it
+
     ties = model.ties
     evidence = gather(log.without_parents(), ties, model.evidence.longest)
     even = 1 / np.maximum(np.diff(evidence.causes.indptr), 1)
