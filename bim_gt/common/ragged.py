@@ -62,6 +62,11 @@ def distinct(values: np.ndarray) -> np.ndarray:
     return ordered[is_first]
 
 
+def firsts(keys: np.ndarray) -> np.ndarray:
+    """The position at which each key first stands, in order of position."""
+    return np.sort(np.unique(keys, return_index=True)[1])
+
+
 def is_even(values: np.ndarray) -> bool:
     """Whether it is one value broadcast, which takes no memory however long it is."""
     return len(values) > 0 and values.strides == (0,)

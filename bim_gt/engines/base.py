@@ -116,6 +116,11 @@ class ReverseSets(NamedTuple):
     cored: int  # how many were cut short at the core
     visits: int  # the nodes reached in all, as a measure of the work
 
+    @property
+    def met(self) -> int:
+        """How many sets met the core or a listed node, where there are no sentinels."""
+        return self.cored + int(self.alone.sum()) + len(self.sizes)
+
 
 class Routes(NamedTuple):
     """For each run whose root the sources reach in time, one quickest way there, less the source.

@@ -75,10 +75,8 @@ class Request:
         book, notes = workbook.Workbook(content), content.notes
         ties = book.choose("edges", self.layout.sheet)
         draft = to_draft(book.read("edges", ties), self.hints, notes)
-        if (people := self.layout.nodes_sheet or book.find("nodes", besides=ties)) in (
-            None,
-            "none",
-        ):
+        people = self.layout.nodes_sheet or book.find("nodes", besides=ties)
+        if people in (None, "none"):
             return self.finish(draft, None)
         before = list(notes)
         try:

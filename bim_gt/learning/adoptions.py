@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ..common import ragged
 from ..common.dialect import column_option, option
 from ..common.errors import InputError, counted, printable, quoted
 from ..tables.cells.table import Column, Columns, Place, to_cells
@@ -68,7 +69,7 @@ class _Rows:
         """Each person's first adoption in each cascade, in order."""
         rows = np.lexsort((-self.parent, self.node, self.time, self.cascade))
         keys = self.cascade[rows] * (self.node.max() + 1) + self.node[rows]
-        return self.at(rows[np.sort(np.unique(keys, return_index=True)[1])])
+        return self.at(rows[ragged.firsts(keys)])
 
     def on(self, clock: Clock, last: float) -> Log:
         steps, (final,) = clock.steps(self.time) - self.ahead, clock.steps(np.array([last]))

@@ -127,7 +127,7 @@ class Delay(Attribute):
         packed = pa.Array.from_buffers(pa.large_binary(), len(lists), buffers).dictionary_encode()
         index, blank = packed.indices.to_numpy(), column.blank
         codes = np.full(len(packed.dictionary), np.nan)
-        for i in np.unique(index[~blank]):
+        for i in ragged.distinct(index[~blank]):
             try:
                 codes[i] = self._listed(np.frombuffer(packed.dictionary[int(i)].as_py()))
             except ValueError as problem:

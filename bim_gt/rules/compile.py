@@ -170,9 +170,13 @@ def threshold_arrivals(network: Snapshot) -> tuple[np.ndarray, np.ndarray]:
 
 def as_shares(network: Snapshot) -> np.ndarray:
     """The weights of linear threshold, which add up to 1 at most into each node."""
-    totals = np.bincount(network.heads, network.probability, network.size)
-    _check_weights(network, totals)
-    return network.probability / np.maximum(totals, 1)[network.heads]
+    _check_weights(network, np.bincount(network.heads, network.probability, network.size))
+    return within_one(network.probability, network.heads)
+
+
+def within_one(weights: np.ndarray, heads: np.ndarray) -> np.ndarray:
+    """Scaled down wherever those into a node add up to more than 1."""
+    return weights / np.maximum(np.bincount(heads, weights), 1)[heads]
 
 
 def _intervals(network: Snapshot) -> tuple[np.ndarray, np.ndarray]:

@@ -127,7 +127,7 @@ class FreshSets(FreshDraws):
     def up_to(self, counts: np.ndarray, is_spent: Spent) -> None:
         for index, stream in enumerate(self._streams):
             for piece in stream.up_to(int(counts[index]), self._sieve):
-                self._covered[index] += piece.cored + int(piece.alone.sum()) + len(piece.sizes)
+                self._covered[index] += piece.met
                 self.counts[index], self.visits = stream.sets, self.visits + piece.visits
                 if is_spent(self.visits):
                     break

@@ -14,7 +14,7 @@ from ...engines.base import NO_DEADLINE, NO_NODES, Terms
 from ...learning.running import Ledger, for_this_item
 from ...network.snapshot import Snapshot
 from ...rules.arrivals import DRAWS, Arrivals, fixed_point
-from ...rules.compile import ALIASES, RULES, arrivals_of, as_weighted, rule_notes
+from ...rules.compile import ALIASES, RULES, arrivals_of, as_weighted, rule_notes, within_one
 from ...rules.underway import History, rest_of
 from .settings import GOALS, Settings
 from .times import read_history, steps_of
@@ -126,8 +126,7 @@ def _under_way(network: Snapshot, rule: str, history: History, notes: list[str])
     if network.doubts and rule != "threshold":
         network = for_this_item(network, history, ledger)
         if rule == "linear-threshold":
-            totals = np.maximum(np.bincount(network.heads, network.probability), 1)
-            network = replace(network, probability=network.probability / totals[network.heads])
+            network = replace(network, probability=within_one(network.probability, network.heads))
         notes.append("The probabilities were updated for this item's appeal, by what has happened.")
     cost = network.cost.copy()
     cost[history.nodes] = 0

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common import limits
+from ...common import limits, ragged
 from ...common.dialect import option
 from ...common.errors import InputError, counted, printable, quoted, whole
 from ...io.layout import Layout
@@ -52,7 +52,7 @@ def read_history(
         times > present, "time", f"is after now, step {present:,}; drop it, or move {option('now')}"
     )
     by_time = np.argsort(times, kind="stable")
-    firsts = by_time[np.sort(np.unique(nodes[by_time], return_index=True)[1])]
+    firsts = by_time[ragged.firsts(nodes[by_time])]
     if repeats := len(nodes) - len(firsts):
         notes.append(f"so_far: {counted(repeats, 'repeated adoption')} counted only at the first.")
     return History(nodes[firsts], times[firsts], present)

@@ -9,7 +9,7 @@ from ...common.clock import MEASURING, Clock
 from ...engines.base import Runs
 from ...network.doubts import Doubts
 from ...rules.arrivals import Arrivals
-from ...rules.compile import compile_arrivals
+from ...rules.compile import compile_arrivals, within_one
 from ..asking.session import Session
 
 COVERED = "chance, appeal and doubt"
@@ -49,7 +49,7 @@ def _scaled(session: Session, factors: np.ndarray) -> Arrivals:
     if session.stage.rule == "laic":
         return forward.with_chances(chances)
     if session.stage.rule == "linear-threshold":
-        chances /= np.maximum(np.bincount(network.heads, chances), 1)[network.heads]
+        chances = within_one(chances, network.heads)
     return compile_arrivals(
         replace(network, probability=chances), session.stage.rule, forward.horizon
     )

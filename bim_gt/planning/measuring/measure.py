@@ -153,7 +153,7 @@ def _by_reverse_sets(session: Session, seeds: np.ndarray, about: float) -> tuple
     )
     wanted = int(max((1 - share) / share / _SECOND_OPINION**2, 1 / _PRECISE))
     for piece in stream.up_to(wanted, Sieve.only(seeds, len(payoff), CORE)):
-        covered += piece.cored + int(piece.alone.sum()) + len(piece.sizes)
+        covered += piece.met
         if stream.visits > _MOST_VISITS:
             break
     share = covered / stream.sets

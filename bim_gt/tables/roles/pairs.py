@@ -27,9 +27,7 @@ class Pairs:
         ]
         if rows < _FEWEST_ROWS or seen[0] * seen[1] > 4 * rows:
             return
-        codes = pa.concat_arrays([source.text, target.text]).fill_null("").dictionary_encode()
-        size = len(codes.dictionary)
-        tails, heads = codes.indices.to_numpy().astype(np.int64).reshape(2, -1)
+        tails, heads, size = _numbered(source.text, target.text)
         tails, heads = tails[tails != heads], heads[tails != heads]
         ordered = len(ragged.distinct(tails * size + heads))
         unordered = len(ragged.distinct(np.minimum(tails, heads) * size + np.maximum(tails, heads)))
@@ -59,13 +57,17 @@ def are_meetings(ends: Ends, spare: list[Profile]) -> bool:
     clocks = [p for p in clocks if not p.counts_rows]
     if not clocks or not (ends.source.header or clocks[0].position < ends.source.position):
         return False
-    codes = pa.concat_arrays(ends.labels).fill_null("").dictionary_encode()
-    tails, heads = codes.indices.to_numpy().astype(np.int64).reshape(2, -1)
-    forward, back = (
-        ragged.distinct(a * len(codes.dictionary) + b) for a, b in ((tails, heads), (heads, tails))
-    )
+    tails, heads, size = _numbered(*ends.labels)
+    forward, back = (ragged.distinct(a * size + b) for a, b in ((tails, heads), (heads, tails)))
     if len(forward) == len(tails):
         return False
     times = np.unique(clocks[0].numbers)
     ticks = np.isfinite(times).all() and np.gcd.reduce(np.diff(times).astype(np.int64)) > 1
     return bool(ticks) or not len(np.intersect1d(forward, back, assume_unique=True))
+
+
+def _numbered(source: pa.Array, target: pa.Array) -> tuple[np.ndarray, np.ndarray, int]:
+    """Both ends in one numbering, and how many labels it has."""
+    codes = pa.concat_arrays([source, target]).fill_null("").dictionary_encode()
+    tails, heads = codes.indices.to_numpy().astype(np.int64).reshape(2, -1)
+    return tails, heads, len(codes.dictionary)
