@@ -57,13 +57,13 @@ class Shortlist:
         wanted[_places_among(nodes, [*hint.seeds, *hint.wanted])] = True
         useful = wanted | np.any([sample.holding[nodes] > 0 for sample in samples], axis=0)
         allowed = useful if hint.listed is None else useful & hint.listed[nodes]
-        floor = self._first_floor() if hint.floor is None else hint.floor
-        listed = allowed & (wanted | (self._ratios() >= floor) | (len(nodes) < _ALL_UNDER))
-        self._widen(listed, allowed)
+        listed = allowed & (wanted | self._at_first_floor() | (len(nodes) < _ALL_UNDER))
+        ratios = self._widen(listed, allowed)
         # Whether the samples stopped listing someone who turns out to matter.
-        self.overlooks = bool((useful & ~allowed & (self._ratios() > self.greedy.margin)).any())
+        self.overlooks = bool((useful & ~allowed & (ratios > self.greedy.margin)).any())
 
-    def _widen(self, listed: np.ndarray, allowed: np.ndarray) -> None:
+    def _widen(self, listed: np.ndarray, allowed: np.ndarray) -> np.ndarray:
+        """Returns each node's ratio, under the blend that it ends with."""
         spared = [met_by_fringe(sample.core, self._hint.seeds) for sample in self.samples]
         while True:
             self.nodes = self.offer.affordable[listed]
@@ -76,7 +76,7 @@ class Shortlist:
                 self._most > self._gained,
             )
             if not (allowed & ~listed & ((ratios > _WIDEN * margin) | better_alone)).any():
-                return
+                return ratios
             listed |= allowed & ((ratios >= self.floor) | better_alone)
             del self.listing  # it may be large
 
@@ -152,8 +152,11 @@ class Shortlist:
     def _ratios(self) -> np.ndarray:
         return self._most / self.means.prices(self.market.cost[self.offer.affordable], self.blend)
 
-    def _first_floor(self) -> float:
-        ratios = self._ratios()
+    def _at_first_floor(self) -> np.ndarray:
+        ratios, floor = self._ratios(), self._hint.floor
+        return ratios >= (self._first_floor(ratios) if floor is None else floor)
+
+    def _first_floor(self, ratios: np.ndarray) -> float:
         order = np.argsort(-ratios, kind="stable")[: np.count_nonzero(ratios)]
         spent = np.cumsum(
             self.means.prices(self.market.cost[self.offer.affordable[order]], self.blend)
