@@ -54,43 +54,54 @@ def tie_rows(
 ) -> tuple[Columns, np.ndarray | None]:
     """The columns with each source as a person; and the rows that are ties, or None for all."""
     origin = printable(found["source"].place.origin)
-    is_told = ends.source.sense.is_social or ends.target.sense.is_social
-    has_gaps = is_told or width > _NARROW or ends.key is not None or ends.lists_people
     if key := found.pop("key", None):
         named = rows_named(as_labels(found["source"]), as_labels(key))
         found["source"] = replace(found["source"], cells=found["target"].cells.take(named))
+    is_told = ends.source.sense.is_social or ends.target.sense.is_social
+    expects_gaps = is_told or ends.key is not None or ends.lists_people
+    dropped = _to_drop(found, ends, placeholders, expects_gaps, notes)
+    for role in ("source", "target"):
+        if not expects_gaps and width <= _NARROW:
+            found[role].refuse(found[role].blank, "a node's label", "is missing")
+        found[role] = _blanked(found[role], dropped)
+    if not (gaps := found["source"].blank | found["target"].blank).any():
+        return found, None
+    is_roll = key is None and (ends.lists_people or (is_told and ends.target.is_key))
+    notes.append(_on_gaps(origin, gaps, dropped, is_roll))
+    return found, np.flatnonzero(~gaps)
+
+
+def _to_drop(
+    found: Columns, ends: Ends, placeholders: Placeholders, expects_gaps: bool, notes: list[str]
+) -> list[str]:
+    """The labels that name nobody. Those in doubt are kept, with a warning."""
     source, target = found["source"], found["target"]
-    dropped, doubtful = placeholders.among(
-        [source, target], may_be_words=not (is_told or ends.lists_people or key)
-    )
+    origin = printable(source.place.origin)
+    dropped, doubtful = placeholders.among([source, target], may_be_words=not expects_gaps)
     if doubtful:
         notes.append(
             f"Warning: {origin}: {_listed(doubtful)} may name nobody, but stands at both ends "
             f"and was kept; {option('placeholders', 'drop')} leaves it out."
         )
-    is_roll = key is None and (ends.lists_people or (is_told and ends.target.is_key))
-    if key is None and placeholders.asked != "keep":
+    if ends.key is not None:
+        return dropped
+    if placeholders.asked != "keep":
         dropped = sorted({*dropped, *_marks(source, target, ends)})
-    if key is None and ends.source.sense.points_back:
+    if ends.source.sense.points_back:
         _note_outsider(ends, dropped, origin, notes)
-    for role in ("source", "target"):
-        if not has_gaps:
-            found[role].refuse(found[role].blank, "a node's label", "is missing")
-        found[role] = _blanked(found[role], dropped)
-    if not (gaps := found["source"].blank | found["target"].blank).any():
-        return found, None
+    return dropped
+
+
+def _on_gaps(origin: str, gaps: np.ndarray, dropped: list[str], is_roll: bool) -> str:
     said = f"{origin}: {counted(int(gaps.sum()), 'row')} named nobody at one end, and gave no tie"
-    if dropped:
-        # In a roll of people, a mark for "no source" is expected, and no cause for alarm.
-        is_usual = is_roll and len(dropped) == 1 and dropped[0] not in _UNUSUAL
-        said = (
-            f"{'' if is_usual else 'Warning: '}{said}; {option('placeholders', 'keep')} takes "
-            f"{_listed(dropped)} for people"
-        )
-    elif gaps.all():
-        said = f"Warning: {said}"
-    notes.append(f"{said}.")
-    return found, np.flatnonzero(~gaps)
+    if not dropped:
+        return f"Warning: {said}." if gaps.all() else f"{said}."
+    # In a roll of people, a mark for "no source" is expected, and no cause for alarm.
+    is_usual = is_roll and len(dropped) == 1 and dropped[0] not in _UNUSUAL
+    return (
+        f"{'' if is_usual else 'Warning: '}{said}; {option('placeholders', 'keep')} takes "
+        f"{_listed(dropped)} for people."
+    )
 
 
 def _listed(texts: list[str]) -> str:
