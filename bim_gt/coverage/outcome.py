@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 
 from ..common.errors import quoted
+from ..common.notes import Note
 from .proof.lower import Verdict
 from .proof.risk import Claim
 from .question.precision import Certificate
@@ -19,7 +20,7 @@ class Bounded:
     upper: float
     refutes_floors: bool
     claim: Claim  # with the risk that is left for checking plans
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Proof:
     seeds: list[int]
     certificate: Certificate | None  # None where the plan may miss a floor
     floors: str | None  # "met", "impossible" or "not found", where there are any
-    notes: list[str]
+    notes: list[Note]
     bounded: Bounded
 
     @classmethod
@@ -41,19 +42,22 @@ class Proof:
             floors = "met" if any(task.goal.floors) else None
             return cls(seeds, certificate, floors, bounded.notes, bounded)
         if bounded.refutes_floors:
-            note = (
+            floors = "impossible"
+            code = "floors-impossible"
+            text = (
                 f"The floors cannot be met: with {confidence * 100:.10g}% confidence, no plan "
                 "within this budget meets them all."
             )
-        elif was_sought:
-            note = "No plan was found that meets the floors, though none is proved impossible."
         else:
-            note = "These seeds are not shown to meet the floors."
+            floors = "not found"
+            code = "floors-not-met"
+            if was_sought:
+                text = "No plan was found that meets the floors, though none is proved impossible."
+            else:
+                text = "These seeds are not shown to meet the floors."
         which = "The nearest plan found falls" if was_sought else "They fall"
-        notes = [f"{note} {which} short for {', '.join(map(quoted, verdict.unmet))}."]
-        return cls(
-            seeds, None, "impossible" if bounded.refutes_floors else "not found", notes, bounded
-        )
+        note = Note(code, f"{text} {which} short for {', '.join(map(quoted, verdict.unmet))}.")
+        return cls(seeds, None, floors, [note], bounded)
 
     def is_within(self, gap: float) -> bool:
         return self.certificate is not None and self.certificate.ratio >= 1 - gap
@@ -63,5 +67,5 @@ class Proof:
         if self.certificate is None or self.is_within(gap):
             return self
         proved = math.floor(1000 * self.certificate.ratio) / 1000
-        note = f"Proved {proved:.3f} of the best possible, not {1 - gap:g}: {why}."
-        return replace(self, notes=[*self.notes, note])
+        text = f"Proved {proved:.3f} of the best possible, not {1 - gap:g}: {why}."
+        return replace(self, notes=[*self.notes, Note("proof-shortfall", text)])

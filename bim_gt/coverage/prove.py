@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from ..common.clock import CHECKING, SOLVING, Clock
+from ..common.notes import Note
 from .outcome import Bounded, Proof
 from .proof.lower import Verdict
 from .proof.risk import Claim, Risk
@@ -65,11 +66,9 @@ class Prover:
         turn = next(self._turns(market, claim, clock))
         if turn.round.may_branch:
             turn.round.branch(stopping.needed(turn.round.estimate, self.gap))
-        notes = (
-            []
-            if turn.round.standing.is_promising
-            else [f"The upper bound is not tight: {turn.why}."]
-        )
+        notes = []
+        if not turn.round.standing.is_promising:
+            notes.append(Note("loose-bound", f"The upper bound is not tight: {turn.why}."))
         return replace(_bounded(turn.round, claim), notes=notes)
 
     def check(
