@@ -11,6 +11,7 @@ import numpy as np
 from ..common.clock import SOLVING, Clock
 from ..common.errors import InputError, quoted, whole
 from ..common.limits import RUNS
+from ..common.notes import Note
 from ..coverage.question.market import Market
 from ..coverage.question.precision import Certificate
 from ..coverage.question.task import Task
@@ -27,7 +28,7 @@ class Brief:
     market: Market
     clock: Clock
     is_timed: bool  # whether the user set the time limit; the default one binds `ris` alone
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     def is_late(self, stage: float = SOLVING) -> bool:
         return self.is_timed and self.clock.late(stage)

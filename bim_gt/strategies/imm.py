@@ -7,6 +7,7 @@ import numpy as np
 
 from ..common.clock import SAMPLING
 from ..common.errors import InputError, real
+from ..common.notes import Note
 from ..coverage.proof.listing import Listing
 from ..coverage.proof.sample import Sample
 from ..coverage.question.market import Offer
@@ -51,7 +52,9 @@ class Imm(Strategy):
             note += (
                 f" of the {math.ceil(final / lower):,} that it wanted, for lack of time or memory"
             )
-        return Choice(problem.fill([*seeds, *problem.candidates]), notes=[f"{note}."])
+        return Choice(
+            problem.fill([*seeds, *problem.candidates]), notes=[Note("imm-sample", f"{note}.")]
+        )
 
     def lambdas(self, size: int, seeds: int) -> tuple[float, float]:
         """The paper's λ' and λ*, its equations 9 and 6."""

@@ -6,7 +6,9 @@ from importlib.metadata import entry_points
 from typing import Any
 
 from ..common.errors import InputError, one_of, quoted
+from ..common.notes import Note
 from .base import Brief, Strategy
+from ..common.notes import Note
 from .baselines import Degree, DegreeDiscount, Random, SingleDiscount
 from .centralities import (
     Betweenness,
@@ -77,17 +79,20 @@ def _settings(strategy: Strategy) -> dict[str, str]:
     return {key: str(v) for key, v in values.items() if isinstance(v, str | int | float | None)}
 
 
-def blind_spots(name: str, strategy: Strategy, brief: Brief) -> list[str]:
+def blind_spots(name: str, strategy: Strategy, brief: Brief) -> list[Note]:
     """Notes on what was asked for that the strategy does not pursue."""
     goal, notes = brief.task.goal, []
     if len(brief.task.simulator.engine.terms.rivals):
         if isinstance(
             strategy, Ranking | VoteRank | SingleDiscount | DegreeDiscount | Irie | Random
         ):
-            notes.append(f"Strategy {name} cannot see the rival; it is only measured against it.")
+            text = f"Strategy {name} cannot see the rival; it is only measured against it."
+            notes.append(Note("strategy-ignores-rival", text))
         elif isinstance(strategy, ApproxGreedy | ApproxCelf | ApproxCelfPP):
-            notes.append(f"Strategy {name} sees the rival only in each node's own spread.")
+            text = f"Strategy {name} sees the rival only in each node's own spread."
+            notes.append(Note("strategy-ignores-rival", text))
     if (goal.fair or any(goal.floors)) and not isinstance(strategy, Ris):
         aim = "the goal fair" if goal.fair else "the floors"
-        notes.append(f"Strategy {name} cannot pursue {aim}; it is only measured by that.")
+        text = f"Strategy {name} cannot pursue {aim}; it is only measured by that."
+        notes.append(Note("strategy-ignores-goal", text))
     return notes

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..common.errors import counted
+from ..common.notes import Note
 from ..coverage.question.market import Market
 from .base import Choice, Problem, brief_of
 
@@ -83,10 +84,11 @@ def scores(gains: np.ndarray, costs: np.ndarray, per_cost: bool) -> np.ndarray:
 def _hurried(problem: Problem, gain: Gain, market: Market, order: Iterable[int]) -> Choice:
     if count := len(market.fill(order)):
         brief = brief_of(problem)
-        brief.notes.append(
+        text = (
             f"The last {counted(count, 'seed')} went by gains that were out of date: "
             f"{brief.clock.excuse}."
         )
+        brief.notes.append(Note("stale-gains", text))
     return Choice(market.hired[len(problem.included) :], gain.evaluations)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...common import limits
 from ...common.dialect import option
 from ...common.errors import InputError, counted, quoted, real, whole
+from ...common.notes import Note
 from ...common.tabular import as_text
 from ...coverage.question.market import Cap, Market, Purse, total_cost
 from ...network.snapshot import Snapshot
@@ -29,7 +30,7 @@ class Hiring:
     caps: dict[int, float]  # the most to spend on the group at each place
 
     @classmethod
-    def of(cls, stage: Stage, settings: Settings, notes: list[str]) -> "Hiring":
+    def of(cls, stage: Stage, settings: Settings, notes: list[Note]) -> "Hiring":
         network, most = stage.network, settings.max_seeds
 
         def nodes(role: str) -> np.ndarray:
@@ -172,9 +173,10 @@ class Hiring:
             raise InputError(f"{quoted(self.network.labels[faulty[0]])} {fault}")
 
 
-def not_yet(nodes: np.ndarray, begun: np.ndarray, role: str, notes: list[str]) -> np.ndarray:
+def not_yet(nodes: np.ndarray, begun: np.ndarray, role: str, notes: list[Note]) -> np.ndarray:
     """Those of the nodes that have not adopted already."""
     if not len(begun) or not (is_old := np.isin(nodes, begun)).any():
         return nodes
-    notes.append(f"{role}: passed over {is_old.sum():,} who had adopted already, and cost nothing.")
+    text = f"{role}: passed over {is_old.sum():,} who had adopted already, and cost nothing."
+    notes.append(Note("already-adopted", text))
     return nodes[~is_old]

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...common.dialect import option
 from ...common.errors import InputError, counted, one_of, quoted
+from ...common.notes import Note
 from ...engines.base import NO_DEADLINE, NO_NODES, Terms
 from ...learning.running import Ledger, for_this_item
 from ...network.snapshot import Snapshot
@@ -34,7 +35,7 @@ class Stage:
     blocked: np.ndarray
 
     @classmethod
-    def of(cls, given: Snapshot, settings: Settings, notes: list[str]) -> "Stage":
+    def of(cls, given: Snapshot, settings: Settings, notes: list[Note]) -> "Stage":
         rule = ALIASES.get(str(settings.rule)) or one_of("rule", settings.rule, RULES)
         goal, network = one_of("goal", settings.goal, GOALS), as_weighted(given, rule)
         notes += rule_notes(given, rule)
@@ -73,7 +74,7 @@ def refuse_pair(one: str, other: str, why: str) -> InputError:
 
 
 def _history(
-    network: Snapshot, settings: Settings, rivals: np.ndarray, notes: list[str]
+    network: Snapshot, settings: Settings, rivals: np.ndarray, notes: list[Note]
 ) -> History | None:
     if settings.so_far is None:
         if settings.now is not None:
@@ -91,7 +92,7 @@ def _terms(
     settings: Settings,
     rivals: np.ndarray,
     history: History | None,
-    notes: list[str],
+    notes: list[Note],
 ) -> Terms:
     head_start, contain = (
         steps_of("head_start", settings.head_start, network, notes),
@@ -115,19 +116,21 @@ def _terms(
     return Terms(left, rivals, head_start, contain, accept)
 
 
-def _under_way(network: Snapshot, rule: str, history: History, notes: list[str]) -> Snapshot:
+def _under_way(network: Snapshot, rule: str, history: History, notes: list[Note]) -> Snapshot:
     ledger = Ledger.of(network, history)
     if len(odd := history.nodes[~ledger.is_explained & (history.times > 0)]):
-        notes.append(
+        text = (
             f"The network cannot explain {counted(len(odd), 'adoption')} after the start, the "
             f"first being {quoted(network.labels[odd[0]])}; they were taken as they are. Hires "
             "who posted late, or were hired later, are among them."
         )
+        notes.append(Note("unexplained-adoptions", text))
     if network.doubts and rule != "threshold":
         network = for_this_item(network, history, ledger)
         if rule == "linear-threshold":
             network = replace(network, probability=within_one(network.probability, network.heads))
-        notes.append("The probabilities were updated for this item's appeal, by what has happened.")
+        text = "The probabilities were updated for this item's appeal, by what has happened."
+        notes.append(Note("appeal-updated", text))
     cost = network.cost.copy()
     cost[history.nodes] = 0
     return replace(rest_of(network, rule, history), cost=cost)
@@ -145,13 +148,14 @@ def _closed(network: Snapshot, blocked: np.ndarray, started: np.ndarray) -> Snap
     return replace(network, probability=network.probability * is_open[network.heads])
 
 
-def _for_audience(network: Snapshot, settings: Settings, notes: list[str]) -> Snapshot:
+def _for_audience(network: Snapshot, settings: Settings, notes: list[Note]) -> Snapshot:
     if settings.audience is not None:
         nodes = network.labels.nodes(settings.audience, "audience", notes)
         payoff = np.zeros(network.size)
         payoff[nodes] = network.payoff[nodes]
         network = replace(network, payoff=payoff)
-        notes.append(f"Only an audience of {len(nodes):,} counts towards the spread.")
+        text = f"Only an audience of {len(nodes):,} counts towards the spread."
+        notes.append(Note("audience", text))
     if not network.payoff.any():
-        notes.append("Every payoff is 0, so every plan has a spread of 0.")
+        notes.append(Note("no-payoff", "Every payoff is 0, so every plan has a spread of 0."))
     return network

@@ -10,6 +10,7 @@ import numpy as np
 from ...common import limits, ragged
 from ...common.dialect import option
 from ...common.errors import InputError, counted, printable, quoted, whole
+from ...common.notes import Note
 from ...io.layout import Layout
 from ...io.logs import LogSource
 from ...learning.adoptions import nodes_in, read_moment
@@ -23,7 +24,7 @@ from ...tables.evidence.hints import Hints
 from ...tables.labels.lists import Finder
 
 
-def steps_of(name: str, value: Any, network: Snapshot, notes: list[str]) -> int:
+def steps_of(name: str, value: Any, network: Snapshot, notes: list[Note]) -> int:
     """Steps as they are; a duration rounded down."""
     if (seconds := duration(value)) is None:
         return whole(name, value, 0, limits.DEADLINE)
@@ -31,12 +32,13 @@ def steps_of(name: str, value: Any, network: Snapshot, notes: list[str]) -> int:
         raise _no_step(f"{name} {quoted(value)} is a length of time")
     if seconds % step:
         rounded = spoken(seconds // step * step, step)
-        notes.append(f"The {name} of {spoken(seconds)} was rounded down to {rounded}.")
+        text = f"The {name} of {spoken(seconds)} was rounded down to {rounded}."
+        notes.append(Note("duration-rounded", text))
     return whole(name, seconds // step, 0, limits.DEADLINE)
 
 
 def read_history(
-    so_far: Any, now: Any, order: str | None, network: Snapshot, notes: list[str]
+    so_far: Any, now: Any, order: str | None, network: Snapshot, notes: list[Note]
 ) -> History:
     """From a mapping of labels to times, or from a log of one cascade."""
     is_mapping = isinstance(so_far, Mapping) or type(so_far).__name__ == "Series"
@@ -54,11 +56,12 @@ def read_history(
     by_time = np.argsort(times, kind="stable")
     firsts = by_time[ragged.firsts(nodes[by_time])]
     if repeats := len(nodes) - len(firsts):
-        notes.append(f"so_far: {counted(repeats, 'repeated adoption')} counted only at the first.")
+        text = f"so_far: {counted(repeats, 'repeated adoption')} counted only at the first."
+        notes.append(Note("repeated-adoptions", text))
     return History(nodes[firsts], times[firsts], present)
 
 
-def _from_mapping(so_far: Any, network: Snapshot, notes: list[str]) -> tuple[np.ndarray, Column]:
+def _from_mapping(so_far: Any, network: Snapshot, notes: list[Note]) -> tuple[np.ndarray, Column]:
     pairs = list(so_far.items())
     nodes = network.labels.nodes([label for label, _ in pairs], "so_far", notes)
     if len(nodes) < len(pairs):
@@ -70,7 +73,7 @@ def _from_mapping(so_far: Any, network: Snapshot, notes: list[str]) -> tuple[np.
     return nodes, Column("", to_cells(times), Place("so_far", "node", names))
 
 
-def _from_log(so_far: Any, network: Snapshot, notes: list[str]) -> tuple[np.ndarray, Column]:
+def _from_log(so_far: Any, network: Snapshot, notes: list[Note]) -> tuple[np.ndarray, Column]:
     if isinstance(so_far, list | tuple | set | np.ndarray):
         raise InputError("so_far needs times: map each label to its step, or give a log")
     log = so_far if isinstance(so_far, LogSource) else LogSource.read(so_far, Layout(), Hints())
@@ -103,7 +106,7 @@ class _Calendar:
 
     @classmethod
     def of(
-        cls, column: Column, order: str | None, network: Snapshot, notes: list[str]
+        cls, column: Column, order: str | None, network: Snapshot, notes: list[Note]
     ) -> "_Calendar":
         if not len(column.cells):
             return cls(np.empty(0, np.int64))
@@ -119,10 +122,11 @@ class _Calendar:
             column.refuse(steps < 0, "time", "is before the campaign's start")
             return cls(steps)
         began = quoted(column.cells[int(times.values.argmin())].as_py())
-        notes.append(f"The campaign was taken to start with the first adoption, at {began}.")
+        text = f"The campaign was taken to start with the first adoption, at {began}."
+        notes.append(Note("campaign-start", text))
         return cls(steps - steps.min(), times, int(steps.min()), order)
 
-    def step_of(self, now: Any, network: Snapshot, notes: list[str]) -> int:
+    def step_of(self, now: Any, network: Snapshot, notes: list[Note]) -> int:
         if not isinstance(now, str | datetime.date) or duration(now) is not None:
             return steps_of("now", now, network, notes)
         if self.dates is None or network.step is None:

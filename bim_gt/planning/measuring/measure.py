@@ -7,6 +7,7 @@ import numpy as np
 from ...common import limits
 from ...common.clock import MEASURING, Clock
 from ...common.errors import InputError
+from ...common.notes import Note
 from ...engines.base import CORE, OURS, RECOVERED, RIVAL_ALONE, SAVED, Cascades, Roots, Runs, Sieve
 from ...engines.simulator import ReverseStream
 from ...network.snapshot import Snapshot
@@ -97,7 +98,7 @@ def _spread(
     if len(engine.terms.rivals):
         rival = Rivalry.of(curve(OURS), curve(RIVAL_ALONE), curve(RIVAL_ALONE) - curve(SAVED))
     if runs < session.runs and clock and clock.late(MEASURING):
-        notes.append(f"The spread rests on only {runs:,} runs: {clock.excuse}.")
+        notes.append(Note("few-runs", f"The spread rests on only {runs:,} runs: {clock.excuse}."))
     return Spread(
         mean=mean_of(result, network),
         stderr=error,
