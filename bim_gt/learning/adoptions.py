@@ -10,6 +10,7 @@ import pyarrow as pa
 from ..common import ragged
 from ..common.dialect import column_option, option
 from ..common.errors import InputError, counted, printable, quoted
+from ..common.notes import Note
 from ..tables.cells.table import Column, Columns, Place, to_cells
 from ..tables.cells.times import Times, read_times
 from ..tables.cells.units import duration
@@ -31,7 +32,7 @@ class Timekeeping:
     dates: str | None = None
     decimal: str | None = None
 
-    def read(self, column: Column, notes: list[str]) -> Times:
+    def read(self, column: Column, notes: list[Note]) -> Times:
         seconds = duration(self.step)
         return read_times(
             column, float(seconds) if seconds else None, self.dates, self.decimal, notes
@@ -81,7 +82,7 @@ class _Rows:
 
 
 def read_adoptions(
-    columns: Columns, find: Finder, ties: Ties | None, told: Timekeeping, notes: list[str]
+    columns: Columns, find: Finder, ties: Ties | None, told: Timekeeping, notes: list[Note]
 ) -> tuple[Log, Clock]:
     origin = printable(columns["node"].place.origin)
     times = told.read(columns["time"], notes)
@@ -92,13 +93,18 @@ def read_adoptions(
         times.values.max() if told.end is None else read_moment("end", told.end, times, told.dates)
     )
     if late := int((rows.time > last).sum()):
-        notes.append(f"{origin}: left out {counted(late, 'row')} after the end.")
+        notes.append(
+            Note("rows-after-end", f"{origin}: left out {counted(late, 'row')} after the end.")
+        )
     if not len(kept := np.flatnonzero((rows.node >= 0) & (rows.time <= last))):
         raise InputError(f"{origin}: no adoption is as early as the end, {quoted(told.end)}")
     rows = rows.at(kept).firsts()
     if repeats := len(kept) - len(rows.node):
         notes.append(
-            f"{origin}: {counted(repeats, 'repeated adoption')} counted only at the first."
+            Note(
+                "repeated-adoptions",
+                f"{origin}: {counted(repeats, 'repeated adoption')} counted only at the first.",
+            )
         )
     if length is None:
         finest = Clock(times.kind, resolution(rows.time, times.kind))
@@ -106,10 +112,15 @@ def read_adoptions(
         length = choose_step(lags_to_neighbours(timed.on(finest, last), ties), finest)
     clock = Clock(times.kind, length)
     if told.step is None:
-        notes.append(f"Chose a step of {clock.spoken()}; {option('step')} sets another.")
+        notes.append(
+            Note("chosen-step", f"Chose a step of {clock.spoken()}; {option('step')} sets another.")
+        )
     if told.end is None:
         notes.append(
-            f"Observation was taken to end at the last row's time; {option('end')} sets another."
+            Note(
+                "chosen-end",
+                f"Observation was taken to end at the last row's time; {option('end')} sets another.",
+            )
         )
     if not (log := rows.on(clock, last)).explained:
         raise InputError(
@@ -120,7 +131,7 @@ def read_adoptions(
     return log, clock
 
 
-def _rows(columns: Columns, times: Times, find: Finder, notes: list[str]) -> _Rows:
+def _rows(columns: Columns, times: Times, find: Finder, notes: list[Note]) -> _Rows:
     columns["node"].refuse(columns["node"].blank, "node", "is missing")
     node = nodes_in(columns["node"], find, notes)
     parent = (
@@ -140,7 +151,7 @@ def _with_authors(
     find: Finder,
     told: Timekeeping,
     no_network: bool,
-    notes: list[str],
+    notes: list[Note],
 ) -> _Rows:
     """A repost names its author, who need not be the one who passed it on, if we know the ties."""
     before = len(rows.node)
@@ -155,8 +166,13 @@ def _with_authors(
     if no_network:
         rows = rows.with_sources(rows.parent, None)
     if added := len(rows.node) - before:
-        when = ", a step before the first who names them" * bool(rows.ahead.any())
-        notes.append(f"Added {counted(added, 'adoption')} by those named only as a source{when}.")
+        when = ", a step before the first who names them" if rows.ahead.any() else ""
+        notes.append(
+            Note(
+                "added-adoptions",
+                f"Added {counted(added, 'adoption')} by those named only as a source{when}.",
+            )
+        )
     return rows
 
 
@@ -167,7 +183,7 @@ def _ranks(column: Column) -> np.ndarray:
     return np.unique(names, return_inverse=True)[1][coded.indices.to_numpy()]
 
 
-def nodes_in(column: Column, find: Finder, notes: list[str]) -> np.ndarray:
+def nodes_in(column: Column, find: Finder, notes: list[Note]) -> np.ndarray:
     """Each row's node, or -1."""
     cells, index = column.distinct()
     nodes, recased = [], {}
@@ -181,7 +197,7 @@ def nodes_in(column: Column, find: Finder, notes: list[str]) -> np.ndarray:
     return np.array([*nodes, -1], np.int64)[index]
 
 
-def _note_strangers(column: Column, node: np.ndarray, find: Finder, notes: list[str]) -> None:
+def _note_strangers(column: Column, node: np.ndarray, find: Finder, notes: list[Note]) -> None:
     if not len(rows := np.flatnonzero(node < 0)):
         return
     first = f"{column.place(rows[0])}: {find.labels.unknown(column.cells[rows[0]].as_py())}"
@@ -192,8 +208,11 @@ def _note_strangers(column: Column, node: np.ndarray, find: Finder, notes: list[
         )
     people = len(column.cells.take(rows).unique())
     notes.append(
-        f"Left out {counted(len(rows), 'row')} of {counted(people, 'name')} not in the network. "
-        f"{first}"
+        Note(
+            "unknown-adopters",
+            f"Left out {counted(len(rows), 'row')} of {counted(people, 'name')} not in the network. "
+            f"{first}",
+        )
     )
 
 

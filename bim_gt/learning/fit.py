@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import InputError
+from ..common.notes import Note
 from ..common.tabular import FORMAT, Tabular, as_text, plain_data
 from ..network.network import Network
 from ..network.snapshot import Snapshot
@@ -24,7 +25,7 @@ class ArcTable(Tabular):
     credited: np.ndarray
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         return self.network.notes
 
     @property
@@ -70,7 +71,7 @@ class Fit(Tabular):
     step: str
     rng: int | None
     _people: dict[str, Sequence[Any]]
-    _notes: tuple[str, ...]
+    _notes: tuple[Note, ...]
     # These are None in a fit that was stored without them.
     appeal: float | None = None  # σ of the logarithm of the items' appeal
     drift: float | None = None  # the mean appeal at the end of the log, over that at its start
@@ -92,7 +93,7 @@ class Fit(Tabular):
         return self._network
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         return self._notes
 
     @property

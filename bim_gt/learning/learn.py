@@ -12,6 +12,7 @@ import numpy as np
 from ..common import limits
 from ..common.dialect import option
 from ..common.errors import InputError, counted, printable, quoted, real, whole
+from ..common.notes import Note
 from ..common.streams import Rng, Streams
 from ..io.layout import Layout
 from ..io.logs import LogSource
@@ -95,7 +96,12 @@ def learn(
     adoptions, draws = _at_least(adoptions, min_size, notes), work.streams.generator
     sample = adoptions.sampled(_CHECKED_ADOPTIONS, draws("sample"))
     if len(sample) < len(adoptions):
-        notes.append(f"The checks used {len(sample):,} of the adoptions; the fit itself used all.")
+        notes.append(
+            Note(
+                "checks-sampled",
+                f"The checks used {len(sample):,} of the adoptions; the fit itself used all.",
+            )
+        )
     split = Split.of(sample, draws("split"))
     given = None if max_delay is None else _in_steps(max_delay, clock)
     recipe, is_cut = _recipe(sample, split, ties, people.size, given, work)
@@ -128,18 +134,23 @@ class _Work:
         return lambda share: self.report(name, share, 1)
 
 
-def _choices(recipe: Recipe, clock: Clock, chose_delay: bool, is_cut: bool) -> Iterator[str]:
+def _choices(recipe: Recipe, clock: Clock, chose_delay: bool, is_cut: bool) -> Iterator[Note]:
     if chose_delay:
         longest = clock.spoken(recipe.longest)
-        yield f"Chose a longest delay of {longest}; {option('max_delay')} sets another."
+        yield Note(
+            "chosen-max-delay",
+            f"Chose a longest delay of {longest}; {option('max_delay')} sets another.",
+        )
     if is_cut:
-        yield (
-            f"Some influence takes longer still, and is missed; a longer {option('step')} keeps it."
+        yield Note(
+            "delays-truncated",
+            f"Some influence takes longer still, and is missed; a longer {option('step')} keeps it.",
         )
     if recipe.half_life:
-        yield (
+        yield Note(
+            "recency-weights",
             "Who is influential changes over the log, so a cascade's weight halves with each "
-            f"{recipe.half_life:.0%} of them that is newer."
+            f"{recipe.half_life:.0%} of them that is newer.",
         )
 
 
@@ -169,12 +180,17 @@ def _recipe(
     return Recipe(partial(discovery.discover, size=size, longest=longest, bar=bar), longest), is_cut
 
 
-def _at_least(log: Log, min_size: int, notes: list[str]) -> Log:
+def _at_least(log: Log, min_size: int, notes: list[Note]) -> Log:
     is_kept = np.diff(log.start) >= min_size
     if not is_kept.any():
         raise InputError(f"no cascade has as many people as {option('min_size', min_size)}")
     if small := int((~is_kept).sum()):
-        notes.append(f"Left out {counted(small, 'cascade')} of fewer than {min_size} people.")
+        notes.append(
+            Note(
+                "small-cascades",
+                f"Left out {counted(small, 'cascade')} of fewer than {min_size} people.",
+            )
+        )
     return log.where(is_kept[log.cascade])
 
 

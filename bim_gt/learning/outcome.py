@@ -9,10 +9,11 @@ import numpy as np
 
 from ..common import ragged
 from ..common.errors import counted
+from ..common.notes import Note, as_note
 from ..network.delays import Pmfs
 from ..network.doubts import Doubts
 from ..network.network import network_of
-from ..network.snapshot import LEARNED, Snapshot
+from ..network.snapshot import Snapshot
 from . import cautions
 from .backtest import Backtest
 from .checks import Checks
@@ -22,7 +23,8 @@ from .model import Model
 from .pooling import HIGHEST
 from .steps import Clock
 
-_OUTDATED = ("No delay ", "Delay ", "Probability ")  # notes on values that learning replaces
+# The codes of the notes that describe values which learning replaces.
+_SUPERSEDED_NOTES = ("assumed-delay", "delay-reading", "probability-reading", "learned", "weak-log")
 
 
 @dataclass(frozen=True)
@@ -40,13 +42,15 @@ class Outcome:
         """Where only some adoptions are seen, an arc seems to fire so much less often."""
         return np.minimum(self.model.chances.values * self.checks.credit / self.seen, HIGHEST)
 
-    def fit(self, people: Snapshot, origin: str, notes: list[str], seed: int | None) -> Fit:
+    def fit(self, people: Snapshot, origin: str, notes: list[Note], seed: int | None) -> Fit:
         model, log, checks = self.model, self.log, self.checks
         warnings = list(cautions.warnings(log, checks, self.backtest, self.min_size))
-        kept = [note for note in people.notes_but_on_learning if not note.startswith(_OUTDATED)]
-        learned = (
-            f"{LEARNED}{origin}: {counted(len(log), 'adoption')} in "
-            f"{counted(log.cascades, 'cascade')}, with a step of {self.clock.spoken()}."
+        kept = [note for note in people.stored_notes if as_note(note).code not in _SUPERSEDED_NOTES]
+        learned = Note(
+            "learned",
+            f"Probabilities and delays were learned from {origin}: "
+            f"{counted(len(log), 'adoption')} in "
+            f"{counted(log.cascades, 'cascade')}, with a step of {self.clock.spoken()}.",
         )
         network = self._network(people, (*kept, learned, *warnings))
         arcs = ArcTable(network, model.trials, checks.credit * model.fired)
@@ -75,7 +79,7 @@ class Outcome:
             _arcs=arcs,
         )
 
-    def _network(self, people: Snapshot, notes: tuple[str, ...]) -> Snapshot:
+    def _network(self, people: Snapshot, notes: tuple[Note, ...]) -> Snapshot:
         model, ties, pmfs = self.model, self.model.ties, self.model.timing.pmfs
         return replace(
             people,

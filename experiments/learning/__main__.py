@@ -57,7 +57,7 @@ def _forecast(world: World, seed: int) -> tuple[float, ...]:
         ((forecast.low <= real) & (real <= forecast.high)).mean(),
         (forecast.high - forecast.low) / max(high - low, 1),
         real.mean() / informed.mean(),
-        any(note.startswith("Warning") for note in plan.notes),
+        any(note.is_warning for note in plan.notes),
     )
 
 
@@ -72,7 +72,7 @@ def logs(given: list[str]) -> str:
     for source in sources:
         log, _, ties = source.partition(",")
         fit = bim.learn(log, bim.read_network(ties, directed=False) if ties else None, rng=0)
-        tried, warned = fit.backtest, sum(note.startswith("Warning: the log") for note in fit.notes)
+        tried, warned = fit.backtest, sum(note.code == "weak-log" for note in fit.notes)
         assert tried is not None
         rows.append([
             Path(log).stem, f"{fit.cascades:,}", f"{fit.appeal:.2f}", f"{tried.held:.0%}",
