@@ -1,6 +1,5 @@
 """Tables as people keep them are read on evidence, or asked about."""
 
-import ast
 import io
 import re
 import shlex
@@ -72,10 +71,10 @@ DOUBTFUL = "User's id,retweet user\nida,jo\njo,kit\nida,kit"
 def test_a_question_gives_sentences_and_options_that_work():
     with pytest.raises(Question) as asked:
         read(DOUBTFUL)
-    assert len(asked.value.readings) == 2
-    for sentence, options in asked.value.readings:
-        network = read(DOUBTFUL, columns=ast.literal_eval(options.removeprefix("columns=")))
-        assert ">".join(re.findall('"(.*?)"', sentence)) in arcs(network)
+    assert len(asked.value.choices) == 2
+    for choice in asked.value.choices:
+        network = read(DOUBTFUL, **choice.options)
+        assert ">".join(re.findall('"(.*?)"', choice.description)) in arcs(network)
 
 
 def test_the_options_can_be_pasted_into_a_shell(file):
@@ -127,7 +126,7 @@ def test_a_cluttered_table_gives_its_own_network_or_a_question(seed, header):
     try:
         network = read("\n".join(",".join(map(str, row)) for row in rows))
     except Question as question:
-        assert question.readings and (header != "told" or "row" in names)
+        assert question.choices and (header != "told" or "row" in names)
         return
     if any("timed contacts" in note for note in network.notes):
         expected |= {">".join(arc.split(">")[::-1]) for arc in expected}

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...common.dialect import option
 from ...common.errors import printable, quoted
+from ...common.notes import Note
 from ..evidence.scoring import FAIR, FITS, Candidate, Clue, choose
 from .table import Column, flags
 
@@ -100,7 +100,7 @@ def _value(text: str, default: float, words: list[str]) -> float:
     return words.index(text) + 1 if text in words else 0 if text else default
 
 
-def read_dates(column: Column, order: str | None, notes: list[str]) -> np.ndarray:
+def read_dates(column: Column, order: str | None, notes: list[Note]) -> np.ndarray:
     """In seconds since 1970. `order` is one of `ORDERS`, where the user has named it."""
     coded = column.text.dictionary_encode()
     index, parts = coded.indices.to_numpy(), _Parts(_tidied(coded.dictionary))
@@ -113,7 +113,7 @@ def read_dates(column: Column, order: str | None, notes: list[str]) -> np.ndarra
     loose = parts.number("one", -1) >= 0
     if order is None and loose.any():
         order = _order(column, parts, loose, index)
-        notes.append(f"{origin}: dates were read as {order}.")
+        notes.append(Note("date-order", f"{origin}: dates were read as {order}."))
     days, is_real = _days(parts, loose, order)
     refuse(loose & ~is_real, f"is not {order}, as the other dates are taken to be")
     hour, minute, second = (parts.number(name) for name in ("hour", "minute", "second"))
@@ -125,7 +125,7 @@ def read_dates(column: Column, order: str | None, notes: list[str]) -> np.ndarra
     refuse((zone == 0) & (sign == 0), "has an unknown zone; write its offset, such as +0530")
     zoned = (sign > 0) | (zone > 0)
     if zoned.any() and not zoned.all():
-        notes.append(f"{origin}: times without a zone were taken as UTC.")
+        notes.append(Note("time-zone", f"{origin}: times without a zone were taken as UTC."))
     offset = np.where(sign == 2, -1, 1) * (
         60 * parts.number("zonehour") + parts.number("zoneminute")
     )
@@ -175,6 +175,6 @@ def _order(column: Column, parts: _Parts, loose: np.ndarray, index: np.ndarray) 
         clues.append(Clue(FAIR * (order == "day-first" and marks == {1}), "dots are European"))
         told = np.datetime64(int(values[index[row]]), "D").item()
         sentence = f"it is {told.day} {told:%B %Y}".__str__
-        candidates.append(Candidate(order, clues, option("dates", order), sentence))
+        candidates.append(Candidate(order, clues, {"dates": order}, sentence))
     doubt = f"{column.place(row)}: time {quoted(column.cells[row])} could be {' or '.join(days)}"
     return choose(candidates, doubt, same=lambda a, b: np.array_equal(days[a], days[b])).value

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...common.errors import InputError, printable, quoted
+from ...common.notes import Note
 from .units import duration, spoken
 
 UNSAVED = "=0 (no stored value)"  # stands for a formula that was never worked out
@@ -120,7 +121,7 @@ class Draft:
     edges: Table
     nodes: list[Table] = field(default_factory=list)  # a later table's cells win
     directed: bool | np.ndarray | None = None  # the source's own word, for all or by edge
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     settled: bool = False  # whether a row is known to be an edge, with its ends first
     way: str | None = None  # how the source's shape gives direction, as in "from row to column"
     own_labels: Mapping[str, Any] = field(default_factory=dict)  # Python objects, by their text

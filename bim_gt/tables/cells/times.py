@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...common.errors import one_of, printable, quoted
+from ...common.notes import Note
 from .dates import DAY, ORDERS, looks_like_dates, read_dates
 from .numerals import NUMBER, read_numbers
 from .table import Column
@@ -32,7 +33,7 @@ class Times:
 
 
 def read_times(
-    column: Column, step: float | None, order: str | None, decimal: str | None, notes: list[str]
+    column: Column, step: float | None, order: str | None, decimal: str | None, notes: list[Note]
 ) -> Times:
     """`step` is in seconds, where the user gave a duration; `order` is one of `ORDERS`."""
     if order is not None:
@@ -53,9 +54,11 @@ def read_times(
     return _numbers(values, column, step, notes)
 
 
-def _numbers(values: np.ndarray, column: Column, step: float | None, notes: list[str]) -> Times:
+def _numbers(values: np.ndarray, column: Column, step: float | None, notes: list[Note]) -> Times:
     def taken(unit: str, kind: str, convert: Callable[[np.ndarray], np.ndarray]) -> Times:
-        notes.append(f"{printable(column.place.origin)}: times were read as {unit}.")
+        notes.append(
+            Note("time-unit", f"{printable(column.place.origin)}: times were read as {unit}.")
+        )
         return Times(convert(values), kind, convert)
 
     def within(low: float, high: float) -> bool:

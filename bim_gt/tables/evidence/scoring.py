@@ -4,9 +4,10 @@ Where none fits, or a different one fits about as well, the user is asked.
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
 
+from ...common.dialect import column_option, option
 from ...common.errors import InputError
 
 # What a clue is worth, for or against. Each outweighs the one before it by at least the margin,
@@ -30,7 +31,7 @@ class Clue:
 class Candidate(Generic[Value]):
     value: Value
     clues: list[Clue]
-    options: str = ""  # that choose it, as the user would type them
+    options: dict[str, Any] = field(default_factory=dict)  # the keywords that select it
     sentence: Callable[[], str] = str  # what it makes of the user's own rows
 
     @property
@@ -44,24 +45,68 @@ class Candidate(Generic[Value]):
         return "; ".join(dict.fromkeys(clue.reason for clue in clues[:3]))
 
 
+@dataclass(frozen=True)
+class Choice:
+    """One answer to a `Question`: a reading of the input, and the keywords that select it.
+
+    Attributes
+    ----------
+    description : str
+        The reading, in names from the user's own rows, such as ``"ana" influences "bo"``.
+    options : dict
+        The Python keywords that select this reading, such as ``{"shape": "matrix"}``. Add them to
+        those of the call that raised the question. A ``columns`` entry holds only the roles in
+        question, so merge it with any ``columns`` that the call already had.
+    """
+
+    description: str
+    options: dict[str, Any]
+
+
 class Question(InputError):
-    """The input can be read in several ways. `readings` has a sentence and the options for each."""
+    """The error raised when the input has several plausible readings, and the user must choose.
 
-    def __init__(self, doubt: str, readings: Iterable[tuple[str, str]] = ()):
-        self.doubt, self.readings = doubt, list(readings)
-        super().__init__(f"{doubt}: {'; '.join(map(str.strip, self.lines[1:]))}".removesuffix(": "))
+    Parameters
+    ----------
+    prompt : str
+        What is unclear, and where.
+    choices : iterable of Choice
+        The readings on offer, the likeliest first.
 
-    @property
-    def lines(self) -> list[str]:
-        choices = [f"  if {sentence}, pass {options}" for sentence, options in self.readings]
-        return [self.doubt + ":" * bool(choices), *choices]
+    Attributes
+    ----------
+    prompt : str
+        What is unclear, and where.
+    choices : tuple of Choice
+        The readings on offer. There may be none, if the table has no rows to show.
+    lines : list of str
+        The message for a terminal: the prompt, and then a line for each choice.
+    """
 
-    def __reduce__(self) -> tuple[type, tuple[str, list[tuple[str, str]]]]:
-        return Question, (self.doubt, self.readings)
+    def __init__(self, prompt: str, choices: Iterable[Choice] = ()):
+        self.prompt = prompt
+        self.choices: tuple[Choice, ...] = tuple(choices)
+        offers = [f"if {c.description}, pass {_as_typed(c.options)}" for c in self.choices]
+        opening = f"{prompt}:" if offers else prompt
+        self.lines = [opening, *(f"  {offer}" for offer in offers)]
+        super().__init__(f"{opening} {'; '.join(offers)}" if offers else prompt)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The text is kept too, as it spells the options for either Python or the command line.
+        return Question, (self.prompt, self.choices), {"lines": self.lines, "args": self.args}
 
 
-def ask(doubt: str, candidates: Iterable[Candidate[Value]]) -> Question:
-    return Question(doubt, [(each.sentence(), each.options) for each in candidates])
+def _as_typed(options: dict[str, Any]) -> str:
+    """Spell keywords as the user would type them, in Python or on the command line."""
+    return " ".join(
+        column_option(**value) if name == "columns" else option(name, value)
+        for name, value in options.items()
+    )
+
+
+def _question(prompt: str, candidates: Iterable[Candidate[Value]]) -> Question:
+    """Make the question that offers these candidates."""
+    return Question(prompt, [Choice(each.sentence(), each.options) for each in candidates])
 
 
 def best_score(candidates: Iterable[Candidate[Value]]) -> float:
@@ -91,7 +136,7 @@ def choose(
     if best.score < FITS:
         against = min(best.clues, key=lambda clue: clue.points, default=Clue(0, ""))
         reason = against.reason if against.points < 0 else "neither headers nor cells show it"
-        raise ask(doubt if misfit is None else reason.join(misfit.rsplit("{}", 1)), distinct)
+        raise _question(doubt if misfit is None else reason.join(misfit.rsplit("{}", 1)), distinct)
     if others and best.score - others[0].score < MARGIN:
-        raise ask(doubt, distinct)
+        raise _question(doubt, distinct)
     return best

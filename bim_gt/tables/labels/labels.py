@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ...common.errors import InputError, counted, quoted
+from ...common.notes import Note
 
 Label: TypeAlias = Any  # an integer or text; or a node of the user's own, such as a tuple
 
@@ -94,7 +95,7 @@ class Labels:
         return f"{quoted(label)} is not a node of the network{hint}"
 
     def nodes(
-        self, labels: Iterable[Any], role: str, notes: list[str], outsiders: bool = False
+        self, labels: Iterable[Any], role: str, notes: list[Note], outsiders: bool = False
     ) -> np.ndarray:
         """The nodes with these labels, each once and in order. `outsiders` get a note, no error."""
         found: dict[int, None] = {}
@@ -112,7 +113,11 @@ class Labels:
         note_case(role, recased, notes)
         if strangers:
             passed = counted(len(strangers), "name")
-            notes.append(f"{role}: passed over {passed}. {self.unknown(strangers[0])}")
+            notes.append(
+                Note(
+                    "unknown-labels", f"{role}: passed over {passed}. {self.unknown(strangers[0])}"
+                )
+            )
         return np.fromiter(found, np.int64, len(found))
 
 
@@ -154,12 +159,15 @@ def _are_flags(values: list[Any]) -> bool:
     return all(isinstance(value, numbers.Real | np.bool_) and value in (0, 1) for value in values)
 
 
-def note_case(where: str, changes: Mapping[str, Any], notes: list[str]) -> None:
+def note_case(where: str, changes: Mapping[str, Any], notes: list[Note]) -> None:
     if changes:
         name, label = next(iter(changes.items()))
         notes.append(
-            f"{where}: {counted(len(changes), 'name')} matched a label but for letter case, as "
-            f"{quoted(name)} does {quoted(label)}."
+            Note(
+                "letter-case",
+                f"{where}: {counted(len(changes), 'name')} matched a label but for letter case, as "
+                f"{quoted(name)} does {quoted(label)}.",
+            )
         )
 
 

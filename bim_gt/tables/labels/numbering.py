@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from ...common.dialect import option
 from ...common.errors import counted, quoted
+from ...common.notes import Note
 from ..cells.table import Column, flags
 from .labels import Labels, looks_like
 
@@ -16,7 +17,7 @@ _WHOLE_FLOAT = r"^-?((0|[1-9]\d*)\.0+|\d(\.\d+)?[eE]\+\d+)$"  # as NumPy, pandas
 
 
 def number_nodes(
-    listed: list[Column], source: Column, target: Column, ignore_case: bool, notes: list[str]
+    listed: list[Column], source: Column, target: Column, ignore_case: bool, notes: list[Note]
 ) -> tuple[Labels, list[np.ndarray]]:
     """The labels in node order, and each column (listed, source, target) as nodes.
 
@@ -57,7 +58,7 @@ def number_nodes(
     return Labels(values[order]), [node_of[p][i] for p, i in zip(pieces, indices, strict=True)]
 
 
-def unify_case(labels: pa.Array, ignore_case: bool, notes: list[str], noun: str) -> pa.Array:
+def unify_case(labels: pa.Array, ignore_case: bool, notes: list[Note], noun: str) -> pa.Array:
     """Labels that differ only in letter case are one if the user says so, and else are shown."""
     distinct = labels.unique()
     folded = pc.utf8_lower(pc.utf8_upper(distinct))
@@ -70,14 +71,19 @@ def unify_case(labels: pa.Array, ignore_case: bool, notes: list[str], noun: str)
     shown = ", ".join(map(quoted, several[0][:4]))
     what = f"{counted(len(several), 'name')} in several letter cases, such as {shown}"
     if not ignore_case:
-        notes.append(f"Kept apart: {what}; {option('ignore_case', True)} makes each one {noun}.")
+        notes.append(
+            Note(
+                "letter-case",
+                f"Kept apart: {what}; {option('ignore_case', True)} makes each one {noun}.",
+            )
+        )
         return labels
-    notes.append(f"Taken as one {noun} each: {what}.")
+    notes.append(Note("letter-case", f"Taken as one {noun} each: {what}."))
     usual = pa.array([spellings[key][0] for key in folded.to_pylist()], labels.type)
     return usual.take(pc.index_in(labels, distinct))
 
 
-def _unify_lookalikes(labels: pa.Array, notes: list[str]) -> pa.Array:
+def _unify_lookalikes(labels: pa.Array, notes: list[Note]) -> pa.Array:
     """Programs encode é and the space in several ways, which must not make one person two."""
     odd = labels.filter(pc.invert(pc.string_is_ascii(labels))).unique().to_pylist()
     if not odd:
@@ -91,7 +97,12 @@ def _unify_lookalikes(labels: pa.Array, notes: list[str]) -> pa.Array:
     if not changes:
         return labels
     example = quoted(next(iter(changes.values())))
-    notes.append(f"Labels such as {example} were encoded in two ways, and taken as one.")
+    notes.append(
+        Note(
+            "label-encoding",
+            f"Labels such as {example} were encoded in two ways, and taken as one.",
+        )
+    )
     return pa.array([changes.get(label, label) for label in labels.to_pylist()], labels.type)
 
 
@@ -106,7 +117,7 @@ def as_integers(cells: pa.Array) -> pa.Array:
     return cells if padded.any() else cells.cast(pa.int64())
 
 
-def _distinct(column: Column, notes: list[str]) -> tuple[pa.Array, np.ndarray, bool]:
+def _distinct(column: Column, notes: list[Note]) -> tuple[pa.Array, np.ndarray, bool]:
     """A column's distinct labels, each row's index among them, and whether all are integers."""
     column.refuse(column.blank, "a node's label", "is missing")
     if pa.types.is_floating(column.cells.type):
@@ -141,8 +152,12 @@ def _distinct(column: Column, notes: list[str]) -> tuple[pa.Array, np.ndarray, b
     rounded = flags(pc.match_substring_regex(cells, r"^-?\d(\.\d{1,5})?E\+[1-9]\d$"))
     rounded[~plain] |= abs(values) >= 2**53
     column.refuse(rounded[index], "label", "has lost digits; save the ids again as text")
-    note = "Labels written as decimals, such as 1.0 or 1e+05, were read as whole numbers."
-    notes += [note] * (note not in notes)
+    note = Note(
+        "decimal-labels",
+        "Labels written as decimals, such as 1.0 or 1e+05, were read as whole numbers.",
+    )
+    if note not in notes:
+        notes.append(note)
     rewritten = pa.array(values.astype(np.int64)).cast(cells.type)
     merged = pc.replace_with_mask(cells, ~plain, rewritten).dictionary_encode()
     return merged.dictionary, merged.indices.to_numpy()[index], True

@@ -7,7 +7,6 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ...common.dialect import column_option
 from ...common.errors import quoted
 from ..cells.table import Table
 from ..cells.units import time_unit
@@ -53,7 +52,7 @@ def log_candidates(
         clues = [clue for _, own in picks for clue in own]
         clues += _together(roles, spare, "cascade" in fixed)
         options = {role: choice_of(table, p.column) if p else None for role, p in roles.items()}
-        candidates.append(Candidate(roles, clues, column_option(**options), partial(_told, roles)))
+        candidates.append(Candidate(roles, clues, {"columns": options}, partial(_told, roles)))
     return candidates
 
 

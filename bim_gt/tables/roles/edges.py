@@ -6,6 +6,7 @@ import numpy as np
 
 from ...common.dialect import column_option, option
 from ...common.errors import InputError, printable, quoted
+from ...common.notes import Note, warning
 from ..cells.numerals import read_numbers
 from ..cells.table import Column, Columns, Draft
 from ..cells.units import words_of
@@ -104,8 +105,11 @@ class _Ties:
         if ((values > 0) & (values < 1)).any() and ((values >= 0) & (values <= 1)).all():
             self._take("probability", weight, "it is a weight that lies between 0 and 1")
             self.notes.append(
-                f"{self.origin}: column {self._name(weight)} was read as the probability; choose "
-                f"otherwise with {option('probability')}."
+                Note(
+                    "column-role",
+                    f"{self.origin}: column {self._name(weight)} was read as the probability; "
+                    f"choose otherwise with {option('probability')}.",
+                )
             )
 
     def _note_weight(self) -> None:
@@ -129,7 +133,10 @@ class _Ties:
                 f"{option('probability', f'each:0.02:{name}')}, with your own chance for one"
             )
         self.notes.append(
-            f"{self.origin}: column {self._name(weight)} was ignored, as {why}{advice}."
+            Note(
+                "ignored-weight",
+                f"{self.origin}: column {self._name(weight)} was ignored, as {why}{advice}.",
+            )
         )
         self.spare = without(self.spare, weight)
 
@@ -143,8 +150,11 @@ class _Ties:
             self._take("tie", tie, tie.why)
         elif len(source.cells) >= _FEWEST_FOR_WARNING and pairs.all_present:
             self.notes.append(
-                f"Warning: {self.origin} joins nearly every possible pair. If a column says which "
-                f"are really tied, name it with {column_option(tie='NAME')}."
+                warning(
+                    "all-pairs",
+                    f"{self.origin} joins nearly every possible pair. If a column says which "
+                    f"are really tied, name it with {column_option(tie='NAME')}.",
+                )
             )
 
     def _keep_ties(self, ends: Ends) -> None:
@@ -164,9 +174,13 @@ class _Ties:
         ):
             self.draft = replace(self.draft, directed=False)
             self.notes.append(
-                f"{self.origin} was read as timed contacts, which run both ways; "
-                f"{option('directed', True)} says they do not. To count the meetings of each "
-                f"pair, pass {option('probability', 'each:0.02')} with your own chance for one."
+                Note(
+                    "timed-contacts",
+                    f"{self.origin} was read as timed contacts, which run both ways; "
+                    f"{option('directed', True)} says they do not. To count the meetings of each "
+                    f"pair, pass {option('probability', 'each:0.02')} with your own chance for "
+                    "one.",
+                )
             )
         self._note_two_sides(ends)
         self._note_replies(ends)
@@ -189,9 +203,12 @@ class _Ties:
         is_whole = _FEWEST_FOR_WARNING <= len(ends.source.labels) == len(self.found["source"].cells)
         if is_guess and is_whole and not ends.source.kinship(ends.target):
             self.notes.append(
-                f"Warning: {self.origin}: {ends.source.called} and {ends.target.called} share no "
-                "label, so they may not both hold people; if they do, name them with "
-                f"{column_option(source='NAME', target='NAME')}."
+                warning(
+                    "disjoint-endpoints",
+                    f"{self.origin}: {ends.source.called} and {ends.target.called} share no "
+                    "label, so they may not both hold people; if they do, name them with "
+                    f"{column_option(source='NAME', target='NAME')}.",
+                )
             )
 
     def _note_replies(self, ends: Ends) -> None:
@@ -201,7 +218,10 @@ class _Ties:
         words = {word for column in self.table.columns for word in words_of(column.name)}
         if is_plain and words & _REPLIES and not self.chosen.get("source"):
             self.notes.append(
-                f"Warning: {self.origin}: if its rows are replies or reposts, influence runs to "
-                f"their senders, not from them; pass {option('reverse', True)}, or confirm with "
-                f"{column_option(source=ends.source.header)}."
+                warning(
+                    "reply-direction",
+                    f"{self.origin}: if its rows are replies or reposts, influence runs to "
+                    f"their senders, not from them; pass {option('reverse', True)}, or confirm "
+                    f"with {column_option(source=ends.source.header)}.",
+                )
             )

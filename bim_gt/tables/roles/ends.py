@@ -139,7 +139,7 @@ def tie_candidates(
     for ends in evidence.readings():
         if all(ends.roles.get(role) is profile for role, profile in fixed.items()):
             options = {role: choice_of(table, p.column) for role, p in ends.roles.items()}
-            yield Candidate(ends, evidence.clues(ends), column_option(**options), ends.example)
+            yield Candidate(ends, evidence.clues(ends), {"columns": options}, ends.example)
 
 
 class _Evidence:

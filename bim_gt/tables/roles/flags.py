@@ -6,6 +6,7 @@ import numpy as np
 
 from ...common.dialect import column_option
 from ...common.errors import counted, printable, quoted
+from ...common.notes import Note
 from ..cells.table import Column, Table
 from ..evidence.profile import Kind, Profile, glance, says_no
 from ..evidence.scoring import DECISIVE, FITS, STRONG, Candidate, Clue, choose
@@ -19,13 +20,13 @@ _OPEN_WORDS = {"weight", "value", "label", "known", "knows", "friend", "friends"
 def find_tie(table: Table, pairs: Pairs, spare: list[Profile], is_told: bool) -> Column | None:
     """The column whose 0 means no tie. `is_told` is whether the ends' headers name the tie."""
     every_row = Candidate[Profile | None](
-        None, [Clue(FITS, "a row is usually a tie")], column_option(tie=None), lambda: "all are"
+        None, [Clue(FITS, "a row is usually a tie")], {"columns": {"tie": None}}, lambda: "all are"
     )
     candidates = [
         Candidate[Profile | None](
             profile,
             clues,
-            column_option(tie=choice_of(table, profile.column)),
+            {"columns": {"tie": choice_of(table, profile.column)}},
             f"only those that {profile.called} marks are".__str__,
         )
         for profile in spare
@@ -55,10 +56,13 @@ def _clues(profile: Profile, pairs: Pairs, is_alone: bool) -> list[Clue]:
     return clues
 
 
-def tied_rows(tie: Column, notes: list[str]) -> np.ndarray:
+def tied_rows(tie: Column, notes: list[Note]) -> np.ndarray:
     untied = says_no(tie) | tie.blank | tie.matching("^(NA|N/A|nan|NaN)$")
     notes.append(
-        f"{printable(tie.place.origin)}: left out {counted(int(untied.sum()), 'pair')} that column "
-        f"{quoted(tie.name)} says are not tied; {column_option(tie=None)} keeps them."
+        Note(
+            "untied-pairs",
+            f"{printable(tie.place.origin)}: left out {counted(int(untied.sum()), 'pair')} that "
+            f"column {quoted(tie.name)} says are not tied; {column_option(tie=None)} keeps them.",
+        )
     )
     return np.flatnonzero(~untied)

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 from ...common.dialect import column_option
 from ...common.errors import printable, quoted
+from ...common.notes import Note
 from ..cells.numerals import has_numbers
 from ..cells.table import Column, Columns, Table
 from ..cells.units import words_of
 from ..evidence.hints import Choices
-from ..evidence.scoring import Question
+from ..evidence.scoring import Choice, Question
 
 # Of several headers that fit a role the first listed wins, and a note names those left unused.
 _DELAY = ["delay", "delays", "latency", "lag"]
@@ -104,7 +105,7 @@ def roles_of(columns: Columns) -> list[Role]:
 
 
 def assign(
-    table: Table, roles: Mapping[str, list[str]], chosen: Choices, notes: list[str]
+    table: Table, roles: Mapping[str, list[str]], chosen: Choices, notes: list[Note]
 ) -> tuple[Columns, list[Column]]:
     """The columns that the user's choice or a header gives a role, and those left over."""
     found = {
@@ -126,9 +127,9 @@ def assign(
                 f"{origin}: columns {quoted(fitting[0].name)} and {quoted(fitting[1].name)} could "
                 f"both be the {role}",
                 [
-                    (
+                    Choice(
                         f"it is like {quoted(c.text[0])}",
-                        column_option(**{role: choice_of(table, c)}),
+                        {"columns": {role: choice_of(table, c)}},
                     )
                     for c in fitting[:3]
                     if len(c.cells)
@@ -138,8 +139,11 @@ def assign(
             found[role] = fitting[0]
             if plain(fitting[0].name) not in headers:
                 notes.append(
-                    f"{origin}: column {quoted(fitting[0].name)} was read as the {role}; "
-                    f"{column_option(**{role: None})} says it is not."
+                    Note(
+                        "column-role",
+                        f"{origin}: column {quoted(fitting[0].name)} was read as the {role}; "
+                        f"{column_option(**{role: None})} says it is not.",
+                    )
                 )
     told = {
         role: replace(column, why="you named it" if chosen.get(role) else "its header says so")
@@ -152,8 +156,10 @@ def without(columns: list[Column], *taken: Column) -> list[Column]:
     return [column for column in columns if not any(map(column.is_same, taken))]
 
 
-def note_unused(table: Table, spare: list[Column], notes: list[str]) -> None:
+def note_unused(table: Table, spare: list[Column], notes: list[Note]) -> None:
     names = [quoted(column.name) for column in spare if column.name and not column.blank.all()]
     if names:
         listed = ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
-        notes.append(f"{printable(table.place.origin)}: columns not used: {listed}.")
+        notes.append(
+            Note("unused-columns", f"{printable(table.place.origin)}: columns not used: {listed}.")
+        )

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...common.dialect import column_option
 from ...common.errors import InputError, counted, one_of, printable, quoted
+from ...common.notes import Note, warning
 from ..cells.grid import Grid
 from ..cells.table import Columns, Table, flags
 from ..evidence.hints import LOG_SHAPES, Hints
@@ -23,7 +24,7 @@ _FIRST_POST = {"original", "orig", "root", "retweeted", "reposted", "reshared"}
 _SOME = 0.1  # of a column's labels; if fewer are in another, it does not point there
 
 
-def log_table(cells: Grid | Table, hints: Hints, notes: list[str]) -> Table:
+def log_table(cells: Grid | Table, hints: Hints, notes: list[Note]) -> Table:
     if isinstance(cells, Table):
         return cells
     if hints.first_line is None:
@@ -32,7 +33,7 @@ def log_table(cells: Grid | Table, hints: Hints, notes: list[str]) -> Table:
 
 
 def log_columns(
-    cells: Grid | Table, hints: Hints, find: Finder | None, notes: list[str]
+    cells: Grid | Table, hints: Hints, find: Finder | None, notes: list[Note]
 ) -> Columns:
     """`find` knows the network's labels, if there is a network."""
     table = log_table(cells, hints, notes)
@@ -55,14 +56,20 @@ def log_columns(
         found[role].refuse_unsaved(role)
         if role not in fixed and role not in plain(profile.header):
             notes.append(
-                f"{origin}: {profile.called} was read as the {role}; "
-                f"{column_option(**{role: 'NAME'})} says otherwise."
+                Note(
+                    "column-role",
+                    f"{origin}: {profile.called} was read as the {role}; "
+                    f"{column_option(**{role: 'NAME'})} says otherwise.",
+                )
             )
     if not (table.named or find or chosen) and "cascade" in found:
         cascade, node = found["cascade"].name, found["node"].name
         notes.append(
-            f"Warning: {origin} has no header, so its people may be in column {cascade} and not "
-            f"{node}; confirm with {column_option(cascade=int(cascade), node=int(node))}."
+            warning(
+                "headerless-log",
+                f"{origin} has no header, so its people may be in column {cascade} and not "
+                f"{node}; confirm with {column_option(cascade=int(cascade), node=int(node))}.",
+            )
         )
     note_unused(table, without(table.columns, *found.values()), notes)
     return _adoptions_alone(_through_key(found, roles), find, notes)
@@ -153,19 +160,27 @@ def _through_key(found: Columns, roles: Roles) -> Columns:
     return found
 
 
-def _adoptions_alone(found: Columns, find: Finder | None, notes: list[str]) -> Columns:
+def _adoptions_alone(found: Columns, find: Finder | None, notes: list[Note]) -> Columns:
     """A row with no time is someone who did not adopt, and `[deleted]` is nobody."""
     origin, node = printable(found["node"].place.origin), found["node"]
     timeless = flags(as_labels(found["time"]).is_null())
     if timeless.any():
-        notes.append(f"{origin}: {counted(int(timeless.sum()), 'row')} with no time did not adopt.")
+        notes.append(
+            Note(
+                "missing-times",
+                f"{origin}: {counted(int(timeless.sum()), 'row')} with no time did not adopt.",
+            )
+        )
     nobody = flags(as_labels(node).is_null()) & ~node.blank & ~timeless
     if find is not None and nobody.any():
         nobody[nobody] = [not find.knows(cell) for cell in node.cells.filter(nobody).to_pylist()]
     if nobody.any():
         notes.append(
-            f"Warning: {origin}: left out {counted(int(nobody.sum()), 'row')} of "
-            f"{quoted(node.cells[int(nobody.argmax())])} and the like, which name nobody."
+            warning(
+                "placeholders",
+                f"{origin}: left out {counted(int(nobody.sum()), 'row')} of "
+                f"{quoted(node.cells[int(nobody.argmax())])} and the like, which name nobody.",
+            )
         )
     dropped = timeless | nobody
     if "cascade" in found and "author" in found:  # posts that repost nothing

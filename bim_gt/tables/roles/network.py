@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from ...common.dialect import column_option
 from ...common.errors import InputError, printable, quoted
+from ...common.notes import Note
 from ..cells.numerals import FRACTIONS, currency_in
 from ..cells.table import Column, Columns, Draft, Table
 from ..cells.units import says_multiples, says_percent, time_unit
@@ -25,7 +26,7 @@ class Reading:
     directed: bool | np.ndarray | None  # the source's own word, for all or by edge
     way: str | None  # how direction was taken, as in "from row to column"
     currency: str | None
-    notes: list[str]
+    notes: list[Note]
 
     @property
     def roles(self) -> tuple[Role, ...]:
@@ -70,7 +71,7 @@ def read_roles(
     return Reading(edges, listed, draft.directed, draft.way, currency, notes)
 
 
-def _with_unit(role: str, column: Column, notes: list[str]) -> Column:
+def _with_unit(role: str, column: Column, notes: list[Note]) -> Column:
     column.refuse_unsaved(role)
     where = f"{printable(column.place.origin)}: column {quoted(column.name)}"
     if role in ("delay", "recovery") and column.unit is None:
@@ -78,14 +79,20 @@ def _with_unit(role: str, column: Column, notes: list[str]) -> Column:
     if role in FRACTIONS and says_percent(column.name):
         if not (column.matching("%$") | column.blank).all():
             notes.append(
-                f"{where} is in per cent, so 0.5 there is 0.005; if it holds fractions, take the "
-                "unit out of its header."
+                Note(
+                    "percent-unit",
+                    f"{where} is in per cent, so 0.5 there is 0.005; if it holds fractions, take "
+                    "the unit out of its header.",
+                )
             )
         return replace(column, unit=Fraction(1, 100))
     if role == "cost" and says_multiples(column.name):
         notes.append(
-            f"{where} was taken as written, so give the budget in the same unit; "
-            f"{column_option(cost='NAME')} takes another."
+            Note(
+                "cost-unit",
+                f"{where} was taken as written, so give the budget in the same unit; "
+                f"{column_option(cost='NAME')} takes another.",
+            )
         )
     return column
 

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from ...common.dialect import column_option
 from ...common.errors import InputError, printable, quoted
+from ...common.notes import Note
 from ..cells.grid import Grid
 from ..cells.table import Column, Columns, Table, flags
 from ..evidence.hints import Choices
@@ -22,7 +23,7 @@ _FEW = 0.25  # a column that matches no more than this share of the labels is th
 _NEARLY_ALL = 0.9
 
 
-def node_table(cells: Grid | Table, chosen: Choices, notes: list[str]) -> Table:
+def node_table(cells: Grid | Table, chosen: Choices, notes: list[Note]) -> Table:
     if isinstance(cells, Table):
         return cells
     if len(cells) > 1 and cells.row(0)[:2] == ["", "0"] and numbered_header(cells):
@@ -63,7 +64,7 @@ def _key(texts: pa.Array) -> pa.Array:
     return pc.if_else(pc.equal(bare, ""), pc.utf8_lower(texts.drop_null()), bare).unique()
 
 
-def node_columns(table: Table, chosen: Choices, known: Known | None, notes: list[str]) -> Columns:
+def node_columns(table: Table, chosen: Choices, known: Known | None, notes: list[Note]) -> Columns:
     """`known` is given for a table that came apart from the edges, and must be joined to them."""
     roles: dict[str, list[str]] = NODE_ROLES | {
         role: [] for role in chosen if role.startswith(GROUP_ROLE)
@@ -91,15 +92,18 @@ def node_columns(table: Table, chosen: Choices, known: Known | None, notes: list
             )
         found["cost"] = replace(spare.pop(), why="it is the only other column")
         notes.append(
-            f"{origin}: column {found['cost'].name} was read as the cost; "
-            f"{column_option(payoff=int(found['cost'].name))} says otherwise."
+            Note(
+                "column-role",
+                f"{origin}: column {found['cost'].name} was read as the cost; "
+                f"{column_option(payoff=int(found['cost'].name))} says otherwise.",
+            )
         )
     note_unused(table, spare, notes)
     return found
 
 
 def _key_column(
-    table: Table, usual: Column, spare: list[Column], known: Known, notes: list[str]
+    table: Table, usual: Column, spare: list[Column], known: Known, notes: list[Note]
 ) -> Column:
     """The column that holds the edges' labels. Headers and position suggest the `usual` one."""
     origin, possible = printable(table.place.origin), min(len(usual.cells), len(known.texts))
@@ -117,7 +121,7 @@ def _key_column(
         own = next(other for other in table.columns if other.is_same(column))
         sentence = f"{quoted(column.text[0])} is a person".__str__
         candidates.append(
-            Candidate(column, clues, column_option(node=choice_of(table, own)), sentence)
+            Candidate(column, clues, {"columns": {"node": choice_of(table, own)}}, sentence)
         )
     if best_score(candidates) < FITS:
         raise InputError(
@@ -129,14 +133,17 @@ def _key_column(
     best = choose(candidates, f"{origin}: several columns fit the edges' labels")
     if best.value is not usual:
         notes.append(
-            f"{origin} was joined to the edges on column {quoted(best.value.name)}, as "
-            f"{quoted(usual.name)} does not hold their labels; "
-            f"{column_option(node='NAME')} says otherwise."
+            Note(
+                "join-column",
+                f"{origin} was joined to the edges on column {quoted(best.value.name)}, as "
+                f"{quoted(usual.name)} does not hold their labels; "
+                f"{column_option(node='NAME')} says otherwise.",
+            )
         )
     return replace(best.value, why=best.why())
 
 
-def _in_known_case(column: Column, known: pa.Array, notes: list[str]) -> Column:
+def _in_known_case(column: Column, known: pa.Array, notes: list[Note]) -> Column:
     """A name that matches exactly one label but for letter case is that label."""
     if not column.is_text:
         return column

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from ...common.dialect import option
 from ...common.errors import counted, printable, quoted
+from ...common.notes import Note, warning
 from ..cells.table import Column, Columns, Table, flags
 from ..evidence.profile import Kind, as_labels
 from ..labels.nobody import WORDS, names_nobody
@@ -50,7 +51,7 @@ class Placeholders:
 
 
 def tie_rows(
-    found: Columns, ends: Ends, width: int, placeholders: Placeholders, notes: list[str]
+    found: Columns, ends: Ends, width: int, placeholders: Placeholders, notes: list[Note]
 ) -> tuple[Columns, np.ndarray | None]:
     """The columns with each source as a person; and the rows that are ties, or None for all."""
     origin = printable(found["source"].place.origin)
@@ -72,7 +73,7 @@ def tie_rows(
 
 
 def _to_drop(
-    found: Columns, ends: Ends, placeholders: Placeholders, expects_gaps: bool, notes: list[str]
+    found: Columns, ends: Ends, placeholders: Placeholders, expects_gaps: bool, notes: list[Note]
 ) -> list[str]:
     """The labels that name nobody. Those in doubt are kept, with a warning."""
     source, target = found["source"], found["target"]
@@ -80,8 +81,11 @@ def _to_drop(
     dropped, doubtful = placeholders.among([source, target], may_be_words=not expects_gaps)
     if doubtful:
         notes.append(
-            f"Warning: {origin}: {_listed(doubtful)} may name nobody, but stands at both ends "
-            f"and was kept; {option('placeholders', 'drop')} leaves it out."
+            warning(
+                "placeholders",
+                f"{origin}: {_listed(doubtful)} may name nobody, but stands at both ends "
+                f"and was kept; {option('placeholders', 'drop')} leaves it out.",
+            )
         )
     if ends.key is not None:
         return dropped
@@ -92,16 +96,14 @@ def _to_drop(
     return dropped
 
 
-def _on_gaps(origin: str, gaps: np.ndarray, dropped: list[str], is_roll: bool) -> str:
+def _on_gaps(origin: str, gaps: np.ndarray, dropped: list[str], is_roll: bool) -> Note:
     said = f"{origin}: {counted(int(gaps.sum()), 'row')} named nobody at one end, and gave no tie"
     if not dropped:
-        return f"Warning: {said}." if gaps.all() else f"{said}."
+        return Note("missing-endpoints", f"{said}.", is_warning=bool(gaps.all()))
     # In a roll of people, a mark for "no source" is expected, and no cause for alarm.
     is_usual = is_roll and len(dropped) == 1 and dropped[0] not in _UNUSUAL
-    return (
-        f"{'' if is_usual else 'Warning: '}{said}; {option('placeholders', 'keep')} takes "
-        f"{_listed(dropped)} for people."
-    )
+    text = f"{said}; {option('placeholders', 'keep')} takes {_listed(dropped)} for people."
+    return Note("placeholders", text, is_warning=not is_usual)
 
 
 def _listed(texts: list[str]) -> str:
@@ -126,7 +128,7 @@ def _marks(source: Column, target: Column, ends: Ends) -> list[str]:
     return strangers.cells.filter(is_mark).to_pylist()
 
 
-def _note_outsider(ends: Ends, dropped: list[str], origin: str, notes: list[str]) -> None:
+def _note_outsider(ends: Ends, dropped: list[str], origin: str, notes: list[Note]) -> None:
     """A word such as "OP" or "community" may be the commonest source, and never a target."""
     if (
         len(ends.source.distinct) < _FEWEST_SOURCES
@@ -136,8 +138,11 @@ def _note_outsider(ends: Ends, dropped: list[str], origin: str, notes: list[str]
     top = ends.source.distinct[int(np.bincount(ends.source.codes + 1)[1:].argmax())].as_py()
     if top not in dropped and not flags(pc.equal(ends.target.distinct, top)).any():
         notes.append(
-            f"Warning: {origin}: {quoted(top)} is the commonest source but, unlike most, is never "
-            "a target; if it is no person, blank it out in the file."
+            warning(
+                "suspect-source",
+                f"{origin}: {quoted(top)} is the commonest source but, unlike most, is never "
+                "a target; if it is no person, blank it out in the file.",
+            )
         )
 
 
@@ -150,7 +155,7 @@ def _blanked(column: Column, texts: list[str]) -> Column:
 
 
 def one_name_a_row(
-    found: Columns, ends: Ends, notes: list[str]
+    found: Columns, ends: Ends, notes: list[Note]
 ) -> tuple[Columns, np.ndarray | None]:
     """Split cells such as "12; 17" where the parts are in the other end, and the whole is not."""
     for role, other in (("source", ends.target), ("target", ends.source)):
@@ -164,8 +169,11 @@ def one_name_a_row(
         if flags(pc.is_in(_names_in(several)[0], other.distinct)).mean() > 0.5:
             names, rows = _names_in(column.text)
             notes.append(
-                f"{printable(column.place.origin)}: cells such as {quoted(several[0])} were read "
-                "as lists of people."
+                Note(
+                    "list-cells",
+                    f"{printable(column.place.origin)}: cells such as {quoted(several[0])} were "
+                    "read as lists of people.",
+                )
             )
             found = {name: each.take(rows) for name, each in found.items()}
             return found | {role: replace(found[role], cells=names)}, rows

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 
-from ...common.dialect import option
 from ...common.errors import InputError, quoted
 from ..cells.grid import Grid
 from ..evidence.hints import Hints
@@ -76,9 +75,7 @@ def find_sheet(tops: Mapping[str, Grid], wanted: str, keyword: str, origin: str)
             clues.append(Clue(score, "its cells fit"))
         if plain(name) in _NAMES[wanted].split():
             clues.append(Clue(8 * DECISIVE, "its name says so"))
-        candidates.append(
-            Candidate(name, clues, option(keyword, name), f"it is {quoted(name)}".__str__)
-        )
+        candidates.append(Candidate(name, clues, {keyword: name}, f"it is {quoted(name)}".__str__))
     if best_score(candidates) < FITS:
         return None
     return choose(candidates, f"{origin}: several sheets could hold the {wanted}").value

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from ...common import ragged
 from ...common.dialect import option
 from ...common.errors import InputError, quoted
+from ...common.notes import Note, warning
 from ..cells.grid import Grid
 from ..cells.table import Table, flags
 from ..evidence.scoring import DECISIVE, FITS, Candidate, Clue, choose
@@ -39,7 +40,7 @@ def _integer_ends(body: Grid) -> np.ndarray | None:
         return None
 
 
-def opens_with_counts(grid: Grid, notes: list[str]) -> bool:
+def opens_with_counts(grid: Grid, notes: list[Note]) -> bool:
     """Whether the first line gives the numbers of nodes and edges. It may ask."""
     counts, rows = _counts(grid), _rows_after(grid)
     if counts is None or rows == 0:
@@ -54,20 +55,24 @@ def opens_with_counts(grid: Grid, notes: list[str]) -> bool:
     as_counts = Candidate(
         True,
         _clues(nodes, edges, rows, labels),
-        option("first_line", "counts"),
+        {"first_line": "counts"},
         lambda: f"there are {nodes:,} nodes and {edges:,} edges",
     )
     as_edge = Candidate(
         False,
         [Clue(FITS, "a row is usually an edge")],
-        option("first_line", "data"),
+        {"first_line": "data"},
         lambda: f"{nodes} influences {edges}",
     )
     doubt = f"{quoted(f'{nodes} {edges}')} could be the counts of nodes and edges, or an edge"
     is_counts = choose([as_counts, as_edge], f"{grid.place(0)}: {doubt}").value
     if not is_counts and labels.max() < nodes:
         notes.append(
-            f"{grid.place(0)} was read as an edge; if it is not, pass {as_counts.options}."
+            Note(
+                "first-line",
+                f"{grid.place(0)} was read as an edge; if it is not, pass "
+                f"{option('first_line', 'counts')}.",
+            )
         )
     return is_counts
 
@@ -90,19 +95,32 @@ def _clues(nodes: int, edges: int, rows: int, labels: np.ndarray) -> list[Clue]:
     return [Clue(FITS, "one number fits")] if is_near else []
 
 
-def counted_nodes(grid: Grid, notes: list[str]) -> list[Table]:
+def counted_nodes(grid: Grid, notes: list[Note]) -> list[Table]:
     """Note the counts, and list the nodes that they promise."""
     if (counts := _counts(grid)) is None:
         raise InputError(f"{grid.place(0)}: counts must be two whole numbers, nodes and edges")
     (nodes, edges), rows = counts, _rows_after(grid)
-    note = f"{grid.place(0)} gives counts ({nodes:,} nodes, {edges:,} edges) and is no edge."
-    notes.append(note + f" Warning: {rows:,} rows follow, not {edges:,}." * (rows != edges))
+    notes.append(
+        Note(
+            "first-line",
+            f"{grid.place(0)} gives counts ({nodes:,} nodes, {edges:,} edges) and is no edge.",
+        )
+    )
+    if rows != edges:
+        notes.append(warning("count-mismatch", f"{rows:,} rows follow, not {edges:,}."))
     labels = _integer_ends(grid.keep(slice(1, None))) if rows else None
     if labels is None or len(labels) == nodes:
         return []
     lowest = int(labels.min() > 0)
     if labels.max() >= lowest + nodes or nodes > 2 * len(labels) + 1000:
-        notes.append(f"Warning: the rows name {len(labels):,} nodes, not {nodes:,}.")
+        notes.append(
+            warning("count-mismatch", f"the rows name {len(labels):,} nodes, not {nodes:,}.")
+        )
         return []
-    notes.append(f"{nodes - len(labels):,} of the counted nodes have no row, and so no edge.")
+    notes.append(
+        Note(
+            "isolated-nodes",
+            f"{nodes - len(labels):,} of the counted nodes have no row, and so no edge.",
+        )
+    )
     return [Table.of_labels(np.arange(nodes) + lowest, grid.place.origin)]

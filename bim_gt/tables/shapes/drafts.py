@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ...common.errors import InputError, one_of
+from ...common.notes import Note
 from ..cells.grid import Grid
 from ..cells.table import Draft, Table
 from ..evidence.hints import NETWORK_SHAPES, Hints
@@ -14,7 +15,7 @@ from .neighbours import as_lists
 _SHAPES = {"matrix": as_matrix, "lists": as_lists}
 
 
-def to_draft(cells: Grid | Table, hints: Hints, notes: list[str]) -> Draft:
+def to_draft(cells: Grid | Table, hints: Hints, notes: list[Note]) -> Draft:
     one_of("shape of a network", hints.shape or "edges", NETWORK_SHAPES)
     if isinstance(cells, Grid) and not len(cells):
         raise InputError(f"{cells.place.origin}: there are no rows")

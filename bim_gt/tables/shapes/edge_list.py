@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 
 from ...common.dialect import option
 from ...common.errors import InputError
+from ...common.notes import Note
 from ..cells.grid import Grid
 from ..cells.table import Draft, Table, flags
 from ..evidence.hints import Hints
@@ -22,7 +23,7 @@ _DIRECTIONS = [
 ]
 
 
-def edge_list(grid: Grid, hints: Hints, notes: list[str]) -> Draft:
+def edge_list(grid: Grid, hints: Hints, notes: list[Note]) -> Draft:
     first_line = hints.first_line
     header = find_header(grid, EDGES, hints.columns, notes) if first_line is None else None
     header, nodes = 0 if first_line == "header" else header, []
@@ -30,7 +31,9 @@ def edge_list(grid: Grid, hints: Hints, notes: list[str]) -> Draft:
         first_line in (None, "header")
         and (start := numbered_header(grid, bool(first_line))) is not None
     ):
-        notes.append(f"{grid.place(0)} was read as a header that numbers the columns.")
+        notes.append(
+            Note("first-line", f"{grid.place(0)} was read as a header that numbers the columns.")
+        )
         table = without_numbering(grid, start)
     elif header is not None:
         table = to_table(grid, header, notes)
@@ -77,7 +80,7 @@ def _commented_header(grid: Grid) -> list[str] | None:
     return names if names_edges(names) and len(names) == grid.widths.max() else None
 
 
-def _bare_table(grid: Grid, hints: Hints, notes: list[str]) -> Table:
+def _bare_table(grid: Grid, hints: Hints, notes: list[Note]) -> Table:
     widths = grid.widths
     if len(widths) and widths.max() > 3 and (odd := widths != widths[0]).any():
         row = int(odd.argmax())
@@ -109,9 +112,13 @@ def _is_split_fraction(table: Table) -> bool:
     return bool((flags(pc.equal(whole, "0")) & flags(pc.ascii_is_decimal(part))).all())
 
 
-def _two_sided(table: Table, notes: list[str]) -> Table:
+def _two_sided(table: Table, notes: list[Note]) -> Table:
     """KONECT numbers each side of a bipartite network from 1."""
-    notes.append(f"{table.place.origin} is bipartite; its labels became left:N and right:N.")
+    notes.append(
+        Note(
+            "bipartite", f"{table.place.origin} is bipartite; its labels became left:N and right:N."
+        )
+    )
     sides = [
         replace(column, cells=pc.replace_substring_regex(column.text, r"^(.+)$", rf"{side}:\1"))
         for side, column in zip(("left", "right"), table.columns, strict=False)

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from ...common.dialect import option
 from ...common.errors import quoted
+from ...common.notes import Note
 from ..cells.grid import Grid
 from ..cells.numerals import is_number
 from ..evidence.hints import Choices
@@ -217,14 +218,14 @@ NODES = Expected(NODE_ROLES.keys() - {"delay"}, _of_nodes, "a node")
 LOG = Expected(LOG_ROLES, _of_log, "an adoption")
 
 
-def find_header(grid: Grid, expected: Expected, chosen: Choices, notes: list[str]) -> int | None:
+def find_header(grid: Grid, expected: Expected, chosen: Choices, notes: list[Note]) -> int | None:
     names = (str(name).lower() for role, name in chosen.items() if role in expected.roles and name)
     asked = {name for name in names if not name.isdecimal()}
     candidates = [
         Candidate[int | None](
             None,
             [Clue(FITS, "nothing marks a header")],
-            option("first_line", "data"),
+            {"first_line": "data"},
             f"it is {expected.row}".__str__,
         )
     ]
@@ -234,7 +235,7 @@ def find_header(grid: Grid, expected: Expected, chosen: Choices, notes: list[str
         if asked & {cell.lower() for cell in row.cells} and (row.is_in_place or len(asked) > 1):
             clues.append(Clue(2 * DECISIVE, "it has the headers that you named"))
         found = Candidate[int | None](
-            index, clues, option("first_line", "header"), lambda: "it heads the columns"
+            index, clues, {"first_line": "header"}, lambda: "it heads the columns"
         )
         # Only the first line can be named in an option, so a lower one must be a plain case.
         if found.score >= FITS + FAIR or (index == 0 and clues):
@@ -246,10 +247,18 @@ def find_header(grid: Grid, expected: Expected, chosen: Choices, notes: list[str
     best = choose([candidates[0], header], doubt)
     if best.value is None and header.value == 0:
         notes.append(
-            f"{grid.place(0)} was read as {expected.row}; if it is not, pass {header.options}."
+            Note(
+                "first-line",
+                f"{grid.place(0)} was read as {expected.row}; if it is not, pass "
+                f"{option('first_line', 'header')}.",
+            )
         )
     elif best.value == 0 and not _Row(grid, 0).are_strangers(_paired_ends(grid.row(0)) or ()):
         notes.append(
-            f"{grid.place(0)} was read as a header; {candidates[0].options} says it is not."
+            Note(
+                "first-line",
+                f"{grid.place(0)} was read as a header; "
+                f"{option('first_line', 'data')} says it is not.",
+            )
         )
     return best.value

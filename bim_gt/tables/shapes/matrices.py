@@ -11,11 +11,12 @@ import pyarrow.compute as pc
 
 from ...common.dialect import option
 from ...common.errors import InputError, quoted
+from ...common.notes import Note
 from ..cells.grid import Grid
 from ..cells.numerals import MISSING, NUMBER, is_number
 from ..cells.table import Column, Draft, Table, flags
 from ..evidence.hints import Hints
-from ..evidence.scoring import Question
+from ..evidence.scoring import Choice, Question
 from ..evidence.words import named_end
 from ..labels.labels import TOTAL
 from ..roles.headed import plain
@@ -162,7 +163,7 @@ _RULES: list[Callable[[_Block], bool]] = [
 ]
 
 
-def as_matrix(grid: Grid, hints: Hints, notes: list[str]) -> Draft | None:
+def as_matrix(grid: Grid, hints: Hints, notes: list[Note]) -> Draft | None:
     """The network in a matrix; None if the grid is not one, unless the user says that it is."""
     asked = hints.shape == "matrix"
     glance = _blocks(grid.keep(slice(0, _GLANCE)), hints, asked)
@@ -195,8 +196,8 @@ def matrix_or_edges(grid: Grid, doubt: str) -> Question:
     return Question(
         f"{grid.place.origin} {doubt}",
         [
-            ("each row and each column is a person", option("shape", "matrix")),
-            (f"{one} influences {other}", option("shape", "edges")),
+            Choice("each row and each column is a person", {"shape": "matrix"}),
+            Choice(f"{one} influences {other}", {"shape": "edges"}),
         ],
     )
 
@@ -249,7 +250,7 @@ def _no_matrix(grid: Grid, hints: Hints) -> InputError:
     )
 
 
-def _draft(block: _Block, notes: list[str]) -> Draft:
+def _draft(block: _Block, notes: list[Note]) -> Draft:
     (height, width), origin = block.shape, block.body.place.origin
     one_mode = block.header_as_rows is not None or (
         block.is_square and not (block.header and block.labelled)
@@ -268,8 +269,11 @@ def _draft(block: _Block, notes: list[str]) -> Draft:
     kind = "an adjacency matrix" if one_mode else "a two-mode matrix, whose columns are nodes too"
     unnamed = "" if block.header or block.labelled else ", numbered from 0"
     notes.append(
-        f"{origin} was read as {kind} ({height:,} by {width:,}{unnamed}); "
-        f"{option('shape', 'edges')} says it is not."
+        Note(
+            "shape",
+            f"{origin} was read as {kind} ({height:,} by {width:,}{unnamed}); "
+            f"{option('shape', 'edges')} says it is not.",
+        )
     )
     rows, columns, texts = block.entries
     rows, columns, texts = rows[block.nonzero], columns[block.nonzero], texts.filter(block.nonzero)

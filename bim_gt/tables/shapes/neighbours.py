@@ -11,12 +11,13 @@ import pyarrow.compute as pc
 
 from ...common.dialect import option
 from ...common.errors import counted, quoted
+from ...common.notes import Note
 from ..cells.grid import Grid
 from ..cells.numerals import MISSING, is_number
 from ..cells.table import Column, Draft, Table, flags
 from ..cells.units import words_of
 from ..evidence.hints import Hints
-from ..evidence.scoring import Question
+from ..evidence.scoring import Choice, Question
 from ..evidence.words import named_end, sense_of
 from ..roles.headed import NODE_ROLES, plain
 from .header import TITLE_ROWS, names_edges
@@ -174,8 +175,8 @@ def _ragged_are_lists(lists: _Lists) -> bool:
     raise Question(
         f"{body.place.origin}: a third cell could be a neighbour or a weight",
         [
-            (f"{own} influences {first} and {second}", option("shape", "lists")),
-            (f"{own} influences {first} alone", option("shape", "edges")),
+            Choice(f"{own} influences {first} and {second}", {"shape": "lists"}),
+            Choice(f"{own} influences {first} alone", {"shape": "edges"}),
         ],
     )
 
@@ -183,7 +184,7 @@ def _ragged_are_lists(lists: _Lists) -> bool:
 _RULES: list[Callable[[Grid], _Lists | None]] = [_several_in_a_cell, _rows_of_nodes]
 
 
-def as_lists(grid: Grid, hints: Hints, notes: list[str]) -> Draft | None:
+def as_lists(grid: Grid, hints: Hints, notes: list[Note]) -> Draft | None:
     """The network in such lists; None if the grid is not that, unless the user says that it is."""
     lists = None if hints.first_line == "data" else _numbered_columns(grid)
     if lists is None and hints.shape == "lists":
@@ -199,17 +200,25 @@ def as_lists(grid: Grid, hints: Hints, notes: list[str]) -> Draft | None:
     return _draft(lists, notes) if lists else None
 
 
-def _draft(lists: _Lists, notes: list[str]) -> Draft:
+def _draft(lists: _Lists, notes: list[Note]) -> Draft:
     (rows, names), origin = lists.names, lists.body.place.origin
     notes.append(
-        f"{origin} was read as lists, a node and its neighbours in each row"
-        f"{', under a header' if lists.header else ''}; "
-        f"{option('shape', 'edges')} says it is not."
+        Note(
+            "shape",
+            f"{origin} was read as lists, a node and its neighbours in each row"
+            f"{', under a header' if lists.header else ''}; "
+            f"{option('shape', 'edges')} says it is not.",
+        )
     )
     nobody = flags(pc.match_substring_regex(names, r"^(0|-\d+)(\.0)?$"))
     nobody &= ~flags(pc.is_in(pc.replace_substring(names, ".0", ""), lists.nodes.cells))
     if lists.header and nobody.any():
-        notes.append(f"{origin}: {counted(int(nobody.sum()), 'cell')} of 0 or less named nobody.")
+        notes.append(
+            Note(
+                "placeholders",
+                f"{origin}: {counted(int(nobody.sum()), 'cell')} of 0 or less named nobody.",
+            )
+        )
         rows, names = rows[~nobody], names.filter(~nobody)
 
     inward = False

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...common.errors import counted, printable
+from ...common.notes import Note
 from ..cells.table import Place, Table
 from ..roles.headed import EDGE_ROLES, NODE_ROLES
 
@@ -13,13 +14,18 @@ _WITH_A_ROLE = {"weight"}.union(*EDGE_ROLES.values(), *NODE_ROLES.values())
 
 
 def table_of(
-    keys: Mapping[str, Any], records: Sequence[Mapping[Any, Any]], place: Place, notes: list[str]
+    keys: Mapping[str, Any], records: Sequence[Mapping[Any, Any]], place: Place, notes: list[Note]
 ) -> Table:
     """The `keys` columns, then one for each attribute. Of very many, the rarest are left out."""
     counts = Counter(name for record in records for name in record if name not in keys)
     ranked = sorted(counts, key=lambda name: (str(name).lower() not in _WITH_A_ROLE, -counts[name]))
     kept = set(ranked[:_MOST_ATTRIBUTES])
     if left := len(counts) - len(kept):
-        notes.append(f"{printable(place.origin)}: left out {counted(left, 'rare attribute')}.")
+        notes.append(
+            Note(
+                "rare-attributes",
+                f"{printable(place.origin)}: left out {counted(left, 'rare attribute')}.",
+            )
+        )
     found = {str(name): [each.get(name) for each in records] for name in counts if name in kept}
     return Table.of({**keys, **found}, place)

@@ -5,24 +5,27 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from ...common.dialect import option
 from ...common.errors import InputError, counted, quoted
+from ...common.notes import Note
 from ..cells.grid import Grid
 from ..cells.numerals import is_number
 from ..cells.table import Table, flags
-from ..evidence.scoring import Question
+from ..evidence.scoring import Choice, Question
 
 _GLANCE = 200  # rows
 
 
-def to_table(grid: Grid, header: int | None, notes: list[str]) -> Table:
+def to_table(grid: Grid, header: int | None, notes: list[Note]) -> Table:
     if header is None:
         width = int(grid.widths.max(initial=0))
         return grid.table([str(i + 1) for i in range(width)], named=False)
     names = grid.row(header)
     if header:
         notes.append(
-            f"{grid.place(header)} is the header; {counted(header, 'row')} above it skipped."
+            Note(
+                "title-rows",
+                f"{grid.place(header)} is the header; {counted(header, 'row')} above it skipped.",
+            )
         )
     kept = ~copies_of(grid, header)  # tables joined end to end repeat their header
     kept[:header] = False
@@ -76,8 +79,8 @@ def numbered_header(grid: Grid, is_header: bool = False) -> int | None:
         raise Question(
             f"{grid.place(0)}: {quoted(' '.join(row))} could be a header or an edge",
             [
-                ("it numbers the columns", option("first_line", "header")),
-                ("0 influences 1", option("first_line", "data")),
+                Choice("it numbers the columns", {"first_line": "header"}),
+                Choice("0 influences 1", {"first_line": "data"}),
             ],
         )
     return None

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from ...common.dialect import option
 from ...common.errors import printable, quoted
+from ...common.notes import Note
 from ..cells.table import Column, Columns, Table, flags
 from ..evidence.profile import Kind, Profile, as_labels, profiles_of
 from ..evidence.scoring import DECISIVE, FAIR, STRONG, Candidate, Clue
@@ -47,7 +48,7 @@ def wide_candidates(
         :: 1 if role == "node" else -1
     ]
     sentence = f"{one} adopted {other} at {quoted(timed[0].labels[row])}".__str__
-    return [Candidate[Roles]({role: first}, clues, option("shape", "wide"), sentence)]
+    return [Candidate[Roles]({role: first}, clues, {"shape": "wide"}, sentence)]
 
 
 def _timed(profiles: list[Profile]) -> list[Profile]:
@@ -56,15 +57,18 @@ def _timed(profiles: list[Profile]) -> list[Profile]:
     return dated or [p for p in headed if p.kind in _NUMBERS and p.sense.noun != "trait"]
 
 
-def in_rows(table: Table, roles: Roles, notes: list[str]) -> Columns:
+def in_rows(table: Table, roles: Roles, notes: list[Note]) -> Columns:
     """An adoption for each cell that is not blank."""
     ((role, first),) = roles.items()
     assert first is not None
     others = profiles_of(table)[first.position + 1 :]
     timed, across = _timed(others), "cascade" if role == "node" else "node"
     notes.append(
-        f"{printable(table.place.origin)} was read with a column for each {across}; "
-        f"{option('shape', 'rows')} says it is not."
+        Note(
+            "shape",
+            f"{printable(table.place.origin)} was read with a column for each {across}; "
+            f"{option('shape', 'rows')} says it is not.",
+        )
     )
     note_unused(table, [p.column for p in others if p not in timed], notes)
     times = pa.concat_arrays([as_labels(profile.column) for profile in timed])
