@@ -12,6 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..common.dialect import option
+from ..common.notes import Note
 from ..tables.cells.table import Place, Table
 from .content import Content
 
@@ -42,8 +43,11 @@ def read(content: Content, is_asked: bool) -> Table | None:
     elif parser is _ALTERNATING[-1] and (authors := _authors(content, set(nodes))):
         columns["author"] = tuple(map(authors.get, numbers))
     content.notes.append(
-        f"{content.origin} was read with a cascade on each line; {option('shape', 'rows')} says "
-        "it is not."
+        Note(
+            "cascade-lines",
+            f"{content.origin} was read with a cascade on each line; {option('shape', 'rows')} "
+            "says it is not.",
+        )
     )
     return Table.of(columns, Place(content.origin, "line", np.array(numbers), False, " "))
 

@@ -20,6 +20,7 @@ from typing import Any
 from ..common import limits
 from ..common.dialect import option
 from ..common.errors import InputError, printable, quoted
+from ..common.notes import Note
 from .layout import Layout
 
 _MARKS = [
@@ -54,7 +55,7 @@ class Content:
     origin: str  # the file, as messages name it
     data: bytes
     layout: Layout
-    notes: list[str] = field(default_factory=list)  # what was guessed in reading it
+    notes: list[Note] = field(default_factory=list)  # what was guessed in reading it
 
     @cached_property
     def utf8(self) -> bytes:
@@ -133,7 +134,7 @@ def read_content(source: Any, layout: Layout) -> Content:
     return Content(origin, data, layout)
 
 
-def _as_utf8(content: Content, encoding: str | None, notes: list[str]) -> bytes:
+def _as_utf8(content: Content, encoding: str | None, notes: list[Note]) -> bytes:
     data = content.data
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
     if encoding is None and b"\0" in data[:200]:
@@ -156,7 +157,7 @@ def _as_utf8(content: Content, encoding: str | None, notes: list[str]) -> bytes:
     return data if data.endswith(b"\n") else data + b"\n"
 
 
-def _decoded(content: Content, encoding: str | None, notes: list[str]) -> str:
+def _decoded(content: Content, encoding: str | None, notes: list[Note]) -> str:
     try:
         return content.data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
@@ -167,8 +168,11 @@ def _decoded(content: Content, encoding: str | None, notes: list[str]) -> str:
     pages = {name: content.data.decode(page, "replace") for name, page in _CODE_PAGES.items()}
     name = min(pages, key=lambda each: _oddities(pages[each][:_OPENING]))
     notes.append(
-        f"{content.origin} is not UTF-8 and was read as {name}; if labels look wrong, name its "
-        f"code page with {option('encoding')}."
+        Note(
+            "encoding",
+            f"{content.origin} is not UTF-8 and was read as {name}; if labels look wrong, name its "
+            f"code page with {option('encoding')}.",
+        )
     )
     return content.data.decode(_CODE_PAGES[name])
 

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..common.errors import counted
+from ..common.notes import Note
 from ..tables.cells.grid import ROWS, Grid
 from ..tables.cells.numerals import is_number
 from ..tables.cells.table import Place, Table, flags
@@ -29,7 +30,7 @@ def read(content: Content) -> Grid:
     return read_delimited(content, content.layout.delimiter, content.notes)
 
 
-def read_delimited(content: Content, delimiter: str | None, notes: list[str]) -> Grid:
+def read_delimited(content: Content, delimiter: str | None, notes: list[Note]) -> Grid:
     everything, comment = split_lines(content, content.utf8)
     if len(everything) and (hint := re.fullmatch(r'"?sep=(.)"?', everything.head(1)[0], re.I)):
         delimiter, comment[0] = delimiter or hint[1], True  # Excel's own word
@@ -51,8 +52,12 @@ def read_delimited(content: Content, delimiter: str | None, notes: list[str]) ->
             return _cut(content, everything.where(~comment | suspects), delimiter, comments)
         if (skipped := everything.numbers[suspects]).size:
             notes.append(
-                f"{content.origin}: skipped {counted(len(skipped), 'comment')} shaped like a row, "
-                f"the first on line {skipped[0]}; if a label begins with # or %, put it in quotes."
+                Note(
+                    "comment-like-row",
+                    f"{content.origin}: skipped {counted(len(skipped), 'comment')} shaped like a "
+                    f"row, the first on line {skipped[0]}; if a label begins with # or %, put it "
+                    "in quotes.",
+                )
             )
     return grid
 
@@ -142,7 +147,12 @@ def _cut_quoted(content: Content, lines: Lines, delimiter: str) -> list[pa.Array
         except csv.Error as error:
             if delimiter == "\t" and not any("\n" in record for record in records):
                 pieces.append(pc.split_pattern(pa.array(records), "\t").cast(ROWS))
-                content.notes.append(f"{content.origin}: quotation marks were read as plain text.")
+                content.notes.append(
+                    Note(
+                        "quotes-as-text",
+                        f"{content.origin}: quotation marks were read as plain text.",
+                    )
+                )
                 continue
             line = lines.numbers[first + min(len(rows), len(records) - 1)]
             raise content.error(f"the quotation marks do not pair up ({error})", line) from None

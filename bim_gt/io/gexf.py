@@ -1,5 +1,6 @@
 """GEXF, Gephi's format (gexf.net). Edges are undirected unless the file says otherwise."""
 
+from ..common.notes import Note
 from ..tables.cells.table import Draft
 from . import xml_tree
 from .content import Content
@@ -42,7 +43,10 @@ def read(content: Content) -> Draft:
             record.setdefault("weight", "1")  # the format's default
     if graph.get("mode") == "dynamic":
         content.notes.append(
-            f"{content.origin} changes over time; every edge was taken as present."
+            Note(
+                "dynamic-graph",
+                f"{content.origin} changes over time; every edge was taken as present.",
+            )
         )
     return records.draft(("label",))
 

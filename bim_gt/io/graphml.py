@@ -5,6 +5,7 @@ and gives a node that lacks a cost the cost 0.
 from collections.abc import Iterator
 
 from ..common.errors import quoted
+from ..common.notes import Note
 from ..tables.cells.table import Draft
 from . import xml_tree
 from .content import Content
@@ -44,8 +45,11 @@ class _Reader:
         for key in self.keys.values():
             if "python" in key.get("attr.type"):
                 content.notes.append(
-                    f"{content.origin}: property {quoted(key.get('attr.name'))} was skipped; it "
-                    "holds Python objects, and loading those could run code."
+                    Note(
+                        "objects-skipped",
+                        f"{content.origin}: property {quoted(key.get('attr.name'))} was skipped; "
+                        "it holds Python objects, and loading those could run code.",
+                    )
                 )
         self.defaults = [
             (key, cell) for key in self.keys.values() for cell in key.having("default")

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..common import limits
 from ..common.errors import printable, quoted
+from ..common.notes import Note
 from ..network.convert import graph_tool_draft
 from ..tables.cells.table import Draft
 from .content import Content
@@ -92,8 +93,11 @@ class _Walk:
                 raise EOFError("its filter is not boolean")
             if kind == _OBJECT:
                 self.content.notes.append(
-                    f"{self.content.origin}: property {quoted(name)} was skipped; it holds Python "
-                    "objects, and loading those could run code."
+                    Note(
+                        "objects-skipped",
+                        f"{self.content.origin}: property {quoted(name)} was skipped; it holds "
+                        "Python objects, and loading those could run code.",
+                    )
                 )
             else:
                 kept.append(self.data[first : self.at])

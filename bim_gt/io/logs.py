@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..common.dialect import named
+from ..common.notes import Note
 from ..network import frames
 from ..tables.cells.grid import Grid
 from ..tables.cells.table import Columns, Table
@@ -22,7 +23,7 @@ class LogSource:
 
     cells: Grid | Table
     hints: Hints
-    notes: list[str]
+    notes: list[Note]
     book: Content | None = None  # the workbook, if another of its sheets has ties
 
     @classmethod

@@ -8,6 +8,7 @@ import pyarrow as pa
 from ..common.dialect import option
 from ..common.errors import InputError, quoted
 from ..common.keywords import spelled_out
+from ..common.notes import Note, warning
 from ..network import convert, frames
 from ..network.assemble import assemble
 from ..network.maps import read_maps
@@ -54,11 +55,11 @@ class Request:
         return found if isinstance(found, Draft) else to_draft(found, self.hints, content.notes)
 
     def large_draft(self, path: Any) -> Draft | None:
-        notes: list[str] = []
+        notes: list[Note] = []
         grid = read_in_pieces(path, self.layout, self.hints, notes)
         return to_draft(grid, self.hints, notes) if grid else None
 
-    def node_table(self, nodes: Any, notes: list[str]) -> Table | None:
+    def node_table(self, nodes: Any, notes: list[Note]) -> Table | None:
         if nodes is None or frames.is_frame(nodes) or isinstance(nodes, list | tuple | range):
             return None if nodes is None else convert.node_table(nodes)
         layout = replace(self.layout, sheet=self.layout.nodes_sheet)
@@ -85,11 +86,11 @@ class Request:
         except InputError as error:
             if self.layout.nodes_sheet:
                 raise
-            notes[:] = [
-                *before,
-                f"Warning: sheet {quoted(people)} seems to describe the people, but was not used: "
-                f"{error}. {option('nodes_sheet', 'none')} passes it over.",
-            ]
+            text = (
+                f"sheet {quoted(people)} seems to describe the people, but was not used: "
+                f"{error}. {option('nodes_sheet', 'none')} passes it over."
+            )
+            notes[:] = [*before, warning("sheet-unused", text)]
         return self.finish(draft, None)
 
 
@@ -138,6 +139,6 @@ def _saved_network(content: Content, nodes: Any, request: Request) -> Network:
         raise content.error(str(error)) from None
     if nodes is None and request.options.is_default:
         return Network(graph)
-    notes: list[str] = []
+    notes: list[Note] = []
     table = request.node_table(nodes, notes)
     return network_of(revise(graph, saved, content.origin, table, request.options, notes))

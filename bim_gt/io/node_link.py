@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from ..common.notes import Note
 from ..tables.cells.table import Draft, Table
 from . import json_rows
 from .content import Content
@@ -71,7 +72,10 @@ def _draft(content: Content, top: dict[str, Any], by_name: bool) -> Draft:
         # D3's links give positions in the list of nodes.
         ends = [[end and ids[int(end)] for end in pair] for pair in ends]
         content.notes.append(
-            f"{content.origin}: links were read as positions in the list of nodes."
+            Note(
+                "links-by-position",
+                f"{content.origin}: links were read as positions in the list of nodes.",
+            )
         )
     elif len(set(ids)) < len(ids) and key in ("name", "label"):
         raise content.error("two nodes have the same name, and no id tells them apart")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import counted, printable
+from ..common.notes import Note, describe
 from ..common.tabular import FORMAT, as_text
 from ..network.network import Network, snapshot_of
 from ..network.snapshot import Snapshot
@@ -34,7 +35,7 @@ class NetworkOverview:
         return cls(snapshot_of(network))
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         return self.network.notes
 
     @property
@@ -90,6 +91,7 @@ class NetworkOverview:
             "network": {"nodes": network.size, "arcs": len(network.heads)},
             "ranges": self.ranges,
             "notes": list(self.notes),
+            "note_details": describe(self.notes),
             "step": network.step and spoken(network.step),
             "currency": network.currency,
             "groups": self.members,
@@ -100,7 +102,7 @@ class NetworkOverview:
 @dataclass(frozen=True)
 class LogOverview:
     columns: Columns
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @classmethod
     def of(cls, source: LogSource) -> "LogOverview":
@@ -131,4 +133,10 @@ class LogOverview:
 
     def to_dict(self) -> dict[str, Any]:
         roles = list(map(asdict, roles_of(self.columns)))
-        return {"format": FORMAT, "log": self.sizes, "roles": roles, "notes": list(self.notes)}
+        return {
+            "format": FORMAT,
+            "log": self.sizes,
+            "roles": roles,
+            "notes": list(self.notes),
+            "note_details": describe(self.notes),
+        }

@@ -18,6 +18,7 @@ import pyarrow.compute as pc
 
 from ..common import limits
 from ..common.errors import InputError
+from ..common.notes import Note
 from ..tables.cells.grid import Grid, Rest
 from ..tables.cells.numerals import is_number
 from ..tables.cells.table import flags
@@ -36,7 +37,7 @@ _TOGETHER = 2  # pieces that are cut at once; Arrow does that without the GIL
 _LAST_ROWS = 10_000  # of the opening, which show how wide a row may be
 
 
-def read_in_pieces(path: Any, layout: Layout, hints: Hints, notes: list[str]) -> Grid | None:
+def read_in_pieces(path: Any, layout: Layout, hints: Hints, notes: list[Note]) -> Grid | None:
     if not isinstance(path, str | os.PathLike) or path == "-":
         return None
     origin, path = origin_of(path), os.path.expanduser(path)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..common.errors import InputError, quoted
+from ..common.notes import Note, warning
 from ..tables.cells.table import Draft, Place
 from ..tables.shapes.records import table_of
 from .content import Content
@@ -46,9 +47,12 @@ class Records:
                 ", ..." if len(relations) > 8 else ""
             )
             self.content.notes.append(
-                f"Warning: {self.content.origin} has {len(relations):,} relations ({names}), "
-                "and all "
-                "were taken to carry influence; remove from the file any that does not."
+                warning(
+                    "several-relations",
+                    f"{self.content.origin} has {len(relations):,} relations ({names}), "
+                    "and all "
+                    "were taken to carry influence; remove from the file any that does not.",
+                )
             )
 
     def draft(self, label_names: tuple[str, ...]) -> Draft:
@@ -62,7 +66,11 @@ class Records:
                 break
             if any(given):
                 self.content.notes.append(
-                    f"{self.content.origin}: a {name} is missing or repeated, so nodes go by id."
+                    Note(
+                        "labels-not-unique",
+                        f"{self.content.origin}: a {name} is missing or repeated, so nodes go by "
+                        "id.",
+                    )
                 )
         for line, *ends, _, _ in self.edges:
             for end in ends:

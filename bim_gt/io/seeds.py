@@ -5,6 +5,7 @@ from typing import Any
 
 from ..common.dialect import warn
 from ..common.errors import InputError
+from ..common.notes import Note
 from ..network.network import Network, labels_of
 from ..tables.cells.table import Table
 from ..tables.labels.labels import Label
@@ -22,7 +23,8 @@ def read_seeds(path: Any, network: Network, *, encoding: str | None = None) -> l
     >>> read_seeds(io.StringIO("seed,cost\\n2,75\\n0,50"), Network.from_edges([(0, 1), (1, 2)]))
     [2, 0]
     """
-    labels, notes = labels_of(network), list[str]()
+    labels = labels_of(network)
+    notes: list[Note] = []
     nodes = labels.nodes(read_names(path, network, encoding), "the list", notes)
     for note in notes:
         warn(note)

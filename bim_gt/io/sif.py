@@ -2,6 +2,7 @@
 
 import re
 
+from ..common.notes import Note
 from ..tables.cells.table import Draft
 from .content import Content
 from .records import Records
@@ -30,6 +31,10 @@ def read(content: Content) -> Draft:
         for target in cells[2:]:
             records.add_edge(line, cells[0], target, True, {})
             relations[cells[1]] = None
-    content.notes.append(f"{content.origin} was read as SIF: a source, a relation, then targets.")
+    content.notes.append(
+        Note(
+            "file-format", f"{content.origin} was read as SIF: a source, a relation, then targets."
+        )
+    )
     records.note_relations(relations)
     return records.draft(())

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from ..common import limits
 from ..common.errors import one_of, quoted
+from ..common.notes import Note
 from ..tables.cells.grid import ROWS, Grid
 from ..tables.cells.table import UNSAVED, Place
 from ..tables.evidence.scoring import Question
@@ -69,8 +70,8 @@ class Workbook:
     def read(self, wanted: str, asked: str | None, keyword: str = "sheet") -> Grid:
         name = self.choose(wanted, asked, keyword)
         if len(self._pages) > 1:
-            note = f"{self.content.origin}: read the {wanted} from sheet {quoted(name)}."
-            self.content.notes.append(note)
+            text = f"{self.content.origin}: read the {wanted} from sheet {quoted(name)}."
+            self.content.notes.append(Note("sheet", text))
         return self._grid(name, _MOST_ROWS + 1)
 
     def _grid(self, name: str, most: int) -> Grid:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import InputError, counted, quoted
+from ..common.notes import Note
 from ..tables.cells.table import Column, Place, to_cells
 from ..tables.labels.labels import Labels
 from .attributes import Attribute
@@ -58,7 +59,7 @@ def read_each(attribute: Attribute, values: Any, count: int, noun: str) -> np.nd
 
 
 def read_by_node(
-    attribute: Attribute, mapping: Mapping[Any, Any], labels: Labels, notes: list[str]
+    attribute: Attribute, mapping: Mapping[Any, Any], labels: Labels, notes: list[Note]
 ) -> np.ndarray:
     """NaN for the nodes that the mapping leaves out."""
     keys, values = _read_mapping(attribute, mapping, "node")

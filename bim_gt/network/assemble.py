@@ -8,6 +8,7 @@ import numpy as np
 from ..common import limits, ragged
 from ..common.dialect import column_option, option, warn
 from ..common.errors import InputError, counted, printable, quoted
+from ..common.notes import Note
 from ..common.streams import Streams
 from ..tables.cells.table import Draft, Place, Table
 from ..tables.labels.labels import Labels
@@ -226,13 +227,19 @@ class _Assembly:
             filler = arguments.read_single(attribute, given)
             if len(blank) and not blank.any():
                 self.notes.append(
-                    f"{role.capitalize()} {quoted(given)} was not used, as the input gives every "
-                    f"one; to replace those, add {column_option(**{role: None})}."
+                    Note(
+                        f"{role}-reading",
+                        f"{role.capitalize()} {quoted(given)} was not used, as the input gives "
+                        f"every one; to replace those, add {column_option(**{role: None})}.",
+                    )
                 )
                 warn(self.notes[-1])
             elif columns and len(blank):
                 self.notes.append(
-                    f"{role.capitalize()} {quoted(given)} was filled in for {lacking}."
+                    Note(
+                        f"{role}-reading",
+                        f"{role.capitalize()} {quoted(given)} was filled in for {lacking}.",
+                    )
                 )
             return _fill(values, blank, filler)
         if given is None and not columns:
@@ -248,8 +255,11 @@ class _Assembly:
             )
         elif blank.any():
             self.notes.append(
-                f"No {role} was given for {lacking}: assumed {attribute.default_in_words}; "
-                f"choose another with {option(role)}."
+                Note(
+                    f"{role}-reading",
+                    f"No {role} was given for {lacking}: assumed {attribute.default_in_words}; "
+                    f"choose another with {option(role)}.",
+                )
             )
         return _fill(values, blank, attribute.default)
 
@@ -267,9 +277,18 @@ class _Assembly:
         own, asked = self.reading.directed, self.options.directed
         if asked is not None and own is not None and np.any(own != asked):
             word = "directed" if asked else "undirected"
-            self.notes.append(f"{self.origin} was read as {word}, as asked, against its own word.")
+            self.notes.append(
+                Note(
+                    "direction-overridden",
+                    f"{self.origin} was read as {word}, as asked, against its own word.",
+                )
+            )
         elif own is not None and not np.all(own):
-            self.notes.append(f"{self.origin} has undirected edges; each became two arcs.")
+            self.notes.append(
+                Note(
+                    "undirected-edges", f"{self.origin} has undirected edges; each became two arcs."
+                )
+            )
         directed = asked if asked is not None else True if own is None else own
         return np.broadcast_to(np.logical_not(directed), len(self.ends[0]))
 
@@ -278,7 +297,7 @@ class _Assembly:
         source, target = self.ends
         limits.check_size(self.origin, arcs=len(source) + int(self.both_ways.sum()))
         if loops := int((source == target).sum()):
-            self.notes.append(f"Dropped {counted(loops, 'loop')}.")
+            self.notes.append(Note("loops-dropped", f"Dropped {counted(loops, 'loop')}."))
         arcs = Arcs.of(len(self.labels), source, target, self.both_ways)
         own = {attribute.role: self._of_arcs(attribute, arcs) for attribute in read}
         if self.contacts and "count" not in self.edges:
@@ -293,7 +312,9 @@ class _Assembly:
         several = counted(int(repeats.sum()), "repeated arc")
         keep = option("repeated", "keep")
         if self.options.repeated == "keep":
-            self.notes.append(f"Kept {several}, each as an independent chance.")
+            self.notes.append(
+                Note("repeats-kept", f"Kept {several}, each as an independent chance.")
+            )
             return arcs, own
         for role in (attribute.role for attribute in read):
             if twice := conflict(repeats, arcs.rows, own[role]):
@@ -304,7 +325,9 @@ class _Assembly:
         if self.contacts:
             merged["count"] = self._summed(own["count"], arcs, np.cumsum(~repeats) - 1)
         else:
-            self.notes.append(f"Merged {several}; {keep} makes each a chance of its own.")
+            self.notes.append(
+                Note("repeats-merged", f"Merged {several}; {keep} makes each a chance of its own.")
+            )
         return arcs.without(repeats), merged
 
     def _summed(self, counts: np.ndarray, arcs: Arcs, merged: np.ndarray) -> np.ndarray:
@@ -312,10 +335,18 @@ class _Assembly:
         as_listed = self.ends[0][arcs.rows] == arcs.tails
         total, forward = np.bincount(merged, counts), np.bincount(merged, counts * as_listed)
         if "count" in self.edges and np.array_equal(total, 2 * forward):
-            self.notes.append("Each edge is listed both ways with one count, which was taken once.")
+            self.notes.append(
+                Note(
+                    "symmetric-counts",
+                    "Each edge is listed both ways with one count, which was taken once.",
+                )
+            )
             return forward
         self.notes.append(
-            f"Added up the counts of {counted(len(counts) - len(total), 'repeated arc')}."
+            Note(
+                "counts-summed",
+                f"Added up the counts of {counted(len(counts) - len(total), 'repeated arc')}.",
+            )
         )
         return total
 

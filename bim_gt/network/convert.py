@@ -10,12 +10,14 @@ import scipy.sparse
 
 from ..common import limits, ragged
 from ..common.errors import InputError, quoted
+from ..common.notes import Note
 from ..tables.cells.table import Column, Draft, Place, Table, as_array, to_cells
 from ..tables.evidence.hints import Hints
 from ..tables.roles.headed import GROUP_ROLE, NODE_ROLES, plain
 from ..tables.shapes.records import table_of
 from .frames import frame_draft, frame_table, is_frame
 from .maps import edges_as_added, stored_pmfs, values_of
+from .provenance import AS_LEARNED
 from .snapshot import Snapshot
 
 
@@ -23,7 +25,8 @@ def edges_draft(edges: Any, hints: Hints) -> Draft:
     """A frame, pairs, or triples whose third value is like a file's unnamed third column."""
     if is_frame(edges):
         return frame_draft(edges, hints)
-    place, notes = Place("the edge list"), list[str]()
+    place = Place("the edge list")
+    notes: list[Note] = []
     _refuse_lookalikes(edges)
     if hasattr(edges, "__array__") and np.ndim(array := as_array(edges)) == 2:
         parts = _columns_of(array, array is edges, notes)
@@ -59,7 +62,7 @@ def _refuse_lookalikes(edges: Any) -> None:
         )
 
 
-def _columns_of(array: np.ndarray, is_numpy: bool, notes: list[str]) -> list[Any]:
+def _columns_of(array: np.ndarray, is_numpy: bool, notes: list[Note]) -> list[Any]:
     """An edge a row; or an edge a column, as in PyTorch Geometric's `edge_index`."""
     rows, columns = array.shape
     if rows == 2 and (columns not in (2, 3) or not is_numpy):
@@ -71,7 +74,11 @@ def _columns_of(array: np.ndarray, is_numpy: bool, notes: list[str]) -> list[Any
         )
     if rows == 2 and array.dtype.kind in "iu":
         notes.append(
-            "Each of the array's two rows was read as an edge; transpose an edge_index so small."
+            Note(
+                "array-orientation",
+                "Each of the array's two rows was read as an edge; transpose an edge_index so "
+                "small.",
+            )
         )
     return list(array.T)
 
@@ -116,7 +123,7 @@ def networkx_draft(graph: Any) -> Draft:
     edge_place = Place(origin, "edge", np.fromiter((e[:2] for e in edges), object, len(edges)))
     node_place = Place(origin, "node", np.fromiter(graph.nodes, object, len(labels)))
     records = [data for _, data in graph.nodes(data=True)]
-    notes: list[str] = []
+    notes: list[Note] = []
     return Draft(
         table_of(ends, [edge[2] for edge in edges], edge_place, notes),
         [table_of({"node": labels}, records, node_place, notes)],
@@ -199,17 +206,24 @@ def graph_tool_draft(graph: gt.Graph, origin: str, typed: bool = True) -> Draft:
     """The visible part of a graph, with its property maps as columns."""
     vertices, tails, heads, index = edges_as_added(graph)
     edge_maps = {name: values_of(values, index) for name, values in _usable(graph.ep)}
+    edge_maps.pop(AS_LEARNED, None)
     node_maps = {name: values_of(values, vertices) for name, values in _usable(graph.vp)}
     if "bim_gt_format" in graph.gp:
         _decode(graph, edge_maps, node_maps)
 
-    labels, notes = to_cells(vertices), []
+    labels = to_cells(vertices)
+    notes: list[Note] = []
     if name := next((n for n in ("label", "name", "id") if n in node_maps), None):
         cells = to_cells(node_maps.pop(name))
         if not hasattr(cells.type, "value_type") and len(cells.unique()) == len(cells):
             labels = cells
         else:
-            notes.append(f"vp.{name} of {origin} has repeats, so nodes go by their index.")
+            notes.append(
+                Note(
+                    "labels-not-unique",
+                    f"vp.{name} of {origin} has repeats, so nodes go by their index.",
+                )
+            )
     ends = {"source": labels.take(tails), "target": labels.take(heads)}
     edges = Table.of({**ends, **edge_maps, **ends}, Place(origin, "edge", index, typed))
     columns = {"node": labels, **node_maps} | {"node": labels}

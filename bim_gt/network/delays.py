@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from ..common import limits, ragged
 from ..common.dialect import option
+from ..common.notes import Note
 from ..tables.cells.table import Column
 from ..tables.cells.units import duration, finest_unit, spoken, step_length
 from .attributes import WHOLE_RANGE, Attribute
@@ -65,7 +66,7 @@ class Pmfs:
         return bool((abs(sums - 1) <= 2 * _SUM_TOLERANCE).all())
 
 
-def choose_step(given: Any, delays: list[Column], notes: list[str]) -> Fraction | None:
+def choose_step(given: Any, delays: list[Column], notes: list[Note]) -> Fraction | None:
     """The seconds in a step: as given, else the finest unit that the delays are written in."""
     units = [column.unit for column in delays]
     for column in (column for column in delays if column.is_text):
@@ -74,10 +75,18 @@ def choose_step(given: Any, delays: list[Column], notes: list[str]) -> Fraction 
     step = finest if given is None else step_length(given)
     if step and finest and given is None:
         notes.append(
-            f"A step is {spoken(step)}, the unit of the delays; {option('step')} sets another."
+            Note(
+                "step-length",
+                f"A step is {spoken(step)}, the unit of the delays; {option('step')} sets another.",
+            )
         )
     elif step and finest and finest % step:
-        notes.append(f"A step is {spoken(step)}; delays were rounded up to whole steps.")
+        notes.append(
+            Note(
+                "delays-rounded",
+                f"A step is {spoken(step)}; delays were rounded up to whole steps.",
+            )
+        )
     return step
 
 

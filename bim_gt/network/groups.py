@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 
 from ..common.dialect import column_option
 from ..common.errors import InputError, counted, one_of, quoted
+from ..common.notes import Note
 from ..tables.cells.table import Column, Place, flags, to_cells
 from ..tables.labels.labels import Label, Labels
 from ..tables.labels.numbering import unify_case
@@ -105,11 +106,14 @@ class Groups:
         return self.of({name: Grouping.from_cells(each) for name, each in cells.items()})
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         return tuple(
-            f"No {name.removeprefix(GROUP_ROLE)} was given for "
-            f"{counted(int(np.count_nonzero(g.of == len(g.names) - 1)), 'node')}; they count as "
-            f"{NO_GROUP}."
+            Note(
+                "missing-group",
+                f"No {name.removeprefix(GROUP_ROLE)} was given for "
+                f"{counted(int(np.count_nonzero(g.of == len(g.names) - 1)), 'node')}; they count "
+                f"as {NO_GROUP}.",
+            )
             for name, g in self.columns.items()
             if g.names[-1] == NO_GROUP
         )
@@ -144,7 +148,7 @@ def read_grouping(
     labels: Labels,
     is_asked: bool,
     ignore_case: bool,
-    notes: list[str],
+    notes: list[Note],
 ) -> Grouping | None:
     """From columns, each with the nodes of its rows, and then from the user's argument."""
     sources = [*listed, *([] if given is None else [_argument(given, labels, notes)])]
@@ -163,12 +167,17 @@ def read_grouping(
         problem = f"{column.place(first)}: {quoted(labels[nodes[first]])} is in two groups"
         if is_asked:
             raise InputError(f"{problem}; give each kind of group a column of its own")
-        notes.append(f"{problem}, so the column was not used; {column_option(group=None)} agrees.")
+        notes.append(
+            Note(
+                "group-conflict",
+                f"{problem}, so the column was not used; {column_option(group=None)} agrees.",
+            )
+        )
     known = unify_case(cells.drop_null(), ignore_case, notes, "group")
     return Grouping.from_cells(pc.replace_with_mask(cells, cells.is_valid(), known))
 
 
-def _argument(given: Any, labels: Labels, notes: list[str]) -> tuple[Column, np.ndarray]:
+def _argument(given: Any, labels: Labels, notes: list[Note]) -> tuple[Column, np.ndarray]:
     if isinstance(given, Mapping) or hasattr(given, "items"):
         pairs = list(given.items())
         nodes = labels.nodes([key for key, _ in pairs], "group", notes)

@@ -1,5 +1,6 @@
 """From graph-tool's property maps to a checked snapshot."""
 
+import json
 import re
 from collections.abc import Mapping
 from fractions import Fraction
@@ -10,14 +11,15 @@ import numpy as np
 
 from ..common import limits, ragged
 from ..common.errors import InputError, printable, quoted
+from ..common.notes import Note, restore
 from ..tables.cells.table import Column, Place, to_cells
 from ..tables.labels.labels import Labels
 from ..tables.roles.headed import GROUP_ROLE
-from . import attributes
+from . import attributes, provenance
 from .delays import FOR_EVER, Delay, Pmfs
 from .doubts import Doubts
 from .groups import Grouping, Groups, as_names
-from .snapshot import EVIDENCE, Snapshot
+from .snapshot import EVIDENCE, NOTE_DETAILS, Snapshot
 
 _EDGE_MAPS = ("probability", "delay")
 
@@ -59,7 +61,7 @@ def read_maps(graph: gt.Graph, own_labels: Mapping[str, Any] | None = None) -> S
     checked = [attributes.Probability(), attributes.Cost(), attributes.threshold()]
     checked += [attributes.payoff(), *[attributes.accept()] * ("accept" in graph.vp)]
     found: dict[str, Any] = {attribute.role: maps.checked(attribute) for attribute in checked}
-    return Snapshot(
+    snapshot = Snapshot(
         maps.labels,
         maps.offsets,
         maps.heads,
@@ -69,11 +71,22 @@ def read_maps(graph: gt.Graph, own_labels: Mapping[str, Any] | None = None) -> S
         edges=maps.edges,
         step=maps.step,
         currency="".join(_stored_lines(graph, "currency")) or None,
-        stored_notes=_stored_lines(graph, "notes"),
+        stored_notes=_stored_notes(graph),
         assumed=_stored_lines(graph, "assumed"),
         groups=maps.groups(),
         doubts=_stored_doubts(graph, maps.vertices),
     )
+    if provenance.differs_from_learned(graph, maps.edges, snapshot.probability):
+        return snapshot.as_not_learned()
+    return snapshot
+
+
+def record_if_learned(graph: gt.Graph) -> None:
+    """Record the probabilities of a learned graph from a release that kept no copy of them."""
+    if provenance.AS_LEARNED in graph.ep or not provenance.says_learned(_stored_notes(graph)):
+        return
+    if "probability" in graph.ep and graph.ep.probability.get_array() is not None:
+        provenance.record_as_learned(graph)
 
 
 class _Maps:
@@ -169,6 +182,15 @@ def _stored_doubts(graph: gt.Graph, vertices: np.ndarray) -> Doubts | None:
     except (KeyError, TypeError, ValueError):
         pass
     raise InputError(f"gp.appeal, gp.level_doubt and vp.{EVIDENCE} must hold numbers, 0 or more")
+
+
+def _stored_notes(graph: gt.Graph) -> tuple[Note, ...]:
+    """Return the graph's notes. Codes that are absent or damaged are inferred from the texts."""
+    texts = _stored_lines(graph, "notes")
+    try:
+        return restore(texts, json.loads(graph.gp[NOTE_DETAILS]))
+    except (KeyError, TypeError, ValueError, RecursionError):
+        return restore(texts, None)
 
 
 def _stored_lines(graph: gt.Graph, name: str) -> tuple[str, ...]:

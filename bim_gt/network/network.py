@@ -14,11 +14,12 @@ import graph_tool as gt
 
 from ..common.errors import InputError, counted, printable, quoted
 from ..common.files import PathLike, replacing
+from ..common.notes import Note
 from ..tables.evidence.hints import Hints
 from ..tables.labels.labels import Label, Labels
 from . import convert, frames
 from .assemble import assemble
-from .maps import edges_as_added, read_labels, read_maps, values_of
+from .maps import edges_as_added, read_labels, read_maps, record_if_learned, values_of
 from .options import NetworkKeywords, Options, network_keywords
 from .snapshot import Snapshot
 
@@ -58,11 +59,17 @@ class Network:
                 f"Network() wraps a graph-tool graph, not {quoted(type(graph).__name__)}; use "
                 "Network.from_networkx, from_igraph, from_scipy, from_edges or read_network"
             )
+        record_if_learned(graph)
         self.graph = graph
 
     @cached_property
     def graph(self) -> gt.Graph:
         """The graph and its maps. They are filled on first use, and from then on they rule."""
+        return self._built_graph
+
+    @cached_property
+    def _built_graph(self) -> gt.Graph:
+        """The graph that `graph` hands out. Building it here leaves the snapshot in use."""
         return self._snapshot().to_graph()
 
     def _unchanged(self) -> Snapshot | None:
@@ -167,7 +174,7 @@ class Network:
         return self._labels().tolist()
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         """What was guessed, dropped or assumed in making the network."""
         return self._snapshot().notes
 
@@ -207,6 +214,14 @@ def network_of(snapshot: Snapshot) -> Network:
 def snapshot_of(network: Network) -> Snapshot:
     """The network's checked values at this moment."""
     return network._snapshot()
+
+
+def graph_for_new_maps(network: Network) -> gt.Graph:
+    """Return the graph that `network.graph` gives, but keep the network's cached snapshot.
+
+    It is for making the property maps of a result. The caller must not change the graph.
+    """
+    return network.graph if "graph" in vars(network) else network._built_graph
 
 
 def labels_of(network: Network) -> Labels:

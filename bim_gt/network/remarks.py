@@ -6,23 +6,23 @@ import numpy as np
 
 from ..common.dialect import option
 from ..common.errors import counted, printable, quoted
+from ..common.notes import Note
 from ..tables.cells.table import Column
 from ..tables.labels.labels import TOTAL, Labels
 
-DIRECTION = "Influence runs "  # how the note on direction begins
 
-
-def on_drawn_costs(drawn: np.ndarray, labels: Labels) -> Iterator[str]:
+def on_drawn_costs(drawn: np.ndarray, labels: Labels) -> Iterator[Note]:
     if drawn.any():
-        yield (
+        yield Note(
+            "drawn-cost",
             f"The cost of {counted(int(drawn.sum()), 'node')} was drawn from a range, "
-            f"the first being {quoted(labels[int(drawn.argmax())])}."
+            f"the first being {quoted(labels[int(drawn.argmax())])}.",
         )
 
 
 def on_direction(
     ends: list[np.ndarray], both_ways: np.ndarray, labels: Labels, way: str | None, reverse: bool
-) -> Iterator[str]:
+) -> Iterator[Note]:
     source, target = ends
     one_way = (source != target) & ~both_ways
     if not (examples := one_way if one_way.any() else source != target).any():
@@ -30,17 +30,18 @@ def on_direction(
     tail, head = (quoted(labels[end[examples.argmax()]]) for end in ends)
     way = way or "from source to target"
     if not one_way.any():
-        yield f"{DIRECTION}both ways: {tail} and {head} influence each other."
+        how = f"both ways: {tail} and {head} influence each other."
     elif reverse:
-        yield f"{DIRECTION}in reverse, as asked, not {way}: {tail} influences {head}."
+        how = f"in reverse, as asked, not {way}: {tail} influences {head}."
     else:
         other = f"{option('reverse', True)} turns it round, and {option('directed', False)}"
-        yield f"{DIRECTION}{way}: {tail} influences {head}; {other} makes it mutual."
+        how = f"{way}: {tail} influences {head}; {other} makes it mutual."
+    yield Note("direction", f"Influence runs {how}")
 
 
 def on_strays(
     listed: Column, nodes: np.ndarray, ends: list[np.ndarray], labels: Labels
-) -> Iterator[str]:
+) -> Iterator[Note]:
     """A listed node without an edge is often a misspelt label, or a row of totals."""
     if listed.place.delimiter is None and listed.place.unit != "row":
         return
@@ -49,7 +50,8 @@ def on_strays(
     if len(nodes) and not linked[nodes[-1]] and TOTAL.fullmatch(str(labels[nodes[-1]])):
         raise listed.error(len(nodes) - 1, "row", "seems to be a sum; remove it")
     if len(strays := nodes[~linked[nodes]]):
-        yield (
+        yield Note(
+            "isolated-nodes",
             f"{printable(listed.place.origin)} lists {counted(len(strays), 'node')} with no edge, "
-            f"the first being {quoted(labels[strays[0]])}."
+            f"the first being {quoted(labels[strays[0]])}.",
         )

@@ -5,13 +5,13 @@ from dataclasses import replace
 import graph_tool as gt
 import numpy as np
 
+from ..common.notes import Note
 from ..tables.cells.table import Table
 from ..tables.cells.units import spoken
 from ..tables.roles.headed import GROUP_ROLE
 from . import convert
 from .assemble import assemble
 from .options import Options
-from .remarks import DIRECTION
 from .snapshot import DEFAULTS, EVIDENCE, Snapshot
 
 
@@ -21,7 +21,7 @@ def revise(
     origin: str,
     nodes: Table | None,
     options: Options,
-    notes: list[str],
+    notes: list[Note],
 ) -> Snapshot:
     """A saved network has no blanks, so here a keyword replaces what was saved."""
     dropped = [r for r in DEFAULTS if getattr(options, r) is not None or saved.is_assumed(r)]
@@ -38,17 +38,15 @@ def revise(
             for column in table.columns
             if column.name not in dropped
         ]
-    stored = saved.notes_but_on_learning if "probability" in dropped else saved.stored_notes
-    kept = [note for note in stored if not note.startswith(DIRECTION)]
+    kept = [note for note in saved.stored_notes if note.code != "direction"]
     draft = replace(draft, directed=None, notes=[*draft.notes, *kept, *notes], way="as saved")
     if options.directed is not False:  # repeats in a saved network were kept on purpose
         options = replace(options, repeated="keep")
     if options.step is None and saved.step:
         options = replace(options, step=spoken(saved.step))
     revised = assemble(draft, nodes, options)
-    doubts = (
-        saved.doubts.of_nodes(np.arange(revised.size))
-        if saved.doubts and "probability" not in dropped
-        else None
-    )
-    return replace(revised, currency=revised.currency or saved.currency, doubts=doubts)
+    revised = replace(revised, currency=revised.currency or saved.currency)
+    # `columns` can replace the probabilities too, so the values are checked as well.
+    if "probability" in dropped or not np.isin(revised.probability, saved.probability).all():
+        return revised.as_not_learned()
+    return replace(revised, doubts=saved.doubts and saved.doubts.of_nodes(np.arange(revised.size)))

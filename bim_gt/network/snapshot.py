@@ -1,30 +1,38 @@
 """A network as plain arrays, and its passage to graph-tool's property maps. maps.py leads back."""
 
-from dataclasses import dataclass, fields
+import json
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import graph_tool as gt
 import numpy as np
 
 from ..common import ragged
 from ..common.errors import counted, quoted
+from ..common.notes import Note, describe, restore
 from ..tables.labels.labels import Labels
 from ..tables.roles.headed import Role
+from . import provenance
 from .delays import Pmfs
 from .doubts import Doubts
 from .groups import Groups
 
 FORMAT = 1
 EVIDENCE = "sender_evidence"  # the map of `Doubts.evidence`
+NOTE_DETAILS = "note_details"  # the graph property with the notes' codes and severities, as JSON
 DEFAULTS = {"probability": 0.1, "delay": 1, "cost": 1, "threshold": 0, "payoff": 1}
 # How the notes begin that stay with a learned network.
 LEARNED, THIN_LOG = "Probabilities and delays were learned from ", "Warning: the log"
 ASSUMED = {
-    "probability": "No probability was given: assumed 0.1 on every arc.",
-    "delay": "No delay was given: assumed 1 step on every arc.",
-    "cost": "No cost was given: assumed 1 for everyone, so the budget counts seeds.",
+    "probability": Note(
+        "assumed-probability", "No probability was given: assumed 0.1 on every arc."
+    ),
+    "delay": Note("assumed-delay", "No delay was given: assumed 1 step on every arc."),
+    "cost": Note(
+        "assumed-cost", "No cost was given: assumed 1 for everyone, so the budget counts seeds."
+    ),
 }
 _EDGES_AT_ONCE = 1 << 19  # Ctrl-C is seen only between calls into graph-tool
 
@@ -46,7 +54,7 @@ class Snapshot:
     edges: np.ndarray | None = None  # and each arc's
     step: Fraction | None = None  # the seconds in a step, where that is known
     currency: str | None = None
-    stored_notes: tuple[str, ...] = ()
+    stored_notes: tuple[Note, ...] = ()
     assumed: tuple[str, ...] = ()  # the roles that were given no value at all
     groups: Groups | None = None
     unpriced_at: str | None = None  # where the first missing cost should have stood
@@ -56,6 +64,8 @@ class Snapshot:
     recovery: np.ndarray | None = None  # by node: a code like a delay's, or `FOR_EVER`
 
     def __post_init__(self) -> None:
+        typed = (n if isinstance(n, Note) else restore([n], None)[0] for n in self.stored_notes)
+        object.__setattr__(self, "stored_notes", tuple(typed))
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
@@ -71,7 +81,7 @@ class Snapshot:
     @cached_property
     def basis(self) -> str:
         """Whether the probabilities were "learned", "given" or "assumed"."""
-        if any(note.startswith(LEARNED) for note in self.stored_notes):
+        if provenance.says_learned(self.stored_notes):
             return "learned"
         return "assumed" if self.is_assumed("probability") else "given"
 
@@ -85,17 +95,24 @@ class Snapshot:
         return role in self.assumed and bool(np.all(getattr(self, role) == DEFAULTS[role]))
 
     @property
-    def notes_but_on_learning(self) -> tuple[str, ...]:
-        return tuple(note for note in self.stored_notes if not note.startswith((LEARNED, THIN_LOG)))
+    def notes_but_on_learning(self) -> tuple[Note, ...]:
+        return provenance.without_learning_notes(self.stored_notes)
+
+    def as_not_learned(self) -> Self:
+        """Return a copy without the notes and the uncertainty of learned probabilities."""
+        return replace(self, stored_notes=self.notes_but_on_learning, doubts=None)
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         notes = [*self.stored_notes, *(self.groups.notes if self.groups else ())]
         if (unpriced := np.isnan(self.cost)).any():
             notes.append(
-                f"No cost was given for {counted(int(unpriced.sum()), 'node')}, the first being "
-                f"{quoted(self.labels[int(unpriced.argmax())])}; they cannot be hired, so plans "
-                f"choose among the {int((~unpriced).sum()):,} with a price."
+                Note(
+                    "missing-cost",
+                    f"No cost was given for {counted(int(unpriced.sum()), 'node')}, the first "
+                    f"being {quoted(self.labels[int(unpriced.argmax())])}; they cannot be hired, "
+                    f"so plans choose among the {int((~unpriced).sum()):,} with a price.",
+                )
             )
         return (*notes, *(note for role, note in ASSUMED.items() if self.is_assumed(role)))
 
@@ -122,6 +139,8 @@ class Snapshot:
     def to_graph(self) -> gt.Graph:
         graph = graph_of(self.size, self.tails, self.heads)
         graph.ep.probability = graph.new_edge_property("double", vals=self.probability)
+        if provenance.says_learned(self.stored_notes):
+            provenance.record_as_learned(graph)
         graph.ep.delay = graph.new_edge_property("int32_t", vals=self.delay)
         for name in ("cost", "threshold", "payoff"):
             graph.vp[name] = graph.new_vertex_property("double", vals=getattr(self, name))
@@ -144,6 +163,7 @@ class Snapshot:
         set_graph_property(graph, "pmf_start", "vector<int64_t>", self.pmfs.start)
         set_graph_property(graph, "pmf_values", "vector<double>", self.pmfs.values)
         texts = {"notes": "\n".join(self.stored_notes), "assumed": "\n".join(self.assumed)}
+        texts[NOTE_DETAILS] = json.dumps(describe(self.stored_notes))
         texts |= {
             name: str(value) for name in ("step", "currency") if (value := getattr(self, name))
         }

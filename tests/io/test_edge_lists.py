@@ -95,7 +95,7 @@ def test_a_line_of_counts_is_no_edge(file, counts, nodes, warned):
     network = bim.read_network(file(f"{counts}\r\n{RING}"))
     assert (len(network.labels), len(arcs_of(network))) == (nodes, 12)
     assert "is no edge" in network.notes[0]
-    assert ("Warning" in network.notes[0]) == warned
+    assert any(n.code == "count-mismatch" and n.is_warning for n in network.notes) == warned
 
 
 @pytest.mark.parametrize(
