@@ -2,6 +2,7 @@
 
 from .. import core
 from ..common.errors import InputError
+from ..common.notes import Note
 from .base import Engine
 from .graph_tool import GraphToolEngine
 from .native import NativeEngine
@@ -9,7 +10,7 @@ from .native import NativeEngine
 ENGINES = ("auto", "native", "graph-tool")
 
 
-def choose_engine(name: str, notes: list[str]) -> type[Engine]:
+def choose_engine(name: str, notes: list[Note]) -> type[Engine]:
     if name == "graph-tool":
         return GraphToolEngine
     if core.WHY_MISSING is None:
@@ -17,5 +18,5 @@ def choose_engine(name: str, notes: list[str]) -> type[Engine]:
     reason = f"The native engine is not built ({core.WHY_MISSING}); reinstall with a C++ compiler"
     if name == "native":
         raise InputError(f"{reason}, or use the graph-tool engine")
-    notes.append(f"{reason}. The slower graph-tool engine ran instead.")
+    notes.append(Note("engine-fallback", f"{reason}. The slower graph-tool engine ran instead."))
     return GraphToolEngine

@@ -44,6 +44,7 @@ class Arrivals:
     backward: bool  # whether `heads` are those who inform
     same_delay: int  # the delay of all arcs, or 0 where they differ
     horizon: int
+    has_rr_sets: bool  # whether the rule has reverse-reachable (RR) sets
 
     def __post_init__(self) -> None:
         for value in vars(self).values():

@@ -7,16 +7,23 @@ import numpy as np
 from ..common import limits, ragged
 from ..common.dialect import option
 from ..common.errors import InputError, quoted
+from ..common.notes import Note, restore
 from ..network.delays import FOR_EVER
-from ..network.snapshot import ASSUMED, Snapshot
+from ..network.snapshot import Snapshot
 from .arrivals import DRAWS, NEVER, Arrivals, fixed_point, gate_for, mass
+from .rule import ALIASES, RULES, rule_named  # noqa: F401
 
-RULES = ("laic", "retry", "threshold", "linear-threshold")
-ALIASES = {"ic": "laic", "lt": "linear-threshold"}
-_COARSE = 100 / DRAWS  # rounding may change a chance under this by half a per cent or more
-_FINE_BITS = 5  # weights into a node are added up in this many more bits than a draw has
-_ALWAYS_ROUNDING, _MOST_ROUNDING = 0.005, 0.025  # how far such a sum may pass 1
-_KEPT = 4  # tables of one network, so that a loop over deadlines does not fill the memory
+# Rounding may change a chance under this by half a per cent or more, which earns a note.
+_COARSE_CHANCE = 100 / DRAWS
+# Weights into a node are summed with this many more bits than a draw has, to limit rounding error.
+_EXTRA_BITS = 5
+# The weights into a node may always pass 1 by the first, and by up to the second if rounding to
+# their decimals explains it. More slack accepts more rounded files, and more real mistakes.
+_MIN_WEIGHT_SLACK = 0.005
+_MAX_WEIGHT_SLACK = 0.025
+# Tables cached for one network. More save compiling, but a loop over deadlines would fill memory.
+_CACHED_TABLES = 4
+_THRESHOLD_TOLERANCE = 1e-12  # relative; in floating point, 0.1 * 0.7 must reach 0.07
 
 
 @dataclass(frozen=True)
@@ -34,7 +41,7 @@ class _Rows:
 
 def as_weighted(network: Snapshot, rule: str) -> Snapshot:
     """Where no probability was given, the weights of linear threshold are 1 / in-degree."""
-    if rule != "linear-threshold" or network.basis != "assumed":
+    if not rule_named(rule).uses_weights or network.basis != "assumed":
         return network
     if rule not in network.compiled:
         weights = 1 / np.bincount(network.heads)[network.heads]
@@ -42,23 +49,30 @@ def as_weighted(network: Snapshot, rule: str) -> Snapshot:
     return network.compiled[rule]
 
 
-def rule_notes(network: Snapshot, rule: str) -> list[str]:
-    """The network's notes, and those on what the rule makes of it."""
-    notes, has_thresholds = list(network.notes), network.threshold.any()
-    if rule == "linear-threshold":
-        weights = "No probability was given: assumed a weight of 1 / in-degree on every arc."
-        notes = [weights if note == ASSUMED["probability"] else note for note in notes]
-        if has_thresholds:
-            notes.append(f"Thresholds are unused under rule {rule}, which draws its own.")
-    elif rule != "threshold" and has_thresholds:
-        notes.append(f"Thresholds are unused under rule {rule}; see rule threshold.")
-    elif rule == "threshold" and not has_thresholds:
-        notes.append("Every threshold is 0, so each arc with any chance at all succeeds.")
-    if rule != "threshold" and network.least_chance < _COARSE:
-        notes.append(
+def rule_notes(network: Snapshot, rule: str) -> list[Note]:
+    """Return the network's notes, followed by notes on how the rule treats the network."""
+    traits = rule_named(rule)
+    notes = [n if isinstance(n, Note) else restore([n], None)[0] for n in network.notes]
+    if traits.uses_weights:
+        assumed = Note(
+            "assumed-probability",
+            "No probability was given: assumed a weight of 1 / in-degree on every arc.",
+        )
+        notes = [assumed if note.code == assumed.code else note for note in notes]
+
+    has_thresholds = network.threshold.any()
+    if has_thresholds and not traits.uses_thresholds:
+        ending = ", which draws its own" if traits.uses_weights else "; see rule threshold"
+        notes.append(Note("unused-thresholds", f"Thresholds are unused under rule {rule}{ending}."))
+    elif traits.uses_thresholds and not has_thresholds:
+        text = "Every threshold is 0, so each arc with any chance at all succeeds."
+        notes.append(Note("zero-thresholds", text))
+    if not traits.is_deterministic and network.least_chance < _COARSE_CHANCE:
+        text = (
             f"Chances are rounded to steps of {1 / DRAWS:.1e}, and never to 0; that is coarse for "
             f"the least of them, {network.least_chance:.1e}. The figures are of the rounded ones."
         )
+        notes.append(Note("coarse-probability", text))
     return notes
 
 
@@ -66,18 +80,22 @@ def arrivals_of(network: Snapshot, rule: str, horizon: int) -> Arrivals:
     """Compiled once for as long as the snapshot lives."""
     tables = network.compiled.get("arrivals", {})
     if (rule, horizon) not in tables:
-        kept = list(tables.items())[1 - _KEPT :]  # a new dict, as other threads may be reading
+        kept = list(tables.items())[
+            1 - _CACHED_TABLES :
+        ]  # a new dict, as other threads may be reading
         tables = {**dict(kept), (rule, horizon): compile_arrivals(network, rule, horizon)}
         network.compiled["arrivals"] = tables
     return tables[rule, horizon]
 
 
 def compile_arrivals(network: Snapshot, rule: str, horizon: int) -> Arrivals:
-    chance, delay = network.probability, network.delay
-    if rule == "threshold":
+    traits = rule_named(rule)
+    chance = network.probability
+    delay = network.delay
+    if traits.uses_thresholds:
         chance, delay = threshold_arrivals(network)
     row, pmfs = _pmf_rows(network, delay)
-    if rule == "retry":
+    if traits.retries:
         chance, row, rows = _retry(chance, row, pmfs, horizon)
     else:
         rows = _laic(pmfs).up_to(horizon)
@@ -89,7 +107,7 @@ def compile_arrivals(network: Snapshot, rule: str, horizon: int) -> Arrivals:
             _periods(network, rows, horizon),
         )
     cumulative = fixed_point(rows.values)
-    if rule == "linear-threshold":
+    if traits.uses_weights:
         floor, scale = _intervals(network)
     else:
         floor, scale = np.empty(0, np.uint32), fixed_point(chance)
@@ -111,6 +129,7 @@ def compile_arrivals(network: Snapshot, rule: str, horizon: int) -> Arrivals:
         backward=False,
         same_delay=int(rows.steps[0]) if single else 0,
         horizon=horizon,
+        has_rr_sets=traits.has_rr_sets,
     )
 
 
@@ -161,7 +180,7 @@ def threshold_arrivals(network: Snapshot) -> tuple[np.ndarray, np.ndarray]:
     """Certain arrival at the first d with p φ(d) > 0 and p φ(d) ≥ θ of the arc's head."""
     row, pmfs = _pmf_rows(network, network.delay)
     peak = ragged.accumulate(np.maximum, pmfs.values, pmfs.start)
-    needed = network.threshold[network.heads] * (1 - 1e-12)  # 0.1 * 0.7 must reach 0.07
+    needed = network.threshold[network.heads] * (1 - _THRESHOLD_TOLERANCE)
     first, last = pmfs.start[row], pmfs.start[row + 1]
     at = ragged.bisect(first, last, lambda k: network.probability * peak[k] < needed)
     arrives = (at < last) & (network.probability > 0)
@@ -184,22 +203,22 @@ def _intervals(network: Snapshot) -> tuple[np.ndarray, np.ndarray]:
     start, order = ragged.group(network.heads, network.size)
     weights = as_shares(network)[order]
     weights = np.where(weights > 0, np.maximum(weights, 1 / DRAWS), 0)
-    sums = ragged.starts(np.ceil(weights * (DRAWS << _FINE_BITS)).astype(np.int64))
+    sums = ragged.starts(np.ceil(weights * (DRAWS << _EXTRA_BITS)).astype(np.int64))
     before = np.repeat(sums[start[:-1]], np.diff(start))
     floor, top = np.empty((2, len(order)), np.uint32)
-    floor[order] = np.minimum(sums[:-1] - before >> _FINE_BITS, DRAWS)
-    top[order] = np.minimum(sums[1:] - before >> _FINE_BITS, DRAWS)
+    floor[order] = np.minimum(sums[:-1] - before >> _EXTRA_BITS, DRAWS)
+    top[order] = np.minimum(sums[1:] - before >> _EXTRA_BITS, DRAWS)
     return floor, top - floor
 
 
 def _check_weights(network: Snapshot, totals: np.ndarray) -> None:
     """Weights may pass 1 by what rounding to their own decimals, two or more, could add."""
-    if totals.max() <= 1 + _ALWAYS_ROUNDING:
+    if totals.max() <= 1 + _MIN_WEIGHT_SLACK:
         return
     weights = network.probability
     decimals = next((d for d in range(2, 8) if np.array_equal(weights, weights.round(d))), 8)
     rounding = np.bincount(network.heads, minlength=network.size) * 0.499 * 10.0**-decimals
-    if (over := totals > 1 + np.clip(rounding, _ALWAYS_ROUNDING, _MOST_ROUNDING)).any():
+    if (over := totals > 1 + np.clip(rounding, _MIN_WEIGHT_SLACK, _MAX_WEIGHT_SLACK)).any():
         node = int(over.argmax())
         raise InputError(
             f"under rule linear-threshold the weights into a node may add up to 1, but those into "

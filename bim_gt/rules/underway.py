@@ -8,6 +8,7 @@ from ..common import ragged
 from ..network.delays import Pmfs
 from ..network.snapshot import Snapshot
 from .compile import as_shares, threshold_arrivals
+from .rule import rule_named
 
 _IMPOSSIBLE = 1e-12  # a silence less likely than this shows that the arc is not as it was given
 
@@ -27,18 +28,19 @@ class History:
 
 def rest_of(network: Snapshot, rule: str, history: History) -> Snapshot:
     """Arcs out of the adopters count for less after their silence; arcs into them are gone."""
+    traits = rule_named(rule)
     arcs, degrees = ragged.entries(network.offsets, history.nodes)
     silent = np.repeat(history.now - history.times, degrees)
-    chance = as_shares(network) if rule == "linear-threshold" else network.probability.copy()
+    chance = as_shares(network) if traits.uses_weights else network.probability.copy()
     spent = chance[arcs] * network.pmfs.up_to(network.delay[arcs], silent)
     later, codes, pmfs = _shifted(network.pmfs, network.delay[arcs], silent)
     chance[arcs] *= later
-    if rule == "laic":
+    if traits.is_independent_cascade:
         chance[arcs] = _given(chance[arcs], 1 - spent)
-    elif rule == "linear-threshold":
+    elif traits.uses_weights:
         unheard = 1 - np.bincount(network.heads[arcs], spent, network.size)
         chance = _given(chance, unheard[network.heads])
-    elif rule == "threshold":
+    elif traits.uses_thresholds:
         chance[arcs] *= threshold_arrivals(network)[1][arcs] > silent
     has_adopted, delay = np.zeros(network.size, bool), network.delay.copy()
     has_adopted[history.nodes], delay[arcs] = True, codes

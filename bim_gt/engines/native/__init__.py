@@ -11,6 +11,8 @@ from ...common.errors import one_of
 from ...rules.arrivals import Arrivals
 from ..base import SIDES, Cascades, Engine, ReverseSets, Roots, Routes, Runs, Sieve, Terms, Worlds
 
+_PYTHON_ONLY = ("horizon", "has_rr_sets")  # the fields of `Arrivals` that C++ does not take
+
 
 def instruction_set() -> str:
     """The best that this processor has, unless `BIM_GT_ISA` names another."""
@@ -65,7 +67,7 @@ class NativeEngine(Engine):
 
     def _walker(self, arrivals: Arrivals) -> "core.compiled.Walker":
         if (name := self._instruction_set) not in arrivals.compiled:
-            names = (field.name for field in fields(arrivals) if field.name != "horizon")
+            names = (field.name for field in fields(arrivals) if field.name not in _PYTHON_ONLY)
             values: list[Any] = [*(getattr(arrivals, field) for field in names), name]
             # Of two threads, the first wins.
             arrivals.compiled.setdefault(name, core.compiled.Walker(*values))
