@@ -8,7 +8,6 @@ from typing import Any
 from ..common.errors import InputError, one_of, quoted
 from ..common.notes import Note
 from .base import Brief, Strategy
-from ..common.notes import Note
 from .baselines import Degree, DegreeDiscount, Random, SingleDiscount
 from .centralities import (
     Betweenness,
