@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -145,6 +145,26 @@ class Worlds:
     timed: bool  # if not, `times` are only 0 or NEVER
 
 
+class BlockingSample(Protocol):
+    """Fixed worlds in which sets of blocked nodes are tried one after another."""
+
+    left: float  # the payoff still reached, summed over the worlds, without that of the sources
+    runs: int  # the number of worlds
+    work: int  # the arcs scanned so far; it is the same on both engines
+
+    def nodes(self) -> np.ndarray:
+        """Return the nodes, other than sources, that some world reaches with nobody blocked."""
+
+    def gains(self) -> np.ndarray:
+        """Return the further payoff that blocking each of `nodes()` would save, over all worlds.
+
+        With a deadline, large worlds leave out the nodes that would merely be reached too late.
+        """
+
+    def block(self, indices: np.ndarray, /) -> None:
+        """Block the nodes at these positions in `nodes()`, and unblock all others."""
+
+
 class Engine(ABC):
     name: str
     releases_gil: bool
@@ -180,6 +200,10 @@ class Engine(ABC):
 
     @abstractmethod
     def routes(self, runs: Runs, roots: Roots, sources: np.ndarray) -> Routes: ...
+
+    @abstractmethod
+    def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:
+        """Draw the worlds of these runs, stopping early once they hold `max_arcs` live arcs."""
 
     @abstractmethod
     def gains(self, worlds: Worlds, nodes: np.ndarray, keep: bool = False) -> np.ndarray:

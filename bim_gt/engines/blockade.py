@@ -9,6 +9,7 @@ from ..rules.arrivals import Arrivals
 from .base import (
     LISTED,
     NO_NODES,
+    BlockingSample,
     Cascades,
     Engine,
     ReverseSets,
@@ -80,6 +81,9 @@ class Blockade(Engine):
 
     def routes(self, runs: Runs, roots: Roots, sources: np.ndarray) -> Routes:
         return self.inner.routes(runs, roots, sources)
+
+    def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:
+        return self.inner.blocking_sample(runs, sources, max_arcs)
 
     def gains(self, worlds: Worlds, nodes: np.ndarray, keep: bool = False) -> np.ndarray:
         raise TypeError("what blocking saves has no falling gains; see Rescue")

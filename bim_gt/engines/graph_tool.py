@@ -20,6 +20,7 @@ from .base import (
     SAVED,
     SENTINEL,
     SIDES,
+    BlockingSample,
     Cascades,
     Engine,
     ReverseSets,
@@ -30,6 +31,7 @@ from .base import (
     Terms,
     Worlds,
 )  # fmt: skip
+from .dominators import DominatorSample
 from .routes import quickest_routes
 
 _BATCH = 1 << 18  # nodes and arcs handled in one step
@@ -148,6 +150,10 @@ class GraphToolEngine(Engine):
     def routes(self, runs: Runs, roots: Roots, sources: np.ndarray) -> Routes:
         origins = draws.roots(runs, roots, self.forward.size)
         return quickest_routes(self.forward.reversed, draws.world_keys(runs), origins, sources)
+
+    def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:
+        deadline = self.terms.horizon - self.terms.head_start
+        return DominatorSample(self.forward, runs, sources, self.payoff, deadline, max_arcs)
 
     def gains(self, worlds: Worlds, nodes: np.ndarray, keep: bool = False) -> np.ndarray:
         count = worlds.times.shape[1]

@@ -1,7 +1,8 @@
-"""Whom to block: greedy on fixed worlds from several starts, and then swaps.
+"""Choose whom to block: greedy on fixed live-edge samples from several starts, and then swaps.
 
-What blocking saves has no falling gains: two ways round may each be worthless to close alone. So
-greedy also starts from the sources' neighbours, from the bound's own plan, and from pairs.
+The saving is not submodular: where two paths lead to a node, blocking either alone may save
+nothing. So greedy also starts from the sources' neighbours, from the plan that was found while
+proving the upper bound, and from pairs of nodes.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,107 +14,136 @@ import numpy as np
 from ..common.clock import SOLVING, Clock
 from ..coverage.question.market import Market
 from ..engines.base import Engine, Runs
-from ..engines.native import NativeEngine
 from .search import scores
 
-# Worlds are held in step with the visits that the bound took, so that neither dwarfs the other.
-_VISITS_A_WORLD, _FEWEST_WORLDS, _MOST_WORLDS = 1000, 10_000, 100_000
-_ARCS_A_WORLD = 200  # fewer worlds are held where they have more live arcs than this
-_WORK_A_WORLD = 3000  # steps, past which no more starts or swaps are tried
-_PAIRED = 10  # of the best nodes, each pair of which is a start where plans are this small
-_SWEEPS = 3
-_NOISE = 1e-6  # of all that is reached: a gain under this is rounding
+# One world is sampled for every so many node visits that the upper bound took, within these
+# limits, so that neither step takes much longer than the other. More worlds overfit less.
+_VISITS_PER_WORLD = 1000
+_MIN_WORLDS = 10_000
+_MAX_WORLDS = 100_000
+_ARCS_PER_WORLD = 200  # bounds memory: fewer worlds are held if they average more live arcs
+_WORK_PER_WORLD = 3000  # bounds time: arcs scanned, past which no more starts or swaps are tried
+_STARTS_WORK_SHARE = 0.5  # of that work; the rest is left for swaps
+# For plans of up to this many nodes, greedy starts from each pair among this many best nodes.
+# The number of starts grows with its square.
+_PAIR_CANDIDATES = 10
+_SWAP_PASSES = 3  # over the plan; each costs a greedy step for every node in it
+_TOLERANCE = 1e-6  # a gain under this share of the unblocked spread is taken for rounding error
 
 
 class Blocker:
-    """It works on *places*, the nodes that some world reaches."""
+    """A search for the nodes whose blocking leaves the least spread in a fixed sample of worlds.
+
+    Only nodes that some world reaches are candidates. The public methods take and return nodes of
+    the network; the private ones use *indices*, which are positions in `nodes`.
+    """
 
     def __init__(
         self, engine: Engine, stream: int, sources: np.ndarray, market: Market, visits: int = 0
     ):
-        count = int(np.clip(visits / _VISITS_A_WORLD, _FEWEST_WORLDS, _MOST_WORLDS))
-        self._work = _WORK_A_WORLD * count
-        native = NativeEngine(engine.forward, engine.payoff, engine.terms)
-        self.worlds = native.rescue(Runs(stream, 0, count), sources, _ARCS_A_WORLD * count)
-        self.nodes = nodes = self.worlds.nodes().astype(np.int64)
-        self._place = np.full(len(market.cost), -1)
-        self._place[nodes] = np.arange(len(nodes))
+        count = int(np.clip(visits / _VISITS_PER_WORLD, _MIN_WORLDS, _MAX_WORLDS))
+        self._max_work = _WORK_PER_WORLD * count
+        runs = Runs(stream, 0, count)
+        self.sample = engine.blocking_sample(runs, sources, _ARCS_PER_WORLD * count)
+        self.nodes = nodes = self.sample.nodes().astype(np.int64)
+        self._index_of = np.full(len(market.cost), -1)
+        self._index_of[nodes] = np.arange(len(nodes))
         caps = tuple(replace(cap, members=cap.members[nodes]) for cap in market.caps)
         self.market = replace(
             market, cost=market.cost[nodes], open=market.open[nodes], caps=caps,
-            hired=self._places(market.hired),
+            hired=self._indices(market.hired),
         )  # fmt: skip
-        self._noise = _NOISE * self.worlds.left
+        self._tolerance = _TOLERANCE * self.sample.left
 
     def best(self, covering: list[int], neighbours: np.ndarray, clock: Clock) -> list[int]:
-        """Beyond those already hired."""
+        """Return the best nodes found to block, besides those that the plan must include.
+
+        `covering` is the upper bound's plan, and `neighbours` are the sources' out-neighbours.
+        """
         self._clock = clock
         plans = []
-        for plan in self._starts(self._places(covering), self._places(neighbours.tolist())):
-            plans.append((self._left(plan), plan))
-            if len(plans) > 1 and self._is_spent(0.5):
+        for plan in self._greedy_plans(self._indices(covering), self._indices(neighbours.tolist())):
+            plans.append((self._spread(plan), plan))
+            if len(plans) > 1 and self._should_stop(_STARTS_WORK_SHARE):
                 break
-        return self.nodes[self._swapped(min(plans)[1])].tolist()
+        return self.nodes[self._improve_by_swaps(min(plans)[1])].tolist()
 
     def worth(self, blocked: Sequence[int]) -> list[float]:
-        """What more would be reached without each."""
-        everyone, worths = set(self._places(blocked)), []
-        with_all = self._left(list(everyone), ())
-        for place in self._place[list(blocked)].tolist():
-            worths.append((self._left(list(everyone - {place}), ()) - with_all) / self.worlds.runs)
-        return np.maximum(worths, 0).tolist()
+        """Return, for each blocked node, how much the spread would rise if it alone were not."""
+        everyone = set(self._indices(blocked))
+        with_all = self._spread(list(everyone), ())
+        rises = []
+        for index in self._index_of[list(blocked)].tolist():
+            without = self._spread(list(everyone - {index}), ())
+            rises.append((without - with_all) / self.sample.runs)
+        return np.maximum(rises, 0).tolist()
 
-    def _starts(self, covering: list[int], neighbours: list[int]) -> Iterator[list[int]]:
+    def _greedy_plans(self, covering: list[int], neighbours: list[int]) -> Iterator[list[int]]:
+        """Yield the plan that greedy reaches from each start, the most promising first."""
         yield self._greedy(covering)
-        yield (plain := self._greedy([]))
+        plain = self._greedy([])
+        yield plain
         yield self._greedy(self._greedy([], among=np.isin(np.arange(len(self.nodes)), neighbours)))
-        if len(plain) <= _PAIRED:
-            self._left([])
+        if len(plain) <= _PAIR_CANDIDATES:
+            self._spread([])
             fitting = self.market.affordable()
-            foremost = fitting[np.argsort(-self.worlds.gains()[fitting], kind="stable")[:_PAIRED]]
+            by_gain = fitting[np.argsort(-self.sample.gains()[fitting], kind="stable")]
             for size in (1, 2):
-                yield from map(self._greedy, combinations(foremost.tolist(), size))
+                yield from map(
+                    self._greedy, combinations(by_gain[:_PAIR_CANDIDATES].tolist(), size)
+                )
 
     def _greedy(self, start: Sequence[int], among: np.ndarray | None = None) -> list[int]:
+        """Extend `start` by gain per cost, adding only indices for which `among` is true.
+
+        Once time is up, the rest of the budget is spent without updating the gains.
+        """
         market = self.market.copy()
         plan = market.fill(start)
-        market.open &= True if among is None else among
-        while len(places := market.affordable()):
-            self._left(plan)
-            gains = self.worlds.gains()[places]
-            if not (useful := gains > self._noise).any():
+        if among is not None:
+            market.open &= among
+        while len(fitting := market.affordable()):
+            self._spread(plan)
+            gains = self.sample.gains()[fitting]
+            useful = gains > self._tolerance
+            if not useful.any():
                 break
             by_gain = np.argsort(-gains, kind="stable")[: useful.sum()]
-            ratios = scores(gains[by_gain], market.cost[places[by_gain]], per_cost=True)
-            order = places[by_gain[np.argsort(-ratios, kind="stable")]]
-            plan += market.fill(order[: None if self._clock.late(SOLVING) else 1])
+            ratios = scores(gains[by_gain], market.cost[fitting[by_gain]], per_cost=True)
+            order = fitting[by_gain[np.argsort(-ratios, kind="stable")]]
+            plan += market.fill(order if self._clock.late(SOLVING) else order[:1])
         return plan
 
-    def _swapped(self, plan: list[int]) -> list[int]:
-        """Each is left out in turn, and its money spent on others; it stays out if that is no
-        worse.
-        """
-        left = self._left(plan)
-        for _ in range(_SWEEPS):
-            before = left
-            for place in plan[::-1]:
-                if self._is_spent(1):
+    def _improve_by_swaps(self, plan: list[int]) -> list[int]:
+        """Drop each node in turn and spend its cost on others; keep the change if no worse."""
+        spread = self._spread(plan)
+        for _ in range(_SWAP_PASSES):
+            before = spread
+            for index in plan[::-1]:
+                if self._should_stop(1):
                     return plan
-                others = np.arange(len(self.nodes)) != place
-                trial = self._greedy([other for other in plan if other != place], others)
-                if (found := self._left(trial)) <= left + self._noise * (len(trial) < len(plan)):
-                    plan, left = trial, found
-            if left >= before - self._noise:
+                others = np.arange(len(self.nodes)) != index
+                trial = self._greedy([other for other in plan if other != index], others)
+                trial_spread = self._spread(trial)
+                allowance = self._tolerance if len(trial) < len(plan) else 0
+                if trial_spread <= spread + allowance:
+                    plan = trial
+                    spread = trial_spread
+            if spread >= before - self._tolerance:
                 break
         return plan
 
-    def _left(self, plan: Sequence[int], hired: Sequence[int] | None = None) -> float:
-        places = [*(self.market.hired if hired is None else hired), *plan]
-        self.worlds.block(np.array(places, np.uint32))
-        return self.worlds.left
+    def _spread(self, plan: Sequence[int], included: Sequence[int] | None = None) -> float:
+        """Block the plan and the included nodes; return the payoff reached over all worlds."""
+        if included is None:
+            included = self.market.hired
+        self.sample.block(np.array([*included, *plan], np.uint32))
+        return self.sample.left
 
-    def _is_spent(self, share: float) -> bool:
-        return self.worlds.work > share * self._work or self._clock.late(SOLVING)
+    def _should_stop(self, share: float) -> bool:
+        """Return whether this share of the allowed work is done, or time is up."""
+        return self.sample.work > share * self._max_work or self._clock.late(SOLVING)
 
-    def _places(self, nodes: Sequence[int]) -> list[int]:
-        return [place for place in self._place[list(nodes)].tolist() if place >= 0]
+    def _indices(self, nodes: Sequence[int]) -> list[int]:
+        """Return the indices of those of the nodes that some world reaches."""
+        return [index for index in self._index_of[list(nodes)].tolist() if index >= 0]

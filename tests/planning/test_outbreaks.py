@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bim_gt as bim
+from bim_gt import core
 from bim_gt.engines.base import Roots, Runs
 from bim_gt.planning.asking.session import Session
 from tests.worlds import Small, contents
@@ -158,10 +159,10 @@ def test_both_engines_pick_the_same_routes(options, rule):
     assert native.members.tolist() == other.members.tolist()
 
 
-def test_gains_in_large_worlds_are_what_blocking_each_would_save():
+def test_gains_in_large_worlds_are_what_blocking_each_would_save(engine):
     network = bim.datasets.load("football", probability=0.15)
-    engine, runs = Session(network, {}).simulator.engine, Runs(1, 0, 30)
-    worlds = engine.rescue(runs, np.array([0, 9]), 10**6)
+    engine, runs = Session(network, {"engine": engine}).simulator.engine, Runs(1, 0, 30)
+    worlds = engine.blocking_sample(runs, np.array([0, 9]), 10**6)
     worlds.block(np.array([1, 2], np.uint32))
     nodes, gains = worlds.nodes(), worlds.gains()
 
@@ -172,6 +173,62 @@ def test_gains_in_large_worlds_are_what_blocking_each_would_save():
     assert gains.tolist() == [
         reached(nodes[[1, 2]]) - reached(nodes[[1, 2, at]]) for at in range(len(nodes))
     ]
+
+
+@pytest.mark.parametrize("deadline", [None, 3, 8])
+@pytest.mark.parametrize("recovery", [None, "geometric:0.3"])
+def test_both_engines_hold_the_same_blocking_sample_to_the_last_bit(rule, deadline, recovery):
+    rng = np.random.default_rng(0)
+    network = bim.datasets.load(
+        "karate", probability="weighted-cascade", delay="poisson:1-3", recovery=recovery,
+        payoff=rng.random(34), rng=0,
+    )  # fmt: skip
+    native, other = (
+        Session(
+            network, {"engine": engine, "deadline": deadline, "rule": rule}
+        ).simulator.engine.blocking_sample(Runs(7, 3, 150), np.array([33, 0]), 2000)
+        for engine in ENGINES
+    )
+    assert native.nodes().tolist() == other.nodes().tolist()
+    for size in (0, 3, 1, 6, 0):
+        blocked = rng.choice(len(native.nodes()), size, replace=False).astype(np.uint32)
+        native.block(blocked)
+        other.block(blocked)
+        assert (native.left, native.runs, native.work) == (other.left, other.runs, other.work)
+        assert native.gains().tolist() == other.gains().tolist()
+
+
+def refuse(*arguments):
+    raise AssertionError("the extension was called")
+
+
+def blocking_on(engine):
+    network = bim.datasets.load("karate", probability=0.08, cost="1-2", rng=0)
+    return bim.block(network, [16, 26], 3, deadline=3, runs=300, gap=0.5, engine=engine, rng=0)
+
+
+def test_the_graph_tool_engine_blocks_as_the_native_one_does_without_calling_it(monkeypatch):
+    native = blocking_on("native")
+    for name in ("Errand", "Walker", "instruction_sets"):
+        monkeypatch.setattr(core.compiled, name, refuse)
+    other = blocking_on("graph-tool")
+    assert other.setup.engine == "graph-tool" and not other.cuts_off
+    for name in ("blocked", "worth", "saved", "certificate"):
+        assert getattr(other, name) == getattr(native, name)
+
+
+def test_blocking_needs_no_part_of_the_extension(monkeypatch):
+    monkeypatch.setattr(core, "WHY_MISSING", "hidden")
+    monkeypatch.delattr(core, "compiled")
+    network = bim.Network.from_edges([("s", "a"), ("s", "b"), ("a", "c")], probability=1)
+    plan = bim.block(network, ["s"], 1, rng=0)
+    assert (plan.blocked, plan.saved, plan.setup.engine) == (["a"], 2, "graph-tool")
+
+
+def test_sources_that_reach_nobody_leave_nothing_to_block(engine):
+    network = bim.Network.from_edges([("a", "s")], probability=0.5)
+    plan = bim.block(network, ["s"], 1, engine=engine, rng=0)
+    assert (plan.blocked, plan.saved) == ([], 0)
 
 
 def test_two_ways_round_are_closed_together(engine):

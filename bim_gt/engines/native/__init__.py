@@ -9,7 +9,19 @@ import numpy as np
 from ... import core
 from ...common.errors import one_of
 from ...rules.arrivals import Arrivals
-from ..base import SIDES, Cascades, Engine, ReverseSets, Roots, Routes, Runs, Sieve, Terms, Worlds
+from ..base import (
+    SIDES,
+    BlockingSample,
+    Cascades,
+    Engine,
+    ReverseSets,
+    Roots,
+    Routes,
+    Runs,
+    Sieve,
+    Terms,
+    Worlds,
+)
 
 _PYTHON_ONLY = ("horizon", "has_rr_sets")  # the fields of `Arrivals` that C++ does not take
 
@@ -47,10 +59,9 @@ class NativeEngine(Engine):
         walker = self._walker(self.forward.reversed)
         return Routes(*walker.routes(self._errand, *runs, *roots, sources.astype(np.uint32)))
 
-    def rescue(self, runs: Runs, sources: np.ndarray, most_arcs: int) -> "core.compiled.Rescue":
-        """These worlds, or as many as have so many live arcs, held for trying whom to block."""
+    def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:
         return self._walker(self.forward).rescue(
-            self._errand, *runs, sources.astype(np.uint32), self.payoff, most_arcs
+            self._errand, *runs, sources.astype(np.uint32), self.payoff, max_arcs
         )
 
     def gains(self, worlds: Worlds, nodes: np.ndarray, keep: bool = False) -> np.ndarray:
