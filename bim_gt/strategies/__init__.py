@@ -1,4 +1,8 @@
-"""The built-in strategies, as classes that take settings."""
+"""The built-in strategies, as classes whose constructors take their settings.
+
+Pass an instance as the `strategy` of `bim_gt.select`. "The paper" in these classes is that of
+Banerjee, Jenamani and Pratihar on budgeted influence maximization with delays.
+"""
 
 from .baselines import Degree, DegreeDiscount, Random, SingleDiscount
 from .centralities import Betweenness, DiffusionCentrality, Eigenvector, KCore, PageRank, VoteRank

@@ -1,4 +1,4 @@
-"""The degree heuristics, blind to cost and delay as published, and a random floor."""
+"""The degree heuristics and random choice. As published, they ignore costs and delays."""
 
 from dataclasses import dataclass
 
@@ -6,12 +6,26 @@ import numpy as np
 
 from .base import Problem, Strategy, brief_of
 from .centralities import Ranking
-from .search import Gain, eager
+from .search import TIE_DIGITS, Gain, plain_greedy
 
 
 @dataclass
 class Degree(Ranking):
-    """DEG: by out-degree d."""
+    """Pick nodes by out-degree. The paper calls this DEG.
+
+    Parameters
+    ----------
+    per_cost : bool, default False
+        Whether to divide each node's score by its cost. Nodes that cost nothing then come first.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.datasets.load("karate", probability=0.1)
+    >>> strategy = bim.strategies.Degree()
+    >>> sorted(bim.select(network, 2, strategy=strategy, rng=0).seeds)
+    [0, 33]
+    """
 
     name = "degree"
 
@@ -21,29 +35,71 @@ class Degree(Ranking):
 
 @dataclass
 class SingleDiscount(Strategy):
-    """SDH: by d - t, where t seeds have an arc to the node."""
+    """Pick nodes by out-degree, less one for each seed that has an arc to them.
+
+    The paper calls this the single discount heuristic, SDH.
+
+    Parameters
+    ----------
+    per_cost : bool, default False
+        Whether to divide each node's score by its cost. Nodes that cost nothing then come first.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.datasets.load("karate", probability=0.1)
+    >>> strategy = bim.strategies.SingleDiscount()
+    >>> sorted(bim.select(network, 2, strategy=strategy, rng=0).seeds)
+    [0, 33]
+    """
 
     name = "single-discount"
     per_cost: bool = False
 
     def choose(self, problem: Problem) -> list[int]:
-        return list(eager(problem, _SingleDiscount(problem), self.per_cost).nodes)
+        return list(plain_greedy(problem, _SingleDiscount(problem), self.per_cost).nodes)
 
 
 @dataclass
 class DegreeDiscount(Strategy):
-    """DDH: by d - 2t - (d - t) t p, where p is the mean probability of the seeds' arcs to it."""
+    """Pick nodes by the degree discount heuristic, which the paper calls DDH.
+
+    A node scores ``d - 2t - (d - t) t p``, where d is its out-degree, t is the number of seeds that
+    have an arc to it, and p is the mean probability of those arcs.
+
+    Parameters
+    ----------
+    per_cost : bool, default False
+        Whether to divide each node's score by its cost. Nodes that cost nothing then come first.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.datasets.load("karate", probability=0.1)
+    >>> strategy = bim.strategies.DegreeDiscount()
+    >>> sorted(bim.select(network, 2, strategy=strategy, rng=0).seeds)
+    [0, 33]
+    """
 
     name = "degree-discount"
     per_cost: bool = False
 
     def choose(self, problem: Problem) -> list[int]:
-        return list(eager(problem, _DegreeDiscount(problem), self.per_cost).nodes)
+        return list(plain_greedy(problem, _DegreeDiscount(problem), self.per_cost).nodes)
 
 
 @dataclass
 class Random(Strategy):
-    """Nodes in a random order."""
+    """Pick nodes in a random order, as a baseline that any method should beat.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.datasets.load("karate", probability=0.1)
+    >>> strategy = bim.strategies.Random()
+    >>> len(bim.select(network, 2, strategy=strategy, rng=0).seeds)
+    2
+    """
 
     name = "random"
 
@@ -52,24 +108,34 @@ class Random(Strategy):
 
 
 class _SingleDiscount(Gain):
+    """The score d - t, where d is the out-degree and t seeds have an arc to the node."""
+
     def __init__(self, problem: Problem):
-        self._problem, self._offsets = problem, brief_of(problem).network.offsets
+        self._problem = problem
+        self._offsets = brief_of(problem).network.offsets
         self.degree = np.diff(self._offsets).astype(float)
-        self.seeds, self.arcs, self.chances = np.zeros((3, problem.size))  # of those into a node
+        # By node: the seeds with an arc to it, the number of those arcs (which may be parallel),
+        # and the sum of their probabilities.
+        self.seed_neighbours = np.zeros(problem.size)
+        self.seed_arcs = np.zeros(problem.size)
+        self.probability_sums = np.zeros(problem.size)
 
     def of(self, nodes: np.ndarray) -> np.ndarray:
-        return self.degree[nodes] - self.seeds[nodes]
+        return self.degree[nodes] - self.seed_neighbours[nodes]
 
     def add(self, seed: int) -> None:
         arcs = slice(self._offsets[seed], self._offsets[seed + 1])
         heads = self._problem.heads[arcs]
-        self.seeds[np.unique(heads)] += 1
-        np.add.at(self.arcs, heads, 1)
-        np.add.at(self.chances, heads, self._problem.probability[arcs])
+        self.seed_neighbours[np.unique(heads)] += 1
+        np.add.at(self.seed_arcs, heads, 1)
+        np.add.at(self.probability_sums, heads, self._problem.probability[arcs])
 
 
 class _DegreeDiscount(_SingleDiscount):
+    """The score d - 2t - (d - t) t p, where p is the mean probability of the seeds' arcs."""
+
     def of(self, nodes: np.ndarray) -> np.ndarray:
-        d, t = self.degree[nodes], self.seeds[nodes]
-        p = self.chances[nodes] / np.maximum(self.arcs[nodes], 1)
-        return np.round(d - 2 * t - (d - t) * t * p, 9)  # or rounding error would break ties
+        d = self.degree[nodes]
+        t = self.seed_neighbours[nodes]
+        p = self.probability_sums[nodes] / np.maximum(self.seed_arcs[nodes], 1)
+        return np.round(d - 2 * t - (d - t) * t * p, TIE_DIGITS)

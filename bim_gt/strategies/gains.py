@@ -1,4 +1,4 @@
-"""How a gain is computed: by simulation, or by the paper's Equation 3."""
+"""Marginal gains for the paper's algorithms: by simulation, or by its Equation 3."""
 
 import math
 
@@ -12,78 +12,106 @@ from ..engines.simulator import ReverseStream
 from .base import Problem, brief_of
 from .search import Gain, scores
 
+_BYTES_PER_NODE_AND_WORLD = 5  # an arrival time and a flag
+_EXACT_BITS = 52  # a double holds whole numbers of this size exactly
 
-class Simulated(Gain):
-    """Gains in one fixed set of worlds, where they are exactly submodular."""
+# The default sample for single-node spreads. More RR sets are slower, and more accurate.
+_SETS_PER_NODE = 100
+_MIN_SETS = 100_000
+# Where RR sets are large, sampling stops once it has passed both these numbers of node visits.
+_MAX_VISITS_PER_NODE = 5000
+_MAX_VISITS = 2e7
+
+
+class SimulatedGain(Gain):
+    """Marginal gains averaged over one fixed set of live-edge samples (worlds).
+
+    On fixed samples the spread is exactly submodular, so lazy and plain greedy search agree.
+    """
 
     def __init__(self, problem: Problem, worlds: int):
-        self._brief = brief_of(problem)
-        task = self._brief.task
-        needed, limit = 5 * problem.size * worlds, task.precision.memory_limit
-        if needed > limit:
+        self._context = brief_of(problem)
+        task = self._context.task
+        needed = _BYTES_PER_NODE_AND_WORLD * problem.size * worlds
+        if needed > task.precision.memory_limit:
             raise InputError(
                 f"{worlds:,} worlds of {problem.size:,} nodes need {needed / 2**20:,.0f} MiB, over "
                 "the memory limit; raise that, use fewer worlds, or use the ris strategy"
             )
-        # Payoffs become whole numbers whose sums are exact, or rounding could make a gain rise.
-        shift = 52 - math.frexp(problem.payoff.sum() * worlds)[1]
+        # Scale the payoffs to whole numbers, whose sums are exact. Otherwise rounding error could
+        # make a gain rise, which lazy search rules out.
+        shift = _EXACT_BITS - math.frexp(problem.payoff.sum() * worlds)[1]
         self._unit = math.ldexp(1 / worlds, -shift)
         self._simulator = task.simulator
         payoff = np.rint(np.ldexp(problem.payoff, shift))
         self._worlds = task.simulator.engine.worlds(task.streams.key("worlds"), worlds, payoff)
 
     def of(self, nodes: np.ndarray) -> np.ndarray:
-        return self._simulator.gains(self._worlds, nodes, self._brief.is_late) * self._unit
+        return self._simulator.gains(self._worlds, nodes, self._context.is_late) * self._unit
 
     def add(self, seed: int) -> None:
         self._simulator.engine.gains(self._worlds, np.array([seed]), keep=True)
 
 
-class Approximate(Gain):
-    """Equation 3: a node's own spread, less the share that the seeds take of its neighbours'."""
+class ApproximateGain(Gain):
+    """Marginal gains by the paper's Equation 3, from the spread σ of each node on its own.
+
+    The gain of v is σ(v) times Σ p(v, u) (1 - P(S → u)) σ(u) / Σ p(v, u) σ(u), with both sums over
+    the out-neighbours u of v. P(S → u) is the probability that a seed activates u directly. The
+    ratio is 1 where it would be 0/0.
+    """
 
     def __init__(self, problem: Problem, spreads: np.ndarray):
-        self._offsets, self._heads = brief_of(problem).network.offsets, problem.heads
-        self._probability, self._spreads = problem.probability, spreads
+        self._offsets = brief_of(problem).network.offsets
+        self._heads = problem.heads
+        self._probability = problem.probability
+        self._spreads = spreads
         self._weights = problem.probability * spreads[problem.heads]
         self._totals = np.bincount(problem.tails, self._weights, problem.size)
-        self.missed = np.ones(problem.size)  # 1 - P(S → u)
+        self.missed = np.ones(problem.size)  # by node u: 1 - P(S → u)
 
     def of(self, nodes: np.ndarray) -> np.ndarray:
-        return self.given(self.missed, nodes)
+        return self.evaluate(self.missed, nodes)
 
     def add(self, seed: int) -> None:
-        self.apply(seed, self.missed)
+        self.update_missed(seed, self.missed)
 
-    def given(self, missed: np.ndarray, nodes: np.ndarray) -> np.ndarray:
-        """Equation 3. `bincount` sums in order, so a gain is the same alone as in a crowd."""
+    def evaluate(self, missed: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+        """Evaluate Equation 3, where `missed` holds 1 - P(S → u) for each node u.
+
+        `bincount` adds in order, so a node's gain does not depend on which nodes are evaluated with
+        it.
+        """
         arcs, degrees = ragged.entries(self._offsets, nodes)
         owners = np.repeat(np.arange(len(nodes)), degrees)
         left = np.bincount(owners, self._weights[arcs] * missed[self._heads[arcs]], len(nodes))
         totals = self._totals[nodes]
-        return self._spreads[nodes] * np.divide(
-            left, totals, out=np.ones(len(nodes)), where=totals > 0
-        )
+        ratios = np.divide(left, totals, out=np.ones(len(nodes)), where=totals > 0)
+        return self._spreads[nodes] * ratios
 
-    def apply(self, seed: int, missed: np.ndarray) -> None:
-        """Equation 2, one seed at a time."""
+    def update_missed(self, seed: int, missed: np.ndarray) -> None:
+        """Update `missed` in place for one more seed, by Equation 2."""
         arcs = slice(self._offsets[seed], self._offsets[seed + 1])
         np.multiply.at(missed, self._heads[arcs], 1 - self._probability[arcs])
         missed[seed] = 0
 
 
-class LookAhead(Gain):
-    """Algorithm 4: with each fresh gain, also work out the gain should the round's leader win.
+class LookAheadGain(Gain):
+    """Equation 3 gains with the look-ahead of CELF++, which is the paper's Algorithm 4.
 
-    Each of the two counts as an evaluation; using the second in the next round does not.
+    The leader is the best node so far in this round. With each fresh gain, this also computes the
+    gain that the node would have if the leader were picked. Each of the two counts as an
+    evaluation, but using the second in the next round does not.
     """
 
-    def __init__(self, gain: Approximate, cost: np.ndarray, per_cost: bool):
-        self._gain, self._cost, self._per_cost = gain, cost, per_cost
-        self._known: dict[int, float] = {}  # gains for this round, from the last one
-        self._ahead: dict[int, float] = {}  # gains for the next, if the leader wins
-        self._leader: tuple[float, int] | None = None
-        self._missed = gain.missed  # with the leader among the seeds
+    def __init__(self, gain: ApproximateGain, cost: np.ndarray, per_cost: bool):
+        self._gain = gain
+        self._cost = cost
+        self._per_cost = per_cost
+        self._known: dict[int, float] = {}  # gains for this round, computed in the last one
+        self._ahead: dict[int, float] = {}  # gains for the next round, should the leader be picked
+        self._leader: tuple[float, int] | None = None  # its negated score, and the node
+        self._missed = gain.missed  # as it would be with the leader among the seeds
 
     def __call__(self, nodes: np.ndarray) -> np.ndarray:
         gains = self.of(nodes)
@@ -98,34 +126,41 @@ class LookAhead(Gain):
         gains = np.array([self._known[node]]) if known else self._gain(nodes)
         entry = (-scores(gains, self._cost[nodes], self._per_cost)[0], node)
         if self._leader is None or entry < self._leader:
-            self._leader, self._ahead, self._missed = entry, {}, self._gain.missed.copy()
-            self._gain.apply(node, self._missed)
+            self._leader = entry
+            self._ahead = {}
+            self._missed = self._gain.missed.copy()
+            self._gain.update_missed(node, self._missed)
         elif not known:
             self._gain.evaluations += 1
-            self._ahead[node] = self._gain.given(self._missed, nodes)[0]
+            self._ahead[node] = self._gain.evaluate(self._missed, nodes)[0]
         return gains
 
     def add(self, seed: int) -> None:
         self._gain.add(seed)
         self._known = self._ahead if self._leader and self._leader[1] == seed else {}
-        self._leader, self._ahead = None, {}
+        self._leader = None
+        self._ahead = {}
 
 
 def single_spreads(problem: Problem, sets: int | None = None) -> np.ndarray:
-    """Each node's spread on its own: the total payoff times the share of reverse sets with it.
+    """Estimate the spread of each node on its own, from one sample of RR sets.
 
-    By default there are 100 sets a node and at least 100,000, or fewer where sets are large.
+    The spread is the total payoff times the share of the reverse-reachable (RR) sets that contain
+    the node. Unless `sets` is given, the sample is smaller where the sets are large.
     """
-    total, holding = problem.payoff.sum(), np.zeros(problem.size)
+    total = problem.payoff.sum()
+    counts = np.zeros(problem.size)
     if total == 0:
-        return holding
-    brief = brief_of(problem)
+        return counts
+    context = brief_of(problem)
     roots = Roots.among(np.flatnonzero(problem.payoff), problem.payoff)
-    stream = ReverseStream(brief.task.simulator, brief.task.streams.key("single spreads"), roots)
-    enough = math.inf if sets else max(5000 * problem.size, 2e7)
-    counts_alone = Sieve.only(NO_NODES, problem.size, 0)
-    for piece in stream.up_to(sets or max(100 * problem.size, 100_000), counts_alone):
-        holding += piece.holding
-        if stream.visits > enough or brief.is_late(SAMPLING):
+    stream = ReverseStream(
+        context.task.simulator, context.task.streams.key("single spreads"), roots
+    )
+    max_visits = math.inf if sets else max(_MAX_VISITS_PER_NODE * problem.size, _MAX_VISITS)
+    counts_only = Sieve.only(NO_NODES, problem.size, 0)
+    for piece in stream.up_to(sets or max(_SETS_PER_NODE * problem.size, _MIN_SETS), counts_only):
+        counts += piece.holding
+        if stream.visits > max_visits or context.is_late(SAMPLING):
             break
-    return holding * (total / stream.sets)
+    return counts * (total / stream.sets)

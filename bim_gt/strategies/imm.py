@@ -1,4 +1,9 @@
-"""IMM (Tang, Shi and Xiao, 2015), whose last sample is drawn afresh, as Chen (2018) asks."""
+"""IMM: influence maximization via martingales (Tang, Shi and Xiao, 2015).
+
+A first sample of reverse-reachable (RR) sets bounds the best spread from below, which sets the size
+of the final sample. That is drawn afresh, because Chen (2018) showed that the proof does not allow
+the first to be reused.
+"""
 
 import math
 from dataclasses import dataclass
@@ -14,15 +19,33 @@ from ..coverage.question.market import Offer
 from ..engines.base import NO_NODES, Roots
 from .base import Brief, Choice, Problem, Strategy, brief_of
 
-_GREEDY = 1 - 1 / math.e
-_LEAST_PRICE = 1e-100  # of a free node
+_GREEDY_RATIO = 1 - 1 / math.e  # what greedy maximum coverage guarantees
+_LEAST_PRICE = 1e-100  # stands in for a cost of 0, so that the gain per cost is finite
 
 
 @dataclass
 class Imm(Strategy):
-    """Greedy on as many reverse sets as give `1 - 1/e - epsilon`, but for a chance of n^-ell.
+    """Pick nodes by IMM (Tang, Shi and Xiao, 2015): greedy coverage of reverse-reachable sets.
 
-    That holds where costs are equal. Its k is the most seeds that the budget could buy.
+    Where costs are equal, the spread is at least ``1 - 1/e - epsilon`` of the best, except with
+    probability ``n ** -ell`` on n nodes. The k of IMM is the most seeds that the budget could buy.
+
+    Parameters
+    ----------
+    epsilon : float, default 0.1
+        The error allowed, above 0 and under 1. The sample grows as its inverse square.
+    ell : float, default 1.0
+        The exponent of the failure probability, above 0.
+    per_cost : bool, default False
+        Whether to divide each node's gain by its cost. Nodes that cost nothing then come first.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.datasets.load("karate", probability=0.1)
+    >>> strategy = bim.strategies.Imm(epsilon=0.1)
+    >>> sorted(bim.select(network, 2, strategy=strategy, rng=0).seeds)
+    [0, 33]
     """
 
     name = "imm"
@@ -33,52 +56,74 @@ class Imm(Strategy):
     def choose(self, problem: Problem) -> Choice:
         if not real("epsilon", self.epsilon, below=1) or not real("ell", self.ell):
             raise InputError("epsilon and ell must be above 0")
-        brief, size = brief_of(problem), max(problem.size, 2)
-        offer = Offer.of(brief.market)
+        context = brief_of(problem)
+        size = max(problem.size, 2)
+        offer = Offer.of(context.market)
         if not problem.payoff.any() or not len(offer.affordable):
             return Choice(problem.fill(problem.candidates))
-        wider, lower, sample = math.sqrt(2) * self.epsilon, 1.0, _sample(brief, "imm trial")
-        trial, final = self.lambdas(size, offer.means.seats)
-        for halvings in range(1, int(math.log2(size))):
-            guess = size / 2**halvings
-            share = self._greedy(brief, offer, sample, trial / guess)[1]
-            if size * share >= (1 + wider) * guess:
-                lower = size * share / (1 + wider)
-                break
-        sample = _sample(brief, "imm")
-        seeds = self._greedy(brief, offer, sample, final / lower)[0]
-        note = f"IMM drew {sample.size:,} reverse sets"
-        if sample.size < final / lower:
-            note += (
-                f" of the {math.ceil(final / lower):,} that it wanted, for lack of time or memory"
-            )
-        return Choice(
-            problem.fill([*seeds, *problem.candidates]), notes=[Note("imm-sample", f"{note}.")]
-        )
+        lambda_prime, lambda_star = self.lambdas(size, offer.means.seats)
+        wanted = lambda_star / self._lower_bound(context, offer, size, lambda_prime)
+        sample = _sample(context, "imm")
+        seeds, _ = self._greedy(context, offer, sample, wanted)
+        text = f"IMM drew {sample.size:,} reverse sets"
+        if sample.size < wanted:
+            text += f" of the {math.ceil(wanted):,} that it wanted, for lack of time or memory"
+        nodes = problem.fill([*seeds, *problem.candidates])
+        return Choice(nodes, notes=[Note("imm-sample", f"{text}.")])
 
     def lambdas(self, size: int, seeds: int) -> tuple[float, float]:
-        """The paper's λ' and λ*, its equations 9 and 6."""
-        wider, doubt = math.sqrt(2) * self.epsilon, self.ell * math.log(size) + math.log(2)
-        plans = math.lgamma(size + 1) - math.lgamma(seeds + 1) - math.lgamma(size - seeds + 1)
-        trial = (2 + 2 * wider / 3) * (plans + doubt + math.log(math.log2(size))) * size / wider**2
-        alpha = math.sqrt(doubt + math.log(2))
-        beta = math.sqrt(_GREEDY * (plans + doubt + math.log(2)))
-        return trial, 2 * size * (_GREEDY * alpha + beta) ** 2 / self.epsilon**2
+        """Compute the two constants that set the sample sizes of IMM.
+
+        Parameters
+        ----------
+        size : int
+            The number of nodes, n.
+        seeds : int
+            The number of seeds, k.
+
+        Returns
+        -------
+        tuple of float
+            The constants λ' and λ*, from Equations 9 and 6 of Tang, Shi and Xiao.
+        """
+        epsilon_prime = math.sqrt(2) * self.epsilon
+        # The log of 1 / the failure probability, which is halved between the two phases.
+        log_risk = self.ell * math.log(size) + math.log(2)
+        log_plans = math.lgamma(size + 1) - math.lgamma(seeds + 1) - math.lgamma(size - seeds + 1)
+        logs = log_plans + log_risk + math.log(math.log2(size))
+        lambda_prime = (2 + 2 * epsilon_prime / 3) * logs * size / epsilon_prime**2
+        alpha = math.sqrt(log_risk + math.log(2))
+        beta = math.sqrt(_GREEDY_RATIO * (log_plans + log_risk + math.log(2)))
+        lambda_star = 2 * size * (_GREEDY_RATIO * alpha + beta) ** 2 / self.epsilon**2
+        return lambda_prime, lambda_star
+
+    def _lower_bound(self, context: Brief, offer: Offer, size: int, lambda_prime: float) -> float:
+        """Bound the best spread from below, by halving a guess until a greedy plan exceeds it."""
+        epsilon_prime = math.sqrt(2) * self.epsilon
+        sample = _sample(context, "imm trial")
+        for halvings in range(1, int(math.log2(size))):
+            guess = size / 2**halvings
+            _, share = self._greedy(context, offer, sample, lambda_prime / guess)
+            if size * share >= (1 + epsilon_prime) * guess:
+                return size * share / (1 + epsilon_prime)
+        return 1.0
 
     def _greedy(
-        self, brief: Brief, offer: Offer, sample: Sample, sets: float
+        self, context: Brief, offer: Offer, sample: Sample, sets: float
     ) -> tuple[list[int], float]:
-        """The seeds, and the share of the sample that they cover."""
+        """Grow the sample to `sets` RR sets; return the greedy seeds and the share covered."""
 
-        def is_spent() -> bool:
-            return sample.bytes > brief.task.precision.memory_limit or brief.is_late(SAMPLING)
+        def must_stop() -> bool:
+            return sample.bytes > context.task.precision.memory_limit or context.is_late(SAMPLING)
 
-        sample.grow(math.ceil(sets), sample.listed, (), is_spent)
-        listing, nothing = Listing([sample], offer, offer.affordable, [0]), np.empty(0)
-        price = (
-            np.maximum(listing.cost, _LEAST_PRICE) if self.per_cost else np.ones(len(listing.cost))
-        )
-        places, covered, _ = listing.instance.cover(
+        sample.grow(math.ceil(sets), sample.listed, (), must_stop)
+        listing = Listing([sample], offer, offer.affordable, [0])
+        nothing = np.empty(0)
+        if self.per_cost:
+            price = np.maximum(listing.cost, _LEAST_PRICE)
+        else:
+            price = np.ones(len(listing.cost))
+        picked, covered, _ = listing.instance.cover(
             offer.market.left,
             offer.market.seats,
             price,
@@ -90,10 +135,11 @@ class Imm(Strategy):
             np.inf,
         )
         share = float(listing.settled[0] + covered[0] / sample.size)
-        return offer.free + offer.affordable[places].tolist(), share
+        return offer.free + offer.affordable[picked].tolist(), share
 
 
-def _sample(brief: Brief, purpose: str) -> Sample:
-    payoff = brief.network.payoff
+def _sample(context: Brief, purpose: str) -> Sample:
+    """Return an empty sample of RR sets, whose roots are drawn in proportion to payoff."""
+    payoff = context.network.payoff
     roots = Roots.among(np.flatnonzero(payoff), payoff)
-    return Sample(brief.task.simulator, brief.task.streams.key(purpose), roots)
+    return Sample(context.task.simulator, context.task.streams.key(purpose), roots)

@@ -1,4 +1,4 @@
-"""Strategies by name: the built-in ones, and those that installed packages offer."""
+"""Look up strategies by name: the built-in ones, and those that installed packages declare."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import fields, is_dataclass
@@ -23,7 +23,7 @@ from .imm import Imm
 from .irie import Irie
 from .ris import Ris
 
-_GROUP = "bim_gt.strategies"
+_ENTRY_POINT_GROUP = "bim_gt.strategies"
 _BUILT_IN: tuple[Any, ...] = (
     Ris, Greedy, Celf, ApproxGreedy, ApproxCelf, ApproxCelfPP,
     Degree, SingleDiscount, DegreeDiscount, Irie, Random, Imm,
@@ -33,19 +33,32 @@ _BY_NAME: dict[str, Callable[[], Strategy]] = {kind.name: kind for kind in _BUIL
 
 
 def strategy_names() -> list[str]:
-    """The names that `select` and the command line accept."""
-    return list(dict.fromkeys([*_BY_NAME, *sorted(entry_points(group=_GROUP).names)]))
+    """List the names of the strategies that `select` and the command line accept.
+
+    Returns
+    -------
+    list of str
+        The built-in names, and then those that installed packages declare as entry points in the
+        group ``bim_gt.strategies``.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> bim.strategy_names()[:3]
+    ['ris', 'greedy', 'celf']
+    """
+    return list(dict.fromkeys([*_BY_NAME, *sorted(entry_points(group=_ENTRY_POINT_GROUP).names)]))
 
 
 def find_strategy(strategy: str | Strategy) -> tuple[str, Strategy]:
-    """A strategy, and the name that results give it."""
+    """Resolve a name or an instance to the name that results show and the strategy itself."""
     if isinstance(strategy, Strategy):
         return strategy.name or type(strategy).__name__, strategy
     if isinstance(strategy, type):
         raise InputError(f"strategy must be a name or an instance, such as {strategy.__name__}()")
     if isinstance(strategy, str) and strategy in _BY_NAME:
         return strategy, _BY_NAME[strategy]()
-    entry = entry_points(group=_GROUP)[one_of("strategy", strategy, strategy_names())]
+    entry = entry_points(group=_ENTRY_POINT_GROUP)[one_of("strategy", strategy, strategy_names())]
     try:
         found = entry.load()()
     except Exception as error:
@@ -56,7 +69,10 @@ def find_strategy(strategy: str | Strategy) -> tuple[str, Strategy]:
 
 
 def told_apart(found: Sequence[tuple[str, Strategy]]) -> list[str]:
-    """The names; namesakes get the settings in which they differ, or failing that a number."""
+    """Return a different name for each strategy of a comparison.
+
+    Strategies that share a name get the settings in which they differ, or failing that a number.
+    """
     names = []
     for name, strategy in found:
         namesakes = [_settings(other) for same, other in found if same == name]
@@ -66,22 +82,25 @@ def told_apart(found: Sequence[tuple[str, Strategy]]) -> list[str]:
             if any(other.get(key) != value for other in namesakes)
         ]
         names.append(f"{name} ({', '.join(differing)})" if differing else name)
-    return [
-        name if name not in names[:i] else f"{name} ({names[: i + 1].count(name)})"
-        for i, name in enumerate(names)
-    ]
+    numbered = []
+    for index, name in enumerate(names):
+        earlier = names[:index].count(name)
+        numbered.append(f"{name} ({earlier + 1})" if earlier else name)
+    return numbered
 
 
 def _settings(strategy: Strategy) -> dict[str, str]:
+    """Return as text a strategy's public attributes that are numbers, strings or None."""
     keys = [f.name for f in fields(strategy)] if is_dataclass(strategy) else vars(strategy)
     values = {key: getattr(strategy, key) for key in keys if not key.startswith("_")}
     return {key: str(v) for key, v in values.items() if isinstance(v, str | int | float | None)}
 
 
-def blind_spots(name: str, strategy: Strategy, brief: Brief) -> list[Note]:
-    """Notes on what was asked for that the strategy does not pursue."""
-    goal, notes = brief.task.goal, []
-    if len(brief.task.simulator.engine.terms.rivals):
+def blind_spots(name: str, strategy: Strategy, context: Brief) -> list[Note]:
+    """Return notes on the parts of the question that the strategy cannot take into account."""
+    goal = context.task.goal
+    notes = []
+    if len(context.task.simulator.engine.terms.rivals):
         if isinstance(
             strategy, Ranking | VoteRank | SingleDiscount | DegreeDiscount | Irie | Random
         ):

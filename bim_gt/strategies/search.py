@@ -1,4 +1,4 @@
-"""How the best node is found: eagerly or lazily, whatever the gain."""
+"""Plain and lazy greedy search under a budget, each written once for any marginal gain."""
 
 import heapq
 from abc import ABC, abstractmethod
@@ -11,9 +11,15 @@ from ..common.notes import Note
 from ..coverage.question.market import Market
 from .base import Choice, Problem, brief_of
 
+# Scores are rounded to this many digits, so that floating-point error does not decide a tie.
+TIE_DIGITS = 9
+
 
 class Gain(ABC):
-    """What nodes would add to the seeds so far."""
+    """The marginal gain of nodes, given the seeds that have been added so far.
+
+    Call it with an array of nodes to get their gains and have them counted in `evaluations`.
+    """
 
     evaluations = 0
 
@@ -22,75 +28,91 @@ class Gain(ABC):
         return self.of(nodes)
 
     @abstractmethod
-    def of(self, nodes: np.ndarray) -> np.ndarray: ...
+    def of(self, nodes: np.ndarray) -> np.ndarray:
+        """Compute the marginal gain of each node, without counting the evaluations."""
 
     @abstractmethod
-    def add(self, seed: int) -> None: ...
+    def add(self, seed: int) -> None:
+        """Add a seed, so that later gains are relative to it too."""
 
 
-def eager(problem: Problem, gain: Gain, per_cost: bool) -> Choice:
-    """Algorithms 1 and 2: each round, evaluate every node that fits and take the best."""
+def plain_greedy(problem: Problem, gain: Gain, per_cost: bool) -> Choice:
+    """Run plain greedy search, as in the paper's Algorithms 1 and 2.
+
+    Each round evaluates every node that still fits, and picks the best.
+    """
     market = brief_of(problem).market.copy()
     for seed in problem.included:
         gain.add(seed)
     while len(nodes := market.affordable()):
         values = scores(gain(nodes), problem.cost[nodes], per_cost)
         if brief_of(problem).is_late():
-            return _hurried(problem, gain, market, nodes[np.argsort(-values, kind="stable")])
+            return _finish_with_stale_gains(
+                problem, gain, market, nodes[np.argsort(-values, kind="stable")]
+            )
         best = nodes[values.argmax()]
         market.hire(best)
         gain.add(best)
-        _report(problem, market.left)
+        _report_progress(problem, market.left)
     return Choice(market.hired[len(problem.included) :], gain.evaluations)
 
 
-def lazy(problem: Problem, gain: Gain, per_cost: bool) -> Choice:
-    """Algorithm 3. Gains only fall: an old one is a bound, and a fresh one on top is best."""
+def lazy_greedy(problem: Problem, gain: Gain, per_cost: bool) -> Choice:
+    """Run lazy greedy search (CELF), as in the paper's Algorithm 3.
+
+    Gains only fall as seeds are added, so an old gain is an upper bound on the current one. A node
+    at the top of the heap whose gain is current is therefore the best.
+    """
     market = brief_of(problem).market.copy()
     for seed in problem.included:
         gain.add(seed)
 
-    def entries(nodes: np.ndarray) -> list[tuple[float, int, int]]:
-        values, now = scores(gain(nodes), problem.cost[nodes], per_cost), len(market.hired)
-        return [
-            (-value, node, now) for value, node in zip(values.tolist(), nodes.tolist(), strict=True)
-        ]
+    def heap_entries(nodes: np.ndarray) -> list[tuple[float, int, int]]:
+        """Return heap entries: the negated score, the node, and the number of seeds so far."""
+        values = scores(gain(nodes), problem.cost[nodes], per_cost)
+        pairs = zip(values.tolist(), nodes.tolist(), strict=True)
+        return [(-value, node, len(market.hired)) for value, node in pairs]
 
-    heap = entries(problem.candidates)
+    heap = heap_entries(problem.candidates)
     heapq.heapify(heap)
     while heap:
         if brief_of(problem).is_late():
-            return _hurried(problem, gain, market, [node for _, node, _ in sorted(heap)])
+            return _finish_with_stale_gains(
+                problem, gain, market, [node for _, node, _ in sorted(heap)]
+            )
         _, node, evaluated_at = heapq.heappop(heap)
         if not market.fits(node):
             continue
         if evaluated_at < len(market.hired):
-            heapq.heappush(heap, entries(np.array([node]))[0])
+            heapq.heappush(heap, heap_entries(np.array([node]))[0])
         else:
             market.hire(node)
             gain.add(node)
-            _report(problem, market.left)
+            _report_progress(problem, market.left)
     return Choice(market.hired[len(problem.included) :], gain.evaluations)
 
 
 def scores(gains: np.ndarray, costs: np.ndarray, per_cost: bool) -> np.ndarray:
-    """By gain per cost, free nodes come first."""
+    """Return the gains, or the gains per cost. A node without cost gets infinity per cost."""
     if not per_cost:
         return gains
     with np.errstate(over="ignore"):
         return np.divide(gains, costs, out=np.full(len(gains), np.inf), where=costs > 0)
 
 
-def _hurried(problem: Problem, gain: Gain, market: Market, order: Iterable[int]) -> Choice:
+def _finish_with_stale_gains(
+    problem: Problem, gain: Gain, market: Market, order: Iterable[int]
+) -> Choice:
+    """Spend the rest of the budget in the order of the last known gains, as time has run out."""
     if count := len(market.fill(order)):
-        brief = brief_of(problem)
+        context = brief_of(problem)
         text = (
             f"The last {counted(count, 'seed')} went by gains that were out of date: "
-            f"{brief.clock.excuse}."
+            f"{context.clock.excuse}."
         )
-        brief.notes.append(Note("stale-gains", text))
+        context.notes.append(Note("stale-gains", text))
     return Choice(market.hired[len(problem.included) :], gain.evaluations)
 
 
-def _report(problem: Problem, left: float) -> None:
+def _report_progress(problem: Problem, left: float) -> None:
     brief_of(problem).task.simulator.progress("Choosing", problem.budget - left, problem.budget)

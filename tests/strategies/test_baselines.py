@@ -51,6 +51,60 @@ def test_an_influencer_is_one_whom_influence_flows_from(name):
     assert ranked(graph, name, 1) == [19]
 
 
+class Given(bim.strategies.Degree):
+    def __init__(self, values, per_cost):
+        super().__init__(per_cost)
+        self.values = values
+
+    def score(self, problem):
+        return self.values
+
+
+def order_by(values, costs=None):
+    network = bim.Network.from_edges([(0, 1)], list(range(len(values))), cost=costs or 1)
+    return bim.select(network, 1000, strategy=Given(values, bool(costs)), runs=1).seeds
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("per_cost", [False, True])
+@pytest.mark.parametrize(
+    ("values", "order"),
+    [
+        ([-3, -1, -2], [1, 2, 0]),
+        ([0, 0, 0], [0, 1, 2]),
+        ([-2e-12, 0, -1e-12], [1, 2, 0]),
+        ([-1e305, -2e-3, -1e-3, -1e304], [2, 1, 3, 0]),
+        ([1e-310, 3e-310, 2e-310], [1, 2, 0]),
+        ([1, math.inf, 2, -math.inf, -1], [1, 2, 0, 4, 3]),
+        ([-math.inf, math.inf], [1, 0]),
+        ([math.nan, -math.inf, -1, 0], [3, 2, 1, 0]),
+        ([math.nan, math.nan], [0, 1]),
+        ([-(0.1 + 0.2), -0.3], [0, 1]),
+    ],
+)
+def test_a_ranking_orders_scores_of_any_sign_and_size(values, order, per_cost):
+    assert order_by(values, [2] * len(values) if per_cost else None) == order
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("values", "costs", "order"),
+    [
+        ([-1, -1, -1], [5, 1, 2], [1, 2, 0]),
+        ([-1, 0, 4, 3], [1, 9, 4, 1], [3, 2, 1, 0]),
+        ([5, -1, -math.inf], [1, 0, 0], [1, 2, 0]),
+        ([math.nan, -1], [0, 3], [1, 0]),
+    ],
+)
+def test_a_higher_cost_never_improves_a_rank(values, costs, order):
+    assert order_by(values, costs) == order
+
+
+def test_a_ranking_needs_one_score_for_each_node():
+    with pytest.raises(bim.InputError, match="one number for each of the 2 nodes"):
+        order_by([[1], [2]])
+
+
 def test_imm_draws_as_many_sets_as_its_paper_asks():
     """Every set holds the hub, so the first guess passes, and the bound is n / (1 + ε')."""
     size, epsilon = 64, 0.2

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 import bim_gt as bim
 from bim_gt import strategies
-from bim_gt.strategies.gains import Approximate
-from bim_gt.strategies.irie import Rank
+from bim_gt.strategies.gains import ApproximateGain
+from bim_gt.strategies.irie import InfluenceRank
 from tests.worlds import Small, smalls
 
 
@@ -82,7 +82,7 @@ def test_single_spreads_agree_with_enumeration(engine):
 def test_equations_2_and_3_by_hand():
     edges = [(0, 3), (1, 3), (2, 3), (2, 4), (2, 0)]
     network = bim.Network.from_edges(edges, probability=[0.5, 0.2, 0.4, 0.1, 0.3])
-    gain = Approximate(problem_of(network), spreads=np.array([2, 1.5, 4, 3, 1]))
+    gain = ApproximateGain(problem_of(network), spreads=np.array([2, 1.5, 4, 3, 1]))
     assert gain(np.arange(5)).tolist() == [2, 1.5, 4, 3, 1]
     gain.add(0)
     gain.add(1)
@@ -117,7 +117,7 @@ def test_baselines_skip_what_does_not_fit_and_may_divide_by_cost():
 
 def test_irie_by_hand():
     network = bim.Network.from_edges([(0, 1), (1, 2), (2, 3)], probability=[0.5, 0.4, 0.01])
-    rank, r2 = Rank(problem_of(network), 0.7), 1 + 0.7 * 0.01
+    rank, r2 = InfluenceRank(problem_of(network), 0.7), 1 + 0.7 * 0.01
     assert rank(np.arange(4)) == pytest.approx([1 + 0.35 * (1 + 0.28 * r2), 1 + 0.28 * r2, r2, 1])
     rank.add(0)  # its paths have chance 1, 0.5, 0.2 and 0.002, which is under 1/320
     assert rank(np.arange(4)) == pytest.approx([0, 0.5 * (1 + 0.28 * 0.8 * r2), 0.8 * r2, 1])
@@ -126,7 +126,7 @@ def test_irie_by_hand():
 def test_irie_ranks_stay_finite_and_ordered_on_a_dense_graph():
     edges = [(u, v) for u in range(60) for v in range(60)]
     network = bim.Network.from_edges(edges, probability=[0.9 if u == 7 else 0.5 for u, _ in edges])
-    rank = Rank(problem_of(network), 0.7)
+    rank = InfluenceRank(problem_of(network), 0.7)
     ranks = [rank(np.arange(60)) for _ in range(30)][-1]
     assert np.isfinite(ranks).all()
     assert ranks.argmax() == 7
