@@ -1,7 +1,9 @@
-"""Results for people.
+"""Presentation of results: sentences, tables, charts and files.
 
-story.py   what is told of any result: its answer, pictures, cautions, tables and small print
-kinds/     a file for each kind of result, which tells its story and reads it back from JSON
-parts/     the sentences, tables and charts that several kinds share
-writers/   a story as a page, a workbook or LaTeX; they know no kind
+story.py       `Story`, the content of a report, independent of any file format
+kinds/         a module for each kind of result, which builds its `Story` and reads its JSON
+parts/         the sentences, tables and charts that several kinds share
+writers/       writers of HTML, workbooks, LaTeX, CSV and JSON, the same for every kind
+stored.py      `read_result`
+validation.py  type checks of a result that was read from JSON
 """

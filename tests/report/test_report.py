@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 import bim_gt as bim
 from bim_gt.common import files
 from bim_gt.report.kinds import story_of
-from bim_gt.report.parts.territory import territory
+from bim_gt.report.parts.seed_reach import reach_by_seed
 
 LABELS = ["<script>document.title='run'</script>", r"$\frac{$", "{{ 7 * 7 }}", "_plain\x1b[31m"]
 
@@ -115,7 +115,7 @@ def test_the_picture_shows_which_seed_reaches_which_group_or_community(grouped):
     ]
     group = {node: node[0] for edge in edges for node in edge} if grouped else None
     network = bim.Network.from_edges([*edges, ("a0", "b0")], probability=1, delay=3, group=group)
-    sheet = territory(network, bim.evaluate(network, ["b3", "a5"], worth=True, rng=0))
+    sheet = reach_by_seed(network, bim.evaluate(network, ["b3", "a5"], worth=True, rng=0))
     assert [list(column.values) for column in sheet.columns] == [
         ["a5", "b3", "the whole plan"], [6, 0, 6], [1, 4, 4], [3, 3, 3],
     ]  # fmt: skip

@@ -87,7 +87,7 @@ def damaged(stored, rng):
 
 @pytest.mark.parametrize("name", ["select", "compare", "robust", "fit", "reach", "trace"])
 def test_a_damaged_result_is_refused_or_can_be_reported(name, tmp_path, monkeypatch):
-    monkeypatch.setattr(page, "_embedded", lambda ax: "")
+    monkeypatch.setattr(page, "_as_base64_png", lambda ax: "")
     text, rng = (RELEASED / f"{name}.json").read_text(), np.random.default_rng(0)
     refused = 0
     for _ in range(settings.default.max_examples):

@@ -1,1 +1,1 @@
-"""The types of the answers."""
+"""The classes of the results that the planning functions return."""

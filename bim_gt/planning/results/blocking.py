@@ -1,4 +1,4 @@
-"""Whom to block, and what that saves."""
+"""The result of choosing whom to block in an outbreak."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
@@ -14,28 +14,71 @@ from .spread import Spread
 
 @dataclass(frozen=True, repr=False)
 class Blocking(Result):
-    """Its table has a row for each who is blocked."""
+    """The result of `block`: whom to protect, and the spread that this prevents.
+
+    Its table has a row for each blocked node.
+
+    Attributes
+    ----------
+    blocked : list
+        The labels of the nodes to block.
+    cost : float
+        The total cost of blocking them.
+    spread : Spread
+        The spread from the sources with these nodes blocked.
+    unblocked : Spread
+        The spread with none of them blocked, measured on the same random draws.
+    certificate : Certificate
+        Confidence bounds on `saved`, and on the most that any choice within the budget saves.
+    budget : float
+        The budget that was given.
+    sources : list
+        The labels of the nodes where the outbreak starts.
+    costs : list of float
+        The cost of each blocked node.
+    worth : list of float or None
+        For each blocked node, how much less would be saved if it alone were left unblocked.
+    cuts_off : bool
+        Whether the sources reach nobody else once these nodes are blocked.
+    seconds : float
+        The time spent choosing the nodes and computing the certificate.
+    setup : Setup
+        The settings with which the result was computed.
+    notes : tuple of Note
+        What was assumed, and any warnings.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> edges = [("a", "b"), ("b", "c"), ("d", "e")]
+    >>> network = bim.Network.from_edges(edges, probability=1)
+    >>> plan = bim.block(network, ["a"], 1, rng=0)
+    >>> plan.blocked, plan.saved
+    (['b'], 2.0)
+    """
 
     kind = "blocking"
     blocked: list[Label]
     cost: float
-    spread: Spread  # with them blocked
-    unblocked: Spread  # on the same worlds
-    certificate: Certificate  # of `saved`
+    spread: Spread
+    unblocked: Spread
+    certificate: Certificate
     budget: float
     sources: list[Label]
     costs: list[float]
-    worth: list[float] | None  # how many fewer would be saved without each
-    cuts_off: bool  # whether the sources then reach nobody at all
-    seconds: float = field(compare=False)  # spent choosing and proving
+    worth: list[float] | None
+    cuts_off: bool
+    seconds: float = field(compare=False)
     setup: Setup = field(compare=False)
 
     @property
     def saved(self) -> float:
+        """The expected payoff that the blocking keeps from being reached."""
         return self.unblocked.mean - self.spread.mean
 
     @property
     def columns(self) -> dict[str, Sequence[Any]]:
+        """The table by column, with a row for each blocked node."""
         worth = {} if self.worth is None else {"worth": self.worth}
         return {"node": self.blocked, "cost": self.costs, **worth}
 

@@ -1,4 +1,4 @@
-"""Plans. All speak in the user's labels, and turn into a table, a frame or JSON."""
+"""The results that hold seed sets. They name nodes by label, and convert to a table or JSON."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
@@ -11,36 +11,87 @@ from ...tables.labels.labels import Label
 from .record import Result, Setup
 from .spread import Spread
 
+_SEEDS_IN_REPR = 5  # few enough for one line
+
 
 @dataclass(frozen=True, repr=False)
 class Selection(Result):
-    """A seed set, what it costs and what it reaches. Its table has a row for each seed."""
+    """A seed set with its cost, its spread and, where one was computed, its certificate.
+
+    `select` and `evaluate` return it. Its table has a row for each seed.
+
+    Attributes
+    ----------
+    seeds : list
+        The labels of the seeds: those in ``include`` first, then the rest in the order picked.
+    cost : float
+        The total cost of the seeds.
+    spread : Spread
+        What the seeds reach.
+    certificate : Certificate or None
+        Confidence bounds on this plan's value and on the optimum. None if nothing was proved.
+    budget : float or None
+        The budget, or None if seeds were evaluated without one.
+    strategy : str or None
+        The name of the strategy that chose the seeds, or None if the user gave them.
+    costs : list of float
+        The cost of each seed.
+    worth : list of float or None
+        For each seed, the spread that the plan would lose without it. None unless ``worth=True``
+        was passed. It is estimated from fresh reverse-reachable sets, to about 2% for an average
+        seed, and less precisely where those sets are very large.
+    evaluations : int
+        The number of marginal gains that the strategy evaluated.
+    seconds : float
+        The time spent choosing the seeds, without the time spent measuring their spread.
+    setup : Setup
+        The settings with which the result was computed.
+    notes : tuple of Note
+        What was assumed, and any warnings.
+    groups : list or None
+        The group of each seed, or None if the network has no groups.
+    floors : {"met", "impossible", "not found"} or None
+        Whether the floors of ``at_least`` are met, are proved impossible, or neither. Of the three,
+        only ``"met"`` comes with a certificate. None if no proof examined any floors.
+    fairness_cost : float or None
+        How much more total spread a plan that ignores the groups reaches, where that was measured.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> edges = [("a", "b"), ("b", "c"), ("d", "e")]
+    >>> network = bim.Network.from_edges(edges, probability=1)
+    >>> plan = bim.select(network, 1, rng=0)
+    >>> plan.seeds, plan.cost, plan.spread.mean
+    (['a'], 1.0, 3.0)
+    """
 
     kind = "selection"
-    seeds: list[Label]  # the included ones, then the rest in the order picked
+    seeds: list[Label]
     cost: float
     spread: Spread
     certificate: Certificate | None
     budget: float | None
-    strategy: str | None  # None for seeds that the user gave
-    costs: list[float]  # by seed
-    worth: list[float] | None  # by seed: what the plan would lose without it, if asked for
-    evaluations: int  # of a marginal gain
-    seconds: float = field(compare=False)  # spent choosing, apart from measuring the spread
+    strategy: str | None
+    costs: list[float]
+    worth: list[float] | None
+    evaluations: int
+    seconds: float = field(compare=False)
     setup: Setup = field(compare=False)
-    groups: list[Label] | None = None  # by seed, where the network has groups
-    floors: str | None = None  # "met", "impossible" or "not found", where a proof looked at any
-    fairness_cost: float | None = None  # what the plan that ignores the groups reaches beyond this
+    groups: list[Label] | None = None
+    floors: str | None = None
+    fairness_cost: float | None = None
 
     @property
     def value(self) -> float:
-        """What the goal counts: the least group's share under `fair`, and else the spread."""
+        """The objective: the least group's share under the goal ``"fair"``, else the spread."""
         if self.setup.goal == "fair":
             return min(self.spread.by_group.values(), default=0.0)
         return self.spread.mean
 
     @property
     def columns(self) -> dict[str, Sequence[Any]]:
+        """The table by column, with a row for each seed."""
         worth = {} if self.worth is None else {"worth": self.worth}
         groups = {} if self.groups is None else {"group": self.groups}
         return {"seed": self.seeds, "cost": self.costs, **worth, **groups}
@@ -54,7 +105,9 @@ class Selection(Result):
         return {**values, **self.spread._summary(), "certificate": certificate}
 
     def __repr__(self) -> str:
-        first = ", ".join(map(repr, self.seeds[:5])) + ", ..." * (len(self.seeds) > 5)
+        first = ", ".join(map(repr, self.seeds[:_SEEDS_IN_REPR]))
+        if len(self.seeds) > _SEEDS_IN_REPR:
+            first += ", ..."
         proved = f", proved {self.certificate.ratio:.3f} of the best" if self.certificate else ""
         return (
             f"Selection({counted(len(self.seeds), 'seed')} [{first}], cost {as_text(self.cost)}, "
@@ -64,20 +117,49 @@ class Selection(Result):
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Result):
-    """Plans judged on the same worlds. Its table has a row for each strategy and budget."""
+    """Several plans whose spreads were measured on the same random draws.
+
+    `compare` and `budget_curve` return it. Its table has a row for each strategy and budget. Where
+    ``"ris"`` is among the strategies, the column ``share`` gives each plan's value as a share of
+    the upper bound on the optimum.
+
+    Attributes
+    ----------
+    plans : list of Selection
+        The plans, in the order of the table's rows.
+    setup : Setup
+        The settings with which the result was computed.
+    notes : tuple of Note
+        What was assumed, and any warnings.
+    matched : dict of str to Selection
+        For each of the user's lists, by name, the ``"ris"`` plan for what that list costs.
+    behind : list of float or None
+        For each plan, the spread by which it trails the best plan at the same budget.
+    behind_stderr : list of float or None
+        The paired standard error of each entry of `behind`.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> edges = [("a", "b"), ("b", "c"), ("d", "e")]
+    >>> network = bim.Network.from_edges(edges, probability=1)
+    >>> curve = bim.budget_curve(network, [1, 2], rng=0)
+    >>> [(plan.budget, plan.spread.mean) for plan in curve.plans]
+    [(1.0, 3.0), (2.0, 5.0)]
+    """
 
     kind = "comparison"
     plans: list[Selection]
     setup: Setup = field(compare=False)
-    # By the name of each of the user's lists: the `ris` plan for what that list costs.
     matched: dict[str, Selection] = field(default_factory=dict)
-    # By plan: the spread by which it trails the best at its budget, and the paired standard error.
     behind: list[float | None] = field(default_factory=list)
     behind_stderr: list[float | None] = field(default_factory=list)
 
     @property
     def columns(self) -> dict[str, Sequence[Any]]:
+        """The table by column, with a row for each plan."""
         plans = self.plans
+        # Reversed, so that the first certificate at each budget gives that budget's bound.
         bounds = {p.budget: p.certificate.upper_bound for p in reversed(plans) if p.certificate}
         upper = [bounds.get(plan.budget) for plan in plans]
         columns: dict[str, Sequence[Any]] = {
@@ -112,24 +194,56 @@ class Comparison(Result):
 
 @dataclass(frozen=True, repr=False)
 class TargetPlan(Result):
-    """The least budget found for a target. `plan` and `budget` are None if there is none."""
+    """The result of `least_budget`: the cheapest plan found that reaches a target spread.
+
+    Its table has a row for each seed.
+
+    Attributes
+    ----------
+    target : float
+        The expected spread that was asked for.
+    reachable : bool
+        Whether a plan that reaches the target was found.
+    budget : float or None
+        The least budget found, or None if no plan was found.
+    plan : Selection or None
+        The plan for that budget, or None if no plan was found.
+    ceiling : float
+        The spread if everyone who can be hired is hired.
+    setup : Setup
+        The settings with which the result was computed.
+    notes : tuple of Note
+        What was assumed, and any warnings.
+    impossible : bool
+        Whether the target is proved to be out of reach, rather than only not reached.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> edges = [("a", "b"), ("b", "c"), ("d", "e")]
+    >>> network = bim.Network.from_edges(edges, probability=1)
+    >>> result = bim.least_budget(network, 4, rng=0)
+    >>> result.reachable, result.budget, sorted(result.plan.seeds)
+    (True, 2.0, ['a', 'd'])
+    """
 
     kind = "target"
     target: float
     reachable: bool
     budget: float | None
     plan: Selection | None
-    ceiling: float  # the spread if everyone who can be hired is
+    ceiling: float
     setup: Setup = field(compare=False)
-    impossible: bool = False  # whether it is proved out of reach, and not merely not found
+    impossible: bool = False
 
     @property
     def verdict(self) -> str:
-        """Of a target with no plan."""
+        """The phrase that says why there is no plan. It has no meaning if there is one."""
         return "cannot be reached" if self.impossible else "was not reached by any plan found"
 
     @property
     def columns(self) -> dict[str, Sequence[Any]]:
+        """The table by column, with a row for each seed."""
         return self.plan.columns if self.plan else {"seed": [], "cost": []}
 
     def _summary(self) -> dict[str, Any]:
@@ -144,19 +258,53 @@ class TargetPlan(Result):
 
 @dataclass(frozen=True, repr=False)
 class RobustPlan(Result):
-    """One seed set, judged under each scenario. Its table has a row for each seed."""
+    """The result of `robust_plan`: one seed set, evaluated under each scenario.
+
+    Its table has a row for each seed.
+
+    Attributes
+    ----------
+    seeds : list
+        The labels of the seeds.
+    cost : float
+        The total cost of the seeds.
+    plans : dict of str to Selection
+        For each scenario, these seeds with their spread and certificate under that scenario.
+    ratio : float or None
+        The least of those certificates' ratios, or None if a floor is missed.
+    shares : dict of str to float
+        For each scenario, the value of these seeds as a share of the best plan found for it.
+    alternatives : dict of str to dict
+        ``alternatives[a][b]`` is the same share under scenario ``b`` for the plan that was made for
+        scenario ``a`` alone.
+    setup : Setup
+        The settings with which the result was computed.
+    notes : tuple of Note
+        What was assumed, and any warnings.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> edges = [("a", "x"), ("b", "x"), ("c", "x")]
+    >>> one = bim.Network.from_edges(edges, probability=[1, 0.8, 0])
+    >>> other = bim.Network.from_edges(edges, probability=[0, 0.8, 1])
+    >>> result = bim.robust_plan({"one": one, "other": other}, 1, rng=0)
+    >>> result.seeds, list(result.plans)
+    (['b'], ['one', 'other'])
+    """
 
     kind = "robust"
     seeds: list[Label]
     cost: float
-    plans: dict[str, Selection]  # by scenario: these seeds, with their spread and certificate there
-    ratio: float | None  # the least of those certificates' ratios; None where a floor is missed
-    shares: dict[str, float]  # by scenario: how they fare beside the best plan found for it
-    alternatives: dict[str, dict[str, float]]  # the same for each scenario's own plan
+    plans: dict[str, Selection]
+    ratio: float | None
+    shares: dict[str, float]
+    alternatives: dict[str, dict[str, float]]
     setup: Setup = field(compare=False)
 
     @property
     def columns(self) -> dict[str, Sequence[Any]]:
+        """The table by column, with a row for each seed."""
         columns = next(iter(self.plans.values())).columns
         columns.pop("worth", None)
         return columns | {f"worth ({name})": p.worth for name, p in self.plans.items() if p.worth}

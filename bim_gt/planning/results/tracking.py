@@ -1,4 +1,4 @@
-"""A campaign under way, beside what was forecast for it."""
+"""The result of comparing a campaign under way with its forecast."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,24 +12,65 @@ from .spread import Spread
 
 @dataclass(frozen=True, repr=False)
 class Tracking(Result):
-    """Its table has a row for each hire."""
+    """The result of `track`: how a campaign under way compares with its forecast.
+
+    Its table has a row for each seed. The current step is ``setup.now``.
+
+    Attributes
+    ----------
+    observed : float
+        The payoff reached by the current step.
+    expected : float
+        The mean payoff that was forecast for the current step.
+    low, high : float
+        The ends of that forecast's 90% range.
+    percentile : float
+        The percentage of the forecast's outcomes that lie below `observed`, from 0 to 100.
+    spread : Spread
+        The spread by the deadline, given what has happened, if nobody more is hired.
+    planned : Spread
+        The spread by the deadline, as forecast at the start.
+    seeds : list
+        The labels of those hired at the start.
+    posted : list of int or None
+        For each seed, the step at which it adopted, or None if it has not.
+    due : list of float
+        For each seed, how many adopters it was expected to bring directly by the current step.
+    brought : list of float
+        For each seed, how many it did bring directly. An adoption is shared among the neighbours
+        who could have caused it.
+    setup : Setup
+        The settings with which the result was computed.
+    notes : tuple of Note
+        What was assumed, and any warnings.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> edges = [("a", "b"), ("b", "c"), ("d", "e")]
+    >>> network = bim.Network.from_edges(edges, probability=1)
+    >>> state = bim.track(network, ["a", "d"], {"a": 0, "b": 1}, rng=0)
+    >>> state.observed, state.expected, state.posted
+    (2.0, 4.0, [0, None])
+    """
 
     kind = "tracking"
-    observed: float  # the payoff reached by now
-    expected: float  # what was forecast for now,
-    low: float  # with its 90% range
+    observed: float
+    expected: float
+    low: float
     high: float
-    percentile: float  # from 0 to 100: of the forecast's outcomes, those under the observed
-    spread: Spread  # by the deadline, if nobody more is hired
-    planned: Spread  # the same, as forecast at the start
+    percentile: float
+    spread: Spread
+    planned: Spread
     seeds: list[Label]
-    posted: list[int | None]  # by seed: its step, or None if it has not adopted
-    due: list[float]  # by seed: how many it should have brought directly by now
+    posted: list[int | None]
+    due: list[float]
     brought: list[float]
     setup: Setup = field(compare=False)
 
     @property
     def columns(self) -> dict[str, Sequence[Any]]:
+        """The table by column, with a row for each seed."""
         return {"seed": self.seeds, "posted": self.posted, "due": self.due, "brought": self.brought}
 
     def _summary(self) -> dict[str, Any]:

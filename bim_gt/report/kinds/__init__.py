@@ -1,6 +1,7 @@
-"""A file for each kind of result, named as its `kind`. Nothing else needs to know of it.
+"""The reports on each kind of result: one module each, named after the result's `kind`.
 
-Each has `story(result)`, and `read(stored)`, which rebuilds the result from its JSON.
+Each module has `story(result)`, which builds the report's content, and `read(stored)`, which
+rebuilds the result from its JSON. Modules are found by name, so a new kind needs no registration.
 """
 
 import importlib
@@ -15,20 +16,23 @@ from ..story import Story
 KINDS = [module.name for module in pkgutil.iter_modules(__path__)]
 
 
-def teller(kind: str) -> Any:
+def module_for(kind: str) -> Any:
+    """Import and return the module for a kind of result."""
     return importlib.import_module(f".{kind}", __name__)
 
 
 def table_of(result: Tabular) -> Sheet:
-    """The result's own table, whole."""
+    """Return the result's own table, with all its rows."""
     return Sheet("Table", [Column(name, values) for name, values in result.columns.items()])
 
 
 def has_story(result: Any) -> bool:
+    """Return whether a module here reports on this kind of result."""
     return getattr(result, "kind", None) in KINDS
 
 
 def story_of(result: Any) -> Story:
+    """Build the content of the report on a result of any kind."""
     if not has_story(result):
         raise InputError(f"{quoted(type(result).__name__)} is no result that can be reported")
-    return teller(result.kind).story(result)
+    return module_for(result.kind).story(result)

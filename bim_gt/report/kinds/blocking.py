@@ -1,4 +1,4 @@
-"""Whom to block, and what that saves."""
+"""The report on a `Blocking`: whom to block, and what that saves."""
 
 from functools import partial
 from typing import Any
@@ -6,16 +6,18 @@ from typing import Any
 from ...coverage.question.precision import Certificate
 from ...planning.results.blocking import Blocking
 from ..parts import charts, wording
-from ..parts.reading import Stored, known, setup_in, spread_in
+from ..parts.reading import Stored, read_setup, read_spread, stored_fields
 from ..parts.sheets import Column, Sheet
 from ..parts.style import BLUE, ORANGE, axes
-from ..parts.units import Units, amount, surely
-from ..soundness import check_lengths
+from ..parts.units import Units, amount, percent_down
 from ..story import Figure, Story
+from ..validation import check_lengths
 
 
 def story(plan: Blocking) -> Story:
-    units, order = Units(plan.setup), wording.by_worth(plan.worth, len(plan.blocked))
+    """Build the report on a choice of nodes to block."""
+    units = Units(plan.setup)
+    order = wording.order_by_worth(plan.worth, len(plan.blocked))
     columns = [
         Column("node", [plan.blocked[at] for at in order]),
         Column("cost", [plan.costs[at] for at in order], units.money),
@@ -25,16 +27,18 @@ def story(plan: Blocking) -> Story:
     figures = [Figure("The outbreak, with and without blocking.", partial(outbreak, plan))]
     if plan.worth:
         given = plan.blocked, plan.costs, plan.worth, plan.setup, "saved by blocking this one"
-        figures.append(Figure("What blocking each is worth.", partial(charts.worths, None, *given)))
+        figures.append(
+            Figure("What blocking each is worth.", partial(charts.draw_worths, None, *given))
+        )
     return Story(
         "Whom to block",
-        _answer(plan, wording.listed(columns[0].values, wording.NAMED)),
-        wording.exactly(plan.spread) | wording.settings(plan.setup),
+        _answer(plan, wording.listed(columns[0].values, wording.MOST_NAMED)),
+        wording.mean_with_error(plan.spread) | wording.settings(plan.setup),
         plan.notes,
         figures,
-        wording.basis(plan.setup),
-        [Sheet("Blocked", columns, aside * bool(plan.worth))],
-        meanings=wording.MEANINGS,
+        wording.assumptions(plan.setup),
+        [Sheet("Blocked", columns, aside if plan.worth else "")],
+        explanations=wording.EXPLANATIONS,
         key_figures={
             "Budget": plan.budget,
             "Cost": plan.cost,
@@ -47,15 +51,44 @@ def story(plan: Blocking) -> Story:
 
 
 def read(stored: Stored) -> Blocking:
+    """Rebuild a `Blocking` from its JSON."""
     check_lengths("node", *(stored[name] for name in ("blocked", "costs", "worth")))
-    setup, proof = setup_in(stored), Certificate(**stored["certificate"])
-    spreads = {name: spread_in(stored[name], setup) for name in ("spread", "unblocked")}
-    return Blocking(**known(Blocking, stored, certificate=proof, **spreads), setup=setup)
+    setup = read_setup(stored)
+    certificate = Certificate(**stored["certificate"])
+    spreads = {name: read_spread(stored[name], setup) for name in ("spread", "unblocked")}
+    return Blocking(
+        **stored_fields(Blocking, stored, certificate=certificate, **spreads), setup=setup
+    )
 
 
 def outbreak(plan: Blocking, ax: Any = None) -> Any:
-    """How many are reached by each step, and how many infectious, with and without blocking."""
-    ax, size = axes(ax), Units(plan.setup).time[0]
+    """Plot the spread over time with and without blocking.
+
+    With recovery the plot also shows how many are infectious.
+
+    Parameters
+    ----------
+    plan : Blocking
+        The result of `bim_gt.block`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, new ones on a figure that needs no display.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> edges = [("a", "b"), ("b", "c"), ("d", "e")]
+    >>> network = bim.Network.from_edges(edges, probability=1)
+    >>> ax = bim.plots.outbreak(bim.block(network, ["a"], 1, rng=0))
+    >>> [line.get_label() for line in ax.lines]
+    ['with blocking', 'without']
+    """
+    ax = axes(ax)
+    size = Units(plan.setup).step_length[0]
     for spread, name, colour, dashes in (
         (plan.spread, "with blocking", BLUE, "-"),
         (plan.unblocked, "without", ORANGE, "--"),
@@ -64,18 +97,20 @@ def outbreak(plan: Blocking, ax: Any = None) -> Any:
         if spread.infectious is not None:
             infectious = spread.infectious[steps]
             ax.plot(steps * size, infectious, ":", color=colour, label=f"infectious, {name}")
-    return charts.over_time(ax, plan.unblocked)
+    return charts.finish_time_axes(ax, plan.unblocked)
 
 
 def _answer(plan: Blocking, who: str) -> list[str]:
-    units, proof = Units(plan.setup), plan.certificate
+    """Return the sentences on what is saved and proved. `who` names the blocked nodes."""
+    units = Units(plan.setup)
+    certificate = plan.certificate
     if plan.cuts_off and not plan.blocked:
-        return [f"The sources reach nobody else{units.in_time}, so nobody needs to be blocked."]
-    saved = amount(plan.saved) if plan.unblocked.stderr == 0 else units.about(plan.saved)
+        return [f"The sources reach nobody else{units.by_deadline}, so nobody needs to be blocked."]
+    saved = amount(plan.saved) if plan.unblocked.stderr == 0 else units.roughly(plan.saved)
     sentences = [
         f"Block {who} for {units.money(plan.cost)}, to save {saved} of the "
-        f"{amount(plan.unblocked.mean)} who would be reached{units.in_time}.",
-        f"The sources would then {wording.reach(plan.spread)}, themselves included.",
+        f"{amount(plan.unblocked.mean)} who would be reached{units.by_deadline}.",
+        f"The sources would then {wording.reach_phrase(plan.spread)}, themselves included.",
         *wording.likely_range(plan.spread),
         *wording.peak(plan.spread),
     ]
@@ -83,7 +118,8 @@ def _answer(plan: Blocking, who: str) -> list[str]:
         return [*sentences, "This cuts the sources off altogether, so no choice saves more."]
     return [
         *sentences,
-        f"No choice within this budget is expected to save more than {amount(proof.upper_bound)}, "
-        f"and this one saves at least {surely(proof.ratio)} of the best possible, proved with "
-        f"{wording.confidence(proof)}.",
+        "No choice within this budget is expected to save more than "
+        f"{amount(certificate.upper_bound)}, and this one saves at least "
+        f"{percent_down(certificate.ratio)} of the best possible, proved with "
+        f"{wording.confidence(certificate)}.",
     ]

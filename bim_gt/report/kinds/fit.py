@@ -1,4 +1,4 @@
-"""A fit in plain sentences and charts."""
+"""The report on a `Fit`: what was learned from a log, and how well it predicts."""
 
 from functools import partial
 from typing import Any
@@ -10,19 +10,20 @@ from ...common.tabular import as_text
 from ...learning.backtest import Backtest
 from ...learning.cautions import MOSTLY_SURVIVES
 from ...learning.fit import Fit
-from ..parts.reading import Stored, known
+from ..parts.reading import Stored, read_notes, stored_fields
 from ..parts.sheets import Column, Sheet
-from ..parts.style import BLUE, GREY, ORANGE, axes, finish
+from ..parts.style import BLUE, GREY, ORANGE, axes, finish_axes
 from ..story import Figure, Story
 
-_MOST_PEOPLE = 500
-_COLUMNS = (
+_MOST_PEOPLE = 500  # rows of the table of people; more make the page large
+_PEOPLE_FOOTNOTE = (
     "Influence is how many people one adoption of theirs brings directly. Exposures count the "
     "chances that they had to pass something on, and credited the adoptions put down to them."
 )
 
 
 def story(fit: Fit) -> Story:
+    """Build the report on a fit."""
     figures = [
         Figure("Predicted against observed, on held-out cascades.", partial(calibration, fit)),
         Figure("The learned delays.", partial(learned_delays, fit)),
@@ -42,38 +43,43 @@ def story(fit: Fit) -> Story:
     )
 
 
-def _backtest_in(stored: Stored | None) -> Backtest | None:
+def _read_backtest(stored: Stored | None) -> Backtest | None:
+    """Rebuild a `Backtest`, or return None if the fit was stored without one."""
     if stored is None:
         return None
     points = tuple((low, mean, high, actual) for low, mean, high, actual in stored["points"])
-    return Backtest(**known(Backtest, stored, points=points))
+    return Backtest(**stored_fields(Backtest, stored, points=points))
 
 
 def read(stored: Stored) -> Fit:
-    rows, network = stored["rows"], stored["network"]
+    """Rebuild a `Fit` from its JSON."""
+    rows = stored["rows"]
+    network = stored["network"]
     if not stored["calibration"] or not stored["delays"]:
         raise ValueError("its calibration or its delays are empty")
     calibration = [(point["predicted"], point["observed"]) for point in stored["calibration"]]
     return Fit(
-        **known(
-            Fit, stored, calibration=calibration, backtest=_backtest_in(stored.get("backtest"))
+        **stored_fields(
+            Fit, stored, calibration=calibration, backtest=_read_backtest(stored.get("backtest"))
         ),
         _network=None,
         size=(network["nodes"], network["arcs"]),
         _people={name: [row[name] for row in rows] for name in rows[0]},
-        _notes=tuple(stored["notes"]),
+        _notes=read_notes(stored),
     )
 
 
 def _answer(fit: Fit) -> list[str]:
+    """Return the sentences on what was learned, and on each check of the fit."""
     scores = dict(fit.scores)
-    learned, best = scores.pop("learned"), max(scores, key=scores.__getitem__)
+    learned = scores.pop("learned")
+    best = max(scores, key=scores.__getitem__)
     verdict = "predicts" if fit.beats_no_influence else "does not predict"
     sentences = [
         f"Learned from {counted(fit.adoptions, 'adoption')} in {counted(fit.cascades, 'cascade')}: "
         f'the fit {verdict} unseen adoptions better than "no influence".',
-        *_backtest(fit.backtest),
-        *_appeal(fit),
+        *_backtest_sentences(fit.backtest),
+        *_appeal_sentences(fit),
         f"On {counted(fit.held_out, 'held-out adoption')} it scores {learned:.2f} each, against "
         f"{scores[best]:.2f} for the best baseline, {best}; higher is better.",
         f"It puts {fit.influenced:.0%} of adoptions, first ones aside, down to influence. The mean "
@@ -93,29 +99,31 @@ def _answer(fit: Fit) -> list[str]:
             else "gives no sign that the network should be"
         )
         sentences.append(f"The log {way} reversed, which scores {fit.reversed_score:.2f}.")
-    return [*sentences, *(_foremost(fit) if fit.beats_no_influence else [])]
+    return [*sentences, *(_most_influential(fit) if fit.beats_no_influence else [])]
 
 
-def _backtest(tried: Backtest | None) -> list[str]:
-    if tried is None:
+def _backtest_sentences(outcome: Backtest | None) -> list[str]:
+    """Return the sentences on the backtest, if there is one."""
+    if outcome is None:
         return []
-    if tried.held is None:
+    if outcome.held is None:
         return ["There were too few cascades for a backtest."]
-    which = "later" if tried.by_time else "held-out"
+    which = "later" if outcome.by_time else "held-out"
     sentences = [
-        f"In a backtest on {tried.cascades:,} {which} cascades, the 90% range held for "
-        f"{tried.held:.0%}, and the forecasts added up to {tried.bias:.2f} times the truth."
+        f"In a backtest on {outcome.cascades:,} {which} cascades, the 90% range held for "
+        f"{outcome.held:.0%}, and the forecasts added up to {outcome.bias:.2f} times the truth."
     ]
-    if tried.beats_degree is not None:
+    if outcome.beats_degree is not None:
         sentences.append(
-            f"Our ranking of people {'beat' if tried.beats_degree else 'did not beat'} ranking "
-            f"them by their ties: a correlation of {tried.ranking:.2f} against "
-            f"{tried.degree_ranking:.2f}."
+            f"Our ranking of people {'beat' if outcome.beats_degree else 'did not beat'} ranking "
+            f"them by their ties: a correlation of {outcome.ranking:.2f} against "
+            f"{outcome.degree_ranking:.2f}."
         )
     return sentences
 
 
-def _appeal(fit: Fit) -> list[str]:
+def _appeal_sentences(fit: Fit) -> list[str]:
+    """Return the sentences on how the items' appeal varies and drifts, where it does."""
     sentences = []
     if fit.appeal:
         sentences.append(
@@ -129,7 +137,8 @@ def _appeal(fit: Fit) -> list[str]:
     return sentences
 
 
-def _foremost(fit: Fit) -> list[str]:
+def _most_influential(fit: Fit) -> list[str]:
+    """Return the sentence on the most influential person, or none if nobody has influence."""
     top = {name: values[0] for name, values in fit.columns.items()}
     if not top["influence"]:
         return []
@@ -146,16 +155,21 @@ def _foremost(fit: Fit) -> list[str]:
 
 
 def _sheets(fit: Fit) -> list[Sheet]:
+    """Return the tables of the held-out scores and of the most influential people."""
     scores = [
         Column("model", list(fit.scores)),
         Column("held-out score", list(fit.scores.values()), "{:.3f}".format),
     ]
     people = [Column(name, values[:_MOST_PEOPLE]) for name, values in fit.columns.items()]
     unlisted = max(len(fit.columns["node"]) - _MOST_PEOPLE, 0)
-    return [Sheet("Scores", scores), Sheet("The most influential", people, _COLUMNS, unlisted)]
+    return [
+        Sheet("Scores", scores),
+        Sheet("The most influential", people, _PEOPLE_FOOTNOTE, unlisted),
+    ]
 
 
 def _settings(fit: Fit) -> dict[str, str]:
+    """Return the settings of a fit as text, by name."""
     nodes, arcs = fit.size
     return {
         "network": f"{counted(nodes, 'node')}, {counted(arcs, 'arc')}",
@@ -166,13 +180,37 @@ def _settings(fit: Fit) -> dict[str, str]:
 
 
 def backtest(fit: Fit, ax: Any = None) -> Any:
-    """The size of each later cascade, beside the 90% range that the earlier ones gave it."""
+    """Plot the size of each later cascade against the 90% range forecast from the earlier ones.
+
+    Parameters
+    ----------
+    fit : Fit
+        The result of `bim_gt.learn`. It must have a backtest.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, new ones on a figure that needs no display.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    This uses the sample log in the repository.
+
+    >>> import bim_gt as bim
+    >>> fit = bim.learn("data/shares.csv", step="1d", rng=0)
+    >>> bim.plots.backtest(fit).get_ylabel()
+    'people who adopted'
+    """
     if not (fit.backtest and fit.backtest.points):
         raise InputError("this fit has no backtest")
-    ax, points = axes(ax), sorted(fit.backtest.points, key=lambda point: point[1])
-    (low, mean, high, actual), places = np.array(points).T, np.arange(len(points)) + 1
+    ax = axes(ax)
+    points = sorted(fit.backtest.points, key=lambda point: point[1])
+    low, mean, high, actual = np.array(points).T
+    ranks = np.arange(len(points)) + 1
     ax.vlines(
-        places,
+        ranks,
         low,
         high,
         color=BLUE,
@@ -180,29 +218,78 @@ def backtest(fit: Fit, ax: Any = None) -> Any:
         linewidth=max(250 / len(points), 1) ** 0.7,
         label="the 90% range",
     )
-    ax.plot(places, mean, color=BLUE, linewidth=1, label="forecast")
+    ax.plot(ranks, mean, color=BLUE, linewidth=1, label="forecast")
     held = (low <= actual) & (actual <= high)
-    ax.scatter(places[held], actual[held], s=9, color=GREY, linewidths=0, label="actual, inside")
-    ax.scatter(places[~held], actual[~held], s=16, color=ORANGE, marker="x", label="outside")
-    finish(ax, "later cascades, by their forecast", "people who adopted", loc="upper left", ncol=2)
+    ax.scatter(ranks[held], actual[held], s=9, color=GREY, linewidths=0, label="actual, inside")
+    ax.scatter(ranks[~held], actual[~held], s=16, color=ORANGE, marker="x", label="outside")
+    finish_axes(
+        ax, "later cascades, by their forecast", "people who adopted", loc="upper left", ncol=2
+    )
     ax.set_ylim(0.8, 4 * max(high.max(), actual.max()))
     ax.set_yscale("log")
     return ax
 
 
 def calibration(fit: Fit, ax: Any = None) -> Any:
-    """Held-out adoptions, predicted against observed, for people grouped by the prediction."""
-    ax, (predicted, observed) = axes(ax), np.array(fit.calibration).T
+    """Plot observed against predicted held-out adoptions, for people binned by the prediction.
+
+    Parameters
+    ----------
+    fit : Fit
+        The result of `bim_gt.learn`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, new ones on a figure that needs no display.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    This uses the sample log in the repository.
+
+    >>> import bim_gt as bim
+    >>> fit = bim.learn("data/shares.csv", step="1d", rng=0)
+    >>> bim.plots.calibration(fit).get_ylabel()
+    'observed adoptions a person'
+    """
+    ax = axes(ax)
+    predicted, observed = np.array(fit.calibration).T
     top = max(predicted.max(), observed.max()) * 1.05 or 1
     ax.plot([0, top], [0, top], "--", color=GREY, linewidth=1, label="a perfect forecast")
     ax.scatter(predicted, observed, color=BLUE, zorder=3, label="a group of people")
     ax.set_xlim(left=0)
-    return finish(ax, "predicted adoptions a person", "observed adoptions a person", loc="best")
+    return finish_axes(
+        ax, "predicted adoptions a person", "observed adoptions a person", loc="best"
+    )
 
 
 def learned_delays(fit: Fit, ax: Any = None) -> Any:
-    """How long influence takes to arrive."""
+    """Plot the learned distribution of the delay with which influence arrives.
+
+    Parameters
+    ----------
+    fit : Fit
+        The result of `bim_gt.learn`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, new ones on a figure that needs no display.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    This uses the sample log in the repository.
+
+    >>> import bim_gt as bim
+    >>> fit = bim.learn("data/shares.csv", step="1d", rng=0)
+    >>> bim.plots.learned_delays(fit).get_ylabel()
+    'share of the influence'
+    """
     ax = axes(ax)
     ax.bar(np.arange(len(fit.delays)) + 1, fit.delays, color=BLUE)
     ax.xaxis.get_major_locator().set_params(integer=True)
-    return finish(ax, f"delay, in steps of {fit.step}", "share of the influence")
+    return finish_axes(ax, f"delay, in steps of {fit.step}", "share of the influence")

@@ -1,4 +1,4 @@
-"""One plan: whom to hire."""
+"""The report on a `Selection`: whom to hire, and what they reach."""
 
 from functools import partial
 
@@ -6,24 +6,23 @@ from ...common.errors import counted, printable
 from ...network.network import Network
 from ...planning.results.plans import Selection
 from ..parts import charts, sheets, wording
-from ..parts.reading import Stored, selection_in, setup_in
+from ..parts.reading import Stored, read_selection, read_setup
+from ..parts.seed_reach import reach_by_seed
 from ..parts.sheets import Sheet
-from ..parts.territory import territory
 from ..parts.units import Units, amount, percent
 from ..story import Figure, Story
 from . import spread
 
-_UNMET = {
+_UNMET_FLOORS = {
     "impossible": "No plan within this budget can meet the floors.",
     "not found": "No plan was found that meets the floors, though they are not proved impossible.",
 }
 
 
 def story(plan: Selection, digits: int = 2) -> Story:
-    figures, strategy = (
-        spread.figures(plan.spread),
-        {"strategy": plan.strategy} if plan.strategy else {},
-    )
+    """Build the report on a plan, with its spread rounded to `digits` significant digits."""
+    figures = spread.figures(plan.spread)
+    strategy = {"strategy": plan.strategy} if plan.strategy else {}
     if plan.worth:
         figures.append(
             Figure("What each seed is worth to the plan.", partial(charts.seed_worth, plan))
@@ -31,13 +30,13 @@ def story(plan: Selection, digits: int = 2) -> Story:
     return Story(
         "Campaign plan" if plan.setup.now is None else "Plan for the rest of the campaign",
         sentences(plan, digits),
-        wording.exactly(plan.spread) | strategy | wording.settings(plan.setup),
+        wording.mean_with_error(plan.spread) | strategy | wording.settings(plan.setup),
         plan.notes,
         figures,
-        wording.basis(plan.setup),
-        [sheets.seeds(plan), sheets.groups(plan.spread, _spent(plan))],
+        wording.assumptions(plan.setup),
+        [sheets.seeds(plan), sheets.groups(plan.spread, _spent_by_group(plan))],
         partial(who_reaches_whom, plan),
-        meanings=wording.MEANINGS,
+        explanations=wording.EXPLANATIONS,
         key_figures={
             "Budget": plan.budget,
             "Cost": plan.cost,
@@ -51,29 +50,37 @@ def story(plan: Selection, digits: int = 2) -> Story:
 
 
 def read(stored: Stored) -> Selection:
-    return selection_in(stored, setup_in(stored))
+    """Rebuild a `Selection` from its JSON."""
+    return read_selection(stored, read_setup(stored))
 
 
 def sentences(plan: Selection, digits: int = 2) -> list[str]:
-    found = [*_opening(plan, digits), *wording.likely_range(plan.spread), *_price(plan)]
-    found += [*wording.particulars(plan.spread), *["Every floor is met."] * (plan.floors == "met")]
+    """Return the sentences on a plan's seeds, spread, cost, floors and certificate."""
+    found = [*_opening(plan, digits), *wording.likely_range(plan.spread), *_unit_cost(plan)]
+    found += wording.details(plan.spread)
+    if plan.floors == "met":
+        found.append("Every floor is met.")
     if plan.fairness_cost is not None:
-        plain = plan.spread.mean + plan.fairness_cost
+        unconstrained = plan.spread.mean + plan.fairness_cost
         found.append(
             f"Serving the groups costs {amount(plan.fairness_cost)} in total reach, "
-            f"{percent(plan.fairness_cost / (plain or 1))} of what a plan that ignores them gets."
+            f"{percent(plan.fairness_cost / (unconstrained or 1))} of what a plan that "
+            "ignores them gets."
         )
-    return found + wording.proof(plan)
+    return found + wording.guarantee(plan)
 
 
 def who_reaches_whom(plan: Selection, network: Network | None) -> list[Sheet]:
-    """A seed alone says little of a campaign that is under way."""
-    is_fresh = plan.seeds and plan.setup.now is None
-    return [territory(network, plan)] if network is not None and is_fresh else []
+    """Return the table of reach by seed, if the network is given and the plan has seeds.
+
+    A campaign under way gets no such table, since a seed simulated alone says little about it.
+    """
+    is_new_campaign = plan.seeds and plan.setup.now is None
+    return [reach_by_seed(network, plan)] if network is not None and is_new_campaign else []
 
 
-def _spent(plan: Selection) -> dict[object, float]:
-    """By group. It is left unsaid where a hire is in several."""
+def _spent_by_group(plan: Selection) -> dict[object, float]:
+    """Return the money spent on each group, or nothing if some seed is in several groups."""
     spent: dict[object, float] = dict.fromkeys(plan.spread.by_group, 0.0)
     if not plan.groups or not plan.costs or not set(plan.groups) <= {*spent, None}:
         return {}
@@ -84,9 +91,11 @@ def _spent(plan: Selection) -> dict[object, float]:
 
 
 def _opening(plan: Selection, digits: int) -> list[str]:
-    """A plan that misses a floor is never simply recommended."""
-    who, money = wording.who(plan), Units(plan.setup).money(plan.cost)
-    reach, unmet = wording.reach(plan.spread, digits), _unmet(plan)
+    """Return the first sentences. A plan that misses a floor says so before anything else."""
+    who = wording.seed_names(plan)
+    money = Units(plan.setup).money(plan.cost)
+    reach = wording.reach_phrase(plan.spread, digits)
+    unmet = _unmet_floors(plan)
     if unmet and plan.strategy:
         return [unmet, f"The nearest plan hires {who} for {money}, and would {reach}."]
     if plan.strategy:
@@ -94,25 +103,31 @@ def _opening(plan: Selection, digits: int) -> list[str]:
     return [*filter(None, [unmet]), f"Hiring {who} costs {money}, and would {reach}."]
 
 
-def _unmet(plan: Selection) -> str | None:
+def _unmet_floors(plan: Selection) -> str | None:
+    """Return the sentence that says that the floors are not met, or None if none is missed."""
     if plan.floors == "not found" and not plan.strategy:
         return "These seeds are not shown to meet the floors."
     if plan.floors:
-        return _UNMET.get(plan.floors)
+        return _UNMET_FLOORS.get(plan.floors)
     shares = {str(name): share for name, share in plan.spread.by_group.items()}
     floors = plan.setup.planning.get("at_least", {})
     short = [printable(name) for name, floor in floors.items() if shares.get(name, 1) < floor]
-    return f"This misses the floor for {wording.listed(short, wording.NAMED)}." if short else None
+    return (
+        f"This misses the floor for {wording.listed(short, wording.MOST_NAMED)}." if short else None
+    )
 
 
-def _price(plan: Selection) -> list[str]:
-    units, parts = Units(plan.setup), plan.spread.parts
-    if not plan.cost or not (bought := parts.added if parts else plan.spread.forecast.mean):
+def _unit_cost(plan: Selection) -> list[str]:
+    """Return the sentence on the cost per unit of spread, and on any budget that is left."""
+    units = Units(plan.setup)
+    parts = plan.spread.parts
+    bought = parts.added if parts else plan.spread.forecast.mean
+    if not plan.cost or not bought:
         return []
     left = 0 if plan.budget is None else plan.budget - plan.cost
     spare = f"; {units.money(left)} of the budget is left" if left > 1e-9 * plan.cost else ""
-    counting = f", counting the {counted(len(plan.seeds), 'hire')}" * (plan.setup.goal != "contain")
-    return [
-        f"The cost is {units.money(plan.cost / bought)} a "
-        f"{units.one}{' added' * bool(parts)}{counting}{spare}."
-    ]
+    counting = ""
+    if plan.setup.goal != "contain":
+        counting = f", counting the {counted(len(plan.seeds), 'hire')}"
+    unit = f"{units.noun} added" if parts else units.noun
+    return [f"The cost is {units.money(plan.cost / bought)} a {unit}{counting}{spare}."]

@@ -1,4 +1,4 @@
-"""What given seeds reach."""
+"""The report on a `Spread`: what given seeds reach."""
 
 from functools import partial
 
@@ -6,44 +6,48 @@ import numpy as np
 
 from ...planning.results.spread import Spread
 from ..parts import charts, sheets, wording
-from ..parts.reading import Stored, setup_in, spread_in
+from ..parts.reading import Stored, read_setup, read_spread
 from ..parts.sheets import MOST_ROWS, Column, Sheet
 from ..parts.units import percent
 from ..story import Figure, Story
 
 
 def story(spread: Spread) -> Story:
-    first = f"These seeds {wording.reach(spread)}."
+    """Build the report on a spread."""
+    first = f"These seeds {wording.reach_phrase(spread)}."
     return Story(
         "Campaign forecast",
-        [first, *wording.likely_range(spread), *wording.particulars(spread)],
-        wording.exactly(spread) | wording.settings(spread.setup),
+        [first, *wording.likely_range(spread), *wording.details(spread)],
+        wording.mean_with_error(spread) | wording.settings(spread.setup),
         spread.notes,
         figures(spread),
-        wording.basis(spread.setup),
+        wording.assumptions(spread.setup),
         [sheets.groups(spread), _chances(spread)],
-        meanings=wording.MEANINGS,
+        explanations=wording.EXPLANATIONS,
         key_figures=key_figures(spread),
     )
 
 
 def read(stored: Stored) -> Spread:
-    return spread_in(stored["spread"], setup_in(stored))
+    """Rebuild a `Spread` from its JSON."""
+    return read_spread(stored["spread"], read_setup(stored))
 
 
 def figures(spread: Spread) -> list[Figure]:
+    """Return the charts of a spread. That of the groups is first if the goal concerns groups."""
     found = [
         Figure("How far the word has spread, over time.", partial(charts.reach_over_time, spread))
     ]
     if len(spread.by_group) > 1:
         which = "each group" if len(spread.by_group) <= charts.MOST_BARS else "those served least"
         by_group = Figure(f"The share reached of {which}.", partial(charts.groups, spread))
-        is_the_point = spread.setup.goal == "fair" or "at_least" in spread.setup.planning
-        found.insert(0 if is_the_point else 1, by_group)
+        is_about_groups = spread.setup.goal == "fair" or "at_least" in spread.setup.planning
+        found.insert(0 if is_about_groups else 1, by_group)
     return found
 
 
 def key_figures(spread: Spread) -> dict[str, float | None]:
+    """Return the forecast's mean and 90% range, for a workbook's summary."""
     forecast = spread.forecast
     return {
         "Forecast": forecast.mean,
@@ -53,6 +57,7 @@ def key_figures(spread: Spread) -> dict[str, float | None]:
 
 
 def _chances(spread: Spread) -> Sheet:
+    """Return the table of the nodes that are likeliest to be reached."""
     chances = spread.by_node.array
     order = np.argsort(-chances, kind="stable")[:MOST_ROWS]
     columns = [

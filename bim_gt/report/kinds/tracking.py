@@ -1,4 +1,4 @@
-"""A campaign under way: ahead or behind."""
+"""The report on a `Tracking`: whether a campaign under way is ahead or behind."""
 
 from functools import partial
 from typing import Any
@@ -8,30 +8,32 @@ import numpy as np
 from ...common.errors import printable
 from ...planning.results.tracking import Tracking
 from ..parts import charts, sheets, wording
-from ..parts.reading import Stored, known, setup_in, spread_in
+from ..parts.reading import Stored, read_setup, read_spread, stored_fields
 from ..parts.sheets import Column, Sheet
 from ..parts.style import GREY, ORANGE, axes
 from ..parts.units import Units, amount
-from ..soundness import check_lengths
 from ..story import Figure, Story
+from ..validation import check_lengths
 from . import spread
 
-# By the percentile up to which each holds.
+# Each verdict applies up to this percentile of the forecast.
 _VERDICTS = {5: "far behind", 25: "behind", 75: "on course", 95: "ahead", 100: "far ahead"}
-_MOST_SILENT = 10  # hires who have not posted, and are named
-_TELLING = 1.0  # people, by which a hire must differ from what was due to be named
+_MOST_NOT_POSTED = 10  # hires named as not having posted; the rest are counted
+_LEAST_DIFFERENCE = 1.0  # a hire is named as ahead or behind only by at least this many people
 
 
 def story(state: Tracking) -> Story:
-    units, hires = Units(state.setup), _hires(state)
+    """Build the report on a campaign under way."""
+    units = Units(state.setup)
+    hires = _hires_sheet(state)
     verdict = next(words for highest, words in _VERDICTS.items() if state.percentile <= highest)
     answer = [
-        f"After {units.span(state.setup.now or 0)} the campaign is {verdict}: it has reached "
-        f"{amount(state.observed)}, where {units.about(state.expected)} were expected.",
+        f"After {units.duration(state.setup.now or 0)} the campaign is {verdict}: it has reached "
+        f"{amount(state.observed)}, where {units.roughly(state.expected)} were expected.",
         f"The forecast for now was between {amount(state.low)} and {amount(state.high)}, nine "
         f"times in ten; about {state.percentile:.0f} in 100 such campaigns would have done worse.",
-        f"If nobody more is hired it will {wording.reach(state.spread)}; the forecast at the start "
-        f"was {wording.figure(state.planned)}.",
+        f"If nobody more is hired it will {wording.reach_phrase(state.spread)}; the forecast "
+        f"at the start was {wording.forecast_text(state.planned)}.",
         *wording.likely_range(state.spread),
         *_standouts(state),
     ]
@@ -41,9 +43,9 @@ def story(state: Tracking) -> Story:
         wording.settings(state.setup),
         state.notes,
         [Figure("What has happened, over what was forecast.", partial(progress, state))],
-        [*_silent(state), *wording.basis(state.setup)],
+        [*_not_posted(state), *wording.assumptions(state.setup)],
         [hires, sheets.groups(state.spread)],
-        meanings=wording.MEANINGS,
+        explanations=wording.EXPLANATIONS,
         key_figures={
             "Reached by now": state.observed,
             "Expected by now": state.expected,
@@ -53,53 +55,89 @@ def story(state: Tracking) -> Story:
 
 
 def read(stored: Stored) -> Tracking:
+    """Rebuild a `Tracking` from its JSON."""
     check_lengths("hire", *(stored[name] for name in ("seeds", "posted", "due", "brought")))
-    setup = setup_in(stored)
-    spreads = {name: spread_in(stored[name], setup) for name in ("spread", "planned")}
-    return Tracking(**known(Tracking, stored, **spreads), setup=setup)
+    setup = read_setup(stored)
+    spreads = {name: read_spread(stored[name], setup) for name in ("spread", "planned")}
+    return Tracking(**stored_fields(Tracking, stored, **spreads), setup=setup)
 
 
 def progress(state: Tracking, ax: Any = None) -> Any:
-    """The actual curve over the forecast's band, and from now on the new forecast."""
-    ax, now, size = axes(ax), state.setup.now or 0, Units(state.setup).time[0]
+    """Plot what a campaign has reached so far over its original forecast.
+
+    From the current step on, the plot also shows the updated forecast.
+
+    Parameters
+    ----------
+    state : Tracking
+        The result of `bim_gt.track`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, new ones on a figure that needs no display.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> edges = [("a", "b"), ("b", "c"), ("d", "e")]
+    >>> network = bim.Network.from_edges(edges, probability=1)
+    >>> ax = bim.plots.progress(bim.track(network, ["a"], {"a": 0, "b": 1}, rng=0))
+    >>> [line.get_label() for line in ax.lines]
+    ['forecast at the start', 'forecast now', 'actual', 'now']
+    """
+    ax = axes(ax)
+    now = state.setup.now or 0
+    size = Units(state.setup).step_length[0]
     charts.forecast_band(ax, state.planned, "forecast at the start", GREY, "--")
     charts.forecast_band(ax, state.spread, "forecast now", since=now)
     actual = state.spread.by_time[: now + 1]
-    dots = {"marker": "s" * (now < 30), "markersize": 4}
+    dots = {"marker": "s" if now < charts.MARKED_STEPS else "", "markersize": 4}
     ax.plot(
         np.arange(len(actual)) * size, actual, color=ORANGE, linewidth=2, label="actual", **dots
     )
-    return charts.over_time(ax, state.spread)
+    return charts.finish_time_axes(ax, state.spread)
 
 
-def _silent(state: Tracking) -> list[str]:
-    if not (names := [s for s, at in zip(state.seeds, state.posted, strict=True) if at is None]):
+def _not_posted(state: Tracking) -> list[str]:
+    """Return the caution about hires who have not adopted, if there are any."""
+    names = [seed for seed, step in zip(state.seeds, state.posted, strict=True) if step is None]
+    if not names:
         return []
     return [
-        f"No post is listed from {wording.listed(names, _MOST_SILENT)}. A replan may hire them "
+        f"No post is listed from {wording.listed(names, _MOST_NOT_POSTED)}. A replan may hire them "
         "again, unless they are excluded."
     ]
 
 
 def _standouts(state: Tracking) -> list[str]:
-    beyond = np.subtract(state.brought, state.due)
-    return [
-        f"{printable(state.seeds[at])} is furthest {how}, with {state.brought[at]:,.1f} brought "
-        f"directly against {state.due[at]:,.1f} expected."
-        for how, sign in (("ahead", 1), ("behind", -1))
-        if len(beyond) and sign * beyond[at := int((sign * beyond).argmax())] >= _TELLING
-    ]
+    """Return the sentences on the hires who are furthest ahead of and behind expectation."""
+    excess = np.subtract(state.brought, state.due)
+    if not len(excess):
+        return []
+    sentences = []
+    for how, lead in (("ahead", excess), ("behind", -excess)):
+        at = int(lead.argmax())
+        if lead[at] >= _LEAST_DIFFERENCE:
+            sentences.append(
+                f"{printable(state.seeds[at])} is furthest {how}, with {state.brought[at]:,.1f} "
+                f"brought directly against {state.due[at]:,.1f} expected."
+            )
+    return sentences
 
 
-def _hires(state: Tracking) -> Sheet:
-    beyond = np.subtract(state.brought, state.due).tolist()
-    order = wording.by_worth(beyond, len(beyond))
+def _hires_sheet(state: Tracking) -> Sheet:
+    """Return the table of the adopters that each hire brought, against those expected."""
+    excess = np.subtract(state.brought, state.due).tolist()
+    order = wording.order_by_worth(excess, len(excess))
     columns = [
         Column("seed", [state.seeds[at] for at in order]),
-        Column("posted after", [state.posted[at] for at in order], Units(state.setup).span),
+        Column("posted after", [state.posted[at] for at in order], Units(state.setup).duration),
         Column("brought", [state.brought[at] for at in order], "{:,.1f}".format),
         Column("expected", [state.due[at] for at in order], "{:,.1f}".format),
-        Column("difference", [beyond[at] for at in order], "{:+,.1f}".format),
+        Column("difference", [excess[at] for at in order], "{:+,.1f}".format),
     ]
     aside = (
         "People brought directly. An adoption is shared among the neighbours who could have caused "

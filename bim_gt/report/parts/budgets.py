@@ -1,49 +1,58 @@
-"""One strategy over several budgets: what each further sum buys."""
+"""The sentences and the table for a budget curve: what each increase of the budget buys."""
 
 from ...planning.results.plans import Comparison
 from . import sheets, wording
-from .curves import Step, steps_of
+from .curves import BudgetStep, budget_steps
 from .sheets import Column, Sheet
 from .units import Units, amount
 
-_MOST_NAMES = 30  # of those who join or leave a list
+_MOST_NAMES = 30  # seeds named as joining or leaving a plan; the rest are counted
 
 
 def answer(curve: Comparison) -> list[str]:
-    (first, *_, last), units = steps_of(curve), Units(curve.setup)
+    """Return the sentences on the largest budget, and on what the first and last increases buy."""
+    first, *_, last = budget_steps(curve)
+    units = Units(curve.setup)
     return [
-        f"A budget of {units.money(last.budget)} would {wording.reach(last.plan.spread)}.",
-        f"The first {_buys(first, units, '')}; the last {_buys(last, units, ' more')}.",
-        *wording.proof(last.plan),
+        f"A budget of {units.money(last.budget)} would {wording.reach_phrase(last.plan.spread)}.",
+        f"The first {_gain_phrase(first, units, '')}; "
+        f"the last {_gain_phrase(last, units, ' more')}.",
+        *wording.guarantee(last.plan),
     ]
 
 
-def changes(step: Step, units: Units) -> list[str]:
+def changes(step: BudgetStep, units: Units) -> list[str]:
+    """Return the sentences on how a plan differs from the plan for the next lower budget."""
     return [
-        f"The last {_buys(step, units, ' more')}.",
+        f"The last {_gain_phrase(step, units, ' more')}.",
         f"Joining: {wording.listed(step.joined, _MOST_NAMES)}.",
         f"Leaving: {wording.listed(step.left, _MOST_NAMES)}.",
     ]
 
 
 def sheet(curve: Comparison) -> Sheet:
-    steps, units = steps_of(curve), Units(curve.setup)
+    """Return the table with the spread and the marginal cost at each budget."""
+    steps = budget_steps(curve)
+    units = Units(curve.setup)
     plans = [step.plan for step in steps]
     columns = [
         Column("budget", [step.budget for step in steps], units.money),
         Column("seeds", [len(plan.seeds) for plan in plans]),
-        Column(units.measure, [plan.spread.mean for plan in plans], amount),
-        Column("gained", [step.more_reach for step in steps], amount),
-        Column(f"each further {units.one}", [step.price for step in steps], units.money),
-        sheets.least(plans),
-        sheets.proved(plans),
+        Column(units.spread_label, [plan.spread.mean for plan in plans], amount),
+        Column("gained", [step.extra_reach for step in steps], amount),
+        Column(f"each further {units.noun}", [step.marginal_cost for step in steps], units.money),
+        sheets.least_share_column(plans),
+        sheets.ratio_column(plans),
     ]
-    aside = f"Stop where a further {units.one} costs more than one is worth to you."
+    aside = f"Stop where a further {units.noun} costs more than one is worth to you."
     return Sheet("What each further sum buys", columns, aside, is_asked_for=True)
 
 
-def _buys(step: Step, units: Units, more: str) -> str:
+def _gain_phrase(step: BudgetStep, units: Units, more: str) -> str:
+    """Return a phrase such as "100 buys 20 more, at 5 a person"."""
     bought = "nothing that the runs can tell"
-    if step.price is not None:
-        bought = f"{amount(step.more_reach)}{more}, at {units.money(step.price)} a {units.one}"
-    return f"{units.money(step.more_money)} buys {bought}"
+    if step.marginal_cost is not None:
+        bought = (
+            f"{amount(step.extra_reach)}{more}, at {units.money(step.marginal_cost)} a {units.noun}"
+        )
+    return f"{units.money(step.extra_budget)} buys {bought}"

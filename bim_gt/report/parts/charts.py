@@ -1,4 +1,4 @@
-"""Charts of a plan's reach, its seeds and its budget."""
+"""Charts of spread over time, of groups, of the seeds' worth and of plans side by side."""
 
 from typing import Any
 
@@ -11,78 +11,114 @@ from ...planning.results.record import Setup
 from ...planning.results.spread import Spread
 from . import curves
 from .style import (
-    ABOVE,
     BLUE,
     GREY,
+    LEGEND_ABOVE,
     MOST_BARS,
     ORANGE,
     annotate,
     axes,
     bars,
-    finish,
-    literal,
+    finish_axes,
+    plot_label,
     series_style,
 )
 from .units import Units
 from .wording import name_of
 
-_MOST_STEPS = 400  # that are drawn where a result has no band to say which
+_MOST_STEPS = 400  # points of a curve whose result has no band to supply the steps
+MARKED_STEPS = 30  # a curve with this many steps or more has no markers, which would merge
+_LABEL_ALL, _LABEL_TOP = 8, 5  # up to 8 points are all labelled; of more, only the top 5
 
 
 def reach_over_time(result: Selection | Spread, ax: Any = None) -> Any:
-    """The mean reach by each step, the band that holds nine runs in ten, and the deadline.
+    """Plot the mean spread by each step, with its 90% band and the deadline.
 
-    With a rival it shows both sides, and with recovery how many are infectious.
+    With a rival the plot shows both sides. With recovery it shows how many are infectious.
+
+    Parameters
+    ----------
+    result : Selection or Spread
+        The plan or the spread to plot.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, new ones on a figure that needs no display.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> edges = [("a", "b"), ("b", "c"), ("d", "e")]
+    >>> network = bim.Network.from_edges(edges, probability=1)
+    >>> ax = bim.plots.reach_over_time(bim.select(network, 1, rng=0))
+    >>> ax.get_ylabel()
+    'people reached'
     """
     spread = result.spread if isinstance(result, Selection) else result
-    ax, size, is_kept = axes(ax), Units(spread.setup).time[0], spread.setup.goal == "contain"
-    label = "kept from the rival" if is_kept else "ours" if spread.rival else "expected"
+    ax = axes(ax)
+    size = Units(spread.setup).step_length[0]
+    is_contain = spread.setup.goal == "contain"
+    label = "ours" if spread.rival else "expected"
+    if is_contain:
+        label = "kept from the rival"
     steps = forecast_band(ax, spread, label)
-    if race := spread.rival:
+    if rival := spread.rival:
         sides = [("with_us", "the rival", "--", ORANGE), ("without_us", "without us", ":", ORANGE)]
-        for side, label, style, colour in sides + [("ours", "ours", "-.", BLUE)] * is_kept:
-            ax.plot(steps * size, race.by_time[side][steps], style, color=colour, label=label)
+        if is_contain:
+            sides.append(("ours", "ours", "-.", BLUE))
+        for side, label, style, colour in sides:
+            ax.plot(steps * size, rival.by_time[side][steps], style, color=colour, label=label)
     if spread.infectious is not None:
         ax.plot(steps * size, spread.infectious[steps], "-.", color=GREY, label="infectious")
-    return over_time(ax, spread)
+    return finish_time_axes(ax, spread)
 
 
 def forecast_band(
     ax: Any, spread: Spread, label: str, colour: str = BLUE, dashes: str = "-", since: int = 0
 ) -> np.ndarray:
-    """The mean, in the band that holds nine runs in ten. Returns the steps that were drawn."""
-    band, size = spread.band(), Units(spread.setup).time[0]
+    """Draw the mean spread and its 90% band from step `since` on, and return the steps drawn."""
+    band = spread.band()
+    size = Units(spread.setup).step_length[0]
     every = np.unique(np.linspace(0, len(spread.by_time) - 1, _MOST_STEPS).round())
     steps = (every if band is None else band[0]).astype(int)
     steps = steps[steps >= since]
-    means, covered = spread.by_time[steps], "nine times in ten, by chance"
+    means = spread.by_time[steps]
+    covered = "nine times in ten, by chance"
     if (forecast := spread.forecast.by_time) is not None:
-        band, covered = forecast[:3], "nine times in ten, with appeal and doubt"
+        band = forecast[:3]
+        covered = "nine times in ten, with appeal and doubt"
         means = np.interp(steps, forecast[0], forecast[3])
     if band is not None:
-        band, named = band[:, band[0] >= since], {} if ax.collections else {"label": covered}
+        band = band[:, band[0] >= since]
+        named = {} if ax.collections else {"label": covered}  # one legend entry for all bands
         ax.fill_between(band[0] * size, *band[1:], color=colour, alpha=0.18, linewidth=0, **named)
-    dots = {"marker": "o" * (len(steps) < 30), "markersize": 3}
+    dots = {"marker": "o" if len(steps) < MARKED_STEPS else "", "markersize": 3}
     ax.plot(steps * size, means, color=colour, linestyle=dashes, label=label, **dots)
     return steps
 
 
-def over_time(ax: Any, spread: Spread) -> Any:
-    """Mark now and the deadline, and finish."""
-    setup, units = spread.setup, Units(spread.setup)
-    size, unit = units.time
+def finish_time_axes(ax: Any, spread: Spread) -> Any:
+    """Mark the current step and the deadline on a chart over time, and label its axes."""
+    setup = spread.setup
+    units = Units(spread.setup)
+    size, unit = units.step_length
     if setup.now is not None:
         ax.axvline(setup.now * size, color=GREY, linestyle=":", linewidth=1, label="now")
     if setup.deadline == len(spread.by_time) - 1:
         ax.axvline(setup.deadline * size, color=GREY, linestyle="--", linewidth=1, label="deadline")
     ax.xaxis.get_major_locator().set_params(integer=size >= 1)
-    measure = units.measure.replace("kept from the rival", "reached")
-    return finish(ax, f"{unit}s", measure, **ABOVE)
+    measure = units.spread_label.replace("kept from the rival", "reached")
+    return finish_axes(ax, f"{unit}s", measure, **LEGEND_ABOVE)
 
 
 def groups(spread: Spread, ax: Any = None) -> Any:
-    """The shares of the groups served least, with their floors."""
-    ax, shares, floors = axes(ax), spread.by_group, spread.setup.planning.get("at_least", {})
+    """Draw a bar for the share reached of each of the least served groups, with their floors."""
+    ax = axes(ax)
+    shares = spread.by_group
+    floors = spread.setup.planning.get("at_least", {})
     names = sorted(shares, key=shares.__getitem__)[:MOST_BARS]
     if marks := [(100 * floors[str(n)], at) for at, n in enumerate(names) if str(n) in floors]:
         ax.scatter(
@@ -92,72 +128,150 @@ def groups(spread: Spread, ax: Any = None) -> Any:
 
 
 def budget_curve(curve: Comparison, ax: Any = None) -> Any:
-    """Spread against budget, under the bound that no plan passes."""
-    ax = _lines(curve, axes(ax))
+    """Plot spread against budget, with the upper bound on the optimum.
+
+    Parameters
+    ----------
+    curve : Comparison
+        The result of `bim_gt.budget_curve`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, new ones on a figure that needs no display.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> edges = [("a", "b"), ("b", "c"), ("d", "e")]
+    >>> network = bim.Network.from_edges(edges, probability=1)
+    >>> ax = bim.plots.budget_curve(bim.budget_curve(network, [1, 2], rng=0))
+    >>> ax.get_xlabel()
+    'budget'
+    """
+    ax = _draw_lines(curve, axes(ax))
     ax.set_xlim(left=0)
     return ax
 
 
 def comparison(result: Comparison, ax: Any = None) -> Any:
-    """Strategies side by side: a line each over several budgets, or a bar each at one."""
-    ax, rows = axes(ax), result.rows()
+    """Plot strategies side by side: as lines over several budgets, or as bars at one budget.
+
+    Parameters
+    ----------
+    result : Comparison
+        The result of `bim_gt.compare`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, new ones on a figure that needs no display.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> edges = [("a", "b"), ("b", "c"), ("d", "e")]
+    >>> network = bim.Network.from_edges(edges, probability=1)
+    >>> ax = bim.plots.comparison(bim.compare(network, 1, ["ris", "degree"], rng=0))
+    >>> ax.get_xlabel()
+    'people reached, on average'
+    """
+    ax = axes(ax)
+    rows = result.rows()
     if len({row["budget"] for row in rows} - {None}) > 1:
-        return _lines(result, ax)
+        return _draw_lines(result, ax)
     ranked = sorted(result.plans, key=lambda plan: -plan.value)
     for bound in {row["upper_bound"] for row in rows} - {None}:
         ax.axvline(bound, color=GREY, linestyle="--", label="no plan does better")
     errors = [2 * (finite(plan.spread.stderr) or 0) for plan in ranked]
     return bars(
-        ax, list(map(name_of, ranked)), [plan.value for plan in ranked], _valued(result),
+        ax, list(map(name_of, ranked)), [plan.value for plan in ranked], _objective_label(result),
         xerr=None if result.setup.goal == "fair" else errors,
     )  # fmt: skip
 
 
 def seed_worth(plan: Selection, ax: Any = None) -> Any:
-    """What the plan would lose without each seed: against its cost, or ranked if all cost alike."""
+    """Plot the spread that a plan would lose without each of its seeds.
+
+    The worth is plotted against the seed's cost, or ranked if all seeds cost the same.
+
+    Parameters
+    ----------
+    plan : Selection
+        A plan that was computed with ``worth=True``.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, new ones on a figure that needs no display.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> edges = [("a", "b"), ("b", "c"), ("d", "e")]
+    >>> network = bim.Network.from_edges(edges, probability=1)
+    >>> ax = bim.plots.seed_worth(bim.select(network, 2, worth=True, rng=0))
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['a', 'd']
+    """
     if plan.worth is None:
         raise InputError("this plan has no worth by seed; pass worth=True to select or evaluate")
-    return worths(
+    return draw_worths(
         ax, plan.seeds, plan.costs, plan.worth, plan.setup, "reach lost without this seed"
     )
 
 
-def worths(
+def draw_worths(
     ax: Any, labels: list[Any], costs: list[float], worth: list[float], setup: Setup, measure: str
 ) -> Any:
-    ax, points = axes(ax), sorted(zip(labels, costs, worth, strict=True), key=lambda p: -p[2])
+    """Plot each node's worth against its cost; if all costs are equal, as bars or by rank."""
+    ax = axes(ax)
+    points = sorted(zip(labels, costs, worth, strict=True), key=lambda p: -p[2])
     if 0 < len(points) <= MOST_BARS and len(set(costs)) == 1:
         return bars(ax, [point[0] for point in points], [point[2] for point in points], measure)
-    across = _in_money("cost", setup)
+    x_label = _with_currency("cost", setup)
     if len(set(costs)) == 1:
-        across, points = "rank", [(p[0], rank, p[2]) for rank, p in enumerate(points, 1)]
-    xs, ys = [point[1] for point in points], [point[2] for point in points]
+        x_label = "rank"
+        points = [(p[0], rank, p[2]) for rank, p in enumerate(points, 1)]
+    xs = [point[1] for point in points]
+    ys = [point[2] for point in points]
     ax.scatter(xs, ys, color=BLUE, s=22, alpha=0.75, linewidths=0)
     ax.margins(0.08)
     ax.update_datalim([(x, 0) for x in xs[:1]])
-    finish(ax, across, measure)
-    annotate(ax, points[: 8 if len(points) <= 8 else 5])
+    finish_axes(ax, x_label, measure)
+    annotate(ax, points if len(points) <= _LABEL_ALL else points[:_LABEL_TOP])
     return ax
 
 
-def _lines(result: Comparison, ax: Any) -> Any:
+def _draw_lines(result: Comparison, ax: Any) -> Any:
+    """Draw a line of value against budget for each strategy, and the upper bound."""
     points = [(plan.budget or plan.cost, plan.value, name_of(plan)) for plan in result.plans]
     for index, name in enumerate(dict.fromkeys(map(name_of, result.plans))):
         own = sorted(point[:2] for point in points if point[2] == name)
-        label = "expected" if curves.is_curve(result) else literal(name)
+        label = "expected" if curves.is_curve(result) else plot_label(name)
         ax.plot(*zip(*own, strict=True), label=label, **series_style(index))
     bounds = {r["budget"]: r["upper_bound"] for r in result.rows() if r["upper_bound"] is not None}
     if bounds:
-        ceiling = zip(*sorted(bounds.items()), strict=True)
-        ax.plot(*ceiling, color=GREY, linewidth=0.8, marker="_", label="no plan does better")
-    return finish(ax, _in_money("budget", result.setup), _valued(result), **ABOVE)
+        bound_line = zip(*sorted(bounds.items()), strict=True)
+        ax.plot(*bound_line, color=GREY, linewidth=0.8, marker="_", label="no plan does better")
+    return finish_axes(
+        ax, _with_currency("budget", result.setup), _objective_label(result), **LEGEND_ABOVE
+    )
 
 
-def _valued(result: Comparison) -> str:
+def _objective_label(result: Comparison) -> str:
+    """Return the axis label for the objective of a comparison."""
     if result.setup.goal == "fair":
         return "expected share of the group served least"
-    return f"{Units(result.setup).measure}, on average"
+    return f"{Units(result.setup).spread_label}, on average"
 
 
-def _in_money(name: str, setup: Setup) -> str:
-    return f"{name} ({literal(sign)})" if (sign := setup.currency) else name
+def _with_currency(name: str, setup: Setup) -> str:
+    """Return an axis label with the currency, if there is one."""
+    return f"{name} ({plot_label(sign)})" if (sign := setup.currency) else name

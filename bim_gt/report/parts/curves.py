@@ -1,4 +1,4 @@
-"""What a comparison says as a curve: what each further sum buys."""
+"""The differences between the plans for successive budgets of a budget curve."""
 
 from dataclasses import dataclass
 
@@ -7,34 +7,46 @@ from ...tables.labels.labels import Label
 
 
 @dataclass(frozen=True)
-class Step:
-    """A plan, beside the one for the next lower budget."""
+class BudgetStep:
+    """A plan, and how it differs from the plan for the next lower budget."""
 
     plan: Selection
     budget: float
-    more_money: float
-    more_reach: float
+    extra_budget: float
+    extra_reach: float
     joined: list[Label]
     left: list[Label]
 
     @property
-    def price(self) -> float | None:
-        """Of each further unit of reach, if the gain is more than the runs' error."""
-        is_real = self.more_reach > 0 and not self.more_reach < self.plan.spread.stderr
-        return self.more_money / self.more_reach if is_real else None
+    def marginal_cost(self) -> float | None:
+        """The cost of each extra unit of spread, or None if the gain is within the noise."""
+        # Written with `not`, so that a NaN standard error, after a single run, passes.
+        is_significant = self.extra_reach > 0 and not self.extra_reach < self.plan.spread.stderr
+        return self.extra_budget / self.extra_reach if is_significant else None
 
 
 def is_curve(result: Comparison) -> bool:
-    return len({plan.strategy for plan in result.plans}) == 1 < len(result.plans)
+    """Return whether a comparison holds several plans, all of one strategy."""
+    return len({plan.strategy for plan in result.plans}) == 1 and len(result.plans) > 1
 
 
-def steps_of(curve: Comparison) -> list[Step]:
-    steps, money, seeds, parts = [], 0.0, list[Label](), curve.plans[0].spread.parts
-    reach = parts.happened + parts.anyway if parts else 0.0
+def budget_steps(curve: Comparison) -> list[BudgetStep]:
+    """Return a `BudgetStep` for each plan, in order of rising budget."""
+    parts = curve.plans[0].spread.parts
+    # The first plan is compared with hiring nobody.
+    previous_reach = parts.happened + parts.anyway if parts else 0.0
+    previous_budget = 0.0
+    previous_seeds: list[Label] = []
+    steps = []
     for plan in sorted(curve.plans, key=lambda plan: plan.budget or 0):
-        budget, now, before = plan.budget or 0, set(plan.seeds), set(seeds)
-        joined = [seed for seed in plan.seeds if seed not in before]
-        left = [seed for seed in seeds if seed not in now]
-        steps.append(Step(plan, budget, budget - money, plan.spread.mean - reach, joined, left))
-        money, reach, seeds = budget, plan.spread.mean, plan.seeds
+        budget = plan.budget or 0
+        current = set(plan.seeds)
+        previous = set(previous_seeds)
+        joined = [seed for seed in plan.seeds if seed not in previous]
+        left = [seed for seed in previous_seeds if seed not in current]
+        gain = plan.spread.mean - previous_reach
+        steps.append(BudgetStep(plan, budget, budget - previous_budget, gain, joined, left))
+        previous_budget = budget
+        previous_reach = plan.spread.mean
+        previous_seeds = plan.seeds
     return steps

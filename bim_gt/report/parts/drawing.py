@@ -1,4 +1,4 @@
-"""Each seed's likeliest routes, on graph-tool's layout."""
+"""A drawing of the likeliest paths from the seeds, laid out by graph-tool's SFDP."""
 
 import warnings
 from typing import Any
@@ -13,34 +13,66 @@ from ...network.snapshot import Snapshot, graph_of
 from ...planning.results.plans import Selection
 from .style import ORANGE, annotate, axes
 
-_MOST_NODES = 300  # beside the seeds; beyond so many a drawing is a blot
+_MOST_NODES = 300  # drawn in addition to the seeds; more make the drawing unreadable
+_MOST_LABELLED = 12  # with more seeds than this, none is labelled
+_MOST_LARGE_STARS = 60  # with more seeds than this, their stars are drawn smaller
 
 
 def network(network: Network, plan: Selection, ax: Any = None) -> Any:
-    """Seeds as stars, and those likeliest to be reached, each tied to their likeliest informer."""
+    """Draw the seeds and the nodes that they are likeliest to reach.
+
+    Seeds are stars. Up to 300 other nodes are coloured by their chance of being reached, and each
+    is joined to its predecessor on the most probable path from a seed.
+
+    Parameters
+    ----------
+    network : Network
+        The network that the plan was made for.
+    plan : Selection
+        The plan. One from `bim_gt.read_result` has no chances by node, and is refused.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default, new ones on a figure that needs no display.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> edges = [("a", "b"), ("b", "c"), ("d", "e")]
+    >>> network = bim.Network.from_edges(edges, probability=1)
+    >>> ax = bim.plots.network(network, bim.select(network, 1, rng=0))
+    >>> ax.get_title()
+    'the 3 of 5 nodes likeliest to be reached'
+    """
     from matplotlib.collections import LineCollection
     from matplotlib.patheffects import withStroke
 
-    snapshot, chance = snapshot_of(network), plan.spread.by_node.array
+    snapshot = snapshot_of(network)
+    chance = plan.spread.by_node.array
     if not len(chance):
         raise InputError("a stored plan has no chance by node; evaluate its seeds, and draw that")
     if list(plan.spread.by_node) != snapshot.labels.tolist():
         raise InputError("the plan was made for a network with other nodes")
     seeds = snapshot.labels.nodes(plan.seeds, "seeds", [])
     is_seed = np.isin(np.arange(snapshot.size), seeds)
+    # Seeds rank first. The order is then reversed, so that the likeliest are drawn on top.
     order = np.argsort(-(chance + 2 * is_seed), kind="stable")
     shown = order[: min(np.count_nonzero(chance + is_seed), len(seeds) + _MOST_NODES)][::-1]
-    place = np.full(snapshot.size, -1)
-    place[shown] = np.arange(len(shown))
-    ends = _likeliest_routes(snapshot, place, seeds)
+    drawn_index = np.full(snapshot.size, -1)
+    drawn_index[shown] = np.arange(len(shown))
+    ends = _most_probable_paths(snapshot, drawn_index, seeds)
     xy = _layout(len(shown), ends)
 
-    ax, size = axes(ax, (5.4, 4.6)), float(np.clip(4000 / max(len(shown), 1), 7, 70))
+    ax = axes(ax, (5.4, 4.6))
+    size = float(np.clip(4000 / max(len(shown), 1), 7, 70))
     ax.add_collection(LineCollection(xy[ends], colors="#888888", linewidths=0.5, zorder=1))
     dots = ax.scatter(
         *xy.T, c=chance[shown], s=size, cmap="cividis_r", vmin=0, vmax=1, linewidths=0
     )
-    star = size * (5 if len(seeds) > 60 else 4) + 60 * (len(seeds) <= 60)
+    star = size * 5 if len(seeds) > _MOST_LARGE_STARS else size * 4 + 60
     ax.scatter(
         *xy[is_seed[shown]].T,
         marker="*",
@@ -50,8 +82,8 @@ def network(network: Network, plan: Selection, ax: Any = None) -> Any:
         linewidths=0.4,
         label="seed",
     )
-    if len(seeds) <= 12:
-        named = [(snapshot.labels[seed], *xy[place[seed]]) for seed in seeds]
+    if len(seeds) <= _MOST_LABELLED:
+        named = [(snapshot.labels[seed], *xy[drawn_index[seed]]) for seed in seeds]
         annotate(ax, named, path_effects=[withStroke(linewidth=2.5, foreground="white")])
     ax.figure.colorbar(dots, ax=ax, shrink=0.7, label="chance of being reached")
     ax.legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(0, 0))
@@ -64,19 +96,30 @@ def network(network: Network, plan: Selection, ax: Any = None) -> Any:
     return ax
 
 
-def _likeliest_routes(network: Snapshot, place: np.ndarray, seeds: np.ndarray) -> np.ndarray:
-    """The two ends of each arc of a forest among the nodes that have a place."""
-    tails, heads, size = place[network.tails], place[network.heads], int(place.max()) + 1
+def _most_probable_paths(
+    network: Snapshot, drawn_index: np.ndarray, seeds: np.ndarray
+) -> np.ndarray:
+    """Return the arcs of the forest of most probable paths from the seeds, as (tail, head) rows.
+
+    This is Dijkstra's algorithm with lengths -log(probability). `drawn_index` numbers the nodes
+    that are drawn, and is -1 for the rest; the rows hold those numbers.
+    """
+    tails = drawn_index[network.tails]
+    heads = drawn_index[network.heads]
+    size = int(drawn_index.max()) + 1
     arcs = np.flatnonzero((tails >= 0) & (heads >= 0) & (network.probability > 0))
     if not len(arcs) or not len(seeds):
         return np.empty((0, 2), int)
     lengths = 1e-9 - np.log(network.probability[arcs])
     graph = scipy.sparse.csr_matrix((lengths, (tails[arcs], heads[arcs])), (size, size))
-    informer = dijkstra(graph, indices=place[seeds], min_only=True, return_predecessors=True)[1]
-    return np.column_stack([informer, np.arange(size)])[informer >= 0]
+    predecessor = dijkstra(
+        graph, indices=drawn_index[seeds], min_only=True, return_predecessors=True
+    )[1]
+    return np.column_stack([predecessor, np.arange(size)])[predecessor >= 0]
 
 
 def _layout(size: int, ends: np.ndarray) -> np.ndarray:
+    """Return an (x, y) row for each node: force-directed, or on a circle for a trivial graph."""
     if size < 3 or not len(ends):
         angles = np.arange(size) * 2 * np.pi / max(size, 1)
         return np.column_stack([np.cos(angles), np.sin(angles)])
@@ -85,10 +128,12 @@ def _layout(size: int, ends: np.ndarray) -> np.ndarray:
 
     graph = graph_of(size, ends[:, 0], ends[:, 1])
     graph.set_directed(False)
-    places: Any = None
+    positions: Any = None
     for step in np.geomspace(size**0.5, 0.1, 16):  # in short calls, between which Ctrl-C is seen
-        places = sfdp_layout(graph, pos=places, K=1, init_step=step, max_iter=4, multilevel=False)
-    xy = places.get_2d_array([0, 1]).T
+        positions = sfdp_layout(
+            graph, pos=positions, K=1, init_step=step, max_iter=4, multilevel=False
+        )
+    xy = positions.get_2d_array([0, 1]).T
     # Outliers would squeeze the rest into a corner, so distances from the centre are evened out.
     xy = xy - np.median(xy, axis=0)
     radius = np.hypot(*xy.T) + 1e-12

@@ -1,4 +1,4 @@
-"""The pieces of JSON that several kinds of result share, as any release wrote them."""
+"""Readers of the parts of JSON that several kinds of result share, for files of any release."""
 
 import math
 import re
@@ -9,23 +9,25 @@ from typing import Any
 import numpy as np
 
 from ...common.errors import InputError
+from ...common.notes import Note, restore
 from ...coverage.question.precision import Certificate
 from ...planning.results.plans import Selection
 from ...planning.results.record import Setup
 from ...planning.results.spread import QUANTILES, ByNode, Forecast, Parts, Rivalry, Spread
 from ...tables.labels.labels import Labels
-from ..soundness import check_lengths
+from ..validation import check_lengths
 
 Stored = dict[str, Any]
-_OLDER = (
+_FIRST_RELEASE_NOTE = Note(
+    "older-result",
     "This result was stored without its currency, the length of a step, groups, the total payoff, "
-    "the range of outcomes over time and the origin of its probabilities; none of them is shown."
+    "the range of outcomes over time and the origin of its probabilities; none of them is shown.",
 )
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class _StoredSpread(Spread):
-    """JSON has no single runs and no chances by node, but it has what was worked out from them."""
+    """A `Spread` read from JSON, which holds the quantiles and the band but no single runs."""
 
     _quantiles: dict[float, float] = field(default_factory=dict)
     _band: np.ndarray | None = None
@@ -39,19 +41,50 @@ class _StoredSpread(Spread):
         return {level: self._quantiles[level] for level in levels}
 
 
-def known(kind: Any, stored: Stored, **changed: Any) -> Stored:
+def stored_fields(kind: Any, stored: Stored, **changed: Any) -> Stored:
+    """Return the stored values that are fields of the dataclass `kind`, updated with `changed`.
+
+    Unknown keys are dropped, and a field that the file lacks is left to its default.
+    """
     return {f.name: stored[f.name] for f in fields(kind) if f.name in stored} | changed
 
 
-def setup_in(stored: Stored) -> Setup:
-    notes = (*stored["notes"], *[_OLDER] * ("kind" not in stored))
+def read_notes(stored: Stored) -> tuple[Note, ...]:
+    """Rebuild the notes from `notes` and, where the file has that key, `note_details`."""
+    texts = stored["notes"]
+    if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
+        raise ValueError("its notes cannot be right")
+    details = stored.get("note_details")
+    if details is not None and not (isinstance(details, list) and all(map(_is_detail, details))):
+        raise ValueError("its note_details cannot be right")
+    return restore(texts, details)
+
+
+def _is_detail(detail: Any) -> bool:
+    """Return whether an entry of `note_details` holds a code and a severity."""
+    return (
+        isinstance(detail, dict)
+        and isinstance(detail.get("code"), str)
+        and isinstance(detail.get("is_warning"), bool)
+    )
+
+
+def read_setup(stored: Stored) -> Setup:
+    """Rebuild the `Setup` from the top-level keys of a stored result."""
+    notes = read_notes(stored)
+    if "kind" not in stored:  # only the first release wrote no kind
+        notes += (_FIRST_RELEASE_NOTE,)
     if stored.get("step") is not None and not re.fullmatch(r"[\d.e+]+ [a-z]+", stored["step"]):
         raise ValueError("its step is no length of time")
-    return Setup(**known(Setup, stored) | stored["network"] | {"notes": notes})
+    values = stored_fields(Setup, stored) | stored["network"] | {"notes": notes}
+    return Setup(**values)
 
 
-def spread_in(spread: Stored, setup: Setup) -> Spread:
-    rival, band, stderr = spread.get("rival"), spread.get("band"), spread["stderr"]
+def read_spread(spread: Stored, setup: Setup) -> Spread:
+    """Rebuild a `Spread` from its stored summary."""
+    rival = spread.get("rival")
+    band = spread.get("band")
+    stderr = spread["stderr"]
     curves = rival and {side: np.array(curve, float) for side, curve in rival["by_time"].items()}
     by_time = np.array(spread["by_time"], float)
     infectious = spread.get("infectious") and np.array(spread["infectious"], float)
@@ -59,7 +92,7 @@ def spread_in(spread: Stored, setup: Setup) -> Spread:
     if (
         by_time.ndim != 1
         or not len(by_time)
-        or (band is not None and not _fits(band, len(by_time)))
+        or (band is not None and not _is_valid_band(band, len(by_time)))
     ):
         raise ValueError("its spread over time cannot be right")
     return _StoredSpread(
@@ -73,7 +106,7 @@ def spread_in(spread: Stored, setup: Setup) -> Spread:
         setup=setup,
         by_group=spread.get("by_group", {}),
         rival=rival and Rivalry(**rival | {"by_time": curves}),
-        _forecast=_forecast(spread.get("forecast")),
+        _forecast=_read_forecast(spread.get("forecast")),
         parts=spread.get("parts") and Parts(**spread["parts"]),
         infectious=infectious,
         _quantiles={float(level): value for level, value in spread["quantiles"].items()},
@@ -81,25 +114,28 @@ def spread_in(spread: Stored, setup: Setup) -> Spread:
     )
 
 
-def _forecast(stored: Stored | None) -> Forecast | None:
+def _read_forecast(stored: Stored | None) -> Forecast | None:
+    """Rebuild a `Forecast`. Return None if it covers chance alone, as the quantiles give that."""
     if not stored or stored["by_time"] is None:
         return None
-    steps, *_ = by_time = np.array(stored["by_time"], float).reshape(4, -1)
-    if not len(steps):
+    by_time = np.array(stored["by_time"], float).reshape(4, -1)
+    if not by_time.size:
         raise ValueError("its forecast over time is empty")
-    return Forecast(**known(Forecast, stored, by_time=by_time))
+    return Forecast(**stored_fields(Forecast, stored, by_time=by_time))
 
 
-def _fits(band: Any, steps: int) -> bool:
+def _is_valid_band(band: Any, steps: int) -> bool:
+    """Return whether a stored band has three rows, and steps within a curve of this length."""
     marks, _, _ = np.array(band, float)
     return marks.ndim == 1 and len(marks) > 0 and 0 <= marks.min() <= marks.max() < steps
 
 
-def selection_in(stored: Stored, setup: Setup) -> Selection:
+def read_selection(stored: Stored, setup: Setup) -> Selection:
+    """Rebuild a `Selection` from its stored summary."""
     check_lengths("seed", *map(stored.get, ("seeds", "costs", "worth", "groups")))
-    proof = stored["certificate"]
+    certificate = stored["certificate"]
     parts = {
-        "spread": spread_in(stored["spread"], setup),
-        "certificate": proof and Certificate(**proof),
+        "spread": read_spread(stored["spread"], setup),
+        "certificate": certificate and Certificate(**certificate),
     }
-    return Selection(**known(Selection, stored, **parts), setup=setup)
+    return Selection(**stored_fields(Selection, stored, **parts), setup=setup)

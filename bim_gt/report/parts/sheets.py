@@ -1,4 +1,4 @@
-"""The tables that people read, for the terminal and the page alike."""
+"""Formatted tables for the terminal, the page and the workbook, and those that kinds share."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,42 +8,47 @@ from ...common.tabular import as_text
 from ...planning.results.plans import Selection
 from ...planning.results.spread import Spread
 from . import wording
-from .units import Units, amount, percent, surely
+from .units import Units, amount, percent, percent_down
 
-MOST_ROWS = 2000  # in a table with a row for each
+MOST_ROWS = 2000  # of a table with a row for each node or group; more make the page large
 
 
 class Column(NamedTuple):
+    """A column of a table: its heading, its raw values and the function that formats them."""
+
     heading: str
     values: Sequence[Any]
-    spelled: Callable[[Any], str] = as_text
-    shaded: bool = False  # whether a cell is the darker for a greater value
+    formatter: Callable[[Any], str] = as_text
+    shaded: bool = False  # whether the page shades cells as a heat map
 
     def text(self, row: int) -> str:
-        return "" if (value := self.values[row]) is None else self.spelled(value)
+        """Return the formatted cell of a row, which is empty for None."""
+        return "" if (value := self.values[row]) is None else self.formatter(value)
 
 
 @dataclass(frozen=True)
 class Sheet:
+    """A titled table. Columns without any value are not shown."""
+
     title: str
     all_columns: list[Column]
-    aside: str = ""
+    aside: str = ""  # an explanation, shown under the table
     unlisted: int = 0  # rows that were left out
     is_asked_for: bool = False  # whether the user chose its rows, so that none may be cut
 
     @property
     def columns(self) -> list[Column]:
-        """Those that have anything to say."""
+        """The columns that have at least one value."""
         return [c for c in self.all_columns if any(value is not None for value in c.values)]
 
     @property
-    def darkest(self) -> float:
-        """The value of the darkest shade. The last row is a total, and has none."""
+    def max_shaded(self) -> float:
+        """The greatest value in the shaded columns, without the last row, which is a total."""
         shaded = (v for c in self.all_columns if c.shaded for v in c.values[:-1])
         return max(shaded, default=0) or 1
 
     def texts(self, rows: int) -> list[list[str]]:
-        """The first so many rows."""
+        """Return the formatted cells of the first `rows` rows."""
         columns = self.columns
         return [[column.text(row) for column in columns] for row in range(min(rows, len(self)))]
 
@@ -52,7 +57,9 @@ class Sheet:
 
 
 def seeds(plan: Selection, title: str = "Seeds") -> Sheet:
-    units, order = Units(plan.setup), wording.by_worth(plan.worth, len(plan.seeds))
+    """Return the table of a plan's seeds, in order of falling worth where that is known."""
+    units = Units(plan.setup)
+    order = wording.order_by_worth(plan.worth, len(plan.seeds))
 
     def ordered(values: Sequence[Any] | None) -> list[Any]:
         return [values[i] for i in order] if values else []
@@ -67,11 +74,13 @@ def seeds(plan: Selection, title: str = "Seeds") -> Sheet:
         "A seed's worth is the reach that the plan would lose without it. Seeds overlap, so worths "
         "add up to less than the whole."
     )
-    return Sheet(title, columns, aside * bool(plan.worth))
+    return Sheet(title, columns, aside if plan.worth else "")
 
 
 def groups(spread: Spread, spent: Mapping[object, float] = {}) -> Sheet:
-    shares, floors = spread.by_group, spread.setup.planning.get("at_least", {})
+    """Return the table of groups, least served first. `spent` is the money spent on each."""
+    shares = spread.by_group
+    floors = spread.setup.planning.get("at_least", {})
     names = sorted(shares, key=shares.__getitem__)[:MOST_ROWS]
     columns = [
         Column("group", names),
@@ -82,16 +91,19 @@ def groups(spread: Spread, spent: Mapping[object, float] = {}) -> Sheet:
     return Sheet("Groups", columns, unlisted=len(shares) - len(names))
 
 
-def per_unit(plans: Sequence[Selection], units: Units) -> Column:
+def unit_cost_column(plans: Sequence[Selection], units: Units) -> Column:
+    """Return the column of each plan's cost per unit of spread."""
     prices = [plan.cost / plan.spread.mean if plan.spread.mean else None for plan in plans]
-    return Column(f"cost a {units.one}", prices, units.money)
+    return Column(f"cost a {units.noun}", prices, units.money)
 
 
-def least(plans: Sequence[Selection]) -> Column:
+def least_share_column(plans: Sequence[Selection]) -> Column:
+    """Return the column of the share that each plan reaches of its least served group."""
     shares = [min(plan.spread.by_group.values(), default=None) for plan in plans]
     return Column("least group", shares, percent)
 
 
-def proved(plans: Sequence[Selection]) -> Column:
+def ratio_column(plans: Sequence[Selection]) -> Column:
+    """Return the column of each plan's certified approximation ratio."""
     ratios = [plan.certificate and plan.certificate.ratio for plan in plans]
-    return Column("proved of the best", ratios, surely)
+    return Column("proved of the best", ratios, percent_down)

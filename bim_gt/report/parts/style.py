@@ -1,20 +1,24 @@
-"""What all plots share. matplotlib is imported only once something is drawn."""
+"""The colours and helpers that all plots share. matplotlib is imported only to draw."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from ...common.errors import printable
 
-# The Okabe-Ito colours, which stay apart under colour blindness; for grey, marks and dashes differ.
+# The Okabe-Ito colours stay distinct under colour blindness. Markers and dashes vary too, so that
+# series stay distinct in greyscale.
 BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "#555555"
 _COLOURS = [BLUE, ORANGE, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 _MARKERS = "osD^vPX*<>"
 _DASHES = ["-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1))]
-ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncol": 2}
-MOST_BARS = 15
+LEGEND_ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncol": 2}
+MOST_BARS = 15  # more would leave no room for their labels
+# Two labels collide if they are this close both across and up, as shares of the axes' size.
+_LABEL_WIDTH, _LABEL_HEIGHT = 0.7, 0.06
 
 
 def series_style(index: int) -> dict[str, Any]:
+    """Return the colour, marker and dashes of the series with this index."""
     return {
         "color": _COLOURS[index % len(_COLOURS)],
         "marker": _MARKERS[index % len(_MARKERS)],
@@ -26,7 +30,7 @@ def series_style(index: int) -> dict[str, Any]:
 
 
 def axes(ax: Any, size: tuple[float, float] = (5.2, 3.5)) -> Any:
-    """The caller's axes, or new ones on a figure that needs no display."""
+    """Return the caller's axes, or new ones on a figure that needs no display."""
     if ax is None:
         from .figure import PrintableFigure
 
@@ -34,7 +38,8 @@ def axes(ax: Any, size: tuple[float, float] = (5.2, 3.5)) -> Any:
     return ax
 
 
-def finish(ax: Any, x: str, y: str, **legend: Any) -> Any:
+def finish_axes(ax: Any, x: str, y: str, **legend: Any) -> Any:
+    """Label the axes, start y at 0, add a grid and any legend, and return the axes."""
     ax.set(xlabel=x, ylabel=y)
     ax.set_ylim(bottom=0)
     ax.spines[["top", "right"]].set_visible(False)
@@ -48,19 +53,21 @@ def finish(ax: Any, x: str, y: str, **legend: Any) -> Any:
 def bars(
     ax: Any, names: Sequence[object], values: Sequence[float], measure: str, **style: Any
 ) -> Any:
-    """The first is on top."""
+    """Draw a horizontal bar chart, with the first bar on top."""
     ax.barh(range(len(names)), values, **{"color": BLUE, "height": 0.6} | style)
-    ax.set_yticks(range(len(names)), [literal(name, 28) for name in names], fontsize=9)
-    finish(ax, measure, "", **ABOVE)
+    ax.set_yticks(range(len(names)), [plot_label(name, 28) for name in names], fontsize=9)
+    finish_axes(ax, measure, "", **LEGEND_ABOVE)
     ax.set_ylim(len(names) - 0.4, -0.6)
     return ax
 
 
-def literal(label: object, longest: int = 24) -> str:
-    """A label that matplotlib will neither read as mathematics nor hide from a legend."""
+def plot_label(label: object, longest: int = 24) -> str:
+    """Shorten and escape a label, so that matplotlib neither parses it as maths nor hides it."""
     text = printable(label)
     text = text if len(text) <= longest else text[: longest - 1] + "…"
-    return " " * text.startswith("_") + text.replace("$", r"\$")
+    if text.startswith("_"):
+        text = " " + text
+    return text.replace("$", r"\$")
 
 
 def annotate(ax: Any, points: Sequence[tuple[Any, ...]], **style: Any) -> None:
@@ -69,10 +76,10 @@ def annotate(ax: Any, points: Sequence[tuple[Any, ...]], **style: Any) -> None:
     placed: list[tuple[float, float]] = []
     for label, x, y in points:
         across, up = ax.transLimits.transform((x, y))
-        if all(abs(across - a) > 0.7 or abs(up - u) > 0.06 for a, u in placed):
+        if all(abs(across - a) > _LABEL_WIDTH or abs(up - u) > _LABEL_HEIGHT for a, u in placed):
             placed.append((across, up))
             side, shift = ("right", -7) if across > 0.6 else ("left", 7)
             ax.annotate(
-                literal(label), (x, y), xytext=(shift, 2), textcoords="offset points",
+                plot_label(label), (x, y), xytext=(shift, 2), textcoords="offset points",
                 fontsize=8, ha=side, **style,
             )  # fmt: skip

@@ -1,27 +1,31 @@
-"""Sentences that several kinds of result share."""
+"""Sentences and phrases that the reports on several kinds of result share."""
 
 import math
 from collections.abc import Sequence
 
 from ...common.errors import counted, printable
+from ...common.notes import as_note
 from ...common.tabular import as_text
 from ...coverage.question.precision import Certificate
-from ...network.snapshot import ASSUMED
 from ...planning.results.plans import Selection
 from ...planning.results.record import Setup
 from ...planning.results.spread import Spread
-from .units import Units, amount, percent, surely
+from .units import Units, amount, percent, percent_down
 
-MEANINGS = [
+EXPLANATIONS = [
     "Reach counts the seeds themselves, and each person by their payoff, which is 1 unless given. "
     "± is one standard error of the simulation.",
     "The proof and the tables take the probabilities and delays as exact. Each proof rests on "
     "draws of its own and stops once it is good enough, so two of one plan may differ a little.",
 ]
-NAMED = 3  # people in a first sentence
-VALUES = {"reach": "reach", "contain": "number kept", "fair": "share of the group served least"}
-_MOST_LISTED = 40  # labels in the small print
-_BASES = {
+MOST_NAMED = 3  # people named in a headline; the rest are counted
+OBJECTIVE_NAMES = {
+    "reach": "reach",
+    "contain": "number kept",
+    "fair": "share of the group served least",
+}
+_MOST_LISTED = 40  # labels named in one setting; the rest are counted
+_PROBABILITY_SOURCES = {
     "learned": "This rests on probabilities learned from past cascades.",
     "given": "This rests on the probabilities that you gave.",
     "assumed": "This rests on assumed probabilities: none were given, so the figures are a guess.",
@@ -29,40 +33,49 @@ _BASES = {
 }
 
 
-def by_worth(worth: Sequence[float] | None, count: int) -> list[int]:
-    """Places in a list; in their own order, where their worth is not known."""
-    return sorted(range(count), key=lambda i: -worth[i] if worth else 0)
+def order_by_worth(worth: Sequence[float] | None, count: int) -> list[int]:
+    """Return the indices below `count` by falling worth, or in order if the worth is unknown."""
+    if not worth:
+        return list(range(count))
+    return sorted(range(count), key=lambda i: -worth[i])
 
 
 def listed(labels: Sequence[object], most: int) -> str:
+    """Join labels as in "a, b and 3 others", naming at most `most` of them."""
     names = [printable(label) for label in labels[:most]]
-    names += [counted(len(labels) - most, "other")] * (len(labels) > most)
+    if len(labels) > most:
+        names.append(counted(len(labels) - most, "other"))
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])) or "nobody"
 
 
-def who(plan: Selection) -> str:
-    return listed([plan.seeds[i] for i in by_worth(plan.worth, len(plan.seeds))], NAMED)
+def seed_names(plan: Selection) -> str:
+    """Return a phrase that names a plan's seeds of greatest worth and counts the rest."""
+    return listed([plan.seeds[i] for i in order_by_worth(plan.worth, len(plan.seeds))], MOST_NAMED)
 
 
 def name_of(plan: Selection) -> str:
-    """The default strategy's own name belongs in the small print."""
+    """Return the name of a plan's strategy for readers, which is "our plan" for the default."""
     return "our plan" if plan.strategy == "ris" else printable(plan.strategy)
 
 
-def figure(spread: Spread, digits: int = 2) -> str:
-    mean, is_exact = spread.forecast.mean, spread.stderr == 0 and spread.forecast.covers == "chance"
-    return amount(mean) if is_exact else Units(spread.setup).about(mean, digits)
+def forecast_text(spread: Spread, digits: int = 2) -> str:
+    """Format a forecast's mean: exactly if it has no error, and otherwise as "about 120"."""
+    mean = spread.forecast.mean
+    is_exact = spread.stderr == 0 and spread.forecast.covers == "chance"
+    return amount(mean) if is_exact else Units(spread.setup).roughly(mean, digits)
 
 
-def reach(spread: Spread, digits: int = 2) -> str:
+def reach_phrase(spread: Spread, digits: int = 2) -> str:
+    """Return a verb phrase such as "reach about 120 of 500 people within 7 days"."""
     units = Units(spread.setup)
-    part = units.part(figure(spread, digits))
+    part = units.out_of_total(forecast_text(spread, digits))
     if spread.setup.goal == "contain":
-        return f"keep {part} from the rival{units.in_time}"
-    return f"reach {part}{units.in_time}"
+        return f"keep {part} from the rival{units.by_deadline}"
+    return f"reach {part}{units.by_deadline}"
 
 
 def likely_range(spread: Spread) -> list[str]:
+    """Return the sentence on the forecast's 90% range, or none if the outcome is certain."""
     forecast = spread.forecast
     if forecast.low == forecast.high:
         return []
@@ -77,20 +90,23 @@ def likely_range(spread: Spread) -> list[str]:
     ]
 
 
-def particulars(spread: Spread) -> list[str]:
-    """Of what has happened, the rival, the groups and the infectious, where there are any."""
-    sentences, units = [], Units(spread.setup)
+def details(spread: Spread) -> list[str]:
+    """Return the sentences that apply on the campaign so far, the rival, groups and recovery."""
+    sentences = []
+    units = Units(spread.setup)
     if parts := spread.parts:
         sentences.append(
-            f"After {units.span(spread.setup.now or 0)}, {amount(parts.happened)} are reached; "
+            f"After {units.duration(spread.setup.now or 0)}, {amount(parts.happened)} are reached; "
             f"{amount(parts.anyway)} more are expected anyway, and the new hires add "
             f"{amount(parts.added)}."
         )
-    if race := spread.rival:
-        ours = f" Our own word reaches {amount(race.ours)}." * (spread.setup.goal == "contain")
+    if rival := spread.rival:
+        ours = ""
+        if spread.setup.goal == "contain":
+            ours = f" Our own word reaches {amount(rival.ours)}."
         sentences.append(
-            f"On average the rival reaches {amount(race.with_us)}, where without us it would "
-            f"reach {amount(race.without_us)}.{ours}"
+            f"On average the rival reaches {amount(rival.with_us)}, where without us it would "
+            f"reach {amount(rival.without_us)}.{ours}"
         )
     if len(spread.by_group) > 1:
         name, share = min(spread.by_group.items(), key=lambda item: item[1])
@@ -99,61 +115,71 @@ def particulars(spread: Spread) -> list[str]:
 
 
 def peak(spread: Spread) -> list[str]:
+    """Return the sentence on when most are infectious, or none if nobody recovers."""
     if spread.infectious is None:
         return []
-    when = Units(spread.setup).span(int(spread.infectious.argmax()))
+    when = Units(spread.setup).duration(int(spread.infectious.argmax()))
     return [
         f"The mean number who are infectious peaks at {amount(spread.infectious.max())}, "
         f"after {when}."
     ]
 
 
-def proof(plan: Selection) -> list[str]:
-    if not ((found := plan.certificate) and found.upper_bound):
+def guarantee(plan: Selection) -> list[str]:
+    """Return the sentence that states a plan's certificate, or none if it has none."""
+    found = plan.certificate
+    if not found or not found.upper_bound:
         return []
+    floors = " and these floors" if plan.floors else ""
     return [
-        f"The expected {VALUES[plan.setup.goal]} is at least {surely(found.ratio)} of the best "
-        f"possible for this budget{' and these floors' * bool(plan.floors)}, proved with "
-        f"{confidence(found)}. One campaign may do better or worse."
+        f"The expected {OBJECTIVE_NAMES[plan.setup.goal]} is at least {percent_down(found.ratio)} "
+        f"of the best possible for this budget{floors}, proved with {confidence(found)}. "
+        "One campaign may do better or worse."
     ]
 
 
 def confidence(found: Certificate) -> str:
+    """Return a phrase such as "99% confidence"."""
     return f"{found.confidence * 100:.10g}% confidence"
 
 
-def basis(setup: Setup) -> list[str]:
-    declining = "Hires are paid whether or not they take part, and the figures allow for that."
-    hasty = (
-        f"No delay was given, so word is taken to pass on in {Units(setup).span(1)}. If it takes "
-        "longer, so does the campaign."
-    )
+def assumptions(setup: Setup) -> list[str]:
+    """Return the sentences on what a result assumes about acceptance, delays and probabilities."""
+    sentences = []
+    if setup.may_decline:
+        sentences.append(
+            "Hires are paid whether or not they take part, and the figures allow for that."
+        )
     is_timed = setup.deadline is not None or setup.now is not None
-    return [
-        *[declining] * setup.may_decline,
-        *[hasty] * (is_timed and ASSUMED["delay"] in setup.notes),
-        _BASES[setup.probabilities],
-    ]
+    if is_timed and any(as_note(note).code == "assumed-delay" for note in setup.notes):
+        sentences.append(
+            f"No delay was given, so word is taken to pass on in {Units(setup).duration(1)}. "
+            "If it takes longer, so does the campaign."
+        )
+    return [*sentences, _PROBABILITY_SOURCES[setup.probabilities]]
 
 
-def exactly(spread: Spread) -> dict[str, str]:
+def mean_with_error(spread: Spread) -> dict[str, str]:
+    """Return the mean spread and its standard error, as an entry for the list of settings."""
     error = f" ± {as_text(float(f'{spread.stderr:.2g}'))}" if math.isfinite(spread.stderr) else ""
     return {"expected": amount(spread.mean) + error}
 
 
 def settings(setup: Setup) -> dict[str, str]:
-    units, found = Units(setup), {}
+    """Return the settings of a computation as text, by name."""
+    units = Units(setup)
+    found = {}
     if setup.rival:
-        ahead = f", {units.span(setup.head_start)} ahead" * bool(setup.head_start)
+        ahead = f", {units.duration(setup.head_start)} ahead" if setup.head_start else ""
         found["rival"] = counted(len(setup.rival), "seed") + ahead
     if setup.blocked:
         found["blocked"] = f"{len(setup.blocked):,}"
     if setup.now is not None:
-        found["now"] = units.span(setup.now)
+        found["now"] = units.duration(setup.now)
     return found | {
         "network": f"{counted(setup.nodes, 'node')}, {counted(setup.arcs, 'arc')}",
-        "deadline": "none" if setup.deadline is None else units.span(setup.deadline),
-        **{name.replace("_", " "): _asked(value) for name, value in setup.planning.items()},
+        "deadline": "none" if setup.deadline is None else units.duration(setup.deadline),
+        **{name.replace("_", " "): _format_option(value) for name, value in setup.planning.items()},
         "rule": setup.rule,
         "runs": f"{setup.runs:,}",
         "engine": setup.engine,
@@ -161,7 +187,8 @@ def settings(setup: Setup) -> dict[str, str]:
     }
 
 
-def _asked(value: object) -> str:
+def _format_option(value: object) -> str:
+    """Format the value of a planning option, which may be a list or a mapping."""
     if isinstance(value, dict):
         value = [f"{name} {as_text(each)}" for name, each in value.items()]
     return listed(value, _MOST_LISTED) if isinstance(value, list) else as_text(value)

@@ -1,1 +1,1 @@
-"""A story as a file. Nothing here knows one kind of result from another."""
+"""Writers of results to files. None of them depends on the kind of result."""

@@ -1,4 +1,4 @@
-"""A result's table for a paper. The document needs the package booktabs."""
+"""Writing of a result's table as LaTeX. The document that includes it needs booktabs."""
 
 from collections.abc import Iterable
 
@@ -16,11 +16,11 @@ _ESCAPES = str.maketrans({
 
 
 def write_latex(result: Tabular, path: PathLike) -> None:
-    sheet = story_of(result).for_a_paper if has_story(result) else None
+    """Write a `tabular` of the report's LaTeX table, or else of the result's own table."""
+    sheet = story_of(result).latex_sheet if has_story(result) else None
     sheet = table_of(result) if sheet is None else sheet
     columns = sheet.columns or sheet.all_columns
     lines = [
-        *[f"% {sheet.aside}"] * bool(sheet.aside),
         f"\\begin{{tabular}}{{l{'r' * (len(columns) - 1)}}}",
         r"\toprule",
         _row(column.heading for column in columns),
@@ -29,8 +29,11 @@ def write_latex(result: Tabular, path: PathLike) -> None:
         r"\bottomrule",
         r"\end{tabular}",
     ]
+    if sheet.aside:
+        lines.insert(0, f"% {sheet.aside}")
     write_text(path, "\n".join(lines) + "\n")
 
 
 def _row(cells: Iterable[str]) -> str:
+    """Return one row of a `tabular`, with its cells escaped."""
     return " & ".join(printable(cell).translate(_ESCAPES) for cell in cells) + r" \\"

@@ -1,4 +1,4 @@
-"""Results as files, by the ending of their name."""
+"""Writing of results to files, in the format that the file name's suffix gives."""
 
 import csv
 import io
@@ -15,14 +15,35 @@ from .workbook import write_workbook
 
 
 def write_result(result: Tabular, path: PathLike) -> None:
-    """Write a result's table as `.csv` or `.tex`, a workbook as `.xlsx`, or all of it as `.json`.
+    """Write a result to a file, in the format that the name's suffix gives.
 
-    A plan's CSV, workbook or JSON works as a list of seeds.
+    A plan's CSV, workbook or JSON can be read back as a list of seeds.
+
+    Parameters
+    ----------
+    result : result object
+        Any result that has a table, such as a `Selection`, a `Spread` or a `Fit`.
+    path : str or path-like
+        The file to write. ``.csv`` and ``.tex`` hold the result's table, ``.xlsx`` holds a summary,
+        tables and assumptions, and ``.json`` holds what `read_result` needs.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> edges = [("a", "b"), ("b", "c"), ("d", "e")]
+    >>> network = bim.Network.from_edges(edges, probability=1)
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "plan.csv")
+    ...     bim.write_result(bim.select(network, 1, rng=0), path)
+    ...     path.read_text().splitlines()
+    ['seed,cost', '"a",1.0']
     """
     _WRITERS[output_kind(path)](result, path)
 
 
 def output_kind(path: PathLike) -> str:
+    """Return the lower-case suffix of a path, or raise an InputError if no writer has it."""
     if (suffix := os.path.splitext(path)[1].lower()) not in _WRITERS:
         raise InputError(
             f"cannot write {printable(path)}: the name must end in {', '.join(_WRITERS)}"
@@ -37,18 +58,19 @@ def _write_json(result: Tabular, path: PathLike) -> None:
 def _write_csv(result: Tabular, path: PathLike) -> None:
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    csv.writer(text).writerow(map(_inert, result.columns))
-    writer.writerows([_inert(cell) for cell in row.values()] for row in result.rows())
+    csv.writer(text).writerow(map(_escape_formula, result.columns))
+    writer.writerows([_escape_formula(cell) for cell in row.values()] for row in result.rows())
     # Excel reads accents rightly only after a byte-order mark.
     write_text(path, text.getvalue(), "utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
 def as_json(values: dict[str, Any]) -> str:
-    """In ASCII, so that no label carries a control code to a terminal."""
+    """Serialise values as JSON in ASCII, so that no label sends a control code to a terminal."""
     return json.dumps(values, allow_nan=False).replace("\x7f", "\\u007f")
 
 
-def _inert(cell: Any) -> Any:
+def _escape_formula(cell: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     return f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell
 
 

@@ -1,4 +1,4 @@
-"""The report: one HTML page that needs no other file."""
+"""Writing of the report as one HTML page that needs no other file."""
 
 import base64
 import hashlib
@@ -17,12 +17,16 @@ from ...tables.labels.lists import FORMULA
 from ..kinds import story_of
 from ..parts.sheets import Column, Sheet
 
-_MOST_CELLS = 30_000  # of one table
-# Where a table of over so many ems has no room.
-_TIERS = {19: "screen and (max-width: 38rem)", 34: "screen and (max-width: 56rem)", 52: "all"}
-_LETTER, _PADDING, _FIRST_COLUMN = 0.64, 0.8, 6  # ems
-_GLANCE, _LONG_WORD = 2000, 8  # rows; and letters, past which a word may be broken
-_OTHER_KINDS = frozenset({
+_MOST_CELLS = 30_000  # of one table; more make the page large and slow
+# A table wider than this many ems is shown as a card for each row under this media query.
+_BREAKPOINTS = {19: "screen and (max-width: 38rem)", 34: "screen and (max-width: 56rem)", 52: "all"}
+# Widths in ems, for estimating the width of a table.
+_LETTER = 0.64
+_PADDING = 0.8
+_FIRST_COLUMN = 6
+_MEASURED_ROWS = 2000  # rows that are measured to estimate a column's width
+_LONG_WORD = 8  # letters, beyond which a word may be broken across lines
+_OTHER_SUFFIXES = frozenset({
     ".pdf", ".doc", ".docx", ".odt", ".rtf", ".ppt", ".pptx", ".xls", ".xlsx", ".ods", ".csv",
     ".json", ".md", ".tex", ".png", ".jpg", ".jpeg", ".svg", ".gt",
 })  # fmt: skip
@@ -34,10 +38,31 @@ def write_report(
     network: Network | None = None,
     inputs: Mapping[str, Any] | None = None,
 ) -> None:
-    """Write the answer, its table, its plots and its settings as one page.
+    """Write a result's answer, tables, plots and settings as one self-contained HTML page.
 
-    With the `network`, it shows which seeds reach whom. `inputs` is listed with the settings: use
-    it for what a result cannot know, such as the files and spellings that the network came from.
+    Parameters
+    ----------
+    result : result object
+        Any result of planning, simulation or learning, such as a `Selection` or a `Fit`.
+    path : str or path-like
+        The file to write.
+    network : Network, optional
+        The network that a plan was made for. With it, the page shows which seeds reach whom.
+    inputs : mapping of str to object, optional
+        Further entries for the list of settings. Use it for what a result cannot know, such as the
+        files that the network came from.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> edges = [("a", "b"), ("b", "c"), ("d", "e")]
+    >>> network = bim.Network.from_edges(edges, probability=1)
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "plan.html")
+    ...     bim.write_report(bim.select(network, 1, rng=0), path, network)
+    ...     "Hire a for 1" in path.read_text(encoding="utf-8")
+    True
     """
     import jinja2
 
@@ -45,18 +70,18 @@ def write_report(
         resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
         for name in ("page.html", "page.css", "cards.css", "page.js")
     )
-    for width, media in _TIERS.items():
+    for width, media in _BREAKPOINTS.items():
         style += f"@media {media} {{\n{cards.replace('.cards', f'.over-{width}')}}}\n"
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["printable"] = printable
     story = story_of(result)
     page = environment.from_string(source).render(
         story=story,
-        figures=[(figure.caption, _embedded(figure.draw())) for figure in story.figures],
+        figures=[(figure.caption, _as_base64_png(figure.draw())) for figure in story.figures],
         tables=story.all_sheets(network),
         settings=story.settings | dict(inputs or {}) | {"bim_gt": metadata.version("bim_gt")},
         style=style,
-        tier_of=_tier_of,
+        tier_of=_width_class,
         width_of=_width_of,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -67,30 +92,33 @@ def write_report(
 
 
 def check_name(path: PathLike) -> None:
-    """Refuse a name that would pass a page off as another kind of file."""
-    if (suffix := os.path.splitext(path)[1].lower()) in _OTHER_KINDS:
+    """Raise an InputError if the suffix of a path promises a format other than a web page."""
+    if (suffix := os.path.splitext(path)[1].lower()) in _OTHER_SUFFIXES:
         raise InputError(
             f"cannot write {printable(path)}: a report is a web page, not {suffix}; name it .html, "
             "and print it from a browser for a PDF"
         )
 
 
-def _tier_of(sheet: Sheet) -> str:
-    """Its class, by the least width that it needs."""
+def _width_class(sheet: Sheet) -> str:
+    """Return the CSS class for the widest breakpoint that a table exceeds, or "" for none."""
     width = _FIRST_COLUMN + sum(map(_width_of, sheet.columns[1:])) + _PADDING * len(sheet.columns)
-    return "".join([f"over-{tier}" for tier in _TIERS if width > tier][-1:])
+    exceeded = [ems for ems in _BREAKPOINTS if width > ems]
+    return f"over-{max(exceeded)}" if exceeded else ""
 
 
 def _width_of(column: Column) -> float:
-    """In ems. Text may wrap between words, and within long ones; figures do not."""
+    """Estimate a column's least width in ems. Text may wrap, but numbers may not."""
     lengths = [min(len(word), _LONG_WORD) for word in column.heading.split()]
-    for row, value in enumerate(column.values[:_GLANCE]):
-        text, is_figure = column.text(row), isinstance(value, int | float)
-        lengths += [len(text)] if is_figure else [min(len(w), _LONG_WORD) for w in text.split()]
+    for row, value in enumerate(column.values[:_MEASURED_ROWS]):
+        text = column.text(row)
+        is_number = isinstance(value, int | float)
+        lengths += [len(text)] if is_number else [min(len(w), _LONG_WORD) for w in text.split()]
     return round(_LETTER * max(lengths, default=0), 1)
 
 
-def _embedded(ax: Any) -> str:
+def _as_base64_png(ax: Any) -> str:
+    """Return the figure of the axes as a PNG in base64."""
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")

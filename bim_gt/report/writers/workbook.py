@@ -1,4 +1,4 @@
-"""A workbook to send on: a summary, the tables with numbers as numbers, and the assumptions."""
+"""Writing of a result as an Excel workbook, with numbers as numbers and text as text."""
 
 import re
 from collections.abc import Sequence
@@ -10,56 +10,63 @@ from ...common.files import PathLike, replacing
 from ...common.tabular import Tabular
 from ..kinds import has_story, story_of, table_of
 from ..parts.sheets import Column, Sheet
-from ..parts.units import percent, surely
+from ..parts.units import percent, percent_down
 from ..story import Story
 
 _MOST_ROWS, _LONGEST_TITLE = 1_048_575, 31  # Excel's limits
-_EXACT = 10**15  # it rounds whole numbers from here on, so such labels are written as text
-_WIDEST, _PROSE = 50, 100  # columns, in characters
+_EXACT_BELOW = 10**15  # Excel rounds whole numbers from here on, so such labels are written as text
+_WIDEST = 50  # characters in a table's column; longer text wraps
+_PROSE_WIDTH = 100  # characters in a column of sentences
+_MEASURED_ROWS = 1000  # rows that are measured to choose a column's width
 
 
 def write_workbook(result: Tabular, path: PathLike) -> None:
+    """Write a summary, the tables and the assumptions; for a result with no report, its table."""
     import openpyxl
 
     book = openpyxl.Workbook()
     book.remove(book.active)
     if has_story(result):
         story = story_of(result)
-        _summary(book, story)
+        _add_summary(book, story)
         for sheet in story.all_sheets(None):
-            _table(book, sheet)
+            _add_table(book, sheet)
         if story.panels:
-            _table(book, _every_panel(story))
-        _assumptions(book, story)
+            _add_table(book, _stacked_panels(story))
+        _add_assumptions(book, story)
     else:
-        _table(book, table_of(result))
+        _add_table(book, table_of(result))
     with replacing(path) as file:
         book.save(file)
 
 
-def _summary(book: Any, story: Story) -> None:
-    page = _page(book, "Summary", [_PROSE, 14])
+def _add_summary(book: Any, story: Story) -> None:
+    """Add the worksheet with the sentences and the key figures."""
+    worksheet = _add_worksheet(book, "Summary", [_PROSE_WIDTH, 14])
     for at, sentence in enumerate([*story.sentences, *story.shortfalls]):
-        _append(page, [sentence], is_bold=not at)
-    _append(page, [])
+        _append(worksheet, [sentence], is_bold=not at)
+    _append(worksheet, [])
     for name, value in story.key_figures.items():
         if value is not None:
             _append(
-                page, [name, value], formats=["@", "0.0%" if "share" in name else _format([value])]
+                worksheet,
+                [name, value],
+                formats=["@", "0.0%" if "share" in name else _number_format([value])],
             )
 
 
-def _assumptions(book: Any, story: Story) -> None:
-    page = _page(book, "Assumptions", [16, _PROSE])
+def _add_assumptions(book: Any, story: Story) -> None:
+    """Add the worksheet with the settings, the notes and the explanations."""
+    worksheet = _add_worksheet(book, "Assumptions", [16, _PROSE_WIDTH])
     for name, value in (story.settings | {"bim_gt": metadata.version("bim_gt")}).items():
-        _append(page, [name, value])
+        _append(worksheet, [name, value])
     asides = [sheet.aside for sheet in story.all_sheets(None) if sheet.aside]
-    for note in (*story.notes, *story.meanings, *asides):
-        _append(page, ["note", note])
+    for note in (*story.notes, *story.explanations, *asides):
+        _append(worksheet, ["note", note])
 
 
-def _every_panel(story: Story) -> Sheet:
-    """The first table of each, one under the other."""
+def _stacked_panels(story: Story) -> Sheet:
+    """Stack the first table of every slider panel into one, with a column for the budget."""
     tables = [(panel.label, panel.sheets[0]) for panel in story.panels if panel.sheets]
     labels = Column("for", [label for label, sheet in tables for _ in range(len(sheet))])
     columns = [
@@ -69,56 +76,70 @@ def _every_panel(story: Story) -> Sheet:
     return Sheet("Every plan", [labels, *columns])
 
 
-def _table(book: Any, sheet: Sheet) -> None:
+def _add_table(book: Any, sheet: Sheet) -> None:
+    """Add a worksheet that holds one table, with a frozen header and filters."""
     if len(sheet) > _MOST_ROWS:
         raise InputError(f"{len(sheet):,} rows are too many for a workbook; write .csv instead")
     columns = sheet.columns or sheet.all_columns
-    texts = zip([column.heading for column in columns], *sheet.texts(1000), strict=True)
-    page = _page(book, sheet.title, [min(max(map(len, each)) + 4, _WIDEST) for each in texts])
-    _append(page, [column.heading for column in columns], is_bold=True)
-    formats = ["0.0%" if c.spelled in (percent, surely) else _format(c.values) for c in columns]
+    texts = zip([column.heading for column in columns], *sheet.texts(_MEASURED_ROWS), strict=True)
+    worksheet = _add_worksheet(
+        book, sheet.title, [min(max(map(len, each)) + 4, _WIDEST) for each in texts]
+    )
+    _append(worksheet, [column.heading for column in columns], is_bold=True)
+    formats = [
+        "0.0%" if c.formatter in (percent, percent_down) else _number_format(c.values)
+        for c in columns
+    ]
     for row in zip(*(column.values for column in columns), strict=True):
-        _append(page, row, formats=formats)
-    page.freeze_panes, page.auto_filter.ref = "A2", page.dimensions
+        _append(worksheet, row, formats=formats)
+    worksheet.freeze_panes = "A2"
+    worksheet.auto_filter.ref = worksheet.dimensions
     if sheet.unlisted:
-        _append(page, [f"{sheet.unlisted:,} more rows are left out; a .csv has them all."])
+        _append(worksheet, [f"{sheet.unlisted:,} more rows are left out; a .csv has them all."])
 
 
-def _format(values: Sequence[Any]) -> str:
+def _number_format(values: Sequence[Any]) -> str:
+    """Return the Excel number format that suits a column's values."""
     numbers = [value for value in values if isinstance(value, float)]
     if not numbers or 0 < max(map(abs, numbers)) < 1:
         return "General"
     return "#,##0" if all(number.is_integer() for number in numbers) else "#,##0.00"
 
 
-def _page(book: Any, title: str, widths: list[int]) -> Any:
+def _add_worksheet(book: Any, title: str, widths: list[int]) -> Any:
+    """Add and return a worksheet with these column widths, set to print one page wide."""
     from openpyxl.utils import get_column_letter
 
-    page = book.create_sheet(re.sub(r"[\[\]:*?/\\]", " ", title)[:_LONGEST_TITLE])
+    worksheet = book.create_sheet(re.sub(r"[\[\]:*?/\\]", " ", title)[:_LONGEST_TITLE])
     for at, width in enumerate(widths, 1):
-        page.column_dimensions[get_column_letter(at)].width = width
-    page.sheet_properties.pageSetUpPr.fitToPage, page.page_setup.fitToHeight = True, 0
-    return page
+        worksheet.column_dimensions[get_column_letter(at)].width = width
+    worksheet.sheet_properties.pageSetUpPr.fitToPage = True
+    worksheet.page_setup.fitToHeight = 0
+    return worksheet
 
 
 def _append(
-    page: Any, values: Sequence[Any], is_bold: bool = False, formats: Sequence[str] = ()
+    worksheet: Any, values: Sequence[Any], is_bold: bool = False, formats: Sequence[str] = ()
 ) -> None:
+    """Append a row to a worksheet. No text is ever stored as a formula."""
     from openpyxl.cell import Cell
     from openpyxl.styles import Alignment, Font
 
     cells = []
     for at, value in enumerate(values):
-        is_number = isinstance(value, float) or (isinstance(value, int) and abs(value) < _EXACT)
-        cells.append(
-            cell := Cell(page, value=value if is_number or value is None else printable(value))
+        is_number = isinstance(value, float) or (
+            isinstance(value, int) and abs(value) < _EXACT_BELOW
         )
+        cell = Cell(worksheet, value=value if is_number or value is None else printable(value))
+        cells.append(cell)
         if is_number:
             cell.number_format = formats[at] if formats else "General"
         elif value is not None:  # text stays text, even once the cell has been edited
-            cell.data_type, cell.number_format, cell.quotePrefix = "s", "General", True
+            cell.data_type = "s"
+            cell.number_format = "General"
+            cell.quotePrefix = True
             if len(cell.value) > _WIDEST:
                 cell.alignment = Alignment(wrap_text=True, vertical="top")
         if is_bold:
             cell.font = Font(bold=True)
-    page.append(cells)
+    worksheet.append(cells)

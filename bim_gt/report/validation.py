@@ -1,4 +1,4 @@
-"""Whether a result that was read back holds what its fields promise."""
+"""Checks that a result read from JSON has the types that its dataclass declares."""
 
 import math
 import types
@@ -13,7 +13,7 @@ _LARGEST = 1e300  # beyond this, sums and charts overflow
 
 
 def check_fields(result: Any) -> None:
-    """Raise a ValueError that names the first field of the wrong type."""
+    """Raise a ValueError that names the first field whose value does not fit its annotation."""
     hints = typing.get_type_hints(type(result))
     for field in fields(result):
         value = getattr(result, field.name)
@@ -23,16 +23,25 @@ def check_fields(result: Any) -> None:
 
 
 def check_lengths(name: str, *lists: Sequence[Any] | np.ndarray | None) -> None:
+    """Raise a ValueError unless the lists, each with an entry per `name`, are equally long."""
     if len({len(each) for each in lists if each is not None}) > 1:
         raise ValueError(f"its lists by {name} differ in length")
 
 
 def _conforms(value: Any, hint: Any) -> bool:
-    kind, parts = typing.get_origin(hint) or hint, typing.get_args(hint)
+    """Return whether a value fits a type hint, with all its numbers finite and not too large.
+
+    A nested dataclass is passed to `check_fields`, which raises. The items of a tuple are all
+    checked against its first type.
+    """
+    kind = typing.get_origin(hint) or hint
+    parts = typing.get_args(hint)
     if kind in (types.UnionType, typing.Union):
         return any(_conforms(value, part) for part in parts)
     if kind is Any:
         return True
+    if kind is typing.Literal:
+        return value in parts
     if kind in (int, float):
         return isinstance(value, int | kind) and abs(value) < _LARGEST
     if not isinstance(value, kind):
@@ -41,5 +50,8 @@ def _conforms(value: Any, hint: Any) -> bool:
         check_fields(value)
     if isinstance(value, np.ndarray):
         return bool((abs(value) < _LARGEST).all())
-    items = value.values() if isinstance(value, dict) else value
-    return not parts or all(_conforms(item, parts[isinstance(value, dict)]) for item in items)
+    if not parts:
+        return True
+    if isinstance(value, dict):
+        return all(_conforms(item, parts[1]) for item in value.values())
+    return all(_conforms(item, parts[0]) for item in value)
