@@ -1,8 +1,10 @@
-"""From cells to columns with roles. A reading is chosen on evidence, or the user is asked.
+"""Turn cells into columns with roles. A reading is chosen on evidence, or the user is asked.
 
-cells/     grids and tables, and the numbers, times and units in their cells
-evidence/  what a header's words and a column's cells show, and the one way to weigh that
-shapes/    how rows are laid out: the header, edges, a matrix or lists
-roles/     what each kind of table expects of its columns: ties, people, a log
-labels/    from cells to nodes
+The folders are strict layers. Each imports only from those listed below it.
+
+roles/     the role of each column in an edge table, a node table or an adoption log
+shapes/    the layout of the rows: the header, and an edge list, a matrix or adjacency lists
+labels/    which cells name the same node, and the lookup of a node by its label
+evidence/  what headers and cells suggest, dates and times, and the scoring of readings
+cells/     grids and tables, and the numbers, units and placeholders in their cells
 """

@@ -1,6 +1,7 @@
 """Tables as people keep them are read on evidence, or asked about."""
 
 import io
+import pickle
 import re
 import shlex
 import subprocess
@@ -12,7 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bim_gt as bim
-from bim_gt.tables.evidence.scoring import Question
+from bim_gt.common.dialect import command_line
+from bim_gt.tables.evidence.scoring import Choice, Question
+from tests.worlds import contents
 
 
 def read(text, **options):
@@ -24,7 +27,7 @@ def arcs(network):
 
 
 def warnings(network):
-    return " ".join(note for note in network.notes if note.startswith("Warning"))
+    return " ".join(note for note in network.notes if note.is_warning)
 
 
 @pytest.mark.parametrize(
@@ -75,6 +78,49 @@ def test_a_question_gives_sentences_and_options_that_work():
     for choice in asked.value.choices:
         network = read(DOUBTFUL, **choice.options)
         assert ">".join(re.findall('"(.*?)"', choice.description)) in arcs(network)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("4 3\n0 1\n1 2\n2 3", [{"0>1", "1>2", "2>3"}, {"4>3", "0>1", "1>2", "2>3"}]),
+        ("1 2 3\n2 3\n3 1", [{"1>2", "1>3", "2>3", "3>1"}, {"1>2", "2>3", "3>1"}]),
+        (
+            "0 2 3\n4 0 5\n6 7 0",
+            [{"0>1", "0>2", "1>0", "1>2", "2>0", "2>1"}, {"0>2", "4>0", "6>7"}],
+        ),
+        ("0,1,2\n1,2,0.5\n2,3,0.25", [{"1>2", "2>3"}, {"0>1", "1>2", "2>3"}]),
+    ],
+)
+def test_each_choice_selects_its_reading(text, expected):
+    with pytest.raises(Question) as asked:
+        read(text)
+    assert [arcs(read(text, **choice.options)) for choice in asked.value.choices] == expected
+
+
+def test_a_choice_between_columns_selects_the_one_that_it_shows():
+    text = "source,target,chance by mail,chance by phone\nida,jo,0.25,0.5"
+    with pytest.raises(Question) as asked:
+        read(text)
+    for choice, value in zip(asked.value.choices, (0.25, 0.5), strict=True):
+        assert str(value) in choice.description
+        assert contents(read(text, **choice.options))[1][0][2] == value
+
+
+def test_a_question_keeps_its_choices_and_its_flags_when_pickled():
+    with command_line():
+        question = Question("unclear", [Choice("it is square", {"shape": "matrix"})])
+    copy = pickle.loads(pickle.dumps(question))
+    assert (copy.prompt, copy.choices) == ("unclear", question.choices)
+    assert str(copy) == "unclear: if it is square, pass --shape matrix"
+    assert copy.lines == ["unclear:", "  if it is square, pass --shape matrix"]
+
+
+@pytest.mark.parametrize(("edges", "expected"), [(12, []), (13, ["count-mismatch"])])
+def test_a_wrong_count_of_edges_is_a_warning(edges, expected):
+    rows = [f"{u} {(u + step) % 6}" for u in range(6) for step in (1, 2)]
+    notes = read("\n".join([f"6 {edges}", *rows]), probability=0.5, cost=1).notes
+    assert [note.code for note in notes if note.is_warning] == expected
 
 
 def test_the_options_can_be_pasted_into_a_shell(file):
@@ -128,6 +174,6 @@ def test_a_cluttered_table_gives_its_own_network_or_a_question(seed, header):
     except Question as question:
         assert question.choices and (header != "told" or "row" in names)
         return
-    if any("timed contacts" in note for note in network.notes):
+    if any(note.code == "timed-contacts" for note in network.notes):
         expected |= {">".join(arc.split(">")[::-1]) for arc in expected}
     assert arcs(network) == expected

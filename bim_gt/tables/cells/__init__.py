@@ -1,1 +1,1 @@
-"""Grids and tables, and the numbers, times and units in their cells. Nothing here has a role."""
+"""Grids, tables and columns, and the numbers, units and placeholders in their cells."""

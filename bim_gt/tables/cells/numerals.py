@@ -1,4 +1,8 @@
-"""Numbers as spreadsheets write them: 0,5 and 10% and $1,200.50."""
+"""Parse numbers as spreadsheets write them, such as 0,5 and 10% and $1,200.50.
+
+A cell such as 1,200 may have a decimal comma or a thousands separator. The rest of its column, its
+role and the file's delimiter decide which. If they cannot, the cell is refused.
+"""
 
 import re
 
@@ -14,6 +18,7 @@ from .units import CURRENCY
 FRACTIONS = ("probability", "threshold", "accept")  # the roles that may be given in per cent
 MISSING = ["", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None"]
 _SPACE = r"[\s\x{a0}\x{202f}\x{2009}]"
+# The pattern of a number, in which G stands for the thousands separator and M for the decimal mark.
 _SHAPE = r"^[+-]?(?:(?:\d+|[1-9]\d?\d?(?:G\d\d\d?)*G\d\d\d)(?:M\d*)?|M\d+)(?:[eE][+-]?\d+)?$"
 _WITH_MARK = {
     ".": _SHAPE.replace("G", ",").replace("M", r"\."),
@@ -25,22 +30,23 @@ NUMBER = r"^[+-]?[.,]?\d[\d.,]*([eE][+-]?\d+)?%?$"
 
 
 def is_number(cell: str) -> bool:
+    """Return whether a cell looks like a number, with either decimal mark."""
     return re.match(NUMBER, cell) is not None
 
 
 def has_numbers(column: Column) -> bool:
-    """Whether most of the cells that are not blank hold a digit."""
+    """Return whether most of a column's cells that are not blank contain a digit."""
     return bool(2 * column.matching(r"\d").sum() > (~column.blank).sum())
 
 
 def currency_in(texts: pa.Array) -> str | None:
-    """The first currency sign or code among these texts."""
+    """Return the first currency sign or code found in these texts, or None."""
     found = pc.extract_regex(texts, rf"(?:^|[^\pL])(?P<sign>{CURRENCY})(?:$|[^\pL])").drop_null()
     return found.field(0)[0].as_py() if len(found) else None
 
 
 def read_amount(text: str, role: str, decimal: str | None) -> float:
-    """One number as people type it.
+    """Parse one number as people type it, perhaps with a currency or thousands separators.
 
     >>> read_amount("€3,000", "budget", None), read_amount("1.200,50 €", "budget", None)
     (3000.0, 1200.5)
@@ -57,9 +63,11 @@ def read_amount(text: str, role: str, decimal: str | None) -> float:
 def read_numbers(
     column: Column, role: str, decimal: str | None
 ) -> tuple[np.ndarray, list[tuple[str, np.ndarray]]]:
-    """Each cell's number or NaN; and each other text in the column, with the rows that hold it.
+    """Return the number in each cell, and the texts that are not numbers.
 
-    `decimal` is the decimal mark, where the user has named it.
+    A cell without a number gives NaN. Each distinct text that is neither a number nor a missing
+    value is returned with the rows that hold it. `decimal` is the decimal mark, if the user named
+    it.
     """
     cells = column.cells
     if not column.is_text:
@@ -87,6 +95,11 @@ def read_numbers(
 def _parse(
     column: Column, texts: pa.Array, index: np.ndarray, role: str, decimal: str | None
 ) -> np.ndarray:
+    """Return the number in each of a column's distinct `texts`, or NaN where there is none.
+
+    `index` maps each row to its text, so that an error can name the row.
+    """
+
     def having(pattern: str, cells: pa.Array = texts) -> np.ndarray:
         return flags(pc.match_substring_regex(cells, pattern))
 
@@ -95,7 +108,8 @@ def _parse(
             column.refuse(np.append(bad, False)[index], role, problem)
 
     fraction = role in FRACTIONS
-    bare, percent = texts, np.zeros(len(texts), bool)
+    bare = texts
+    percent = np.zeros(len(texts), bool)
     if having(r"[^\d.,eE+-]").any():
         bare = pc.replace_substring(texts, "\N{MINUS SIGN}", "-")
         if fraction:
@@ -122,16 +136,18 @@ def _parse(
     elif fraction:
         as_comma |= unclear & having(",")
     elif unclear.any():
-        evidence = (bool((point & ~comma).any()), bool(as_comma.any()))
-        if evidence == (False, True):
+        # Cells that fit only one decimal mark show which mark the column uses.
+        shows_point = bool((point & ~comma).any())
+        shows_comma = bool(as_comma.any())
+        if shows_comma and not shows_point:
             as_comma = comma
-        elif evidence != (True, False):
+        elif shows_point == shows_comma:
             doubtful = having(",") if column.place.delimiter != "," else having("^$")
             doubtful |= having(r"\.") & (column.place.delimiter in (";", "\t"))
             is_price = having(CURRENCY)  # prices do not have three decimals
             as_comma |= unclear & is_price & having(r"\.") & ~having(r"^[$£]")
             refuse(
-                unclear & (all(evidence) | (doubtful & ~is_price)),
+                unclear & ((shows_point and shows_comma) | (doubtful & ~is_price)),
                 "could have decimals or thousands; name the decimal mark with "
                 f"{option('decimal', '.')} or {option('decimal', ',')}",
             )
@@ -147,8 +163,10 @@ def _parse(
 
 
 def _in_percent(column: Column, role: str) -> bool:
+    """Return whether the column holds a fraction, and its header says per cent."""
     return role in FRACTIONS and column.unit is not None
 
 
 def _from_percent(values: np.ndarray) -> np.ndarray:
+    """Convert percentages to fractions."""
     return np.round(values / 100, 15)  # so that 1.1% equals 0.011

@@ -1,4 +1,4 @@
-"""Tables: the form that every file, frame and graph takes on its way to a network."""
+"""Columns and tables: the form that every file, frame and graph takes before it is a network."""
 
 import datetime
 import numbers
@@ -15,20 +15,23 @@ from ...common.errors import InputError, printable, quoted
 from ...common.notes import Note
 from .units import duration, spoken
 
-UNSAVED = "=0 (no stored value)"  # stands for a formula that was never worked out
+# The text that stands for a spreadsheet formula whose value was never computed and saved.
+UNSAVED = "=0 (no stored value)"
+_INT64_DIGITS = 18  # every integer of this many digits fits 64 bits
 
 
 @dataclass(frozen=True)
 class Place:
-    """Where a table's rows came from, and so how its cells were written."""
+    """The source of a table's rows. Calling it with a row gives text such as "a.csv, line 7"."""
 
     origin: str
-    unit: str = "item"
-    lines: np.ndarray | None = None  # each row's number; rows count from 0 without it
+    unit: str = "item"  # what a message calls a row, such as "line"
+    lines: np.ndarray | None = None  # each row's line number; if None, rows count from 0
     typed: bool = True  # False where cells are text that may stand for integer labels
     delimiter: str | None = None
 
     def row(self, row: int) -> str:
+        """Return a row's position as a message shows it, such as "line 7"."""
         return f"{self.unit} {row if self.lines is None else self.lines[row]}"
 
     def __call__(self, row: int) -> str:
@@ -38,29 +41,33 @@ class Place:
 
 @dataclass(frozen=True)
 class Column:
-    """Cells, with null for a blank."""
+    """A named array of cells, with null for a blank, and the place that they came from."""
 
     name: str
     cells: pa.Array
     place: Place
-    unit: Fraction | None = None  # what 1 stands for: so many seconds, or 1/100 under a % header
-    why: str = ""  # it was given its role
+    unit: Fraction | None = None  # the value of 1: a number of seconds, or 1/100 for per cent
+    why: str = ""  # the reason for which the column was given its role
 
     def error(self, row: int, role: str, problem: str) -> InputError:
-        where, cell = self.place(int(row)), self.cells[int(row)].as_py()
+        """Make the error that names a cell's place, role and value, followed by `problem`."""
+        where = self.place(int(row))
+        cell = self.cells[int(row)].as_py()
         shown = "" if cell is None else f" {quoted(cell)}"
-        return InputError(f"{where}{where and ': '}{role}{shown} {problem}")
+        prefix = f"{where}: " if where else ""
+        return InputError(f"{prefix}{role}{shown} {problem}")
 
     def is_same(self, other: "Column") -> bool:
-        """Whether both are one column of a table, whatever was said of either since."""
+        """Return whether both are the same column of a table, ignoring `unit` and `why`."""
         return self.cells is other.cells and self.name == other.name
 
     def refuse(self, bad: np.ndarray, role: str, problem: str) -> None:
-        """Raise for the first row that is `bad`."""
+        """Raise an `InputError` for the first row that the mask `bad` marks, if there is one."""
         if bad.any():
             raise self.error(int(bad.argmax()), role, problem)
 
     def refuse_unsaved(self, role: str) -> None:
+        """Raise an `InputError` if a cell is a spreadsheet formula with no stored value."""
         if self.place.unit != "row" or not self.is_text:
             return
         if (unsaved := flags(pc.equal(self.cells, UNSAVED))).any():
@@ -79,67 +86,92 @@ class Column:
 
     @property
     def text(self) -> pa.Array:
-        """The cells as text; all blank where they cannot be written so."""
+        """The cells cast to text, or all null if their type cannot be cast."""
         try:
             return self.cells.cast(pa.large_string())
         except pa.ArrowException:
             return pa.nulls(len(self.cells), pa.large_string())
 
     def matching(self, pattern: str) -> np.ndarray:
+        """Return a mask of the cells whose text contains a match of the regular expression."""
         return flags(pc.match_substring_regex(self.text, pattern))
 
     def take(self, rows: np.ndarray) -> "Column":
+        """Return the column of the given rows, which keep their line numbers."""
         lines = rows if self.place.lines is None else self.place.lines[rows]
         return replace(self, cells=self.cells.take(rows), place=replace(self.place, lines=lines))
 
     def distinct(self) -> tuple[pa.Array, np.ndarray]:
-        """The distinct cells, and each row's index among them; a blank's is one past the end."""
+        """Return the distinct cells, and each row's index among them.
+
+        The index of a blank is the number of distinct cells, one past the end.
+        """
         encoded = self.cells.dictionary_encode()
         return encoded.dictionary, encoded.indices.fill_null(len(encoded.dictionary)).to_numpy()
 
 
 @dataclass(frozen=True)
 class Table:
+    """Columns of equal length from one source."""
+
     columns: list[Column]
     place: Place
     named: bool = True  # False where the columns had no header, and go by position
 
     @classmethod
     def of(cls, columns: Mapping[str, Any], place: Place) -> "Table":
+        """Make a table from a mapping of headers to sequences of values."""
         return cls([Column(name, to_cells(cells), place) for name, cells in columns.items()], place)
 
     @classmethod
     def of_labels(cls, labels: Any, origin: str) -> "Table":
-        """The nodes that a file or a matrix declares."""
+        """Make a one-column table of the nodes that a file or a matrix declares."""
         return cls.of({"node": labels}, Place(origin, typed=False))
 
 
 @dataclass(frozen=True)
 class Draft:
-    """A network as read, before anything is checked or filled in."""
+    """A network as it was read, before its columns have roles or its values are checked."""
 
     edges: Table
-    nodes: list[Table] = field(default_factory=list)  # a later table's cells win
-    directed: bool | np.ndarray | None = None  # the source's own word, for all or by edge
+    nodes: list[Table] = field(default_factory=list)  # where they differ, a later table overrides
+    directed: bool | np.ndarray | None = None  # as the input says, for all edges or for each
     notes: list[Note] = field(default_factory=list)
-    settled: bool = False  # whether a row is known to be an edge, with its ends first
-    way: str | None = None  # how the source's shape gives direction, as in "from row to column"
+    settled: bool = False  # whether each row is known to be an edge, ends first
+    way: str | None = None  # the way influence runs, as in "from row to column"
     own_labels: Mapping[str, Any] = field(default_factory=dict)  # Python objects, by their text
     said_edges: bool = False  # whether the user said that a row is an edge
 
 
 def flags(mask: pa.Array) -> np.ndarray:
-    """A boolean Arrow array in NumPy, with null as False."""
+    """Convert a boolean Arrow array to a NumPy mask, in which null is False."""
     return mask.fill_null(False).to_numpy(zero_copy_only=False)
 
 
+def as_integers(cells: pa.Array) -> pa.Array:
+    """Cast text to integers if every cell is a plain one, and otherwise return it unchanged.
+
+    This is the fast path for the usual ids: digits alone, with no leading zero, that fit 64 bits.
+    """
+    if not len(cells) or cells.null_count:
+        return cells
+    lengths = pc.binary_length(cells).to_numpy()
+    if lengths.max() > _INT64_DIGITS or not flags(pc.ascii_is_decimal(cells)).all():
+        return cells
+    padded = flags(pc.starts_with(cells, "0")) & (lengths > 1)
+    return cells if padded.any() else cells.cast(pa.int64())
+
+
 def as_array(values: Any) -> np.ndarray:
-    """A tensor may have to leave its graph and its device first."""
+    """Convert values to a NumPy array. A PyTorch tensor is first detached and moved to the CPU."""
     return np.asarray(values.detach().cpu() if hasattr(values, "detach") else values)
 
 
 def to_cells(values: Any) -> pa.Array:
-    """Numbers, text or lists of numbers as they are; a mixture as text."""
+    """Convert a sequence of values to an Arrow array.
+
+    Numbers, text and lists of numbers keep their type. Durations and mixtures become text.
+    """
     values = as_array(values) if hasattr(values, "detach") else values
     if isinstance(values, pa.ChunkedArray):
         values = values.combine_chunks()
@@ -163,13 +195,15 @@ def to_cells(values: Any) -> pa.Array:
 
 
 def _mixed(values: Iterable[Any]) -> pa.Array:
+    """Convert values that Arrow cannot type: to decimals if all are integers, else to text."""
     values = list(values)
     if all(isinstance(value, numbers.Integral) and abs(int(value)) < 10**38 for value in values):
         return pa.array([int(value) for value in values], pa.decimal128(38, 0))
-    return pa.array([_spelled(value) for value in values], pa.string())
+    return pa.array([_as_text(value) for value in values], pa.string())
 
 
-def _spelled(value: Any) -> str | None:
+def _as_text(value: Any) -> str | None:
+    """Write a value as a file would hold it. A sequence is a delay's probability mass function."""
     if isinstance(value, list | tuple | np.ndarray):
         return "pmf:" + "/".join(map(str, value))
     if isinstance(value, datetime.timedelta) and (seconds := duration(value)):

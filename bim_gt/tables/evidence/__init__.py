@@ -1,1 +1,1 @@
-"""What headers and cells show, and the one way in which that is weighed."""
+"""What headers and cells suggest, including dates, and the scoring that picks one reading."""

@@ -1,4 +1,4 @@
-"""What the user has said about a table, so that it need not be guessed."""
+"""The user's statements about a table, which replace the guesses that would be made."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,13 +6,17 @@ from typing import TypeAlias
 
 from ...common.errors import one_of
 
-NETWORK_SHAPES, LOG_SHAPES = ("edges", "matrix", "lists"), ("rows", "wide", "lines")
-Choices: TypeAlias = Mapping[str, str | int | None]  # role: a header, a position from 1, or none
+NETWORK_SHAPES = ("edges", "matrix", "lists")
+LOG_SHAPES = ("rows", "wide", "lines")
+# The column that the user chose for each role: a header, a position from 1, or None for no column.
+ColumnChoices: TypeAlias = Mapping[str, str | int | None]
 
 
 @dataclass(frozen=True)
 class Hints:
-    columns: Choices = field(default_factory=dict)
+    """The user's `columns`, `first_line` and `shape` options, checked on construction."""
+
+    columns: ColumnChoices = field(default_factory=dict)
     first_line: str | None = None
     shape: str | None = None
 
@@ -24,6 +28,6 @@ class Hints:
 
     @property
     def say_edges(self) -> bool:
-        """Whether the user has made plain that a row is an edge."""
+        """Whether the user has said that each row is an edge, by its shape or by naming an end."""
         named_end = self.columns.get("source") or self.columns.get("target")
         return self.shape == "edges" or (self.shape is None and bool(named_end))

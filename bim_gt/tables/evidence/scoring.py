@@ -1,6 +1,7 @@
-"""The one way to choose a reading: add up the clues for each candidate, and take a clear winner.
+"""Choose among readings of a table: sum the clues for each candidate, and take a clear winner.
 
-Where none fits, or a different one fits about as well, the user is asked.
+If no candidate scores enough, or a different one scores nearly as much, a `Question` is raised so
+that the user can choose.
 """
 
 from collections.abc import Callable, Iterable
@@ -10,18 +11,26 @@ from typing import Any, Generic, TypeVar
 from ...common.dialect import column_option, option
 from ...common.errors import InputError
 
-# What a clue is worth, for or against. Each outweighs the one before it by at least the margin,
-# but for a hint, which can never decide alone.
-HINT, FAIR, STRONG, DECISIVE = 1.0, 2.0, 4.0, 8.0
-FITS = 3.0  # the least score that is taken without asking
-MARGIN = 1.5  # by which it must lead every different reading
-_SHOWN = 3  # readings in a question
+# The points that a clue is worth, for or against. A hint is less than `MARGIN`, so it can never
+# decide alone. Each of the others can, and each is twice the one before it.
+HINT = 1.0
+FAIR = 2.0
+STRONG = 4.0
+DECISIVE = 8.0
+# The least score that is accepted without asking. A higher one asks more, and misreads less.
+FITS = 3.0
+# The lead that the winner needs over every different reading. It trades as `FITS` does.
+MARGIN = 1.5
+# The most readings that a question offers. More would bury the likely ones.
+_MOST_CHOICES = 3
 
 Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
 class Clue:
+    """A piece of evidence for a reading, or against it if `points` is negative."""
+
     points: float
     reason: str
     role: str | None = None  # the one role that it bears on, if any
@@ -29,17 +38,20 @@ class Clue:
 
 @dataclass(frozen=True)
 class Candidate(Generic[Value]):
+    """One possible reading of the input, with the evidence on it."""
+
     value: Value
     clues: list[Clue]
     options: dict[str, Any] = field(default_factory=dict)  # the keywords that select it
-    sentence: Callable[[], str] = str  # what it makes of the user's own rows
+    # Describes the reading with the user's own rows. It is called only if a question is raised.
+    describe: Callable[[], str] = str
 
     @property
     def score(self) -> float:
         return sum(clue.points for clue in self.clues)
 
     def why(self, role: str | None = None) -> str:
-        """The strongest reasons for it, or for one of its roles."""
+        """Return the strongest reasons for the reading, or for the column in one of its roles."""
         clues = [c for c in self.clues if c.points > 0 and c.role in (role, None)]
         clues.sort(key=lambda clue: (clue.role is None, -clue.points))
         return "; ".join(dict.fromkeys(clue.reason for clue in clues[:3]))
@@ -106,23 +118,30 @@ def _as_typed(options: dict[str, Any]) -> str:
 
 def _question(prompt: str, candidates: Iterable[Candidate[Value]]) -> Question:
     """Make the question that offers these candidates."""
-    return Question(prompt, [Choice(each.sentence(), each.options) for each in candidates])
+    return Question(prompt, [Choice(each.describe(), each.options) for each in candidates])
+
+
+def fixed_text(text: str) -> Callable[[], str]:
+    """Wrap a description that is already written, for use as a candidate's `describe`."""
+    return lambda: text
 
 
 def best_score(candidates: Iterable[Candidate[Value]]) -> float:
+    """Return the highest score among the candidates, or 0 if there are none."""
     return max((candidate.score for candidate in candidates), default=0.0)
 
 
 def choose(
     candidates: Iterable[Candidate[Value]],
-    doubt: str,
-    misfit: str | None = None,
+    prompt: str,
+    no_fit_prompt: str | None = None,
     same: Callable[[Value, Value], bool] = lambda one, other: False,
 ) -> Candidate[Value]:
-    """The clear winner, or a `Question` that opens with `doubt`.
+    """Return the candidate that clearly scores highest, or raise a `Question` with `prompt`.
 
-    It opens with `misfit` where not even the best fits; "{}" there stands for the reason.
-    Readings that are the `same` but for names, as by id and by handle, do not compete.
+    If even the best scores under `FITS`, the question opens with `no_fit_prompt` where that is
+    given, and its last "{}" is replaced by the reason. Readings for which `same` is true, such as
+    the same edges by id and by user name, do not compete with each other.
     """
     distinct: list[Candidate[Value]] = []
     for candidate in sorted(candidates, key=lambda each: -each.score):
@@ -130,13 +149,15 @@ def choose(
             break
         if not any(same(candidate.value, better.value) for better in distinct):
             distinct.append(candidate)
-        if len(distinct) == _SHOWN:
+        if len(distinct) == _MOST_CHOICES:
             break
     best, *others = distinct
     if best.score < FITS:
         against = min(best.clues, key=lambda clue: clue.points, default=Clue(0, ""))
         reason = against.reason if against.points < 0 else "neither headers nor cells show it"
-        raise _question(doubt if misfit is None else reason.join(misfit.rsplit("{}", 1)), distinct)
+        if no_fit_prompt is not None:
+            prompt = reason.join(no_fit_prompt.rsplit("{}", 1))
+        raise _question(prompt, distinct)
     if others and best.score - others[0].score < MARGIN:
-        raise _question(doubt, distinct)
+        raise _question(prompt, distinct)
     return best

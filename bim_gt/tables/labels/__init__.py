@@ -1,1 +1,1 @@
-"""From cells to nodes: which cells name the same person, and which name nobody."""
+"""Node labels: which cells name the same node, and how a typed name is looked up."""

@@ -1,4 +1,4 @@
-"""Labels: the names by which users know the nodes."""
+"""Labels, the names by which users know the nodes, and the lookup from a label to its node."""
 
 import difflib
 import numbers
@@ -15,19 +15,24 @@ from ...common.notes import Note
 
 Label: TypeAlias = Any  # an integer or text; or a node of the user's own, such as a tuple
 
+# The labels that spreadsheets give to a row or a column of sums.
 TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
+# Non-breaking spaces, zero-width spaces and soft hyphens, each with its replacement.
 _INVISIBLE = {0xA0: " ", 0x202F: " ", 0x2007: " ", 0x200B: "", 0xAD: ""}
-_MOST_COMPARED = 50_000  # labels among which the nearest match is sought: about a second's work
+# The most labels that are searched for a "did you mean" suggestion: about a second's work.
+_MOST_COMPARED = 50_000
 
 
 class Labels:
-    """The label of each node, and the way back. As stored, all are integers or all are text.
+    """The mapping between node numbers and labels, in both directions.
 
-    `own` gives back the Python objects that some of the texts stand for.
+    `stored` has each node's label, and holds only integers or only text. Where the user's nodes are
+    other Python objects, such as tuples, `own` maps their stored text back to them.
     """
 
     def __init__(self, stored: np.ndarray, own: Mapping[str, Any] | None = None):
-        self.stored, self.own = stored, own or {}
+        self.stored = stored
+        self.own = own or {}
 
     def __len__(self) -> int:
         return len(self.stored)
@@ -36,14 +41,17 @@ class Labels:
         return self.of([node])[0]
 
     def of(self, nodes: Sequence[int] | np.ndarray) -> list[Label]:
+        """Return the labels of these nodes."""
         found = self.stored[np.asarray(nodes, int)].tolist()
         return [self.own.get(label, label) for label in found] if self.own else found
 
     def tolist(self) -> list[Label]:
+        """Return all labels, in node order."""
         return self.of(np.arange(len(self)))
 
     @cached_property
     def _nodes(self) -> dict[Label, int]:
+        """The node of each stored label. Building it refuses a label that occurs twice."""
         stored = self.stored.tolist()
         nodes = dict(zip(stored, range(len(self)), strict=True))
         if len(nodes) < len(self):
@@ -53,10 +61,12 @@ class Labels:
 
     @cached_property
     def _texts_of_own(self) -> dict[Any, str]:
+        """The stored text of each label that is a Python object of the user's."""
         return {label: text for text, label in self.own.items()}
 
     @cached_property
     def _by_case(self) -> dict[str, list[int]]:
+        """The nodes of each text label, keyed by its normalized and case-folded form."""
         nodes: dict[str, list[int]] = {}
         for node, label in enumerate([] if self.integers else self.stored.tolist()):
             nodes.setdefault(looks_like(label).casefold(), []).append(node)
@@ -64,10 +74,11 @@ class Labels:
 
     @property
     def integers(self) -> bool:
+        """Whether the labels are integers rather than text."""
         return len(self) > 0 and isinstance(self.stored.item(0), int)
 
     def find(self, label: Any) -> int | None:
-        """The node with this label. 7 and "7" name the same node; "007" names another."""
+        """Return the node with this label, or None. 7 and "7" name one node; "007" another."""
         if not self.integers:
             text = self._texts_of_own.get(label) if self.own and _is_hashable(label) else None
             return self._nodes.get(text or str(label))
@@ -77,14 +88,14 @@ class Labels:
         return self._nodes.get(label) if is_number else None
 
     def find_but_for_case(self, label: Any) -> int | None:
-        """The node, if there is exactly one, whose label differs from this only in letter case."""
+        """Return the node whose label matches when letter case is ignored, if exactly one does."""
         alike = (
             self._by_case.get(looks_like(label).casefold(), []) if isinstance(label, str) else []
         )
         return alike[0] if len(alike) == 1 else None
 
     def unknown(self, label: Any) -> str:
-        """The words for a name that is no label, with the nearest that is."""
+        """Return the message that a name is not a node, with the nearest label as a suggestion."""
         name = str(label).casefold()
         keys = list(self._by_case)
         if len(keys) > _MOST_COMPARED:
@@ -97,9 +108,14 @@ class Labels:
     def nodes(
         self, labels: Iterable[Any], role: str, notes: list[Note], outsiders: bool = False
     ) -> np.ndarray:
-        """The nodes with these labels, each once and in order. `outsiders` get a note, no error."""
+        """Return the nodes with these labels, in the order given and without repeats.
+
+        `role` names the argument in messages. An unknown label is an error, unless `outsiders` is
+        true: then it is skipped with a note.
+        """
         found: dict[int, None] = {}
-        recased, strangers = {}, []
+        recased = {}
+        unknown_labels = []
         for label in _listed(labels, role, len(self)):
             node = self.find(label)
             if node is None and (node := self.find_but_for_case(label)) is not None:
@@ -107,25 +123,26 @@ class Labels:
             if node is not None:
                 found[node] = None
             elif outsiders:
-                strangers.append(label)
+                unknown_labels.append(label)
             else:
                 raise InputError(f"{role}: {self.unknown(label)}")
         note_case(role, recased, notes)
-        if strangers:
-            passed = counted(len(strangers), "name")
+        if unknown_labels:
+            passed = counted(len(unknown_labels), "name")
             notes.append(
                 Note(
-                    "unknown-labels", f"{role}: passed over {passed}. {self.unknown(strangers[0])}"
+                    "unknown-labels",
+                    f"{role}: passed over {passed}. {self.unknown(unknown_labels[0])}",
                 )
             )
         return np.fromiter(found, np.int64, len(found))
 
 
 def _listed(labels: Any, role: str, size: int) -> list[Any]:
-    """Refuse what only looks like a list of labels."""
+    """Return the labels as a list, refusing a lone label, a data frame or a mask over the nodes."""
     if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
         raise InputError(f"{role}: give a list of labels, not {quoted(labels)} alone")
-    if isinstance(labels, Mapping) and _has_telling_values(labels, role):
+    if isinstance(labels, Mapping) and _would_lose_values(labels, role):
         raise InputError(
             f"{role}: the values of this mapping would be lost; give a list of the labels that you "
             "mean. Start times go in so_far, and chances of taking part in accept"
@@ -147,8 +164,12 @@ def _listed(labels: Any, role: str, size: int) -> list[Any]:
     return listed
 
 
-def _has_telling_values(mapping: Mapping[Any, Any], role: str) -> bool:
-    """Beside those who may be hired, values are usually their prices; but flags are flags."""
+def _would_lose_values(mapping: Mapping[Any, Any], role: str) -> bool:
+    """Return whether taking only the keys of a mapping would lose something that the user meant.
+
+    In a mapping of candidates the values are usually prices, which are harmless to drop. Flags of
+    which some are false are not.
+    """
     values = list(mapping.values())
     if role in ("candidates", "include", "exclude"):
         return _are_flags(values) and not all(values)
@@ -156,10 +177,12 @@ def _has_telling_values(mapping: Mapping[Any, Any], role: str) -> bool:
 
 
 def _are_flags(values: list[Any]) -> bool:
+    """Return whether every value is 0, 1 or a boolean."""
     return all(isinstance(value, numbers.Real | np.bool_) and value in (0, 1) for value in values)
 
 
 def note_case(where: str, changes: Mapping[str, Any], notes: list[Note]) -> None:
+    """Note that names were matched ignoring letter case. `changes` maps each to its label."""
     if changes:
         name, label = next(iter(changes.items()))
         notes.append(
@@ -172,7 +195,7 @@ def note_case(where: str, changes: Mapping[str, Any], notes: list[Note]) -> None
 
 
 def looks_like(label: str) -> str:
-    """What labels share that differ only in how accents or spaces are encoded."""
+    """Return a form of the label that does not depend on how its accents and spaces are encoded."""
     return label if label.isascii() else unicodedata.normalize("NFC", label.translate(_INVISIBLE))
 
 

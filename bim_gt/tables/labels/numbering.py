@@ -1,4 +1,4 @@
-"""From columns of labels to node numbers: which cells name the same node, and in what order."""
+"""Number the nodes: decide which cells name the same node, and put the nodes in order."""
 
 from dataclasses import replace
 
@@ -9,20 +9,24 @@ import pyarrow.compute as pc
 from ...common.dialect import option
 from ...common.errors import counted, quoted
 from ...common.notes import Note
-from ..cells.table import Column, flags
+from ..cells.table import Column, as_integers, flags
 from .labels import Labels, looks_like
 
 _INTEGER = r"^(0|-?[1-9]\d{0,99})$"
 _WHOLE_FLOAT = r"^-?((0|[1-9]\d*)\.0+|\d(\.\d+)?[eE]\+\d+)$"  # as NumPy, pandas and R write ids
+# Integer labels under this multiple of the row count are indexed by an array instead of a hash
+# table. A higher multiple speeds up more files, and takes more memory.
+_DENSE_RANGE = 8
 
 
 def number_nodes(
     listed: list[Column], source: Column, target: Column, ignore_case: bool, notes: list[Note]
 ) -> tuple[Labels, list[np.ndarray]]:
-    """The labels in node order, and each column (listed, source, target) as nodes.
+    """Return the labels in node order, and the node of each cell of each column.
 
-    Listed nodes come first. The rest follow in rising order if all labels are integers, and
-    else as the edges first mention them.
+    The columns are returned in the order: `listed`, source, target. The nodes in the `listed`
+    columns are numbered first. The rest follow in rising order if all labels are integers, and
+    otherwise in the order in which the edges first mention them.
     """
     columns = [*listed, source, target]
     distinct, indices, integers = zip(*(_distinct(c, notes) for c in columns), strict=True)
@@ -36,7 +40,7 @@ def number_nodes(
     if not all(integers):
         everything = unify_case(everything, ignore_case, notes, "node")
     encoded = everything.dictionary_encode()
-    pa.default_memory_pool().release_unused()  # or Arrow keeps the room of its hash table
+    pa.default_memory_pool().release_unused()  # else Arrow keeps its hash table's memory
     values = encoded.dictionary.to_numpy(zero_copy_only=False)
     if all(integers) and values.dtype == object:
         values = np.array([int(text) for text in values], object)
@@ -50,7 +54,7 @@ def number_nodes(
         for side, (piece, index) in enumerate(zip(pieces[-2:], indices[-2:], strict=True)):
             first_rows = np.empty(len(piece), np.int64)
             first_rows[index[::-1]] = np.arange(len(index))[::-1]  # the last write wins
-            np.minimum.at(rank, piece, 2 * first_rows + side)  # lookalikes repeat in a piece
+            np.minimum.at(rank, piece, 2 * first_rows + side)  # merged labels repeat in a piece
     # Listed labels were encoded first, so the rest follow them.
     order = np.append(known, len(known) + np.argsort(rank[len(known) :], kind="stable"))
     node_of = np.empty(len(order), np.int32)
@@ -59,7 +63,7 @@ def number_nodes(
 
 
 def unify_case(labels: pa.Array, ignore_case: bool, notes: list[Note], noun: str) -> pa.Array:
-    """Labels that differ only in letter case are one if the user says so, and else are shown."""
+    """Note labels that differ only in letter case, and merge them if `ignore_case` is set."""
     distinct = labels.unique()
     folded = pc.utf8_lower(pc.utf8_upper(distinct))
     if len(folded.unique()) == len(distinct):
@@ -84,7 +88,7 @@ def unify_case(labels: pa.Array, ignore_case: bool, notes: list[Note], noun: str
 
 
 def _unify_lookalikes(labels: pa.Array, notes: list[Note]) -> pa.Array:
-    """Programs encode é and the space in several ways, which must not make one person two."""
+    """Merge labels that differ only in encoding, as programs write é and spaces in several ways."""
     odd = labels.filter(pc.invert(pc.string_is_ascii(labels))).unique().to_pylist()
     if not odd:
         return labels
@@ -106,19 +110,11 @@ def _unify_lookalikes(labels: pa.Array, notes: list[Note]) -> pa.Array:
     return pa.array([changes.get(label, label) for label in labels.to_pylist()], labels.type)
 
 
-def as_integers(cells: pa.Array) -> pa.Array:
-    """The usual case, quickly: digits alone, with no leading zero, that fit 64 bits. Else as is."""
-    if not len(cells) or cells.null_count:
-        return cells
-    lengths = pc.binary_length(cells).to_numpy()
-    if lengths.max() > 18 or not flags(pc.ascii_is_decimal(cells)).all():
-        return cells
-    padded = flags(pc.starts_with(cells, "0")) & (lengths > 1)
-    return cells if padded.any() else cells.cast(pa.int64())
-
-
 def _distinct(column: Column, notes: list[Note]) -> tuple[pa.Array, np.ndarray, bool]:
-    """A column's distinct labels, each row's index among them, and whether all are integers."""
+    """Return a column's distinct labels, each row's index among them, and if all are integers.
+
+    Blank labels are refused, and so are numbers that are inexact or have lost digits.
+    """
     column.refuse(column.blank, "a node's label", "is missing")
     if pa.types.is_floating(column.cells.type):
         values = column.cells.to_numpy()
@@ -129,8 +125,8 @@ def _distinct(column: Column, notes: list[Note]) -> tuple[pa.Array, np.ndarray, 
         column = replace(column, cells=as_integers(column.cells))
     kind = column.cells.type
     values = column.cells.to_numpy() if kind in (pa.int64(), pa.int32()) else np.empty(0, int)
-    if len(values) and values.min() >= 0 and values.max() < 8 * len(values):
-        present = np.zeros(int(values.max()) + 1, bool)  # a table this small beats hashing
+    if len(values) and values.min() >= 0 and values.max() < _DENSE_RANGE * len(values):
+        present = np.zeros(int(values.max()) + 1, bool)  # faster than hashing
         present[values] = True
         index = (np.cumsum(present, dtype=np.int32) - 1)[values]
         return pa.array(np.flatnonzero(present)), index, True

@@ -1,1 +1,1 @@
-"""What each kind of table expects of its columns."""
+"""The role of each column in an edge table, a node table or an adoption log."""

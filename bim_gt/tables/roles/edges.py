@@ -1,4 +1,4 @@
-"""The columns of a table of ties by role, with a note for every guess."""
+"""Assign roles to the columns of an edge table, with a note for every guess."""
 
 from dataclasses import dataclass, replace
 
@@ -10,42 +10,53 @@ from ...common.notes import Note, warning
 from ..cells.numerals import read_numbers
 from ..cells.table import Column, Columns, Draft
 from ..cells.units import words_of
-from ..evidence.hints import Choices
+from ..evidence.hints import ColumnChoices
 from ..evidence.profile import profiles_of
-from .ends import Ends, find_ends
-from .flags import find_tie, tied_rows
+from .end_scoring import find_ends
+from .ends import Ends
 from .headed import EDGE_ROLES, END_ROLES, assign, note_unused, plain, without
-from .pairs import Pairs, are_meetings
-from .rows import Placeholders, everyone_in, one_name_a_row, tie_rows
+from .pairs import PairCoverage, are_timed_contacts
+from .rows import Placeholders, edge_rows, node_table_of, one_name_a_row
+from .tie_indicator import find_tie, tied_rows
 
 _WEIGHTS = ("weight", "weights", "v3", "value")
 _COUNTS = ("count", "counts", "messages", "meetings", "emails", "calls", "interactions", "n")
+# Header words which suggest that the rows are replies or reposts.
 _REPLIES = {"comment", "reply", "tweet", "twitter", "retweet", "discussion", "thread"}
-_FEWEST_FOR_WARNING = 10  # rows; a smaller network is nothing odd if complete or of two sides
+# The fewest rows at which a complete or bipartite network draws a warning. A smaller network may
+# well be either.
+_FEWEST_FOR_WARNING = 10
 
 
 @dataclass(frozen=True)
-class Asked:
-    """What the user said of a table of ties."""
+class EdgeOptions:
+    """The user's options that bear on reading an edge table."""
 
-    columns: Choices
+    columns: ColumnChoices
     has_probability: bool
     decimal: str | None
     placeholders: Placeholders
 
 
-def edge_columns(draft: Draft, asked: Asked) -> tuple[Columns, Draft]:
-    """The columns; and the draft, with whatever they add to it."""
-    return _Ties(draft, asked).read()
+def edge_columns(draft: Draft, asked: EdgeOptions) -> tuple[Columns, Draft]:
+    """Return the edge columns by role, and the draft with the nodes and direction they imply."""
+    return _EdgeTableReader(draft, asked).read()
 
 
-class _Ties:
-    def __init__(self, draft: Draft, asked: Asked):
-        self.draft, self.asked, self.table, self.notes = draft, asked, draft.edges, draft.notes
-        self.origin, self.chosen = printable(self.table.place.origin), asked.columns
+class _EdgeTableReader:
+    """The state of reading one edge table: the columns `found` by role, and the `spare` ones."""
+
+    def __init__(self, draft: Draft, asked: EdgeOptions):
+        self.draft = draft
+        self.asked = asked
+        self.table = draft.edges
+        self.notes = draft.notes
+        self.origin = printable(self.table.place.origin)
+        self.chosen = asked.columns
         self.found, self.spare = assign(self.table, EDGE_ROLES, self.chosen, self.notes)
 
     def read(self) -> tuple[Columns, Draft]:
+        """Find the ends, the probability and any tie indicator, and drop rows that are no edge."""
         ends = self._find_ends()
         self._find_probability()
         if not self.draft.settled:
@@ -54,11 +65,13 @@ class _Ties:
             self._note_weight()
         note_unused(self.table, self.spare, self.notes)
         if not self.draft.settled:
-            self._keep_ties(ends)
+            self._keep_edges(ends)
         return self.found, self.draft
 
     def _find_ends(self) -> Ends:
-        table, found = self.table, self.found
+        """Assign the source and target columns, and record which way influence was taken to run."""
+        table = self.table
+        found = self.found
         given = {role: found[role] for role in END_ROLES if role in found}
         if self.draft.settled:  # its reader put the ends first
             first = without(table.columns[:2], *given.values())
@@ -68,7 +81,8 @@ class _Ties:
             why = "the format says so" if self.draft.settled else reading.why(role)
             found[role] = replace(profile.column, why=why)
             self.spare = without(self.spare, profile.column)
-        source, target = found["source"].name, found["target"].name
+        source = found["source"].name
+        target = found["target"].name
         if self.draft.way is None and (source, target) != END_ROLES[:2]:
             way = f"from {quoted(source)} to {quoted(target)}"
             if not table.named:
@@ -79,17 +93,21 @@ class _Ties:
         return reading.value
 
     def _take(self, role: str, column: Column, why: str) -> None:
-        self.found[role], self.spare = replace(column, why=why), without(self.spare, column)
+        """Give a role to a spare column."""
+        self.found[role] = replace(column, why=why)
+        self.spare = without(self.spare, column)
 
     def _name(self, column: Column) -> str:
+        """Return a column's header or position as a message shows it."""
         return quoted(column.name) if self.table.named else column.name
 
     def _weight(self, headers: tuple[str, ...]) -> Column | None:
+        """Return the first spare column with one of these headers, or the first if none has any."""
         fitting = (c for c in self.spare if not self.table.named or plain(c.name) in headers)
         return next(fitting, None)
 
     def _numbers(self, column: Column) -> np.ndarray:
-        """A stray word or blank among fractions is left out: it is a fault to be named later."""
+        """Return a column's numbers, skipping words and blanks, which a later check reports."""
         try:
             values = read_numbers(column, "probability", self.asked.decimal)[0]
         except InputError:
@@ -97,6 +115,7 @@ class _Ties:
         return values[~np.isnan(values)]
 
     def _find_probability(self) -> None:
+        """Take a weight as the probability if it lies in [0, 1], and is not only 0 and 1."""
         if {"probability", "count"} & {*self.found, *self.chosen} or self.asked.has_probability:
             return
         if (weight := self._weight(_WEIGHTS[:3])) is None:
@@ -113,11 +132,12 @@ class _Ties:
             )
 
     def _note_weight(self) -> None:
-        """Say how a weight that was passed over could be used."""
+        """Note that a column of weights was ignored, and how it could be used."""
         weight = self._weight(_WEIGHTS + _COUNTS)
         if weight is None or weight is self.table.columns[0]:
             return
-        name, values = weight.name, self._numbers(weight)
+        name = weight.name
+        values = self._numbers(weight)
         why = "its values do not look like probabilities"
         if self.asked.has_probability:
             why = "a probability was given"
@@ -141,12 +161,16 @@ class _Ties:
         self.spare = without(self.spare, weight)
 
     def _find_tie(self, ends: Ends) -> None:
+        """Look for a column that says which pairs are tied; warn if one seems to be missing."""
         if {"tie", "probability", "count"} & {*self.found} or "tie" in self.chosen:
             return
-        source, target = self.found["source"], self.found["target"]
-        pairs = Pairs(source, target)
-        is_told = bool(ends.source.sense.end or ends.target.sense.end)
-        if tie := find_tie(self.table, pairs, profiles_of(self.table, self.spare), is_told):
+        source = self.found["source"]
+        target = self.found["target"]
+        pairs = PairCoverage(source, target)
+        headers_name_ends = bool(ends.source.meaning.end or ends.target.meaning.end)
+        if tie := find_tie(
+            self.table, pairs, profiles_of(self.table, self.spare), headers_name_ends
+        ):
             self._take("tie", tie, tie.why)
         elif len(source.cells) >= _FEWEST_FOR_WARNING and pairs.all_present:
             self.notes.append(
@@ -157,19 +181,20 @@ class _Ties:
                 )
             )
 
-    def _keep_ties(self, ends: Ends) -> None:
-        """Drop the rows that give no tie, but keep their people."""
+    def _keep_edges(self, ends: Ends) -> None:
+        """Drop rows that give no edge, keeping their nodes, and infer if edges are mutual."""
         self.found, rows = one_name_a_row(self.found, ends, self.notes)
-        self._follow(rows)
-        width, placeholders = len(self.table.columns), self.asked.placeholders
-        self.found, rows = tie_rows(self.found, ends, width, placeholders, self.notes)
+        self._select_directions(rows)
+        width = len(self.table.columns)
+        placeholders = self.asked.placeholders
+        self.found, rows = edge_rows(self.found, ends, width, placeholders, self.notes)
         self._keep(rows)
         if tie := self.found.pop("tie", None):
-            pairs = Pairs(self.found["source"], self.found["target"])
+            pairs = PairCoverage(self.found["source"], self.found["target"])
             if self.draft.directed is None and pairs.each_once:
                 self.draft = replace(self.draft, directed=False)
             self._keep(tied_rows(tie, self.notes))
-        elif self.draft.directed is None and are_meetings(
+        elif self.draft.directed is None and are_timed_contacts(
             ends, profiles_of(self.table, self.spare)
         ):
             self.draft = replace(self.draft, directed=False)
@@ -182,39 +207,46 @@ class _Ties:
                     "one.",
                 )
             )
-        self._note_two_sides(ends)
-        self._note_replies(ends)
+        self._warn_if_disjoint(ends)
+        self._warn_if_replies(ends)
 
     def _keep(self, rows: np.ndarray | None) -> None:
+        """Keep only these rows, or all if `rows` is None. The nodes of the others stay."""
         if rows is not None:
-            people = everyone_in(self.found["target"], self.found["source"])
+            people = node_table_of(self.found["target"], self.found["source"])
             self.draft = replace(self.draft, nodes=[people, *self.draft.nodes])
             self.found = {role: column.take(rows) for role, column in self.found.items()}
-            self._follow(rows)
+            self._select_directions(rows)
 
-    def _follow(self, rows: np.ndarray | None) -> None:
+    def _select_directions(self, rows: np.ndarray | None) -> None:
+        """Select the same rows of the per-edge directions, if the draft has those."""
         if rows is not None and isinstance(self.draft.directed, np.ndarray):
             self.draft = replace(self.draft, directed=self.draft.directed[rows])
 
-    def _note_two_sides(self, ends: Ends) -> None:
+    def _warn_if_disjoint(self, ends: Ends) -> None:
+        """Warn if the guessed ends share no label, as one of them may not hold people."""
         if ends.key or min(len(ends.source.distinct), len(ends.target.distinct)) < 2:
             return
-        is_guess = not (ends.source.sense.end or ends.target.sense.end or self.chosen.get("source"))
+        is_guess = not (
+            ends.source.meaning.end or ends.target.meaning.end or self.chosen.get("source")
+        )
         is_whole = _FEWEST_FOR_WARNING <= len(ends.source.labels) == len(self.found["source"].cells)
-        if is_guess and is_whole and not ends.source.kinship(ends.target):
+        if is_guess and is_whole and not ends.source.overlap(ends.target):
             self.notes.append(
                 warning(
                     "disjoint-endpoints",
-                    f"{self.origin}: {ends.source.called} and {ends.target.called} share no "
-                    "label, so they may not both hold people; if they do, name them with "
+                    f"{self.origin}: {ends.source.display_name} and {ends.target.display_name} "
+                    "share no label, so they may not both hold people; if they do, name them with "
                     f"{column_option(source='NAME', target='NAME')}.",
                 )
             )
 
-    def _note_replies(self, ends: Ends) -> None:
-        """A reply is sent to the one who did the influencing."""
-        senses = ends.source.sense, ends.target.sense
-        is_plain = all(not sense.is_social for sense in senses) and any(s.end for s in senses)
+    def _warn_if_replies(self, ends: Ends) -> None:
+        """Warn if the rows may be replies, in which influence runs from recipient to sender."""
+        meanings = ends.source.meaning, ends.target.meaning
+        is_plain = all(not meaning.is_social for meaning in meanings) and any(
+            s.end for s in meanings
+        )
         words = {word for column in self.table.columns for word in words_of(column.name)}
         if is_plain and words & _REPLIES and not self.chosen.get("source"):
             self.notes.append(

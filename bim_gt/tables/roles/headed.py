@@ -1,4 +1,4 @@
-"""The roles that a header or the user gives outright, and how a column is named in an option."""
+"""Assign the column roles that a header or the user states outright, and look columns up."""
 
 import re
 from collections.abc import Mapping
@@ -10,12 +10,12 @@ from ...common.notes import Note
 from ..cells.numerals import has_numbers
 from ..cells.table import Column, Columns, Table
 from ..cells.units import words_of
-from ..evidence.hints import Choices
+from ..evidence.hints import ColumnChoices
 from ..evidence.scoring import Choice, Question
 
 # Of several headers that fit a role the first listed wins, and a note names those left unused.
 _DELAY = ["delay", "delays", "latency", "lag"]
-END_ROLES = ("source", "target", "key")  # with a key, the source column names a row by it
+END_ROLES = ("source", "target", "key")  # with a key, a source cell refers to a row by its key
 EDGE_ROLES: dict[str, list[str]] = {
     **{role: [] for role in END_ROLES},  # these are found on evidence
     "probability": ["probability", "prob", "p", "probabilities", "proba", "chance"],
@@ -36,10 +36,12 @@ NODE_ROLES = {
     "group": ["group"],
     "delay": _DELAY,
 }
-# An author began a cascade at its start, and has no row. With a key, a parent names a row by it.
+# The roles in a log. An author began a cascade at its start time, and has no row. With a key
+# column, a parent cell refers to another row by its key.
 LOG_ROLES = ("cascade", "node", "time", "parent", "author", "start", "key")
 ROLES = list(EDGE_ROLES | NODE_ROLES)
-GROUP_ROLE = "group:"  # and the name of one of several columns of groups
+# The prefix of the role of one of several group columns. The column's name follows it.
+GROUP_ROLE = "group:"
 
 # A header of several words has a role if it holds one of these, as `Cost per post` does.
 _KEY_WORDS = {
@@ -49,11 +51,12 @@ _KEY_WORDS = {
     "threshold": {"threshold"},
     "payoff": {"payoff"},
 }
+# Words that cancel a key word: `Cost centre` is not a cost.
 _NOT_AMOUNTS = {"id", "code", "centre", "center", "tier", "band", "rank", "date", "year", "type"}
 
 
-def worded_role(header: str) -> str | None:
-    """The role that one of a header's words gives it."""
+def role_from_words(header: str) -> str | None:
+    """Return the role that a key word in a header implies, or None."""
     words = set(words_of(header))
     if words & _NOT_AMOUNTS:
         return None
@@ -61,7 +64,7 @@ def worded_role(header: str) -> str | None:
 
 
 def plain(header: str) -> str:
-    """A header without case, punctuation or unit.
+    """Return a header in lower case, without punctuation or unit.
 
     >>> plain("From Node"), plain("Price (EUR)"), plain("cost_usd")
     ('fromnode', 'price', 'cost')
@@ -71,7 +74,7 @@ def plain(header: str) -> str:
 
 
 def named(table: Table, name: str | int) -> Column | None:
-    """The column with this header, or at this position counted from 1."""
+    """Return the column with this header, or at this position counted from 1, or None."""
     text = str(name)
     for matches in (text.__eq__, lambda header: header.lower() == text.lower()):
         for column in table.columns:
@@ -83,7 +86,7 @@ def named(table: Table, name: str | int) -> Column | None:
 
 
 def choice_of(table: Table, column: Column) -> str | int:
-    """What names this column in an option: its header if that will do, else its position."""
+    """Return how an option can name a column: by its header if unambiguous, else by position."""
     is_clear = column.name.lower() not in ("", "none") and column.name == printable(column.name)
     if table.named and is_clear and named(table, column.name) is column:
         return column.name
@@ -92,7 +95,7 @@ def choice_of(table: Table, column: Column) -> str | int:
 
 @dataclass(frozen=True)
 class Role:
-    """What a column was read as, and why."""
+    """A record of the role that a column of a table was given, and the reason."""
 
     table: str
     column: str
@@ -101,13 +104,17 @@ class Role:
 
 
 def roles_of(columns: Columns) -> list[Role]:
+    """Return a record for each column that has a reason for its role."""
     return [Role(c.place.origin, c.name, role, c.why) for role, c in columns.items() if c.why]
 
 
 def assign(
-    table: Table, roles: Mapping[str, list[str]], chosen: Choices, notes: list[Note]
+    table: Table, roles: Mapping[str, list[str]], chosen: ColumnChoices, notes: list[Note]
 ) -> tuple[Columns, list[Column]]:
-    """The columns that the user's choice or a header gives a role, and those left over."""
+    """Return the columns that the user or a header gives a role, and the columns left over.
+
+    `roles` lists the headers for each role. If two columns fit equally, the user is asked.
+    """
     found = {
         role: column
         for role, name in chosen.items()
@@ -120,7 +127,7 @@ def assign(
         spare = without(table.columns, *found.values())
         exact = ([c for c in spare if plain(c.name) == header] for header in headers)
         fitting = next(filter(None, exact), None) or [
-            c for c in spare if worded_role(c.name) == role and has_numbers(c)
+            c for c in spare if role_from_words(c.name) == role and has_numbers(c)
         ]
         if len(fitting) > 1:
             raise Question(
@@ -153,10 +160,12 @@ def assign(
 
 
 def without(columns: list[Column], *taken: Column) -> list[Column]:
+    """Return the columns other than those `taken`."""
     return [column for column in columns if not any(map(column.is_same, taken))]
 
 
 def note_unused(table: Table, spare: list[Column], notes: list[Note]) -> None:
+    """Note the columns that have a header and cells, but were given no role."""
     names = [quoted(column.name) for column in spare if column.name and not column.blank.all()]
     if names:
         listed = ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")

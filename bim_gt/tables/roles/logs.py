@@ -1,4 +1,4 @@
-"""The columns of a log by role: who adopted what, when, and perhaps from whom."""
+"""Assign roles to the columns of a log: who adopted what, when, and perhaps from whom."""
 
 from dataclasses import replace
 
@@ -15,16 +15,20 @@ from ..evidence.scoring import Candidate, choose
 from ..labels.lists import Finder
 from ..shapes.header import LOG, find_header
 from ..shapes.tabulate import to_table
-from ..shapes.wide import in_rows, wide_candidates
-from .adoption import Roles, are_aliases, log_candidates
 from .headed import LOG_ROLES, assign, named, note_unused, plain, without
-from .references import first_of_chain, rows_named
+from .log_scoring import Roles, are_aliases, log_candidates
+from .references import chain_roots, referenced_rows
+from .wide_logs import to_long_format, wide_candidates
 
+# Header words for the post that began a cascade, as opposed to the one just before.
 _FIRST_POST = {"original", "orig", "root", "retweeted", "reposted", "reshared"}
-_SOME = 0.1  # of a column's labels; if fewer are in another, it does not point there
+# The share of a column's labels that must be adopters for it to hold parents. It is low because
+# many parents have no row of their own.
+_SOME = 0.1
 
 
 def log_table(cells: Grid | Table, hints: Hints, notes: list[Note]) -> Table:
+    """Return the cells of a log as a table, finding the header if they are a grid."""
     if isinstance(cells, Table):
         return cells
     if hints.first_line is None:
@@ -35,9 +39,13 @@ def log_table(cells: Grid | Table, hints: Hints, notes: list[Note]) -> Table:
 def log_columns(
     cells: Grid | Table, hints: Hints, find: Finder | None, notes: list[Note]
 ) -> Columns:
-    """`find` knows the network's labels, if there is a network."""
+    """Return the columns of a log by role, with one adoption in each row.
+
+    `find` looks labels up in the network, if there is one.
+    """
     table = log_table(cells, hints, notes)
-    origin, chosen = printable(table.place.origin), hints.columns
+    origin = printable(table.place.origin)
+    chosen = hints.columns
     _check(table, hints)
     profiles = profiles_of(table)
     given = assign(table, {role: [] for role in LOG_ROLES}, chosen, notes)[0]
@@ -45,7 +53,7 @@ def log_columns(
     fixed |= {role: p for role, c in given.items() for p in profiles if p.column.is_same(c)}
     best = _choose(table, profiles, fixed, hints.shape, find)
     if "time" not in best.value:
-        return in_rows(table, best.value, notes)
+        return to_long_format(table, best.value, notes)
     roles = _with_sources(fixed | best.value, profiles)
     found = {}
     for role, profile in roles.items():
@@ -58,12 +66,13 @@ def log_columns(
             notes.append(
                 Note(
                     "column-role",
-                    f"{origin}: {profile.called} was read as the {role}; "
+                    f"{origin}: {profile.display_name} was read as the {role}; "
                     f"{column_option(**{role: 'NAME'})} says otherwise.",
                 )
             )
     if not (table.named or find or chosen) and "cascade" in found:
-        cascade, node = found["cascade"].name, found["node"].name
+        cascade = found["cascade"].name
+        node = found["node"].name
         notes.append(
             warning(
                 "headerless-log",
@@ -72,10 +81,11 @@ def log_columns(
             )
         )
     note_unused(table, without(table.columns, *found.values()), notes)
-    return _adoptions_alone(_through_key(found, roles), find, notes)
+    return _drop_non_adoptions(_resolve_references(found, roles), find, notes)
 
 
 def _check(table: Table, hints: Hints) -> None:
+    """Refuse an empty log, and options that name a shape, role or column that it cannot have."""
     one_of("shape of a log", hints.shape or "rows", LOG_SHAPES)
     if not table.columns or not len(table.columns[0].cells):
         raise InputError(f"{printable(table.place.origin)}: there are no rows")
@@ -91,6 +101,7 @@ def _check(table: Table, hints: Hints) -> None:
 def _choose(
     table: Table, profiles: list[Profile], fixed: Roles, shape: str | None, find: Finder | None
 ) -> Candidate[Roles]:
+    """Return the best reading of a log, in long or wide format; ask if it is unclear."""
     origin = printable(table.place.origin)
     candidates = [] if shape == "wide" else log_candidates(table, profiles, fixed, find)
     if shape == "wide" or (shape is None and "time" not in fixed):
@@ -110,25 +121,30 @@ def _choose(
 
 
 def _with_sources(roles: Roles, profiles: list[Profile]) -> Roles:
-    """Add the columns that tell of where each row came from."""
-    node, cascade = roles["node"], roles["cascade"]
+    """Add the roles that say where an adoption came from: parent, author, start and key."""
+    node = roles["node"]
+    cascade = roles["cascade"]
     assert node is not None
     spare = [p for p in profiles if p not in roles.values()]
-    sources = [p for p in spare if p.sense.end == "source" and p.kind != Kind.NOTHING]
+    sources = [p for p in spare if p.meaning.end == "source" and p.kind != Kind.NOTHING]
     people = [
         p
         for p in sources
-        if p.sense.names_end and (p.found_in(node) >= _SOME or p.sense.noun == "person")
+        if p.meaning.names_end and (p.found_in(node) >= _SOME or p.meaning.noun == "person")
         if p.kind == node.kind or p.found_in(node)
     ]
     found: Roles = {}
     for person in sorted(people, key=lambda p: p.found_in(node)):  # the likeliest is set last
         is_fixed = cascade and count_pairs(cascade, person) <= len(cascade.distinct) + 1
-        found["author" if is_fixed and _FIRST_POST & set(person.sense.words) else "parent"] = person
+        found["author" if is_fixed and _FIRST_POST & set(person.meaning.words) else "parent"] = (
+            person
+        )
     if "author" in found or roles.get("author"):
-        found["start"] = next((p for p in sources if p.sense.noun == "time"), None)
-    if "parent" not in found or (cascade and cascade.sense.points_back):
-        pointers = [p for p in (cascade, *sources) if p and p.sense.points_back and p not in people]
+        found["start"] = next((p for p in sources if p.meaning.noun == "time"), None)
+    if "parent" not in found or (cascade and cascade.meaning.points_back):
+        pointers = [
+            p for p in (cascade, *sources) if p and p.meaning.points_back and p not in people
+        ]
         for pointer in pointers:
             if key := _key_of(pointer, spare):
                 found = {"key": key, "parent": pointer, **found}
@@ -138,31 +154,39 @@ def _with_sources(roles: Roles, profiles: list[Profile]) -> Roles:
 
 
 def _key_of(pointer: Profile, spare: list[Profile]) -> Profile | None:
-    def named_rows(key: Profile) -> int:
-        return len(key.labels) - rows_named(pointer.labels, key.labels).null_count
+    """Return the key column whose rows `pointer` refers to most often, or None."""
 
-    keys = [p for p in spare if p.is_key and p.header and p.sense.noun in (None, "thing")]
+    def named_rows(key: Profile) -> int:
+        return len(key.labels) - referenced_rows(pointer.labels, key.labels).null_count
+
+    keys = [p for p in spare if p.is_key and p.header and p.meaning.noun in (None, "thing")]
     best = max((key for key in keys if key is not pointer), key=named_rows, default=None)
     return best if best and named_rows(best) else None
 
 
-def _through_key(found: Columns, roles: Roles) -> Columns:
-    """Where rows name other rows, a parent is that row's person, and a cascade its first row."""
+def _resolve_references(found: Columns, roles: Roles) -> Columns:
+    """Resolve references to other rows, if the log has a key column.
+
+    A parent becomes the adopter in the row referred to, and a cascade the root of the chain.
+    """
     if (key := found.pop("key", None)) is None:
         return found
-    keys, cascade, parent = as_labels(key), roles["cascade"], roles.get("parent")
-    if cascade and cascade.sense.points_back:
-        first = first_of_chain(as_labels(cascade.column), keys)
+    keys = as_labels(key)
+    cascade = roles["cascade"]
+    parent = roles.get("parent")
+    if cascade and cascade.meaning.points_back:
+        first = chain_roots(as_labels(cascade.column), keys)
         found["cascade"] = replace(found["cascade"], cells=first)
-    if parent and parent.sense.noun != "person":
-        people = found["node"].cells.take(rows_named(as_labels(parent.column), keys))
+    if parent and parent.meaning.noun != "person":
+        people = found["node"].cells.take(referenced_rows(as_labels(parent.column), keys))
         found["parent"] = replace(found["parent"], cells=people)
     return found
 
 
-def _adoptions_alone(found: Columns, find: Finder | None, notes: list[Note]) -> Columns:
-    """A row with no time is someone who did not adopt, and `[deleted]` is nobody."""
-    origin, node = printable(found["node"].place.origin), found["node"]
+def _drop_non_adoptions(found: Columns, find: Finder | None, notes: list[Note]) -> Columns:
+    """Drop the rows that are not adoptions: those with no time, or a placeholder as adopter."""
+    origin = printable(found["node"].place.origin)
+    node = found["node"]
     timeless = flags(as_labels(found["time"]).is_null())
     if timeless.any():
         notes.append(

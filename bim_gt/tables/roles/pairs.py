@@ -1,4 +1,4 @@
-"""What a table's pairs show together: that all are listed, or that they are meetings."""
+"""Detect tables that list every pair of nodes, and tables of timed contacts."""
 
 import math
 
@@ -7,32 +7,45 @@ import pyarrow as pa
 
 from ...common import ragged
 from ..cells.table import Column
-from ..evidence.profile import Kind, Profile, glance
+from ..evidence.profile import Kind, Profile, sample_rows
 from .ends import Ends
 
-_NEARLY_ALL = 0.9  # of the pairs, as a few are often left out for want of an answer
+# The share of all pairs that counts as complete. Surveys often lack a few answers.
+_NEARLY_ALL = 0.9
+# Fewer rows than this cover all their pairs trivially.
 _FEWEST_ROWS = 3
-_ROOTS = 32  # times the root of the rows: so many are looked at first
+# This multiple of the square root of the row count is sampled first, which rules most tables out
+# quickly. A larger sample rules out more of them.
+_SAMPLE_FACTOR = 32
 
 
-class Pairs:
-    """How fully the rows cover the pairs of their labels."""
+class PairCoverage:
+    """How fully a table's rows cover the possible pairs of their labels.
+
+    `all_present` is true if nearly every pair has a row, and `each_once` if moreover no pair occurs
+    in both orders. `recur` is true if an ordered pair has several rows. All three are false for a
+    table that is plainly too sparse to be complete.
+    """
 
     def __init__(self, source: Column, target: Column):
         self.all_present = self.each_once = self.recur = False
         rows = len(source.cells)
         # Where all pairs are present, there are about as many labels as the root of the rows.
         seen = [
-            len(glance(end, _ROOTS * math.isqrt(rows)).text.unique()) for end in (source, target)
+            len(sample_rows(end, _SAMPLE_FACTOR * math.isqrt(rows)).text.unique())
+            for end in (source, target)
         ]
         if rows < _FEWEST_ROWS or seen[0] * seen[1] > 4 * rows:
             return
         tails, heads, size = _numbered(source.text, target.text)
-        tails, heads = tails[tails != heads], heads[tails != heads]
+        is_edge = tails != heads
+        tails = tails[is_edge]
+        heads = heads[is_edge]
         ordered = len(ragged.distinct(tails * size + heads))
         unordered = len(ragged.distinct(np.minimum(tails, heads) * size + np.maximum(tails, heads)))
         self.recur = ordered < len(tails)
-        senders, receivers = set(tails.tolist()), set(heads.tolist())
+        senders = set(tails.tolist())
+        receivers = set(heads.tolist())
         if senders & receivers:
             # A ring of three is all pairs too, but a table of pairs would not be in that order.
             is_ring = ordered == len(senders) == 3
@@ -40,21 +53,22 @@ class Pairs:
                 size > 2 and not is_ring and unordered >= _NEARLY_ALL * size * (size - 1) / 2
             )
             self.each_once = self.all_present and ordered == unordered
-        elif min(len(senders), len(receivers)) > 1:  # people by things
+        elif min(len(senders), len(receivers)) > 1:  # a bipartite table
             self.all_present = ordered == len(senders) * len(receivers) > 4
 
 
-def are_meetings(ends: Ends, spare: list[Profile]) -> bool:
-    """Whether rows are timed contacts, in which neither end leads.
+def are_timed_contacts(ends: Ends, spare: list[Profile]) -> bool:
+    """Return whether the rows are timed contacts, which have no direction.
 
-    The time comes first, as sensors write it, or the headers are twins. Pairs recur, either
-    always in one order or at the ticks of a clock; messages do neither.
+    The headers must not name a direction. Without headers the time must come first, as proximity
+    sensors write it. Pairs must recur, either always in one order or at the regular ticks of a
+    clock. Messages do neither.
     """
-    if ends.key or ends.source.sense.end or ends.target.sense.end:
+    if ends.key or ends.source.meaning.end or ends.target.meaning.end:
         return False
-    clocks = [p for p in spare if p.sense.noun == "time" or p.kind == Kind.DATES or p.rises]
+    clocks = [p for p in spare if p.meaning.noun == "time" or p.kind == Kind.DATES or p.is_sorted]
     clocks += [p for p in spare if p.is_unix_time]
-    clocks = [p for p in clocks if not p.counts_rows]
+    clocks = [p for p in clocks if not p.is_row_numbers]
     if not clocks or not (ends.source.header or clocks[0].position < ends.source.position):
         return False
     tails, heads, size = _numbered(*ends.labels)
@@ -67,7 +81,7 @@ def are_meetings(ends: Ends, spare: list[Profile]) -> bool:
 
 
 def _numbered(source: pa.Array, target: pa.Array) -> tuple[np.ndarray, np.ndarray, int]:
-    """Both ends in one numbering, and how many labels it has."""
+    """Return both ends as numbers in one shared numbering, and the number of labels."""
     codes = pa.concat_arrays([source, target]).fill_null("").dictionary_encode()
     tails, heads = codes.indices.to_numpy().astype(np.int64).reshape(2, -1)
     return tails, heads, len(codes.dictionary)

@@ -1,4 +1,4 @@
-"""The columns of a node table by role, and which of them holds the edges' labels."""
+"""Assign roles to the columns of a node table, and find the one that joins it to the edges."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -12,18 +12,22 @@ from ...common.errors import InputError, printable, quoted
 from ...common.notes import Note
 from ..cells.grid import Grid
 from ..cells.table import Column, Columns, Table, flags
-from ..evidence.hints import Choices
-from ..evidence.scoring import FAIR, FITS, STRONG, Candidate, Clue, best_score, choose
+from ..evidence.hints import ColumnChoices
+from ..evidence.scoring import FAIR, FITS, STRONG, Candidate, Clue, best_score, choose, fixed_text
 from ..labels.labels import note_case
 from ..shapes.header import NODES, find_header
 from ..shapes.tabulate import numbered_header, to_table, without_numbering
 from .headed import GROUP_ROLE, NODE_ROLES, assign, choice_of, note_unused, without
 
-_FEW = 0.25  # a column that matches no more than this share of the labels is the wrong one
+# A column that matches no more than this share of the labels is not the join column. A lower share
+# accepts more partial tables, and more chance matches.
+_FEW = 0.25
+# A column that matches this share of the labels outranks the one that its header suggests.
 _NEARLY_ALL = 0.9
 
 
-def node_table(cells: Grid | Table, chosen: Choices, notes: list[Note]) -> Table:
+def node_table(cells: Grid | Table, chosen: ColumnChoices, notes: list[Note]) -> Table:
+    """Return the cells of a node table as a table, finding the header if they are a grid."""
     if isinstance(cells, Table):
         return cells
     if len(cells) > 1 and cells.row(0)[:2] == ["", "0"] and numbered_header(cells):
@@ -31,14 +35,15 @@ def node_table(cells: Grid | Table, chosen: Choices, notes: list[Note]) -> Table
     return to_table(cells, find_header(cells, NODES, chosen, notes), notes)
 
 
-class Known:
-    """The labels that a network has before the user's node table is added."""
+class KnownLabels:
+    """The labels that a network has before the user's node table is joined to it."""
 
     def __init__(self, columns: list[Column]):
         self._columns = columns
 
     @cached_property
     def texts(self) -> pa.Array:
+        """The distinct labels as text."""
         distinct = [
             replace(c, cells=c.cells.unique()).text for c in self._columns if _has_labels(c)
         ]
@@ -46,26 +51,33 @@ class Known:
 
     @cached_property
     def _keys(self) -> pa.Array:
-        return _key(self.texts)
+        return _match_keys(self.texts)
 
     def matches(self, column: Column) -> int:
-        """How many of the column's different cells are labels, however they are spelled."""
-        return int(flags(pc.is_in(_key(column.text), self._keys)).sum())
+        """Count a column's distinct cells that are known labels, ignoring spelling differences."""
+        return int(flags(pc.is_in(_match_keys(column.text), self._keys)).sum())
 
 
 def _has_labels(column: Column) -> bool:
+    """Return whether a column holds single values, which can be labels, rather than lists."""
     return not hasattr(column.cells.type, "value_type")
 
 
-def _key(texts: pa.Array) -> pa.Array:
+def _match_keys(texts: pa.Array) -> pa.Array:
+    """Return the distinct texts without case, spaces, non-ASCII characters or a final ".0"."""
     bare = pc.replace_substring_regex(
         pc.utf8_lower(texts.drop_null()), r"\.0+$|[^\x21-\x7e]\pM*|\s", ""
     )
     return pc.if_else(pc.equal(bare, ""), pc.utf8_lower(texts.drop_null()), bare).unique()
 
 
-def node_columns(table: Table, chosen: Choices, known: Known | None, notes: list[Note]) -> Columns:
-    """`known` is given for a table that came apart from the edges, and must be joined to them."""
+def node_columns(
+    table: Table, chosen: ColumnChoices, known: KnownLabels | None, notes: list[Note]
+) -> Columns:
+    """Return the columns of a node table by role.
+
+    `known` is given for a table that came apart from the edges, and must be joined to them.
+    """
     roles: dict[str, list[str]] = NODE_ROLES | {
         role: [] for role in chosen if role.startswith(GROUP_ROLE)
     }
@@ -81,8 +93,9 @@ def node_columns(table: Table, chosen: Choices, known: Known | None, notes: list
         found["node"] = spare.pop(0)
     if known is not None and len(known.texts) and len(found["node"].cells):
         if not chosen.get("node"):
-            key = _key_column(table, found["node"], spare, known, notes)
-            found["node"], spare = key, without([*spare, found["node"]], key)
+            key = _join_column(table, found["node"], spare, known, notes)
+            found["node"] = key
+            spare = without([*spare, found["node"]], key)
         found["node"] = _in_known_case(found["node"], known.texts, notes)
     if not table.named and spare and len(found) == 1:
         if len(spare) > 1:
@@ -102,11 +115,15 @@ def node_columns(table: Table, chosen: Choices, known: Known | None, notes: list
     return found
 
 
-def _key_column(
-    table: Table, usual: Column, spare: list[Column], known: Known, notes: list[Note]
+def _join_column(
+    table: Table, usual: Column, spare: list[Column], known: KnownLabels, notes: list[Note]
 ) -> Column:
-    """The column that holds the edges' labels. Headers and position suggest the `usual` one."""
-    origin, possible = printable(table.place.origin), min(len(usual.cells), len(known.texts))
+    """Return the column that holds the edges' labels; ask or refuse if none clearly does.
+
+    `usual` is the column that its header or its position suggests.
+    """
+    origin = printable(table.place.origin)
+    possible = min(len(usual.cells), len(known.texts))
     if (matched := known.matches(usual)) >= possible:
         return replace(usual, why="it holds the edges' labels")
     keys = [c for c in spare if table.named and c.name and len(c.text.unique()) == len(c.cells)]
@@ -119,7 +136,7 @@ def _key_column(
         elif count > _FEW * possible and column is usual:
             clues.append(Clue(FITS, "it holds some of the edges' labels"))
         own = next(other for other in table.columns if other.is_same(column))
-        sentence = f"{quoted(column.text[0])} is a person".__str__
+        sentence = fixed_text(f"{quoted(column.text[0])} is a person")
         candidates.append(
             Candidate(column, clues, {"columns": {"node": choice_of(table, own)}}, sentence)
         )
@@ -144,19 +161,20 @@ def _key_column(
 
 
 def _in_known_case(column: Column, known: pa.Array, notes: list[Note]) -> Column:
-    """A name that matches exactly one label but for letter case is that label."""
+    """Respell each name that matches exactly one known label when letter case is ignored."""
     if not column.is_text:
         return column
     texts = column.text
-    strangers = np.flatnonzero(~flags(pc.is_in(texts, known)) & ~column.blank)
-    if not len(strangers):
+    unmatched = np.flatnonzero(~flags(pc.is_in(texts, known)) & ~column.blank)
+    if not len(unmatched):
         return column
     by_case: dict[str, list[str]] = {}
     for label in known.to_pylist():
         by_case.setdefault(label.casefold(), []).append(label)
-    names, changes = texts.to_pylist(), {}
+    names = texts.to_pylist()
+    changes = {}
     listed = set(names)
-    for row in strangers:
+    for row in unmatched:
         alike = by_case.get(names[row].casefold(), [])
         if len(alike) == 1 and alike[0] not in listed:  # else the table lists them as two people
             changes[names[row]] = alike[0]

@@ -1,4 +1,4 @@
-"""Which rows of a table are ties: not those that name nobody, and one for each name in a cell."""
+"""Decide which rows of an edge table are edges: drop placeholders, and split lists of names."""
 
 from dataclasses import dataclass, replace
 
@@ -9,32 +9,42 @@ import pyarrow.compute as pc
 from ...common.dialect import option
 from ...common.errors import counted, printable, quoted
 from ...common.notes import Note, warning
+from ..cells.placeholders import PLACEHOLDER_WORDS, is_placeholder
 from ..cells.table import Column, Columns, Table, flags
 from ..evidence.profile import Kind, as_labels
-from ..labels.nobody import WORDS, names_nobody
 from .ends import Ends
-from .references import rows_named
+from .references import referenced_rows
 
 _SEPARATOR = r"\s*[;,|/]\s*"
 _BRACKETS = "[]() '\""
-_MOST_NAMED = 5  # placeholders in a note
-_STRAYS = 0.25  # of the sources may lack a row, and a missing one still be a surprise
+# The most placeholders that a note lists.
+_MOST_NAMED = 5
+# A source that is never a target is suspect only if at most this share of sources is like it. A
+# higher share warns more often.
+_MOST_NEVER_TARGETS = 0.25
+# With fewer distinct sources than this, one that is never a target may be chance.
 _FEWEST_SOURCES = 20
+# Placeholders that always draw a warning, as they may stand for real people.
 _UNUSUAL = ("0", "[deleted]", "[removed]")
-_NARROW = 3  # columns; in a table this narrow a blank end is a fault, unless headers explain it
+# In a table of at most this many columns a blank end is an error, unless the headers explain it.
+# Wider tables often have rows that are not edges.
+_NARROW = 3
 
 
 @dataclass(frozen=True)
 class Placeholders:
-    """What to do with cells such as NA and [deleted]."""
+    """The policy for cells such as NA and [deleted] at the ends of edges."""
 
-    asked: str | None  # "keep" or "drop"
-    listed: list[Column]  # of node tables, which could show one to be a real label
+    asked: str | None  # the user's choice, "keep" or "drop", if any
+    listed: list[Column]  # columns of node tables; a placeholder in one is a real label
 
     def among(self, ends: list[Column], may_be_words: bool) -> tuple[list[str], list[str]]:
-        """Those in the ends that are to be dropped, and those that are kept in doubt."""
+        """Return the placeholders in the ends that are to be dropped, and those kept in doubt.
+
+        If `may_be_words` is true, a word such as "none" that occurs at both ends is kept.
+        """
         found = [
-            set(end.cells.filter(names_nobody(end.cells)).unique().to_pylist())
+            set(end.cells.filter(is_placeholder(end.cells)).unique().to_pylist())
             if end.is_text
             else set()
             for end in ends
@@ -42,24 +52,28 @@ class Placeholders:
         present = sorted(found[0] | found[1])
         if self.asked or not present:
             return present if self.asked == "drop" else [], []
-        real = {text for text in present if text in WORDS and self._is_listed(text)}
-        kept = found[0] & found[1] & set(WORDS) if may_be_words else set()
+        real = {text for text in present if text in PLACEHOLDER_WORDS and self._is_listed(text)}
+        kept = found[0] & found[1] & set(PLACEHOLDER_WORDS) if may_be_words else set()
         return [text for text in present if text not in real | kept], sorted(kept - real)
 
     def _is_listed(self, text: str) -> bool:
+        """Return whether a node table has this text, which shows it to be a real label."""
         return any(flags(pc.equal(column.text, text)).any() for column in self.listed)
 
 
-def tie_rows(
+def edge_rows(
     found: Columns, ends: Ends, width: int, placeholders: Placeholders, notes: list[Note]
 ) -> tuple[Columns, np.ndarray | None]:
-    """The columns with each source as a person; and the rows that are ties, or None for all."""
+    """Return the columns with references and placeholders resolved, and the rows that are edges.
+
+    The rows are None if all are edges. `width` is the number of columns in the table.
+    """
     origin = printable(found["source"].place.origin)
     if key := found.pop("key", None):
-        named = rows_named(as_labels(found["source"]), as_labels(key))
+        named = referenced_rows(as_labels(found["source"]), as_labels(key))
         found["source"] = replace(found["source"], cells=found["target"].cells.take(named))
-    is_told = ends.source.sense.is_social or ends.target.sense.is_social
-    expects_gaps = is_told or ends.key is not None or ends.lists_people
+    headers_name_relation = ends.source.meaning.is_social or ends.target.meaning.is_social
+    expects_gaps = headers_name_relation or ends.key is not None or ends.lists_people
     dropped = _to_drop(found, ends, placeholders, expects_gaps, notes)
     for role in ("source", "target"):
         if not expects_gaps and width <= _NARROW:
@@ -67,16 +81,19 @@ def tie_rows(
         found[role] = _blanked(found[role], dropped)
     if not (gaps := found["source"].blank | found["target"].blank).any():
         return found, None
-    is_roll = key is None and (ends.lists_people or (is_told and ends.target.is_key))
-    notes.append(_on_gaps(origin, gaps, dropped, is_roll))
+    is_row_per_person = key is None and (
+        ends.lists_people or (headers_name_relation and ends.target.is_key)
+    )
+    notes.append(_missing_end_note(origin, gaps, dropped, is_row_per_person))
     return found, np.flatnonzero(~gaps)
 
 
 def _to_drop(
     found: Columns, ends: Ends, placeholders: Placeholders, expects_gaps: bool, notes: list[Note]
 ) -> list[str]:
-    """The labels that name nobody. Those in doubt are kept, with a warning."""
-    source, target = found["source"], found["target"]
+    """Return the labels that name nobody. Doubtful ones are kept, with a warning."""
+    source = found["source"]
+    target = found["target"]
     origin = printable(source.place.origin)
     dropped, doubtful = placeholders.among([source, target], may_be_words=not expects_gaps)
     if doubtful:
@@ -90,49 +107,57 @@ def _to_drop(
     if ends.key is not None:
         return dropped
     if placeholders.asked != "keep":
-        dropped = sorted({*dropped, *_marks(source, target, ends)})
-    if ends.source.sense.points_back:
-        _note_outsider(ends, dropped, origin, notes)
+        dropped = sorted({*dropped, *_no_source_values(source, target, ends)})
+    if ends.source.meaning.points_back:
+        _warn_of_suspect_source(ends, dropped, origin, notes)
     return dropped
 
 
-def _on_gaps(origin: str, gaps: np.ndarray, dropped: list[str], is_roll: bool) -> Note:
+def _missing_end_note(
+    origin: str, gaps: np.ndarray, dropped: list[str], is_row_per_person: bool
+) -> Note:
+    """Make the note on the rows that were dropped because one end names nobody."""
     said = f"{origin}: {counted(int(gaps.sum()), 'row')} named nobody at one end, and gave no tie"
     if not dropped:
         return Note("missing-endpoints", f"{said}.", is_warning=bool(gaps.all()))
-    # In a roll of people, a mark for "no source" is expected, and no cause for alarm.
-    is_usual = is_roll and len(dropped) == 1 and dropped[0] not in _UNUSUAL
+    # With a row for each person, one placeholder for "no source" is expected.
+    is_usual = is_row_per_person and len(dropped) == 1 and dropped[0] not in _UNUSUAL
     text = f"{said}; {option('placeholders', 'keep')} takes {_listed(dropped)} for people."
     return Note("placeholders", text, is_warning=not is_usual)
 
 
 def _listed(texts: list[str]) -> str:
-    return ", ".join(map(quoted, texts[:_MOST_NAMED])) + ", ..." * (len(texts) > _MOST_NAMED)
+    """Quote the first few texts for a note."""
+    shown = ", ".join(map(quoted, texts[:_MOST_NAMED]))
+    return f"{shown}, ..." if len(texts) > _MOST_NAMED else shown
 
 
-def _marks(source: Column, target: Column, ends: Ends) -> list[str]:
-    """Where each row has an id and names its source: a 0, a -1 or a word such as "imported".
+def _no_source_values(source: Column, target: Column, ends: Ends) -> list[str]:
+    """Return the values that mean "no source" in a table with a row for each person.
 
-    In a list of ties, such as `parent,child`, these may be people like any other.
+    Examples are 0, -1 and a word such as "imported" among numeric ids. In a plain edge list, such
+    as `parent,child`, these may be real nodes, so none is returned.
     """
-    is_told = ends.source.sense.points_back and not ends.target.sense.end
+    headers_name_relation = ends.source.meaning.points_back and not ends.target.meaning.end
     if not (
-        ends.lists_people or (is_told and (ends.target.is_key or ends.target.kind == Kind.NAMES))
+        ends.lists_people
+        or (headers_name_relation and (ends.target.is_key or ends.target.kind == Kind.NAMES))
     ):
         return []
-    names, keys = replace(source, cells=source.text.drop_null().unique()), as_labels(target)
-    strangers = names.take(np.flatnonzero(~flags(pc.is_in(as_labels(names), keys))))
+    names = replace(source, cells=source.text.drop_null().unique())
+    keys = as_labels(target)
+    never_targets = names.take(np.flatnonzero(~flags(pc.is_in(as_labels(names), keys))))
     are_ids = flags(pc.match_substring_regex(keys.drop_null(), r"\d")).all()
-    is_mark = strangers.matching(r"^-\d+(\.0)?$") | (are_ids & ~strangers.matching(r"\d"))
-    is_mark |= is_told & strangers.matching(r"^0(\.0)?$")
-    return strangers.cells.filter(is_mark).to_pylist()
+    is_mark = never_targets.matching(r"^-\d+(\.0)?$") | (are_ids & ~never_targets.matching(r"\d"))
+    is_mark |= headers_name_relation & never_targets.matching(r"^0(\.0)?$")
+    return never_targets.cells.filter(is_mark).to_pylist()
 
 
-def _note_outsider(ends: Ends, dropped: list[str], origin: str, notes: list[Note]) -> None:
-    """A word such as "OP" or "community" may be the commonest source, and never a target."""
+def _warn_of_suspect_source(ends: Ends, dropped: list[str], origin: str, notes: list[Note]) -> None:
+    """Warn if the commonest source is never a target, as with a word like "OP" or "community"."""
     if (
         len(ends.source.distinct) < _FEWEST_SOURCES
-        or ends.source.found_in(ends.target) < 1 - _STRAYS
+        or ends.source.found_in(ends.target) < 1 - _MOST_NEVER_TARGETS
     ):
         return
     top = ends.source.distinct[int(np.bincount(ends.source.codes + 1)[1:].argmax())].as_py()
@@ -147,6 +172,7 @@ def _note_outsider(ends: Ends, dropped: list[str], origin: str, notes: list[Note
 
 
 def _blanked(column: Column, texts: list[str]) -> Column:
+    """Return the column with null in place of these texts."""
     if not texts:
         return column
     is_dropped = pc.is_in(column.text, pa.array(texts, pa.large_string()))
@@ -157,7 +183,11 @@ def _blanked(column: Column, texts: list[str]) -> Column:
 def one_name_a_row(
     found: Columns, ends: Ends, notes: list[Note]
 ) -> tuple[Columns, np.ndarray | None]:
-    """Split cells such as "12; 17" where the parts are in the other end, and the whole is not."""
+    """Split cells such as "12; 17" into a row for each name, if the parts are known labels.
+
+    The parts must occur at the other end, and the whole cell must not. Return the columns, and the
+    original row of each new row, or None if nothing was split.
+    """
     for role, other in (("source", ends.target), ("target", ends.source)):
         column = found[role]
         if ends.key or not column.is_text:
@@ -181,16 +211,16 @@ def one_name_a_row(
 
 
 def _names_in(texts: pa.Array) -> tuple[pa.Array, np.ndarray]:
-    """Each name, and the cell that it stands in."""
-    texts = pc.if_else(names_nobody(texts), pa.scalar(None, texts.type), texts).fill_null("")
+    """Split each text into names, and return them with the index of the text that each is from."""
+    texts = pc.if_else(is_placeholder(texts), pa.scalar(None, texts.type), texts).fill_null("")
     parts = pc.split_pattern_regex(texts, _SEPARATOR)
     names = pc.utf8_trim(parts.flatten(), _BRACKETS)
     names = pc.if_else(pc.equal(names, ""), pa.scalar(None, names.type), names)
     return names, pc.list_parent_indices(parts).to_numpy()
 
 
-def everyone_in(*ends: Column) -> Table:
-    """A table of nodes, so that people stay though their rows give no tie."""
+def node_table_of(*ends: Column) -> Table:
+    """Return a node table of all labels in these columns, so that dropped rows lose no node."""
     is_alike = len({end.cells.type for end in ends}) == 1
     people = pa.concat_arrays([end.cells if is_alike else end.text for end in ends])
     place = replace(ends[0].place, unit="item", lines=None, delimiter=None)

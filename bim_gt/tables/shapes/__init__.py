@@ -1,1 +1,1 @@
-"""How rows are laid out: where the header is, and whether a row is an edge, a list or entries."""
+"""The layout of a table: where its header is, and whether it holds edges, a matrix or lists."""

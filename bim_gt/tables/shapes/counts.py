@@ -1,4 +1,4 @@
-"""A first line that gives the numbers of nodes and edges, and so is no edge."""
+"""Recognize a first line that gives the numbers of nodes and edges, and so is not an edge."""
 
 import re
 from dataclasses import replace
@@ -15,21 +15,33 @@ from ..cells.grid import Grid
 from ..cells.table import Table, flags
 from ..evidence.scoring import DECISIVE, FITS, Candidate, Clue, choose
 
-_GLANCE = 1000  # rows
-_MOST_PER_ROW, _MOST_PER_EDGE = 4, 1000  # nodes; a first number beyond this is an id
+# Rows checked first, so that most files are ruled out without reading every label.
+_SAMPLE_ROWS = 1000
+# A first number above so many nodes for each row, plus so many for each counted edge, is an id and
+# not a count. Higher limits allow more isolated nodes, and ask about more ordinary edges.
+_MOST_PER_ROW = 4
+_MOST_PER_EDGE = 1000
+# The rows may differ from the counted edges by this share, as when duplicates were removed.
+_EDGE_TOLERANCE = 0.25
+# Isolated nodes are added up to this many more than there are labels. A larger count is more likely
+# to be wrong, and draws a warning instead.
+_SPARE_ISOLATED = 1000
 
 
 def _counts(grid: Grid) -> tuple[int, int] | None:
+    """Return the first row as counts of nodes and edges, if it is two whole numbers."""
     row = grid.row(0)
     whole = len(row) == 2 and all(re.fullmatch("[0-9]{1,12}", cell) for cell in row)
     return (int(row[0]), int(row[1])) if whole else None
 
 
 def _rows_after(grid: Grid) -> int:
+    """Count the rows below the first, including those in `grid.rest`."""
     return len(grid) - 1 + (len(grid.rest.lines) if grid.rest else 0)
 
 
 def _integer_ends(body: Grid) -> np.ndarray | None:
+    """Return the distinct labels of the first two columns, or None unless all are integers."""
     ends = body.table(["", ""]).columns
     if any(end.is_text and not flags(pc.ascii_is_decimal(end.cells)).all() for end in ends):
         return None
@@ -41,11 +53,13 @@ def _integer_ends(body: Grid) -> np.ndarray | None:
 
 
 def opens_with_counts(grid: Grid, notes: list[Note]) -> bool:
-    """Whether the first line gives the numbers of nodes and edges. It may ask."""
-    counts, rows = _counts(grid), _rows_after(grid)
+    """Return whether the first line gives the numbers of nodes and edges; ask if it is unclear."""
+    counts = _counts(grid)
+    rows = _rows_after(grid)
     if counts is None or rows == 0:
         return False
-    (nodes, edges), body = counts, grid.keep(slice(1, None))
+    nodes, edges = counts
+    body = grid.keep(slice(1, None))
     if body.widths.min() > 2 and rows > 1:
         return True  # an edge would have as many cells as the others
     if nodes > _MOST_PER_ROW * rows + _MOST_PER_EDGE * edges:
@@ -64,8 +78,8 @@ def opens_with_counts(grid: Grid, notes: list[Note]) -> bool:
         {"first_line": "data"},
         lambda: f"{nodes} influences {edges}",
     )
-    doubt = f"{quoted(f'{nodes} {edges}')} could be the counts of nodes and edges, or an edge"
-    is_counts = choose([as_counts, as_edge], f"{grid.place(0)}: {doubt}").value
+    prompt = f"{quoted(f'{nodes} {edges}')} could be the counts of nodes and edges, or an edge"
+    is_counts = choose([as_counts, as_edge], f"{grid.place(0)}: {prompt}").value
     if not is_counts and labels.max() < nodes:
         notes.append(
             Note(
@@ -78,17 +92,25 @@ def opens_with_counts(grid: Grid, notes: list[Note]) -> bool:
 
 
 def _labels_within(body: Grid, nodes: int) -> np.ndarray | None:
-    """The rows' labels, if they could be the numbers of so many nodes."""
-    glance = _integer_ends(replace(body.keep(slice(0, _GLANCE)), rest=None))
-    labels = None if glance is None or glance.max() > nodes else _integer_ends(body)
-    return None if labels is None or labels.max() >= nodes + (labels.min() > 0) else labels
+    """Return the distinct labels if they could number `nodes` nodes from 0 or from 1, else None."""
+    sampled = _integer_ends(replace(body.keep(slice(0, _SAMPLE_ROWS)), rest=None))
+    if sampled is None or sampled.max() > nodes:
+        return None
+    if (labels := _integer_ends(body)) is None:
+        return None
+    lowest = 1 if labels.min() > 0 else 0
+    return labels if labels.max() < lowest + nodes else None
 
 
 def _clues(nodes: int, edges: int, rows: int, labels: np.ndarray) -> list[Clue]:
+    """Return the evidence that `nodes` and `edges` count the labels and rows that follow.
+
+    A file may list each edge in both directions, so the rows may be twice or half the edges.
+    """
     spanned = len(labels) == nodes or labels.max() == nodes - 1
     if edges <= nodes + 1:  # the second number could be a label like any other
         return [Clue(FITS, "both numbers fit")] if rows == edges and spanned else []
-    close = abs(rows - edges) <= edges / 4 or 2 * rows == edges or rows == 2 * edges
+    close = abs(rows - edges) <= _EDGE_TOLERANCE * edges or 2 * rows == edges or rows == 2 * edges
     if (close and (spanned or rows == edges)) or (len(labels) == nodes > labels.max()):
         return [Clue(DECISIVE, "the numbers fit, and the second is no label")]
     is_near = close or (spanned and rows <= edges <= 2 * rows)
@@ -96,10 +118,11 @@ def _clues(nodes: int, edges: int, rows: int, labels: np.ndarray) -> list[Clue]:
 
 
 def counted_nodes(grid: Grid, notes: list[Note]) -> list[Table]:
-    """Note the counts, and list the nodes that they promise."""
+    """Check the counts against the rows, and return a node table if they imply isolated nodes."""
     if (counts := _counts(grid)) is None:
         raise InputError(f"{grid.place(0)}: counts must be two whole numbers, nodes and edges")
-    (nodes, edges), rows = counts, _rows_after(grid)
+    nodes, edges = counts
+    rows = _rows_after(grid)
     notes.append(
         Note(
             "first-line",
@@ -112,7 +135,7 @@ def counted_nodes(grid: Grid, notes: list[Note]) -> list[Table]:
     if labels is None or len(labels) == nodes:
         return []
     lowest = int(labels.min() > 0)
-    if labels.max() >= lowest + nodes or nodes > 2 * len(labels) + 1000:
+    if labels.max() >= lowest + nodes or nodes > 2 * len(labels) + _SPARE_ISOLATED:
         notes.append(
             warning("count-mismatch", f"the rows name {len(labels):,} nodes, not {nodes:,}.")
         )

@@ -1,4 +1,4 @@
-"""A grid with an edge in each row, and what its comments say of direction and headers."""
+"""Read a grid with an edge in each row, using what its comments say of direction and headers."""
 
 import re
 from dataclasses import replace
@@ -17,6 +17,7 @@ from .header import EDGES, find_header, names_edges
 from .matrices import matrix_or_edges
 from .tabulate import numbered_header, to_table, with_names, without_numbering
 
+# Patterns of comments, each with whether it says that the network is directed.
 _DIRECTIONS = [
     (r"^[#%]+\s*(undirected\b|sym\b|bip\b)|\bdirected\s*[:=]\s*(false|no|0)\b", False),
     (r"^[#%]+\s*(directed\b|asym\b)", True),
@@ -24,9 +25,12 @@ _DIRECTIONS = [
 
 
 def edge_list(grid: Grid, hints: Hints, notes: list[Note]) -> Draft:
+    """Read a grid as an edge list, whose first line may be a header, counts or an edge."""
     first_line = hints.first_line
-    header = find_header(grid, EDGES, hints.columns, notes) if first_line is None else None
-    header, nodes = 0 if first_line == "header" else header, []
+    header = 0 if first_line == "header" else None
+    if first_line is None:
+        header = find_header(grid, EDGES, hints.columns, notes)
+    nodes = []
     if (
         first_line in (None, "header")
         and (start := numbered_header(grid, bool(first_line))) is not None
@@ -39,11 +43,12 @@ def edge_list(grid: Grid, hints: Hints, notes: list[Note]) -> Draft:
         table = to_table(grid, header, notes)
     else:
         if first_line == "counts" or (first_line is None and opens_with_counts(grid, notes)):
-            nodes, grid = counted_nodes(grid, notes), grid.keep(slice(1, None))
+            nodes = counted_nodes(grid, notes)
+            grid = grid.keep(slice(1, None))
         names = _commented_header(grid)
-        table = with_names(grid, names) if names else _bare_table(grid, hints, notes)
+        table = with_names(grid, names) if names else _headerless_table(grid, hints, notes)
     if any(re.match(r"%\s*bip\b", comment.lower()) for comment in grid.comments):
-        table = _two_sided(table, notes)
+        table = _with_bipartite_labels(table, notes)
     # KONECT's first line says that the ends come first.
     is_konect = any(re.match(r"%\s*(a?sym|bip)\b", comment) for comment in grid.comments[:1])
     is_settled = is_konect and not table.named and len(table.columns) > 1
@@ -51,14 +56,14 @@ def edge_list(grid: Grid, hints: Hints, notes: list[Note]) -> Draft:
 
 
 def commented_direction(grid: Grid) -> bool | None:
-    """Whether the network is directed, where a comment says so as SNAP's and KONECT's do."""
+    """Return whether a comment, as in SNAP and KONECT files, says "directed"; None if none says."""
     comments = [comment.lower() for comment in grid.comments]
     said = (word for c in comments for pattern, word in _DIRECTIONS if re.search(pattern, c))
     return next(said, None)
 
 
 def with_direction(draft: Draft) -> Draft:
-    """Take the direction from a column such as Gephi's Type."""
+    """Take each edge's direction from a column such as Gephi's Type, and remove that column."""
     for column in draft.edges.columns:
         if plain(column.name) in ("type", "direction") and column.is_text and len(column.cells):
             words = pc.utf8_lower(column.cells)
@@ -72,7 +77,7 @@ def with_direction(draft: Draft) -> Draft:
 
 
 def _commented_header(grid: Grid) -> list[str] | None:
-    """A header in the last comment, as NumPy and SNAP write it."""
+    """Return the header in the last comment, where NumPy and SNAP write it, or None."""
     if not grid.comments or not len(grid):
         return None
     delimiter = None if grid.place.delimiter == " " else grid.place.delimiter
@@ -80,7 +85,8 @@ def _commented_header(grid: Grid) -> list[str] | None:
     return names if names_edges(names) and len(names) == grid.widths.max() else None
 
 
-def _bare_table(grid: Grid, hints: Hints, notes: list[Note]) -> Table:
+def _headerless_table(grid: Grid, hints: Hints, notes: list[Note]) -> Table:
+    """Make a table of a grid with no header, refusing rows that are unlikely to be edges."""
     widths = grid.widths
     if len(widths) and widths.max() > 3 and (odd := widths != widths[0]).any():
         row = int(odd.argmax())
@@ -108,12 +114,13 @@ def _bare_table(grid: Grid, hints: Hints, notes: list[Note]) -> Table:
 
 
 def _is_split_fraction(table: Table) -> bool:
+    """Return whether the last two of four columns look like a number such as 0,5 split in two."""
     whole, part = (column.text for column in table.columns[2:])
     return bool((flags(pc.equal(whole, "0")) & flags(pc.ascii_is_decimal(part))).all())
 
 
-def _two_sided(table: Table, notes: list[Note]) -> Table:
-    """KONECT numbers each side of a bipartite network from 1."""
+def _with_bipartite_labels(table: Table, notes: list[Note]) -> Table:
+    """Prefix each label with its side, as KONECT numbers both sides of a bipartite graph from 1."""
     notes.append(
         Note(
             "bipartite", f"{table.place.origin} is bipartite; its labels became left:N and right:N."

@@ -1,4 +1,8 @@
-"""Which row is the header, if any. A title may stand above it."""
+"""Find the header row of a grid, if it has one. A title may stand above the header.
+
+Each of the top rows is scored on general clues and on those for the expected kind of table. The
+best of them then competes with the reading that there is no header.
+"""
 
 import re
 from collections.abc import Callable, Collection, Iterator
@@ -8,85 +12,93 @@ from functools import cached_property
 from ...common.dialect import option
 from ...common.errors import quoted
 from ...common.notes import Note
-from ..cells.grid import Grid
+from ..cells.grid import TITLE_ROWS, Grid
 from ..cells.numerals import is_number
-from ..evidence.hints import Choices
+from ..cells.placeholders import PLACEHOLDER_WORDS
+from ..evidence.hints import ColumnChoices
 from ..evidence.profile import Kind, Profile
 from ..evidence.scoring import DECISIVE, FAIR, FITS, HINT, STRONG, Candidate, Clue, choose
-from ..evidence.words import PAIRS, SHORT_PAIRS, are_twins, named_end, sense_of
-from ..labels.nobody import WORDS
-from ..roles.headed import EDGE_ROLES, LOG_ROLES, NODE_ROLES, plain, worded_role
+from ..evidence.words import PAIRS, SHORT_PAIRS, differ_by_index, meaning_of, named_end
+from ..roles.headed import EDGE_ROLES, LOG_ROLES, NODE_ROLES, plain, role_from_words
 from .tabulate import copies_of
 
-TITLE_ROWS = 12  # a header is looked for among so many rows
-_GLANCE = 200  # rows that show what kind of cells a column holds
-_TELLING = 5  # rows that show what labels are like
-_WIDEST = 24  # columns that are looked at
+# Rows inspected to tell what kind of cells a column holds. More are surer, and slower.
+_SAMPLE_ROWS = 200
+# The fewest rows that show what labels look like. With fewer, a pattern may be chance.
+_FEWEST_LABEL_ROWS = 5
+# The most cells of a row that are inspected, which bounds the work on a wide table.
+_WIDEST = 24
 _WORDED_VALUE = re.compile("trivalency|weighted.cascade", re.IGNORECASE)
 _EDGE_VALUES = {"probability", "prob", "p", "delay", "weight"}
-_MEASURES = (Kind.FLAGS, Kind.DATES, Kind.FRACTIONS, Kind.INTEGERS)
+_NUMERIC_KINDS = (Kind.FLAGS, Kind.DATES, Kind.FRACTIONS, Kind.INTEGERS)
 
 
 def _paired_ends(row: list[str]) -> tuple[str, ...] | None:
+    """Return two cells of the row that name both ends of an edge, such as from and to, or None."""
     cells = {plain(cell): cell for cell in row}
     return next(((cells[a], cells[b]) for a, b in PAIRS if a in cells and b in cells), None)
 
 
 def names_edges(row: list[str]) -> bool:
-    """Whether a row has the words of an edge table's header."""
+    """Return whether a row has the words of an edge table's header."""
     return len(row) > 1 and bool(_paired_ends(row) or any(map(named_end, row)))
 
 
 def names_nodes(row: list[str]) -> int:
-    """How many of a node table's roles the row names."""
-    cells = {*map(plain, row), *map(worded_role, row)}
+    """Count the roles of a node table that the cells of a row name."""
+    cells = {*map(plain, row), *map(role_from_words, row)}
     return sum(not cells.isdisjoint(headers) for headers in NODE_ROLES.values())
 
 
 class _Row:
-    """A row that might be the header, beside the rows below it."""
+    """A row that might be the header, with the rows below it for comparison."""
 
     def __init__(self, grid: Grid, index: int):
-        self.grid, self.index, self.cells = grid, index, grid.row(index)
+        self.grid = grid
+        self.index = index
+        self.cells = grid.row(index)
         self.filled = [cell for cell in self.cells[:_WIDEST] if cell]
-        self.below = grid.keep(slice(index + 1, _GLANCE))
+        self.below = grid.keep(slice(index + 1, _SAMPLE_ROWS))
 
     @cached_property
     def _copies(self) -> int:
+        """The number of times that this row occurs in the grid."""
         return int(copies_of(self.grid, self.index).sum())
 
-    def are_strangers(self, cells: Collection[str]) -> bool:
-        """Whether these cells stand only here, and where the header is repeated."""
+    def occur_only_here(self, cells: Collection[str]) -> bool:
+        """Return whether these cells occur only in this row and in its repetitions."""
         return all(self.grid.holds(cell) == self._copies * self.cells.count(cell) for cell in cells)
 
     @cached_property
     def _stems(self) -> set[str]:
-        others = self.below.keep(~copies_of(self.grid, self.index)[self.index + 1 : _GLANCE])
+        """The cells of the rows below, without their numbering."""
+        others = self.below.keep(~copies_of(self.grid, self.index)[self.index + 1 : _SAMPLE_ROWS])
         return {_stem(cell) for cell in others.rows.flatten().unique().to_pylist()}
 
     def is_unlike_labels(self, cell: str) -> bool:
-        """`user1` above `user7` is a label like the others."""
+        """Return whether a cell differs from all below in more than numbering, unlike `user1`."""
         return _stem(cell) not in self._stems
 
     @cached_property
-    def measures(self) -> list[int]:
+    def words_above_numbers(self) -> list[int]:
         """The positions at which a word stands above numbers or dates."""
         return [
             position
             for position, cell in enumerate(self.cells[:_WIDEST])
-            if _is_word(cell) and self._is_above_measures(position)
+            if _is_word(cell) and self._is_above_numbers(position)
         ]
 
-    def _is_above_measures(self, position: int) -> bool:
+    def _is_above_numbers(self, position: int) -> bool:
         column = self.below.column(position, "")
         has_digits = column.matching(r"\d|(?i)^(true|false)$").any()
-        return bool(has_digits) and Profile(column, position, False).kind in _MEASURES
+        return bool(has_digits) and Profile(column, position, False).kind in _NUMERIC_KINDS
 
     @cached_property
-    def is_in_place(self) -> bool:
-        """Whether it is as wide as the data, and no row above it is."""
-        widths, width = self.grid.widths, len(self.cells)
-        usual = widths[self.index + 1 : _GLANCE]
+    def has_header_layout(self) -> bool:
+        """Whether the row is as wide as the data, and fuller than every row above it."""
+        widths = self.grid.widths
+        width = len(self.cells)
+        usual = widths[self.index + 1 : _SAMPLE_ROWS]
         is_wide = not len(usual) or width + 1 >= usual.max() or width >= usual[-1]
         above = [self.grid.row(index) for index in range(self.index)]
         is_top = all(sum(map(bool, row)) < len(self.filled) for row in above)
@@ -94,16 +106,19 @@ class _Row:
 
 
 def _stem(cell: str) -> str:
+    """Remove a cell's digits and a final one-letter index, so that `user1` equals `user7`."""
     return re.sub(r"\d+|(?<=[ _])\w$", "", cell)
 
 
 def _is_word(cell: str) -> bool:
-    is_value = is_number(cell) or cell in WORDS or _WORDED_VALUE.match(cell)
+    """Return whether a cell has letters, and is not a number, date, placeholder or model name."""
+    is_value = is_number(cell) or cell in PLACEHOLDER_WORDS or _WORDED_VALUE.match(cell)
     return not is_value and any(map(str.isalpha, cell)) and not re.search(r"\d[:/-]\d", cell)
 
 
-def _of_any_table(row: _Row) -> Iterator[Clue]:
-    if not row.is_in_place:
+def _general_clues(row: _Row) -> Iterator[Clue]:
+    """Yield the evidence that a row is a header, whatever the kind of table."""
+    if not row.has_header_layout:
         return
     cells = row.cells
     is_indexed = row.index == 0 and len(cells) > 2 and not cells[0] and all(cells[1:])
@@ -111,66 +126,68 @@ def _of_any_table(row: _Row) -> Iterator[Clue]:
         yield Clue(DECISIVE, "its first column has no name, as pandas and R write it")
     if any(map(is_number, row.filled[:3])):
         return
-    known = [c for c in row.filled if sense_of(c).is_known and row.is_unlike_labels(c)]
-    known = [cell for cell in known[:_WIDEST] if row.are_strangers([cell])]
-    if len(known) > 1 or (any(map(named_end, known)) and row.are_strangers(row.filled)):
+    known = [c for c in row.filled if meaning_of(c).is_known and row.is_unlike_labels(c)]
+    known = [cell for cell in known[:_WIDEST] if row.occur_only_here([cell])]
+    if len(known) > 1 or (any(map(named_end, known)) and row.occur_only_here(row.filled)):
         yield Clue(STRONG + HINT, "it has words that head columns")
-    if any(position > 1 for position in row.measures):
+    if any(position > 1 for position in row.words_above_numbers):
         yield Clue(STRONG + HINT, "words stand above numbers or dates")
 
 
-def _of_edges(row: _Row) -> Iterator[Clue]:
-    words, is_first = list(map(plain, row.cells)), row.index == 0
+def _edge_clues(row: _Row) -> Iterator[Clue]:
+    """Yield the evidence that a row is the header of an edge table."""
+    words = list(map(plain, row.cells))
+    is_first = row.index == 0
     ends = _paired_ends(row.cells)
     if _EDGE_VALUES & set(words[2:]) and (ends or is_first):
         yield Clue(DECISIVE, "it names a value of edges")
     elif is_first and _EDGE_VALUES & set(words) and {"source", "target", "from", "to"} & set(words):
         yield Clue(DECISIVE, "it names an end and a value")
     if ends:
-        yield from _of_paired_ends(row, ends)
-    elif is_first and len(row.below) and row.are_strangers(row.cells[:2]):
-        yield from _of_strangers(row)
+        yield from _paired_end_clues(row, ends)
+    elif is_first and len(row.below) and row.occur_only_here(row.cells[:2]):
+        yield from _unique_cell_clues(row)
 
 
-def _of_paired_ends(row: _Row, ends: tuple[str, ...]) -> Iterator[Clue]:
+def _paired_end_clues(row: _Row, ends: tuple[str, ...]) -> Iterator[Clue]:
+    """Yield the evidence for a header from two cells that name the ends, such as from and to."""
     is_short = tuple(map(plain, ends)) in SHORT_PAIRS
-    if not row.are_strangers(ends):
+    if not row.occur_only_here(ends):
         # `source,target` atop a network of words, among which is "source".
         is_surely = not is_number(row.cells[2]) if row.cells[2:] else plain(ends[0]) == "source"
         if row.index == 0 and not is_short and is_surely:
             yield Clue(STRONG + HINT, "it names both ends, though they are labels too")
     elif not is_short:
         yield Clue(2 * DECISIVE, "it names both ends")
-    elif row.is_in_place and len(row.cells) == 2 and _is_among_its_like(row, ends):
+    elif row.has_header_layout and len(row.cells) == 2 and _has_similar_labels(row, ends):
         yield Clue(FITS, "it could name both ends")
-    elif row.is_in_place:
+    elif row.has_header_layout:
         yield Clue(DECISIVE, "it names both ends")
 
 
-def _is_among_its_like(row: _Row, ends: tuple[str, ...]) -> bool:
-    """Whether u and v, say, might be labels like the others: these hold their neighbours w, x."""
+def _has_similar_labels(row: _Row, ends: tuple[str, ...]) -> bool:
+    """Return whether ends such as u and v could be labels, because w or x occurs below them."""
     if plain(ends[0]) == "v1":
         return bool(row.grid.holds(ends[0][0] + "3"))
     cells = row.below.rows.flatten().unique().to_pylist()
     return any(len(c) == 1 and c.isalpha() and abs(ord(c) - ord(ends[0][0])) < 4 for c in cells)
 
 
-def _of_strangers(row: _Row) -> Iterator[Clue]:
-    """The first two cells of the first row stand nowhere else."""
+def _unique_cell_clues(row: _Row) -> Iterator[Clue]:
+    """Yield the evidence for a header in a first row whose first two cells occur nowhere else."""
     pair = row.cells[:2]
     if len(pair) < 2 or any(map(is_number, pair)):
         return
     if names_nodes(row.cells) > 1:
         yield Clue(DECISIVE, "it heads a table of nodes")
-    if are_twins(*pair) and row.is_unlike_labels(pair[0]):
+    if differ_by_index(*pair) and row.is_unlike_labels(pair[0]):
         yield Clue(DECISIVE, "its words are twins")
-    above = [position for position in row.measures if position < 2]
+    above = [position for position in row.words_above_numbers if position < 2]
     if len(above) == 2 and "".join(pair).lower() in ("ab", "xy"):
         yield Clue(DECISIVE, "letters stand above numbers")
     elif len(above) == 2 or (above and len(row.below) > 1):
-        yield Clue(
-            FITS + FAIR * any(sense_of(cell).is_known for cell in pair), "words stand above numbers"
-        )
+        is_known = any(meaning_of(cell).is_known for cell in pair)
+        yield Clue(FITS + FAIR if is_known else FITS, "words stand above numbers")
     elif _stand_out(row):
         yield Clue(FITS, "its words are unlike the labels")
     else:
@@ -178,9 +195,12 @@ def _of_strangers(row: _Row) -> Iterator[Clue]:
 
 
 def _stand_out(row: _Row) -> bool:
-    """Whether the labels below all have digits, or all lack spaces, and these do not."""
+    """Return whether the first two cells differ in form from all the cells below them.
+
+    They do if they alone have no digits, or if they alone have spaces.
+    """
     below = row.below.rows.flatten().unique().to_pylist()
-    if len(row.below) < _TELLING:
+    if len(row.below) < _FEWEST_LABEL_ROWS:
         return False
     has_digits = [bool(re.search(r"\d", cell)) for cell in (*row.cells[:2], *below)]
     if not any(has_digits[:2]) and all(has_digits[2:]):
@@ -188,7 +208,8 @@ def _stand_out(row: _Row) -> bool:
     return all(" " in cell for cell in row.cells[:2]) and not any(" " in cell for cell in below)
 
 
-def _of_nodes(row: _Row) -> Iterator[Clue]:
+def _node_clues(row: _Row) -> Iterator[Clue]:
+    """Yield the evidence that a row is the header of a node table."""
     # One word alone is a header only at the top of a single column; else it is a title.
     is_alone = row.index == 0 and (len(row.cells) > 1 or row.grid.widths.max() == 1)
     is_worded = (len(row.filled) > 1 or is_alone) and not any(map(is_number, row.cells))
@@ -199,26 +220,30 @@ def _of_nodes(row: _Row) -> Iterator[Clue]:
         yield Clue(STRONG + HINT, "a word stands where a cost would")
 
 
-def _of_log(row: _Row) -> Iterator[Clue]:
-    if row.is_in_place and row.measures and not any(map(is_number, row.filled)):
+def _log_clues(row: _Row) -> Iterator[Clue]:
+    """Yield the evidence that a row is the header of an adoption log."""
+    if row.has_header_layout and row.words_above_numbers and not any(map(is_number, row.filled)):
         yield Clue(DECISIVE, "it has no time, as every row of a log has")
 
 
 @dataclass(frozen=True)
-class Expected:
-    """What a kind of table expects of its header."""
+class TableKind:
+    """A kind of table: the roles of its columns, and the evidence that marks its header."""
 
     roles: Collection[str]
     clues: Callable[[_Row], Iterator[Clue]]
-    row: str  # what any other row is
+    row: str  # what a row of data is, as in "an edge"
 
 
-EDGES = Expected(EDGE_ROLES.keys() - {"delay"}, _of_edges, "an edge")
-NODES = Expected(NODE_ROLES.keys() - {"delay"}, _of_nodes, "a node")
-LOG = Expected(LOG_ROLES, _of_log, "an adoption")
+EDGES = TableKind(EDGE_ROLES.keys() - {"delay"}, _edge_clues, "an edge")
+NODES = TableKind(NODE_ROLES.keys() - {"delay"}, _node_clues, "a node")
+LOG = TableKind(LOG_ROLES, _log_clues, "an adoption")
 
 
-def find_header(grid: Grid, expected: Expected, chosen: Choices, notes: list[Note]) -> int | None:
+def find_header(
+    grid: Grid, expected: TableKind, chosen: ColumnChoices, notes: list[Note]
+) -> int | None:
+    """Return the index of the header row, or None if there is none; ask if it is unclear."""
     names = (str(name).lower() for role, name in chosen.items() if role in expected.roles and name)
     asked = {name for name in names if not name.isdecimal()}
     candidates = [
@@ -226,25 +251,27 @@ def find_header(grid: Grid, expected: Expected, chosen: Choices, notes: list[Not
             None,
             [Clue(FITS, "nothing marks a header")],
             {"first_line": "data"},
-            f"it is {expected.row}".__str__,
+            lambda: f"it is {expected.row}",
         )
     ]
     for index in range(min(len(grid), TITLE_ROWS)):
         row = _Row(grid, index)
-        clues = [*expected.clues(row), *_of_any_table(row)]
-        if asked & {cell.lower() for cell in row.cells} and (row.is_in_place or len(asked) > 1):
+        clues = [*expected.clues(row), *_general_clues(row)]
+        if asked & {cell.lower() for cell in row.cells} and (
+            row.has_header_layout or len(asked) > 1
+        ):
             clues.append(Clue(2 * DECISIVE, "it has the headers that you named"))
         found = Candidate[int | None](
             index, clues, {"first_line": "header"}, lambda: "it heads the columns"
         )
-        # Only the first line can be named in an option, so a lower one must be a plain case.
+        # Only the first line can be named in an option, so a lower one needs stronger evidence.
         if found.score >= FITS + FAIR or (index == 0 and clues):
             candidates.append(found)
     if len(candidates) == 1:
         return None
     header = max(candidates[1:], key=lambda each: each.score)
-    doubt = f"{grid.place(0)}: {quoted(' '.join(grid.row(0)))} could be a header or {expected.row}"
-    best = choose([candidates[0], header], doubt)
+    prompt = f"{grid.place(0)}: {quoted(' '.join(grid.row(0)))} could be a header or {expected.row}"
+    best = choose([candidates[0], header], prompt)
     if best.value is None and header.value == 0:
         notes.append(
             Note(
@@ -253,7 +280,7 @@ def find_header(grid: Grid, expected: Expected, chosen: Choices, notes: list[Not
                 f"{option('first_line', 'header')}.",
             )
         )
-    elif best.value == 0 and not _Row(grid, 0).are_strangers(_paired_ends(grid.row(0)) or ()):
+    elif best.value == 0 and not _Row(grid, 0).occur_only_here(_paired_ends(grid.row(0)) or ()):
         notes.append(
             Note(
                 "first-line",

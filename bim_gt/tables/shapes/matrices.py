@@ -1,4 +1,8 @@
-"""Adjacency and two-mode matrices, with or without labels. A row influences a column."""
+"""Read adjacency and two-mode (bipartite) matrices, with or without labels.
+
+A row influences a column. Each way to split the grid into labels and entries is tested against
+`_RULES`, in order, and the first that passes is taken.
+"""
 
 import re
 from collections.abc import Callable
@@ -12,7 +16,7 @@ import pyarrow.compute as pc
 from ...common.dialect import option
 from ...common.errors import InputError, quoted
 from ...common.notes import Note
-from ..cells.grid import Grid
+from ..cells.grid import TITLE_ROWS, Grid
 from ..cells.numerals import MISSING, NUMBER, is_number
 from ..cells.table import Column, Draft, Table, flags
 from ..evidence.hints import Hints
@@ -20,19 +24,23 @@ from ..evidence.scoring import Choice, Question
 from ..evidence.words import named_end
 from ..labels.labels import TOTAL
 from ..roles.headed import plain
-from .header import TITLE_ROWS, names_edges
+from .header import names_edges
 from .neighbours import names_neighbours
 
 _EMPTY = [*MISSING, "-", "\N{EN DASH}", ".", "nan", "NaN", "FALSE", "False", "false"]
 _TICKS = ["x", "X", "\N{CHECK MARK}", "TRUE", "True", "true"]
-_GLANCE = 50  # rows that must look like a matrix's before all are looked at
-_SPARSE = 0.25  # the share of zeros beyond which a table of counts is not one of edges
-_SURELY_WIDE = 5  # no edge table has so many columns of numbers, and just as many rows
+# Rows that must look like a matrix before all are read, so that edge lists are ruled out quickly.
+_SAMPLE_ROWS = 50
+# A table of counts with at least this share of zeros is a matrix. A lower share accepts denser
+# matrices, and mistakes more edge lists for one.
+_SPARSE = 0.25
+# A square of numbers with this many columns is too wide to be an edge list.
+_SURELY_WIDE = 5
 
 
 @dataclass
 class _Block:
-    """One way to cut a grid into labels and a block of entries."""
+    """One way to split a grid into row labels, column labels and a block of entries."""
 
     body: Grid
     header: list[str] | None  # the columns' labels
@@ -40,6 +48,7 @@ class _Block:
 
     @cached_property
     def rows(self) -> list[str] | None:
+        """The labels of the rows, or None if they have none."""
         return self.body.column(0, "").cells.to_pylist() if self.labelled else None
 
     @cached_property
@@ -49,7 +58,7 @@ class _Block:
 
     @cached_property
     def entries(self) -> tuple[np.ndarray, np.ndarray, pa.Array]:
-        """The row, the column and the text of each entry that is not blank."""
+        """The row, the column and the text of each entry that is not blank. A tick counts as 1."""
         rows, columns, texts = self.body.cells()
         inside = (columns >= self.labelled) & ~flags(pc.is_in(texts, pa.array(_EMPTY, texts.type)))
         texts = texts.filter(inside)
@@ -69,8 +78,8 @@ class _Block:
         return ~self._having(r"^[+-]?[0.,]+([eE][+-]?\d+)?%?$")
 
     @cached_property
-    def is_sound(self) -> bool:
-        """Whether entries are numbers that lie within the block, and labels tell rows apart."""
+    def is_valid(self) -> bool:
+        """Whether all entries are numbers inside the block, and labels are present and distinct."""
         for labels in (self.header, self.rows):
             if labels is not None and (not all(labels) or len(set(labels)) < len(labels)):
                 return False
@@ -79,8 +88,8 @@ class _Block:
         return bool(self.numeric.all() and (self.entries[1] < self.shape[1]).all())
 
     @cached_property
-    def within_one(self) -> bool:
-        """Whether all entries lie in [0, 1], which as labels they hardly could."""
+    def in_unit_interval(self) -> bool:
+        """Whether all entries lie in [0, 1], which is unlikely if they are labels."""
         fraction = r"^0?[.,]\d+$|^1([.,]0*)?([eE]\+?0+)?$|[eE]-\d+$|%$"
         return bool((~self.nonzero | self._having(fraction)).all())
 
@@ -98,7 +107,7 @@ class _Block:
 
     @cached_property
     def header_as_rows(self) -> list[str] | None:
-        """The columns' labels as the rows spell them, if both name the same people."""
+        """The column labels in the rows' spelling, or None unless both name the same nodes."""
         if self.header is None or self.rows is None:
             return None
         known = {plain(label) or label: label for label in self.rows}
@@ -119,65 +128,82 @@ class _Block:
 
 
 def _count_up(labels: list[str]) -> bool:
-    """Whether these only number the columns, as 0, 1, 2 or V1, V2, V3 do."""
+    """Return whether the labels only number the columns, as 0, 1, 2 and V1, V2, V3 do."""
     bare = [re.sub("^[XV]", "", label) for label in labels]
     return any(bare == [str(i + first) for i in range(len(bare))] for first in (0, 1))
 
 
 def _same_labels_on_both_sides(block: _Block) -> bool:
-    """`,ana,bo` above rows for ana and bo. Under 0,1,2 it could be edges that pandas numbered."""
+    """Return whether rows and columns name the same nodes, as `,ana,bo` above ana and bo does.
+
+    Labels 0, 1, 2 need more evidence, as pandas numbers an edge list's rows and columns so too.
+    """
     if block.header_as_rows is None or block.shape[1] < 2:
         return False
     numbered = _count_up(block.header or []) and all(map(is_number, block.rows or []))
     return (
-        not numbered or block.within_one or block.empty_diagonal or block.shape[1] >= _SURELY_WIDE
+        not numbered
+        or block.in_unit_interval
+        or block.empty_diagonal
+        or block.shape[1] >= _SURELY_WIDE
     )
 
 
-def _square_of_numbers(block: _Block) -> bool:
-    """As many rows as columns, labelled on one side at most."""
+def _is_square_adjacency(block: _Block) -> bool:
+    """Return whether the block is a square adjacency matrix with labels on at most one side."""
     size = block.shape[0]
     if not block.is_square or size < 3 or (block.header and block.labelled):
         return False
     worded = not all(map(is_number, block.header or block.rows or []))
-    return block.within_one or (block.empty_diagonal and (size >= _SURELY_WIDE or worded))
+    return block.in_unit_interval or (block.empty_diagonal and (size >= _SURELY_WIDE or worded))
 
 
-def _people_by_things(block: _Block) -> bool:
-    """Rows of people and columns of clubs, with entries that could not be labels."""
+def _is_two_mode(block: _Block) -> bool:
+    """Return whether the block is a two-mode matrix, such as people by clubs.
+
+    Its entries must be ones that could hardly be labels: all in [0, 1], or with many zeros.
+    """
     height, width = block.shape
     if block.header is None and not block.labelled:
-        return block.within_one and min(height, width) >= 2 and height + width >= 6 and width > 2
+        return (
+            block.in_unit_interval and min(height, width) >= 2 and height + width >= 6 and width > 2
+        )
     if block.header is None or not block.labelled or min(height, width) < 2:
         return False
     worded = not any(map(is_number, block.rows or []))
     if all(map(is_number, block.header)) and block.body.place.lines is not None and width < 3:
         return False
-    return block.within_one or (block.is_sparse and width > 2 and (worded or width >= _SURELY_WIDE))
+    return block.in_unit_interval or (
+        block.is_sparse and width > 2 and (worded or width >= _SURELY_WIDE)
+    )
 
 
 _RULES: list[Callable[[_Block], bool]] = [
     _same_labels_on_both_sides,
-    _square_of_numbers,
-    _people_by_things,
+    _is_square_adjacency,
+    _is_two_mode,
 ]
 
 
 def as_matrix(grid: Grid, hints: Hints, notes: list[Note]) -> Draft | None:
-    """The network in a matrix; None if the grid is not one, unless the user says that it is."""
+    """Read a grid as a matrix, or return None if it is not one.
+
+    If the user said that it is a matrix, a grid that cannot be one is an error.
+    """
     asked = hints.shape == "matrix"
-    glance = _blocks(grid.keep(slice(0, _GLANCE)), hints, asked)
-    if not asked and not any(block.is_sound for block in glance):
+    sampled = _blocks(grid.keep(slice(0, _SAMPLE_ROWS)), hints, asked)
+    if not asked and not any(block.is_valid for block in sampled):
         return None
     if (
         not asked
-        and len(grid) > _GLANCE
+        and len(grid) > _SAMPLE_ROWS
         and not any(
-            block.within_one or block.is_sparse or block.shape[1] > _GLANCE / 2 for block in glance
+            block.in_unit_interval or block.is_sparse or block.shape[1] > _SAMPLE_ROWS / 2
+            for block in sampled
         )
     ):
         return None
-    blocks = [block for block in _blocks(grid, hints, asked) if block.is_sound]
+    blocks = [block for block in _blocks(grid, hints, asked) if block.is_valid]
     fitting = (block for rule in _RULES for block in blocks if rule(block))
     if block := next(fitting, None):
         return _draft(block, notes)
@@ -191,10 +217,11 @@ def as_matrix(grid: Grid, hints: Hints, notes: list[Note]) -> Draft | None:
     return None
 
 
-def matrix_or_edges(grid: Grid, doubt: str) -> Question:
+def matrix_or_edges(grid: Grid, problem: str) -> Question:
+    """Make the question whether a grid is a matrix or an edge list."""
     one, other, *_ = map(quoted, [*grid.row(len(grid) - 1), ""])
     return Question(
-        f"{grid.place.origin} {doubt}",
+        f"{grid.place.origin} {problem}",
         [
             Choice("each row and each column is a person", {"shape": "matrix"}),
             Choice(f"{one} influences {other}", {"shape": "edges"}),
@@ -203,14 +230,15 @@ def matrix_or_edges(grid: Grid, doubt: str) -> Question:
 
 
 def _blocks(grid: Grid, hints: Hints, asked: bool) -> list[_Block]:
-    """The ways to cut the grid, below any title, that are worth trying."""
+    """Return the plausible ways to split the grid, below any title, into labels and entries."""
     top = range(min(len(grid) - 1, TITLE_ROWS))
     titles = next((i for i in top if grid.widths[i] > 1), 0)
     grid = grid.keep(slice(titles, None))
-    first, below = grid.row(0), grid.keep(slice(1, None))
+    first = grid.row(0)
+    below = grid.keep(slice(1, None))
     blocks = []
     if len(below) and hints.first_line != "data":
-        labels = set(below.column(0, "").cells[:_GLANCE].to_pylist())
+        labels = set(below.column(0, "").cells[:_SAMPLE_ROWS].to_pylist())
         is_corner = not any(map(named_end, first[1:])) and len(first) > 3
         is_other_shape = (names_edges(first) and not is_corner) or names_neighbours(first)
         if not asked and is_other_shape and not labels & set(first[1:]):
@@ -232,7 +260,7 @@ def _blocks(grid: Grid, hints: Hints, asked: bool) -> list[_Block]:
 
 
 def _is_like_the_rest(first: list[str], below: Grid) -> bool:
-    """Whether `ana,0,1` is a row of entries, rather than a corner and numbered columns."""
+    """Return whether a first row such as `ana,0,1` holds entries rather than column labels."""
     if not first[0] or not all(map(is_number, first[1:])):
         return False
     labels = set(below.column(0, "").cells.to_pylist())
@@ -240,6 +268,7 @@ def _is_like_the_rest(first: list[str], below: Grid) -> bool:
 
 
 def _no_matrix(grid: Grid, hints: Hints) -> InputError:
+    """Make the error that says why a grid cannot be read as a matrix."""
     for block in _blocks(grid, hints, True)[:1]:
         if not block.numeric.all():
             rows, _, texts = block.entries
@@ -251,7 +280,9 @@ def _no_matrix(grid: Grid, hints: Hints) -> InputError:
 
 
 def _draft(block: _Block, notes: list[Note]) -> Draft:
-    (height, width), origin = block.shape, block.body.place.origin
+    """Make a network with an edge for each nonzero entry, weighted unless all of them are 1."""
+    height, width = block.shape
+    origin = block.body.place.origin
     one_mode = block.header_as_rows is not None or (
         block.is_square and not (block.header and block.labelled)
     )
@@ -262,7 +293,8 @@ def _draft(block: _Block, notes: list[Note]) -> Draft:
         tails = block.rows or [f"left:{i}" for i in range(height)]
         heads = block.header or [f"right:{i}" for i in range(width)]
         if set(tails) & set(heads) or all(map(is_number, tails + heads)):
-            tails, heads = [f"left:{t}" for t in tails], [f"right:{h}" for h in heads]
+            tails = [f"left:{t}" for t in tails]
+            heads = [f"right:{h}" for h in heads]
     for label in (tails[-1], heads[-1]):
         if TOTAL.fullmatch(label):
             raise InputError(f"{origin}: {quoted(label)} seems to be a sum; remove it")
@@ -276,7 +308,9 @@ def _draft(block: _Block, notes: list[Note]) -> Draft:
         )
     )
     rows, columns, texts = block.entries
-    rows, columns, texts = rows[block.nonzero], columns[block.nonzero], texts.filter(block.nonzero)
+    rows = rows[block.nonzero]
+    columns = columns[block.nonzero]
+    texts = texts.filter(block.nonzero)
     place = block.body.place_of(rows)
     found = [
         Column("source", pa.array(tails, pa.large_string()).take(rows), place),

@@ -1,4 +1,4 @@
-"""Adjacency and nomination lists: each row is a node, and then those whom it names."""
+"""Read adjacency lists and survey nominations: each row has a node and then its neighbours."""
 
 import re
 from collections.abc import Callable
@@ -12,47 +12,53 @@ import pyarrow.compute as pc
 from ...common.dialect import option
 from ...common.errors import counted, quoted
 from ...common.notes import Note
-from ..cells.grid import Grid
+from ..cells.grid import TITLE_ROWS, Grid
 from ..cells.numerals import MISSING, is_number
 from ..cells.table import Column, Draft, Table, flags
 from ..cells.units import words_of
 from ..evidence.hints import Hints
 from ..evidence.scoring import Choice, Question
-from ..evidence.words import named_end, sense_of
+from ..evidence.words import meaning_of, named_end
 from ..roles.headed import NODE_ROLES, plain
-from .header import TITLE_ROWS, names_edges
+from .header import names_edges
 
+# Stems of the headers under which people name others.
 _NAMING = re.compile(
     "friend|nom|choice|alter|contact|advi|neighbo|pick|peer|colleague|tie|connection|knows|named"
 )
 _ORDINALS = {"st", "nd", "rd", "th", "first", "second", "third", "fourth", "fifth"}
 _SEPARATOR = r"\s*[;,|]\s*"
-_GLANCE = 2000  # rows in which a repeated first cell rules lists out at once
-_MOSTLY = 0.7  # of those named, the share that must have rows of their own
+# Rows checked first. A repeated first cell among them rules lists out without reading on.
+_SAMPLE_ROWS = 2000
+# The share of the neighbours that must have rows of their own. A lower share accepts surveys with
+# more non-respondents, and mistakes more edge lists for lists.
+_MOSTLY = 0.7
 
 
 @dataclass
 class _Lists:
-    """One way to see a grid as lists."""
+    """One way to read a grid as adjacency lists."""
 
     body: Grid
     header: list[str] | None
     own: int = 0  # the position of the row's own node
-    named: list[int] | None = None  # the positions of those it names; None is all that follow
+    named: list[int] | None = None  # the neighbours' positions; None means all after `own`
     separator: str | None = None  # between several names in one cell
 
     @cached_property
     def nodes(self) -> Column:
+        """The column of each row's own node."""
         column = self.body.column(self.own, "node")
         has_colons = column.matching(":$").all()  # as in "ana: bo cy"
         return replace(column, cells=pc.utf8_rtrim(column.cells, ":")) if has_colons else column
 
     @cached_property
     def names(self) -> tuple[np.ndarray, pa.Array]:
-        """Each name, and the row that it stands in."""
+        """The row and the label of each neighbour that is named."""
         rows, positions, texts = self.body.cells()
         inside = positions > self.own if self.named is None else np.isin(positions, self.named)
-        rows, texts = rows[inside], texts.filter(inside)
+        rows = rows[inside]
+        texts = texts.filter(inside)
         if self.separator:
             parts = pc.split_pattern_regex(pc.utf8_trim(texts, "[]{}"), self.separator)
             rows = rows[pc.list_parent_indices(parts).to_numpy()]
@@ -62,32 +68,35 @@ class _Lists:
         return rows[filled], texts.filter(filled)
 
     @cached_property
-    def known(self) -> float:
-        """Of the different names, the share that have a row of their own."""
+    def share_with_rows(self) -> float:
+        """The share of the distinct neighbours that have a row of their own."""
         names = pc.replace_substring_regex(self.names[1].unique(), r"^(\d+)\.0$", r"\1")
         return float(flags(pc.is_in(names, self.nodes.cells)).mean()) if len(names) else 0.0
 
     @cached_property
     def one_row_each(self) -> bool:
+        """Whether every row has a node, and no node has two rows."""
         return not self.nodes.blank.any() and len(self.nodes.cells.unique()) == len(self.body)
 
     @cached_property
     def are_words(self) -> bool:
-        return not any(map(is_number, self.names[1][:_GLANCE].to_pylist()))
+        """Whether none of the first neighbours is a number."""
+        return not any(map(is_number, self.names[1][:_SAMPLE_ROWS].to_pylist()))
 
 
 def _stem(header: str) -> str:
+    """Return a header's words without numbers and ordinals: `2nd Friend` gives "friend"."""
     return " ".join(w for w in words_of(header) if not w.isdecimal() and w not in _ORDINALS)
 
 
 def names_neighbours(headers: list[str]) -> bool:
-    """Whether several headers are like `Friend 1` and `Friend 2`."""
+    """Return whether several headers are numbered nominations, like `Friend 1` and `Friend 2`."""
     numbered = [_stem(h) for h in headers if _stem(h) != " ".join(words_of(h))]
     return any(_NAMING.search(stem) and numbered.count(stem) > 1 for stem in set(numbered))
 
 
 def _numbered_columns(grid: Grid) -> _Lists | None:
-    """`id,age,Friend 1,Friend 2,Friend 3`, perhaps below a title."""
+    """Recognize lists under a header like `id,age,Friend 1,Friend 2`, perhaps below a title."""
     for index in range(min(len(grid) - 1, TITLE_ROWS)):
         row = grid.row(index)
         stems = [_stem(cell) if _stem(cell) != " ".join(words_of(cell)) else "" for cell in row]
@@ -102,15 +111,17 @@ def _numbered_columns(grid: Grid) -> _Lists | None:
             continue  # labels such as n1 and n2
         body = grid.keep(slice(index + 1, None))
         choices = [_Lists(body, row, own, named) for own in others if row[own] or len(others) == 1]
-        best = max(choices, key=lambda lists: lists.known, default=None)
-        says_so = _NAMING.search(stem) or (named_end(stem) and sense_of(stem).is_social)
-        if best and (says_so or (len(named) > 2 and best.known >= _MOSTLY and best.one_row_each)):
+        best = max(choices, key=lambda lists: lists.share_with_rows, default=None)
+        says_so = _NAMING.search(stem) or (named_end(stem) and meaning_of(stem).is_social)
+        if best and (
+            says_so or (len(named) > 2 and best.share_with_rows >= _MOSTLY and best.one_row_each)
+        ):
             return best
     return None
 
 
-def _headed(grid: Grid) -> _Lists:
-    """The grid below its first row, if that is words which stand nowhere else; else all of it."""
+def _with_detected_header(grid: Grid) -> _Lists:
+    """Read a grid as lists, with its first row as a header if those words occur nowhere else."""
     row = grid.row(0)
     words = len(grid) > 1 and len(row) > 1 and not any(map(is_number, row))
     if words and not any(grid.holds(cell, 1) for cell in row[:5] if cell):
@@ -126,23 +137,26 @@ def _headed(grid: Grid) -> _Lists:
 
 
 def _several_in_a_cell(grid: Grid) -> _Lists | None:
-    """`ana,"bo; cy"`, where the parts are nodes and the whole is not."""
+    """Recognize rows like `ana,"bo; cy"`, where a cell's parts are nodes and the whole is not."""
     if grid.widths.max() != 2:
         return None
-    whole = _headed(grid)
+    whole = _with_detected_header(grid)
     for separator in (_SEPARATOR, r"\s+"):
         if whole.body.column(1, "").matching(separator).any():
             parts = replace(whole, separator=separator)
             says_so = separator == _SEPARATOR and whole.body.column(1, "").matching(r";|^\[").any()
-            if parts.known > whole.known and (parts.known >= _MOSTLY or says_so):
+            if parts.share_with_rows > whole.share_with_rows and (
+                parts.share_with_rows >= _MOSTLY or says_so
+            ):
                 return parts if parts.one_row_each else None
     return None
 
 
 def _rows_of_nodes(grid: Grid) -> _Lists | None:
-    """`ana bo cy` and `bo cy`: a row for each node, naming others that have rows."""
-    lists = _headed(grid)
-    widths, header = lists.body.widths, lists.header
+    """Recognize rows like `ana bo cy`: one for each node, naming others that have rows too."""
+    lists = _with_detected_header(grid)
+    widths = lists.body.widths
+    header = lists.header
     if not lists.one_row_each:
         return None
     if header and len(header) >= widths.max():
@@ -158,14 +172,19 @@ def _rows_of_nodes(grid: Grid) -> _Lists | None:
 
 
 def _all_are_nodes(lists: _Lists, width: int) -> bool:
-    """Of three numbers, the third is likelier a weight."""
-    return width > 2 and lists.known == 1 and (lists.are_words or width > 3)
+    """Return whether rows of equal width hold only nodes.
+
+    Rows of three numbers do not count, as the third is more likely a weight.
+    """
+    return width > 2 and lists.share_with_rows == 1 and (lists.are_words or width > 3)
 
 
 def _ragged_are_lists(lists: _Lists) -> bool:
-    body, widths = lists.body, lists.body.widths
-    is_titled = widths[0] == 1 and widths[1:].min() == widths.max() and lists.known < 1
-    if lists.known < _MOSTLY or is_titled:
+    """Return whether rows of unequal width are lists; ask if a third cell could be a weight."""
+    body = lists.body
+    widths = lists.body.widths
+    is_titled = widths[0] == 1 and widths[1:].min() == widths.max() and lists.share_with_rows < 1
+    if lists.share_with_rows < _MOSTLY or is_titled:
         return False
     if widths.min() != 2 or widths.max() != 3 or lists.are_words:
         return True
@@ -185,23 +204,25 @@ _RULES: list[Callable[[Grid], _Lists | None]] = [_several_in_a_cell, _rows_of_no
 
 
 def as_lists(grid: Grid, hints: Hints, notes: list[Note]) -> Draft | None:
-    """The network in such lists; None if the grid is not that, unless the user says that it is."""
+    """Read a grid as adjacency lists. Return None if it is not, unless the user says that it is."""
     lists = None if hints.first_line == "data" else _numbered_columns(grid)
     if lists is None and hints.shape == "lists":
-        lists = _headed(grid)
+        lists = _with_detected_header(grid)
         if hints.first_line is not None:
             headed = hints.first_line == "header"
             body = grid.keep(slice(int(hints.first_line != "data"), None))
             lists = _Lists(body, grid.row(0) if headed else None)
         if grid.widths.max() == 2:
             lists = _several_in_a_cell(grid) or replace(lists, separator=_SEPARATOR)
-    elif lists is None and _Lists(grid.keep(slice(0, _GLANCE)), None).one_row_each:
+    elif lists is None and _Lists(grid.keep(slice(0, _SAMPLE_ROWS)), None).one_row_each:
         lists = next(filter(None, (rule(grid) for rule in _RULES)), None)
     return _draft(lists, notes) if lists else None
 
 
 def _draft(lists: _Lists, notes: list[Note]) -> Draft:
-    (rows, names), origin = lists.names, lists.body.place.origin
+    """Make a network with an edge between each row's node and each neighbour that it names."""
+    rows, names = lists.names
+    origin = lists.body.place.origin
     notes.append(
         Note(
             "shape",
@@ -219,14 +240,18 @@ def _draft(lists: _Lists, notes: list[Note]) -> Draft:
                 f"{origin}: {counted(int(nobody.sum()), 'cell')} of 0 or less named nobody.",
             )
         )
-        rows, names = rows[~nobody], names.filter(~nobody)
+        rows = rows[~nobody]
+        names = names.filter(~nobody)
 
     inward = False
     if header := lists.header:
-        named = "".join(header[(lists.named or [1])[0] :][:1])
-        own = sense_of(header[lists.own])
+        first = lists.named[0] if lists.named else 1
+        named = header[first] if first < len(header) else ""
+        own = meaning_of(header[lists.own])
         inward = named_end(_stem(named)) == "source" or (own.is_social and own.end == "target")
-    ends = [lists.nodes.cells.take(rows), names][:: -1 if inward else 1]
+    ends = [lists.nodes.cells.take(rows), names]
+    if inward:
+        ends.reverse()
     way = (
         "to each row's node from those it names"
         if inward

@@ -1,4 +1,4 @@
-"""Records, each with attributes of its own, as a table."""
+"""Turn records, each with its own set of attributes, into a table."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -9,14 +9,18 @@ from ...common.notes import Note
 from ..cells.table import Place, Table
 from ..roles.headed import EDGE_ROLES, NODE_ROLES
 
-_MOST_ATTRIBUTES = 256  # each takes a cell in every row, however few records have it
+# The most attributes that are kept. Each costs a cell in every row, however few records have it.
+_MOST_ATTRIBUTES = 256
 _WITH_A_ROLE = {"weight"}.union(*EDGE_ROLES.values(), *NODE_ROLES.values())
 
 
 def table_of(
     keys: Mapping[str, Any], records: Sequence[Mapping[Any, Any]], place: Place, notes: list[Note]
 ) -> Table:
-    """The `keys` columns, then one for each attribute. Of very many, the rarest are left out."""
+    """Return a table of the `keys` columns, followed by a column for each attribute.
+
+    If there are too many attributes, the rarest of those without a role are left out with a note.
+    """
     counts = Counter(name for record in records for name in record if name not in keys)
     ranked = sorted(counts, key=lambda name: (str(name).lower() not in _WITH_A_ROLE, -counts[name]))
     kept = set(ranked[:_MOST_ATTRIBUTES])

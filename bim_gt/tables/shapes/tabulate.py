@@ -1,4 +1,4 @@
-"""From a grid to a table, once its header is known."""
+"""Turn a grid into a table, once its header row is known."""
 
 import re
 
@@ -12,10 +12,12 @@ from ..cells.numerals import is_number
 from ..cells.table import Table, flags
 from ..evidence.scoring import Choice, Question
 
-_GLANCE = 200  # rows
+# Rows inspected under a header that may only number the columns. More are surer, and slower.
+_SAMPLE_ROWS = 200
 
 
 def to_table(grid: Grid, header: int | None, notes: list[Note]) -> Table:
+    """Return the table below row `header`. With no header, columns are named by position."""
     if header is None:
         width = int(grid.widths.max(initial=0))
         return grid.table([str(i + 1) for i in range(width)], named=False)
@@ -35,6 +37,7 @@ def to_table(grid: Grid, header: int | None, notes: list[Note]) -> Table:
 
 
 def with_names(body: Grid, names: list[str]) -> Table:
+    """Return the rows as a table with these headers, refusing a row that has more cells."""
     if len(body) and (body.widths == len(names) + 1).all():
         # R leaves its column of row names out of the header.
         first = body.column(0, "").cells
@@ -50,7 +53,7 @@ def with_names(body: Grid, names: list[str]) -> Table:
 
 
 def copies_of(grid: Grid, index: int) -> np.ndarray:
-    """The rows that begin as this one does, itself among them."""
+    """Return a mask of the rows with the same width and first three cells as row `index`."""
     same = grid.widths == grid.widths[index]
     for position, cell in list(enumerate(grid.row(index)))[:3]:
         if cell and same.sum() > 1:
@@ -59,12 +62,16 @@ def copies_of(grid: Grid, index: int) -> np.ndarray:
 
 
 def numbered_header(grid: Grid, is_header: bool = False) -> int | None:
-    """Where the data's columns start, under the header 0, 1, ... that pandas gives unnamed ones."""
+    """Recognize the header 0, 1, ... that pandas writes above unnamed columns.
+
+    Return the position of the first column of data, which is 1 after an index column and otherwise
+    0. Return None if there is no such header. `is_header` is true if the user said there is one.
+    """
     row = grid.row(0) if len(grid) > 1 else []
     start = int(row[:1] == [""])  # the row index
     if not row or row[start:] != [str(i) for i in range(len(row) - start)]:
         return None
-    rest = grid.keep(slice(1, _GLANCE))
+    rest = grid.keep(slice(1, _SAMPLE_ROWS))
     if (
         start
         or is_header
@@ -87,6 +94,7 @@ def numbered_header(grid: Grid, is_header: bool = False) -> int | None:
 
 
 def without_numbering(grid: Grid, start: int) -> Table:
+    """Return the table below a header that only numbers the columns, from column `start` on."""
     body = grid.keep(slice(1, None))
     names = [str(position + 1 - start) for position in range(body.widths.max())]
     table = body.table(names, named=False)

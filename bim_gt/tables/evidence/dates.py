@@ -1,4 +1,8 @@
-"""Dates as people and programs write them. A whole column is read in one order of day and month."""
+"""Parse a column of dates in the formats that people and programs write.
+
+The whole column is read in one order of day, month and year. Where several orders give valid dates,
+the separators and the span of the dates decide, or else the user is asked.
+"""
 
 import re
 
@@ -8,14 +12,15 @@ import pyarrow.compute as pc
 
 from ...common.errors import printable, quoted
 from ...common.notes import Note
-from ..evidence.scoring import FAIR, FITS, Candidate, Clue, choose
-from .table import Column, flags
+from ..cells.table import Column, flags
+from .scoring import FAIR, FITS, Candidate, Clue, choose, fixed_text
 
 DAY = 86_400
 ORDERS = ("day-first", "month-first", "year-first")
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _MONTH = r"(?P<month>[a-z]{3})[a-z]*\.?"
-_DATES = [  # `one` and `two` are the day and the month, in an order that the column must show
+# In these patterns, `one` and `two` are fields whose meaning depends on the column's order.
+_DATES = [
     r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
     r"(?P<year>\d{4})[-/](?P<month>\d\d?)",
     r"(?P<one>\d\d?)(?P<mark>[-/.]) ?(?P<two>\d\d?)[-/.] ?(?P<year>\d{4}|\d\d)",
@@ -30,7 +35,7 @@ _CLOCK = (
     r" ?(?:(?P<sign>[+-])(?P<zonehour>\d\d?):?(?P<zoneminute>\d\d)?)?"
 )
 _PATTERNS = [f"^{_WEEKDAY}{date}{_CLOCK}$" for date in _DATES]
-# Other programs' spellings, each rewritten into one of the above.
+# Patterns and replacements that turn other programs' formats into one of `_DATES`.
 _REWRITES = [
     (r"\pZ+", " "),
     (r" \([\pL ]+\)$", ""),  # e-mail and JavaScript name the zone again
@@ -46,30 +51,40 @@ _ZONES = {  # hours ahead of UTC, for the names that have only one meaning or th
     "mdt": -6, "pst": -8, "pdt": -7, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9, "kst": 9,
 }  # fmt: skip
 _ANY = re.sub(r"\?P<\w+>", "?:", "|".join(_PATTERNS))
-_GLANCE = 200  # rows
-_MUCH_SHORTER = 10  # times; a log that one order spreads so much wider is not in that order
+# Rows inspected to tell whether a column holds dates. More are surer, and slower.
+_SAMPLE_ROWS = 200
+# An order is preferred if the dates span this many times less time under it than under the others.
+# A lower ratio asks the user less often, and guesses wrong more often.
+_SPAN_RATIO = 10
 
 
 def looks_like_dates(column: Column) -> bool:
-    """Numbers such as 20240331 count only if all the cells are like that."""
-    texts = column.text[:_GLANCE].drop_null()
+    """Return whether most of a column's first cells are dates.
+
+    Plain numbers such as 20240331 count only if every cell of the column has that form.
+    """
+    texts = column.text[:_SAMPLE_ROWS].drop_null()
     if not len(texts):
         return False
     if flags(pc.match_substring_regex(texts, r"^[\d]+$")).all():
         is_compact = flags(pc.match_substring_regex(texts, _COMPACT)).all()
         return bool(is_compact and (column.matching(_COMPACT) | column.blank).all())
-    return bool(flags(pc.match_substring_regex(_tidied(texts), _ANY)).mean() > 0.5)
+    return bool(flags(pc.match_substring_regex(_normalized(texts), _ANY)).mean() > 0.5)
 
 
-def _tidied(texts: pa.Array) -> pa.Array:
+def _normalized(texts: pa.Array) -> pa.Array:
+    """Return the texts trimmed, in lower case, and with `_REWRITES` applied."""
     texts = pc.utf8_trim_whitespace(pc.utf8_lower(texts))
     for pattern, rewritten in _REWRITES:
         texts = pc.replace_substring_regex(texts, pattern, rewritten)
     return texts
 
 
-class _Parts:
-    """The parts of each distinct date."""
+class _DateFields:
+    """The fields (year, month, hour and so on) of each text, from the first pattern that fits.
+
+    `known` marks the texts that fit any pattern.
+    """
 
     def __init__(self, texts: pa.Array):
         self.known = np.zeros(len(texts), bool)
@@ -82,46 +97,56 @@ class _Parts:
             self.known[rows] = True
 
     def number(self, name: str, default: float = 0, words: list[str] | None = None) -> np.ndarray:
-        """A part as a number; one of `words` counts as its position from 1, and any other as 0."""
+        """Return one field of every date as a number, or `default` where the date lacks it.
+
+        A field that is one of `words` gives its position, counted from 1. Any other word gives 0.
+        """
         values = np.full(len(self.known), float(default))
         for rows, parts in self._found:
             if parts.type.get_field_index(name) >= 0:
                 coded = parts.field(name).dictionary_encode()
                 table = [
-                    _value(text, default, words or []) for text in coded.dictionary.to_pylist()
+                    _field_value(text, default, words or [])
+                    for text in coded.dictionary.to_pylist()
                 ]
                 values[rows] = np.array(table, float)[coded.indices.to_numpy()]
         return values
 
 
-def _value(text: str, default: float, words: list[str]) -> float:
+def _field_value(text: str, default: float, words: list[str]) -> float:
+    """Convert the text of one field to a number, as `_DateFields.number` describes."""
     if re.match(r"\d", text):
         return float(text)
     return words.index(text) + 1 if text in words else 0 if text else default
 
 
 def read_dates(column: Column, order: str | None, notes: list[Note]) -> np.ndarray:
-    """In seconds since 1970. `order` is one of `ORDERS`, where the user has named it."""
+    """Return each date of a column in seconds since 1970, UTC.
+
+    `order` is one of `ORDERS` if the user has named it, and None if it is to be inferred.
+    """
     coded = column.text.dictionary_encode()
-    index, parts = coded.indices.to_numpy(), _Parts(_tidied(coded.dictionary))
+    index = coded.indices.to_numpy()
+    parts = _DateFields(_normalized(coded.dictionary))
     origin = printable(column.place.origin)
 
     def refuse(bad: np.ndarray, problem: str) -> None:
         column.refuse(bad[index], "time", problem)
 
     refuse(~parts.known, "is not understood; write dates as 2024-03-31 or 2024-03-31 14:05")
-    loose = parts.number("one", -1) >= 0
-    if order is None and loose.any():
-        order = _order(column, parts, loose, index)
+    ambiguous = parts.number("one", -1) >= 0
+    if order is None and ambiguous.any():
+        order = _infer_order(column, parts, ambiguous, index)
         notes.append(Note("date-order", f"{origin}: dates were read as {order}."))
-    days, is_real = _days(parts, loose, order)
-    refuse(loose & ~is_real, f"is not {order}, as the other dates are taken to be")
+    days, is_real = _days(parts, ambiguous, order)
+    refuse(ambiguous & ~is_real, f"is not {order}, as the other dates are taken to be")
     hour, minute, second = (parts.number(name) for name in ("hour", "minute", "second"))
     half = parts.number("half", 0, ["a", "p"])
     is_odd = (hour > np.where(half, 12, 24)) | (minute > 59) | (second > 61)
     refuse(~is_real | is_odd, "is no real time")
     hour = np.where(half, hour % 12 + 12 * (half - 1), hour)
-    sign, zone = parts.number("sign", 0, ["+", "-"]), parts.number("zone", -1, list(_ZONES))
+    sign = parts.number("sign", 0, ["+", "-"])
+    zone = parts.number("zone", -1, list(_ZONES))
     refuse((zone == 0) & (sign == 0), "has an unknown zone; write its offset, such as +0530")
     zoned = (sign > 0) | (zone > 0)
     if zoned.any() and not zoned.all():
@@ -134,17 +159,21 @@ def read_dates(column: Column, order: str | None, notes: list[Note]) -> np.ndarr
     return (days * DAY + 3600 * hour + 60 * (minute - ahead) + second)[index]
 
 
-def _days(parts: _Parts, loose: np.ndarray, order: str | None) -> tuple[np.ndarray, np.ndarray]:
-    """Days since 1970, and whether each date exists."""
-    year, month, day = (
-        parts.number("year"),
-        parts.number("month", 0, _MONTHS),
-        parts.number("day", 1),
-    )
+def _days(
+    parts: _DateFields, ambiguous: np.ndarray, order: str | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each date in days since 1970, and whether that date exists in the calendar.
+
+    `order` applies to the dates marked `ambiguous`, such as 03/04/05.
+    """
+    year = parts.number("year")
+    month = parts.number("month", 0, _MONTHS)
+    day = parts.number("day", 1)
     if order is not None:
-        one, two = parts.number("one"), parts.number("two")
+        one = parts.number("one")
+        two = parts.number("two")
         ordered = [(year, two, one), (year, one, two), (one, two, year)][ORDERS.index(order)]
-        year, month, day = np.where(loose, ordered, (year, month, day))
+        year, month, day = np.where(ambiguous, ordered, (year, month, day))
     year = np.where(year < 100, year + np.where(year < 69, 2000, 1900), year)  # as POSIX has it
     first = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     start, end = (
@@ -154,14 +183,22 @@ def _days(parts: _Parts, loose: np.ndarray, order: str | None) -> tuple[np.ndarr
     return start + day - 1, (month >= 1) & (month <= 12) & (day >= 1) & (day <= end - start)
 
 
-def _order(column: Column, parts: _Parts, loose: np.ndarray, index: np.ndarray) -> str:
-    """The order in which most dates exist; of several, the one that custom or their span shows."""
-    readings = {order: _days(parts, loose, order) for order in ORDERS}
+def _infer_order(
+    column: Column, parts: _DateFields, ambiguous: np.ndarray, index: np.ndarray
+) -> str:
+    """Infer the order of day, month and year as the one under which most dates exist.
+
+    Ties are broken by the separators and by the span of the dates. If that fails, the user is asked
+    about a row on which the orders differ. `index` maps each row to its distinct text.
+    """
+    readings = {order: _days(parts, ambiguous, order) for order in ORDERS}
     real = {order: int(is_real.sum()) for order, (_, is_real) in readings.items()}
     days = {order: readings[order][0] for order in ORDERS if real[order] == max(real.values())}
-    if max(real.values()) < len(loose):
+    if max(real.values()) < len(ambiguous):
         return next(iter(days))  # the caller names the date that does not fit
-    marks = set(parts.number("mark", 0, [".", "-"])[loose])
+    marks = set(parts.number("mark", 0, [".", "-"])[ambiguous])
+    only_dots = marks == {1}
+    only_dashes = marks == {2}
     differing = np.ptp(list(days.values()), axis=0) > 0
     row = int(differing[index].argmax())
     spans = {order: np.ptp(values) for order, values in days.items()}
@@ -170,11 +207,14 @@ def _order(column: Column, parts: _Parts, loose: np.ndarray, index: np.ndarray) 
     for order, values in days.items():
         clues = [Clue(FITS, "all dates exist")]
         if order == "year-first":
-            clues.append(Clue(-FAIR * (marks != {2}), "only dashes usually follow a year"))
-            clues.append(Clue(FAIR * (_MUCH_SHORTER * spans[order] < year_last), "it is compact"))
-        clues.append(Clue(FAIR * (order == "day-first" and marks == {1}), "dots are European"))
-        told = np.datetime64(int(values[index[row]]), "D").item()
-        sentence = f"it is {told.day} {told:%B %Y}".__str__
+            if not only_dashes:
+                clues.append(Clue(-FAIR, "only dashes usually follow a year"))
+            if _SPAN_RATIO * spans[order] < year_last:
+                clues.append(Clue(FAIR, "it is compact"))
+        if order == "day-first" and only_dots:
+            clues.append(Clue(FAIR, "dots are European"))
+        date = np.datetime64(int(values[index[row]]), "D").item()
+        sentence = fixed_text(f"it is {date.day} {date:%B %Y}")
         candidates.append(Candidate(order, clues, {"dates": order}, sentence))
-    doubt = f"{column.place(row)}: time {quoted(column.cells[row])} could be {' or '.join(days)}"
-    return choose(candidates, doubt, same=lambda a, b: np.array_equal(days[a], days[b])).value
+    prompt = f"{column.place(row)}: time {quoted(column.cells[row])} could be {' or '.join(days)}"
+    return choose(candidates, prompt, same=lambda a, b: np.array_equal(days[a], days[b])).value

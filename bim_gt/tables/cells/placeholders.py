@@ -1,10 +1,10 @@
-"""Cells that stand where a label should, and name nobody."""
+"""Placeholders: cells such as NA and [deleted], which stand in for a label but name nobody."""
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..cells.table import flags
+from .table import flags
 
 # "Na" and "Nan" are people's names, so letter case counts.
 _WORDS = "NA na NaN nan None none NONE null Null NULL nil undefined unknown Unknown UNKNOWN "
@@ -13,8 +13,10 @@ _MARKS = [
     "", "-", "--", "?", ".", "\\N", "N/A", "n/a", "#N/A", "<NA>", "[]", "[deleted]", "[removed]",
     "[unknown]", "(blank)", "(none)", "<null>",
 ]  # fmt: skip
-WORDS = _WORDS.split()  # these could be real labels too, as in a network of words or of countries
+# The placeholders that could be real labels too, as in a network of words or of countries.
+PLACEHOLDER_WORDS = _WORDS.split()
 
 
-def names_nobody(texts: pa.Array) -> np.ndarray:
-    return flags(pc.is_in(texts, pa.array([*WORDS, *_MARKS], texts.type)))
+def is_placeholder(texts: pa.Array) -> np.ndarray:
+    """Return a mask of the texts that are placeholders."""
+    return flags(pc.is_in(texts, pa.array([*PLACEHOLDER_WORDS, *_MARKS], texts.type)))
