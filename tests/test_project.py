@@ -1,24 +1,34 @@
 """The set-up, the experiments and the manual."""
 
 import csv
-import os
+import inspect
 import re
-import shutil
 import subprocess
 import sys
 import tomllib
-from dataclasses import replace
+from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
 
 import pytest
+from numpydoc.docscrape import NumpyDocString
+from numpydoc.validate import validate
 
 import bim_gt as bim
+from docs.public_api import public_members, public_modules, public_objects
 from experiments import game
 from experiments.paper.study import Study
+from tests.manual import run_examples
 
 TOP = Path(__file__).parents[1]
 PROJECT = tomllib.loads((TOP / "pyproject.toml").read_text())["project"]
 PAGES = [TOP / "README.md", *sorted(TOP.glob("docs/*.md")), TOP / "data/README.md"]
+PUBLIC = {
+    name: value for module in public_modules() for name, value in public_objects(module).items()
+}
+# numpydoc's codes for a summary on the line of the quotes, no extended summary and no "See Also".
+OPTIONAL_IN_DOCSTRINGS = {"GL01", "ES01", "SA01"}
+NO_EXAMPLE = "EX01"
+MISSING_PARAMETER = "PR01"
 
 
 def python(code):
@@ -86,24 +96,50 @@ def test_a_changed_setting_or_a_cut_cell_is_computed_again(tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_a_pages_links_lead_somewhere_and_its_code_runs(page, tmp_path, monkeypatch):
-    """Python blocks run in order, and so do console blocks, whose output must be as shown."""
     text = page.read_text()
     links = re.findall(r"\]\((?!http)([^)#]+)", text)
     assert [link for link in links if not (page.parent / link).exists()] == []
-    shutil.copytree(TOP / "data", tmp_path / "data")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    names = {"__name__": "manual"}
-    for kind, block in re.findall(r"```(python|console)\n(.*?)```", text, re.DOTALL):
-        if kind == "python":
-            exec(block, names)
-            continue
-        for step in block.replace("\\\n", " ").split("$ ")[1:]:
-            command, _, shown = step.partition("\n")
-            printed = subprocess.check_output(command, shell=True, text=True)
-            assert re.match(
-                ".*".join(map(re.escape, shown.strip().split("..."))), printed, re.DOTALL
-            ), printed
+    run_examples(text, tmp_path, monkeypatch)
+
+
+def numpydoc_errors(name, ignored):
+    errors = validate(name)["errors"]
+    return [f"{name}: {code} {message}" for code, message in errors if code not in ignored]
+
+
+def fields_are_listed_as_attributes(value):
+    """Tell whether this is a dataclass that documents every public field under Attributes.
+
+    Users read results and never construct them, so that list stands in for Parameters.
+    """
+    if not is_dataclass(value) or issubclass(value, bim.Strategy):
+        return False
+    entries = NumpyDocString(inspect.getdoc(value))["Attributes"]
+    listed = {name.strip() for entry in entries for name in entry.name.split(",")}
+    return all(field.name in listed or field.name.startswith("_") for field in fields(value))
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_public_docstring_is_complete_and_in_numpy_style(name):
+    ignored = set(OPTIONAL_IN_DOCSTRINGS)
+    if fields_are_listed_as_attributes(PUBLIC[name]):
+        ignored.add(MISSING_PARAMETER)
+    errors = numpydoc_errors(name, ignored)
+    if inspect.isclass(PUBLIC[name]):
+        for member in public_members(PUBLIC[name]):
+            errors += numpydoc_errors(f"{name}.{member}", OPTIONAL_IN_DOCSTRINGS | {NO_EXAMPLE})
+    assert not errors, "\n".join(errors)
+
+
+def test_the_public_api_includes_modules_properties_and_inherited_methods():
+    assert {"bim_gt.select", "bim_gt.plots.network", "bim_gt.datasets.load"} <= set(PUBLIC)
+    assert {"from_edges", "graph"} <= set(public_members(bim.Network))
+    assert "to_frame" in public_members(bim.Selection)
+
+
+def test_the_glossary_has_at_most_twenty_terms():
+    terms = re.findall(r"^\*\*.+?\*\*", (TOP / "docs/glossary.md").read_text(), re.MULTILINE)
+    assert 0 < len(terms) <= 20
 
 
 def test_the_manual_shows_the_results_table_as_it_is():

@@ -1,0 +1,85 @@
+"""Sphinx settings for `./run docs`.
+
+The source folder is the top of the repository, so that the links of the Markdown pages work
+unchanged on the site. The pages hold no Sphinx markup: the table of contents and the reference
+are appended to them as they are read.
+"""
+
+import inspect
+import re
+import sys
+from pathlib import Path
+
+from sphinx.application import Sphinx
+
+sys.path.insert(0, str(Path(__file__).parent))
+
+from public_api import public_members, public_modules, public_objects
+
+import bim_gt
+
+project = "bim_gt"
+release = bim_gt.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc"]
+root_doc = "README"
+include_patterns = ["README.md", "docs/*.md", "docs/figures/*", "data/README.md"]
+exclude_patterns = [".*", "build"]
+
+myst_heading_anchors = 3
+smartquotes = False  # they would turn the two hyphens of a flag into a dash
+default_role = "literal"
+autodoc_typehints = "none"  # the docstrings give the types, in words
+numpydoc_show_class_members = False  # methods and properties get entries of their own
+toc_object_entries_show_parents = "hide"
+
+html_theme = "alabaster"
+html_theme_options = {"page_width": "1150px", "sidebar_width": "250px", "body_max_width": "none"}
+html_sidebars = {"**": ["about.html", "searchfield.html", "navigation.html"]}
+html_show_copyright = False
+html_copy_source = False
+
+
+def table_of_contents(readme: str) -> str:
+    """Return a hidden toctree of the pages in the README's table of the manual."""
+    pages = re.findall(r"^\| \[.*?\]\((\S+)\.md\)", readme, re.MULTILINE)
+    return "\n".join(["```{toctree}", ":hidden:", "", *pages, "```"])
+
+
+def reference() -> str:
+    """Return a section for each public module, with an entry for each function and class."""
+    lines = []
+    for module in public_modules():
+        lines += [f"## `{module.__name__}`", "", "```{eval-rst}"]
+        objects = public_objects(module)
+        for name in sorted(objects, key=lambda name: (inspect.isclass(objects[name]), name)):
+            value = objects[name]
+            if not inspect.isclass(value):
+                lines += [f".. autofunction:: {name}", ""]
+                continue
+            lines += [f".. autoclass:: {name}", ""]
+            for member, is_property in public_members(value).items():
+                directive = "autoproperty" if is_property else "automethod"
+                lines += [f"   .. {directive}:: {member}", ""]
+        lines += ["```", ""]
+    return "\n".join(lines)
+
+
+def append_generated_text(app: Sphinx, page: str, source: list[str]) -> None:
+    """Append the table of contents to the README, and the reference to its page."""
+    if page == root_doc:
+        source[0] += "\n" + table_of_contents(source[0])
+    elif page == "docs/reference":
+        source[0] += "\n" + reference()
+
+
+def copy_front_page(app: Sphinx, error: Exception | None) -> None:
+    """Copy the README's page to index.html, where browsers and web servers look first."""
+    if error is None:
+        site = Path(app.outdir)
+        (site / "index.html").write_bytes((site / f"{root_doc}.html").read_bytes())
+
+
+def setup(app: Sphinx) -> None:
+    """Register the two hooks with Sphinx."""
+    app.connect("source-read", append_generated_text)
+    app.connect("build-finished", copy_front_page)
