@@ -119,6 +119,13 @@ def fields_are_listed_as_attributes(value):
     return all(field.name in listed or field.name.startswith("_") for field in fields(value))
 
 
+def where_documented(cls, member):
+    """Return the dotted name whose docstring `help` shows: an override may inherit its base's."""
+    bases = [base for base in cls.__mro__ if member in vars(base)]
+    owner = next((base for base in bases if getattr(base, member).__doc__), cls)
+    return f"{owner.__module__}.{owner.__qualname__}.{member}"
+
+
 @pytest.mark.parametrize("name", PUBLIC)
 def test_a_public_docstring_is_complete_and_in_numpy_style(name):
     ignored = set(OPTIONAL_IN_DOCSTRINGS)
@@ -127,7 +134,8 @@ def test_a_public_docstring_is_complete_and_in_numpy_style(name):
     errors = numpydoc_errors(name, ignored)
     if inspect.isclass(PUBLIC[name]):
         for member in public_members(PUBLIC[name]):
-            errors += numpydoc_errors(f"{name}.{member}", OPTIONAL_IN_DOCSTRINGS | {NO_EXAMPLE})
+            documented = where_documented(PUBLIC[name], member)
+            errors += numpydoc_errors(documented, OPTIONAL_IN_DOCSTRINGS | {NO_EXAMPLE})
     assert not errors, "\n".join(errors)
 
 
