@@ -1,4 +1,4 @@
-"""From a log's columns to checked adoptions: nodes of the network, and steps."""
+"""Convert the columns of a log into checked adoptions, with node indices and whole steps."""
 
 import datetime
 from dataclasses import dataclass, fields, replace
@@ -17,15 +17,16 @@ from ..tables.cells.units import duration
 from ..tables.labels.labels import looks_like, note_case
 from ..tables.labels.lists import Finder
 from .evidence import lags_to_neighbours
-from .log import Log, Ties
+from .log import Digraph, Log
 from .steps import Clock, choose_step, resolution, step_length
 
-_FEWEST_KNOWN = 0.1  # a log with a smaller share of its rows in the network is the wrong one
+# A log with a smaller share of its rows in the network is refused as the wrong file or column.
+_MIN_KNOWN_SHARE = 0.1
 
 
 @dataclass(frozen=True)
-class Timekeeping:
-    """What the user said of the log's times; each may be None."""
+class TimeOptions:
+    """The user's options for reading the times of a log. None leaves an option to be inferred."""
 
     step: Any = None
     end: Any = None
@@ -33,6 +34,7 @@ class Timekeeping:
     decimal: str | None = None
 
     def read(self, column: Column, notes: list[Note]) -> Times:
+        """Parse a column of times under these options."""
         seconds = duration(self.step)
         return read_times(
             column, float(seconds) if seconds else None, self.dates, self.decimal, notes
@@ -41,17 +43,24 @@ class Timekeeping:
 
 @dataclass(frozen=True)
 class _Rows:
+    """The rows of a log as parallel arrays, before their times are cut into steps."""
+
     cascade: np.ndarray
-    node: np.ndarray  # -1 for a stranger
+    node: np.ndarray  # -1 for someone who is not in the network
     time: np.ndarray
     parent: np.ndarray
-    ahead: np.ndarray  # 1 for someone known only to have adopted before this time, else 0
+    is_before: np.ndarray  # 1 for someone known only to have adopted before this time, else 0
 
     def at(self, rows: np.ndarray) -> "_Rows":
+        """Return the rows with these indices."""
         return _Rows(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def with_sources(self, sources: np.ndarray, times: np.ndarray | None) -> "_Rows":
-        """Add those who are named as a source and have no row: at these times, else just before."""
+        """Return the rows with an adoption added for the people whom they name as a source.
+
+        With `times`, each source gets a row at the earliest time given for them. Without, only
+        sources who lack a row get one, a step before the first row that names them.
+        """
         size = max(self.node.max(), sources.max()) + 2
         has_row = np.isin(self.cascade * size + sources, self.cascade * size + self.node)
         rows = np.flatnonzero((sources >= 0) & (~has_row | (times is not None)))
@@ -63,41 +72,50 @@ class _Rows:
             np.append(self.node, sources[rows]),
             np.append(self.time, when[rows]),
             np.append(self.parent, np.full(len(rows), -1)),
-            np.append(self.ahead, np.full(len(rows), int(times is None))),
+            np.append(self.is_before, np.full(len(rows), int(times is None))),
         )
 
     def firsts(self) -> "_Rows":
-        """Each person's first adoption in each cascade, in order."""
+        """Return each person's first adoption in each cascade, ordered by cascade and time."""
         rows = np.lexsort((-self.parent, self.node, self.time, self.cascade))
         keys = self.cascade[rows] * (self.node.max() + 1) + self.node[rows]
         return self.at(rows[ragged.firsts(keys)])
 
-    def on(self, clock: Clock, last: float) -> Log:
-        steps, (final,) = clock.steps(self.time) - self.ahead, clock.steps(np.array([last]))
+    def to_log(self, grid: Clock, last: float) -> Log:
+        """Cut the times into steps, and return a log whose observation ends at time `last`."""
+        steps = grid.steps(self.time) - self.is_before
+        (final,) = grid.steps(np.array([last]))
         order = np.lexsort((steps, self.cascade))
         log = Log(
             self.cascade[order], self.node[order], steps[order], self.parent[order], int(final)
         )
+        # Selecting every row renumbers the cascades without gaps.
         return log.where(np.ones(len(log), bool))
 
 
 def read_adoptions(
-    columns: Columns, find: Finder, ties: Ties | None, told: Timekeeping, notes: list[Note]
+    columns: Columns, find: Finder, graph: Digraph | None, options: TimeOptions, notes: list[Note]
 ) -> tuple[Log, Clock]:
+    """Return the adoptions in a log's columns, and the grid on which their times became steps.
+
+    Repeats, unknown people and rows after the end are left out. Where no step is given, one is
+    chosen from the lags between neighbours. Each such decision is appended to `notes`.
+    """
     origin = printable(columns["node"].place.origin)
-    times = told.read(columns["time"], notes)
-    length = None if told.step is None else step_length(told.step, times)
-    rows = _rows(columns, times, find, notes)
-    rows = _with_authors(rows, columns, find, told, ties is None, notes)
-    last = (
-        times.values.max() if told.end is None else read_moment("end", told.end, times, told.dates)
-    )
+    times = options.read(columns["time"], notes)
+    length = None if options.step is None else step_length(options.step, times)
+    rows = _read_rows(columns, times, find, notes)
+    rows = _with_authors(rows, columns, find, options, graph is None, notes)
+    if options.end is None:
+        last = times.values.max()
+    else:
+        last = read_moment("end", options.end, times, options.dates)
     if late := int((rows.time > last).sum()):
         notes.append(
             Note("rows-after-end", f"{origin}: left out {counted(late, 'row')} after the end.")
         )
     if not len(kept := np.flatnonzero((rows.node >= 0) & (rows.time <= last))):
-        raise InputError(f"{origin}: no adoption is as early as the end, {quoted(told.end)}")
+        raise InputError(f"{origin}: no adoption is as early as the end, {quoted(options.end)}")
     rows = rows.at(kept).firsts()
     if repeats := len(kept) - len(rows.node):
         notes.append(
@@ -108,36 +126,38 @@ def read_adoptions(
         )
     if length is None:
         finest = Clock(times.kind, resolution(rows.time, times.kind))
-        timed = rows.at(np.flatnonzero(rows.ahead == 0))
-        length = choose_step(lags_to_neighbours(timed.on(finest, last), ties), finest)
-    clock = Clock(times.kind, length)
-    if told.step is None:
+        timed = rows.at(np.flatnonzero(rows.is_before == 0))
+        length = choose_step(lags_to_neighbours(timed.to_log(finest, last), graph), finest)
+    grid = Clock(times.kind, length)
+    if options.step is None:
         notes.append(
-            Note("chosen-step", f"Chose a step of {clock.spoken()}; {option('step')} sets another.")
+            Note("chosen-step", f"Chose a step of {grid.spoken()}; {option('step')} sets another.")
         )
-    if told.end is None:
+    if options.end is None:
         notes.append(
             Note(
                 "chosen-end",
-                f"Observation was taken to end at the last row's time; {option('end')} sets another.",
+                "Observation was taken to end at the last row's time; "
+                f"{option('end')} sets another.",
             )
         )
-    if not (log := rows.on(clock, last)).explained:
+    if not (log := rows.to_log(grid, last)).later_adoptions:
         raise InputError(
             f"{origin}: no adoption comes a step after its cascade began, so there is nothing to "
             f"learn from; set a shorter {option('step')}. Beside a duration plain numbers are "
             f"seconds, so if they count days or steps, pass {option('step', 1)}"
         )
-    return log, clock
+    return log, grid
 
 
-def _rows(columns: Columns, times: Times, find: Finder, notes: list[Note]) -> _Rows:
+def _read_rows(columns: Columns, times: Times, find: Finder, notes: list[Note]) -> _Rows:
+    """Look up each row's cascade, node and parent. Without a cascade column, all is one cascade."""
     columns["node"].refuse(columns["node"].blank, "node", "is missing")
     node = nodes_in(columns["node"], find, notes)
     parent = (
         nodes_in(columns["parent"], find, []) if "parent" in columns else np.full(len(node), -1)
     )
-    _note_strangers(columns["node"], node, find, notes)
+    _note_unknown_people(columns["node"], node, find, notes)
     cascade = np.zeros(len(node), np.int64)
     if "cascade" in columns:
         columns["cascade"].refuse(columns["cascade"].blank, "cascade", "is missing")
@@ -149,24 +169,29 @@ def _with_authors(
     rows: _Rows,
     columns: Columns,
     find: Finder,
-    told: Timekeeping,
+    options: TimeOptions,
     no_network: bool,
     notes: list[Note],
 ) -> _Rows:
-    """A repost names its author, who need not be the one who passed it on, if we know the ties."""
+    """Add the adoptions of people who appear only as the author or the parent of another row.
+
+    A repost names the original's author, who need not be the one who passed it on. The author is
+    therefore taken as the parent only where there is no network to offer other candidates.
+    """
     before = len(rows.node)
     if "author" in columns:
-        authors, start = nodes_in(columns["author"], find, []), columns.get("start")
+        authors = nodes_in(columns["author"], find, [])
+        start = columns.get("start")
         if no_network:
             rows = replace(rows, parent=np.where(rows.parent < 0, authors, rows.parent))
-        is_timed = start is not None and not start.blank.any()
-        rows = rows.with_sources(
-            authors, told.read(start, []).values if start and is_timed else None
-        )
+        start_times = None
+        if start and not start.blank.any():
+            start_times = options.read(start, []).values
+        rows = rows.with_sources(authors, start_times)
     if no_network:
         rows = rows.with_sources(rows.parent, None)
     if added := len(rows.node) - before:
-        when = ", a step before the first who names them" if rows.ahead.any() else ""
+        when = ", a step before the first who names them" if rows.is_before.any() else ""
         notes.append(
             Note(
                 "added-adoptions",
@@ -177,31 +202,34 @@ def _with_authors(
 
 
 def _ranks(column: Column) -> np.ndarray:
-    """Numbers for the distinct cells that do not depend on the order of the rows."""
+    """Number the distinct cells in sorted order, so that the order of the rows does not matter."""
     coded = column.text.dictionary_encode()
     names = np.array([looks_like(name).strip() for name in coded.dictionary.to_pylist()], object)
     return np.unique(names, return_inverse=True)[1][coded.indices.to_numpy()]
 
 
 def nodes_in(column: Column, find: Finder, notes: list[Note]) -> np.ndarray:
-    """Each row's node, or -1."""
+    """Return the node that each cell names, or -1. A match that ignores case is used, and noted."""
     cells, index = column.distinct()
-    nodes, recased = [], {}
+    nodes = []
+    recased = {}
     for cell in cells.to_pylist():
-        if (node := find(cell)) is None and (
-            node := find.labels.find_but_for_case(cell)
-        ) is not None:
-            recased[cell] = find.labels[node]
+        node = find(cell)
+        if node is None:
+            node = find.labels.find_but_for_case(cell)
+            if node is not None:
+                recased[cell] = find.labels[node]
         nodes.append(-1 if node is None else node)
     note_case(printable(column.place.origin), recased, notes)
     return np.array([*nodes, -1], np.int64)[index]
 
 
-def _note_strangers(column: Column, node: np.ndarray, find: Finder, notes: list[Note]) -> None:
+def _note_unknown_people(column: Column, node: np.ndarray, find: Finder, notes: list[Note]) -> None:
+    """Note the rows that name nobody in the network, or refuse the log if nearly all do."""
     if not len(rows := np.flatnonzero(node < 0)):
         return
     first = f"{column.place(rows[0])}: {find.labels.unknown(column.cells[rows[0]].as_py())}"
-    if len(rows) > (1 - _FEWEST_KNOWN) * len(node):
+    if len(rows) > (1 - _MIN_KNOWN_SHARE) * len(node):
         raise InputError(
             f"{first} ({len(rows):,} of {len(node):,} rows are like it); if this is the wrong "
             f"column, name the right one with {column_option(node='NAME')}"
@@ -210,19 +238,21 @@ def _note_strangers(column: Column, node: np.ndarray, find: Finder, notes: list[
     notes.append(
         Note(
             "unknown-adopters",
-            f"Left out {counted(len(rows), 'row')} of {counted(people, 'name')} not in the network. "
-            f"{first}",
+            f"Left out {counted(len(rows), 'row')} of {counted(people, 'name')} "
+            f"not in the network. {first}",
         )
     )
 
 
 def read_moment(name: str, end: Any, times: Times, dates: str | None) -> float:
+    """Parse one time, the value of the option `name`, onto the scale of `times`."""
     text = end.isoformat() if isinstance(end, datetime.date) else str(end)
     column = Column(name, to_cells(pa.array([text])), Place(name, ""))
     found = read_times(column, None, dates, ".", [])
     if found.kind == "dates" and times.kind != "dates":
         raise InputError(f"{name} {quoted(end)} is a date, but the log's times are not")
-    if found.kind == "dates":  # a day alone stands for all of it
+    # A date without a time of day stands for the end of that day.
+    if found.kind == "dates":
         is_day = found.values[0] % 86_400 == 0 and ":" not in text and not text.isdecimal()
         return float(found.values[0]) + (86_399.999 if is_day else 0)
     return float(times.convert(found.values)[0])

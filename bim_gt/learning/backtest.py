@@ -1,75 +1,119 @@
-"""Learn from the earlier cascades, forecast the later ones, and see what came true."""
+"""Backtest a fit: learn from the earlier cascades, and forecast the sizes of the later ones."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .evidence import gather
-from .fitting import Recipe
+from .estimator import Estimator
+from .evidence import count_exposures
 from .log import Log
 from .model import Model
-from .replay import Replay
+from .sampling import CascadeSampler
 
-_EARLIER = 0.75
-_FEWEST, _MOST = 2, 400  # cascades that are forecast
-_RUNS_AT_ONCE, _FEWEST_RUNS, _MOST_RUNS = 10, 40, 200  # for each of them
-_MUCH_WORK = 5_000_000  # adoptions in all runs
-_ENOUGH_HELD = 0.8
-_TOLERATED_BIAS, _SURE = 1.5, 3.0  # times; and standard errors
+_TRAINING_SHARE = 0.75  # the share of the cascades that is learned from
+_MIN_CASCADES = 2  # with fewer later cascades there is no backtest
+_MAX_CASCADES = 400  # the most cascades that are forecast; more are more exact, and slower
+_RUNS_AT_ONCE = 10  # simulations of each cascade in one batch
+_FEWEST_RUNS = 40  # simulations of each cascade that are always made
+_MOST_RUNS = 200  # simulations of each cascade, if they are cheap
+_MAX_SIMULATED = 5_000_000  # simulated adoptions, after which the fewest runs must do
+_MIN_COVERAGE = 0.8  # a backtest fails if the 90% range holds for a smaller share of the cascades
+# A backtest also fails if the total forecast is off both by this factor and by this many standard
+# errors.
+_TOLERATED_BIAS = 1.5
+_TOLERATED_ERRORS = 3.0
 
 
 @dataclass(frozen=True)
 class Backtest:
-    """All but `cascades` are None where there were too few to forecast."""
+    """How well a fit on the earlier cascades forecast the sizes of the later ones.
+
+    Where there were too few cascades to forecast, `cascades` is 0, `points` is empty and the other
+    attributes are None.
+
+    Attributes
+    ----------
+    cascades : int
+        The number of cascades that were forecast.
+    held : float or None
+        The share of them whose size was inside the forecast's 90% range.
+    bias : float or None
+        The sum of the mean forecasts over the sum of the actual sizes.
+    passed : bool or None
+        Whether the range held for at least 80%, and the forecasts were not clearly off by more
+        than a factor of 1.5.
+    by_time : bool or None
+        Whether the held-out cascades were the later ones. It is False where most cascades start
+        together, so that the choice among them was random.
+    ranking : float or None
+        The rank correlation between people's learned influence and the adoptions that followed
+        theirs in the held-out cascades.
+    degree_ranking : float or None
+        The same correlation for out-degree in place of learned influence.
+    points : tuple of tuple of float
+        For each cascade, the forecast's low end, mean and high end, and the actual size.
+    """
 
     cascades: int = 0
-    held: float | None = None  # the share of them inside their 90% range
+    held: float | None = None
     bias: float | None = None  # all their forecasts over all their actual sizes
     passed: bool | None = None
-    by_time: bool | None = None  # False where all start together, so any were held out
-    ranking: float | None = None  # rank correlation of influence with those who then followed
-    degree_ranking: float | None = None  # the same of out-degree
-    points: tuple[
-        tuple[float, float, float, float], ...
-    ] = ()  # for each: low, mean, high and actual
+    by_time: bool | None = None
+    ranking: float | None = None
+    degree_ranking: float | None = None
+    points: tuple[tuple[float, float, float, float], ...] = ()
 
     @property
     def beats_degree(self) -> bool | None:
+        """Whether learned influence ranked people better than out-degree; None if unknown."""
         if self.ranking is None or self.degree_ranking is None:
             return None
         return self.ranking > self.degree_ranking
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the backtest as data that can be written as JSON.
+
+        Returns
+        -------
+        dict
+            The attributes by name, with ``beats_degree``.
+        """
         points = [list(point) for point in self.points]
         return vars(self) | {"beats_degree": self.beats_degree, "points": points}
 
 
-def backtest(log: Log, recipe: Recipe, rng: np.random.Generator) -> Backtest:
-    """Sizes include the background, and are of what was recorded."""
-    earlier, later = log.split_by_start(_EARLIER, rng)
-    later = later.where(later.watched[later.cascade] > 0) if len(later) else later
-    if not len(later) or later.cascades < _FEWEST or not earlier.explained:
+def backtest(log: Log, estimator: Estimator, rng: np.random.Generator) -> Backtest:
+    """Fit the earlier cascades, and forecast each later one from its first adopters.
+
+    Sizes count the recorded adoptions, those of the background included.
+    """
+    earlier, later = log.split_by_start(_TRAINING_SHARE, rng)
+    later = later.where(later.follow_up[later.cascade] > 0) if len(later) else later
+    if not len(later) or later.cascades < _MIN_CASCADES or not earlier.later_adoptions:
         return Backtest()
-    later = later.where(np.isin(later.cascade, rng.permutation(later.cascades)[:_MOST]))
-    model = recipe.fit(earlier, rng)
-    sizes, actual = _sizes(Replay(model, rng, doubting=True), later), np.diff(later.start)
-    # A filter would have taken the small ones; if all are, the least size is the forecast.
-    sizes[sizes < recipe.min_size] = np.nan
-    sizes[0, np.isnan(sizes).all(axis=0)] = recipe.min_size
+    later = later.where(np.isin(later.cascade, rng.permutation(later.cascades)[:_MAX_CASCADES]))
+    model = estimator.fit(earlier, rng)
+    sizes = _sizes(CascadeSampler(model, rng, with_uncertainty=True), later)
+    actual = np.diff(later.offsets)
+    # Runs below `min_size` would not have been logged, so they are dropped. If all of a cascade's
+    # runs are, its forecast is `min_size`.
+    sizes[sizes < estimator.min_size] = np.nan
+    sizes[0, np.isnan(sizes).all(axis=0)] = estimator.min_size
     low = np.nanquantile(sizes, 0.05, axis=0, method="lower")
     high = np.nanquantile(sizes, 0.95, axis=0, method="higher")
-    mean, held = np.nanmean(sizes, axis=0), float(((low <= actual) & (actual <= high)).mean())
+    mean = np.nanmean(sizes, axis=0)
+    held = float(((low <= actual) & (actual <= high)).mean())
     bias = float(mean.sum() / actual.sum())
     error = np.sqrt(np.nanvar(sizes, axis=0).sum())
     is_off = abs(np.log(bias)) > np.log(_TOLERATED_BIAS)
-    is_off = is_off and abs(mean.sum() - actual.sum()) > _SURE * error
+    is_off = is_off and abs(mean.sum() - actual.sum()) > _TOLERATED_ERRORS * error
     ranking, degree_ranking = _rankings(model, later)
     return Backtest(
         cascades=later.cascades,
         held=held,
         bias=bias,
-        passed=bool(held >= _ENOUGH_HELD and not is_off),
+        passed=bool(held >= _MIN_COVERAGE and not is_off),
         by_time=log.has_calendar,
         ranking=ranking,
         degree_ranking=degree_ranking,
@@ -77,31 +121,40 @@ def backtest(log: Log, recipe: Recipe, rng: np.random.Generator) -> Backtest:
     )
 
 
-def _sizes(replay: Replay, log: Log) -> np.ndarray:
-    """By run, and then by cascade."""
-    cascades, sizes = np.tile(np.arange(log.cascades), _RUNS_AT_ONCE), np.empty(0)
+def _sizes(sampler: CascadeSampler, log: Log) -> np.ndarray:
+    """Simulate the log's cascades many times, and return their sizes by run and cascade."""
+    cascades = np.tile(np.arange(log.cascades), _RUNS_AT_ONCE)
+    sizes = np.empty(0)
     while len(sizes) < _MOST_RUNS * log.cascades:
-        sizes = np.append(sizes, replay.sizes(log, cascades))
-        if len(sizes) >= _FEWEST_RUNS * log.cascades and sizes.sum() > _MUCH_WORK:
+        sizes = np.append(sizes, sampler.sizes(log, cascades))
+        if len(sizes) >= _FEWEST_RUNS * log.cascades and sizes.sum() > _MAX_SIMULATED:
             break
     return sizes.reshape(-1, log.cascades)
 
 
 def _rankings(model: Model, log: Log) -> tuple[float | None, float | None]:
-    """Each later adoption is shared evenly among the neighbours who came before it."""
+    """Return how well learned influence, and out-degree, rank the adopters of a held-out log.
+
+    Each is a Spearman correlation with the adoptions that follow one of the person's own. An
+    adoption is shared evenly among the neighbours who came before it, so that this outcome does not
+    depend on the fit.
+    """
     import scipy.stats  # slow to import, and only learning needs it
 
-    ties = model.ties
-    evidence = gather(log.without_parents(), ties, model.evidence.longest)
-    even = 1 / np.maximum(np.diff(evidence.causes.indptr), 1)
-    followed = np.bincount(ties.tails[evidence.arc], evidence.causes.T @ even, ties.size)
-    adopted = np.bincount(log.node, minlength=ties.size)
+    graph = model.graph
+    evidence = count_exposures(log.without_parents(), graph, model.evidence.max_delay)
+    equal_shares = 1 / np.maximum(np.diff(evidence.candidates.indptr), 1)
+    followed = np.bincount(
+        graph.tails[evidence.arc], evidence.candidates.T @ equal_shares, graph.size
+    )
+    adopted = np.bincount(log.node, minlength=graph.size)
     people = np.flatnonzero(adopted)
     outcome = followed[people] / adopted[people]
-    ours, degree = (
-        float(scipy.stats.spearmanr(x[people], outcome)[0])
-        if np.ptp(x[people]) and np.ptp(outcome)
-        else None
-        for x in (np.bincount(ties.tails, model.chances.values, ties.size), np.diff(ties.offsets))
-    )
-    return ours, degree
+
+    def correlation(scores: np.ndarray) -> float | None:
+        if not (np.ptp(scores[people]) and np.ptp(outcome)):
+            return None
+        return float(scipy.stats.spearmanr(scores[people], outcome)[0])
+
+    influence = np.bincount(graph.tails, model.probabilities.values, graph.size)
+    return correlation(influence), correlation(np.diff(graph.offsets))

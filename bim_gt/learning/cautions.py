@@ -1,4 +1,4 @@
-"""What a fit must say of itself. A warning stays with the network, and with all made from it."""
+"""Write a fit's warnings and notes. The warnings stay with the network and all its results."""
 
 from collections.abc import Iterator
 
@@ -7,22 +7,26 @@ import numpy as np
 from ..common.dialect import option
 from ..common.errors import counted
 from ..common.notes import Note, warning
-from .appeal import FEWEST_CASCADES, USUAL_SIGMA
+from .appeal import DEFAULT_SIGMA, FEWEST_CASCADES
 from .backtest import Backtest
 from .checks import Checks
 from .log import Log
 from .model import Model
 
-MOSTLY_SURVIVES = 0.85  # of the influence, under shuffling; up to 0.8 does where all is real
-_PILE = 8  # cascades of the least size, which a filter leaves and nature does not
+# A fit gets a warning if a larger share of its influence survives shuffling. Up to 0.8 survives
+# even where all influence is real.
+MOSTLY_SURVIVES = 0.85
+_MIN_AT_CUTOFF = 8  # the fewest cascades of the smallest size that can show a size filter
 
 
 def warnings(log: Log, checks: Checks, backtest: Backtest, min_size: int) -> Iterator[Note]:
+    """Yield a warning for each reason not to rely on the fit."""
     if not checks.beats_no_influence:
         yield warning(
             "weak-log",
             'the log predicts held-out adoptions no better than "no influence". It is too '
-            "thin, or shows none, so do not rely on these probabilities or on plans made from them.",
+            "thin, or shows none, so do not rely on these probabilities or on plans made from "
+            "them.",
         )
     elif checks.shuffled > MOSTLY_SURVIVES:
         yield warning(
@@ -40,7 +44,7 @@ def warnings(log: Log, checks: Checks, backtest: Backtest, min_size: int) -> Ite
         yield warning(
             "weak-log",
             f"the log has {counted(log.cascades, 'cascade')}, too few to tell an item's appeal "
-            f"from its people's influence. A usual spread of appeal (σ = {USUAL_SIGMA}) was "
+            f"from its people's influence. A usual spread of appeal (σ = {DEFAULT_SIGMA}) was "
             "assumed, and the plan may be far from the best.",
         )
     elif backtest.passed is False:
@@ -59,15 +63,26 @@ def warnings(log: Log, checks: Checks, backtest: Backtest, min_size: int) -> Ite
 
 
 def _filtered_at(log: Log) -> int | None:
-    sizes = np.diff(log.start)
-    least, all_spread = int(sizes.min()), np.bincount(log.cascade, log.age > 0).mean() > 0
+    """Return the size below which cascades seem to have been removed from the log, or None.
+
+    The sign of a filter is that many cascades have the smallest size, and that this is above 1.
+    Cascades that simply start with so many first adopters are no such sign.
+    """
+    sizes = np.diff(log.offsets)
+    least = int(sizes.min())
+    all_spread = np.bincount(log.cascade, log.age > 0).mean() > 0
     is_seeded = (np.bincount(log.cascade, log.age == 0) == sizes)[sizes == least].mean() > 0.5
-    smallest, beside = np.count_nonzero(sizes == least), np.count_nonzero(sizes == least + 1)
-    is_pile = smallest >= _PILE and 2 * smallest >= beside
-    return least if least > 1 and all_spread and is_pile and not is_seeded else None
+    smallest = np.count_nonzero(sizes == least)
+    beside = np.count_nonzero(sizes == least + 1)
+    is_cutoff = smallest >= _MIN_AT_CUTOFF and 2 * smallest >= beside
+    return least if least > 1 and all_spread and is_cutoff and not is_seeded else None
 
 
 def notes_on(model: Model, log: Log, by_time: bool, proposed: bool) -> Iterator[Note]:
+    """Yield notes on the data that the fit could not use, and on how it was set up.
+
+    `by_time` says that the end of the log was held out, and `proposed` that arcs were inferred.
+    """
     evidence = model.evidence
     if evidence.tied:
         yield Note(
@@ -75,7 +90,7 @@ def notes_on(model: Model, log: Log, by_time: bool, proposed: bool) -> Iterator[
             f"{counted(evidence.tied, 'adoption')} tied within a step with a neighbour's, and "
             f"cannot be put down to it; a shorter {option('step')} may tell them apart.",
         )
-    if unused := int(((log.parent >= 0) & ~evidence.named[: len(log)]).sum()):
+    if unused := int(((log.parent >= 0) & ~evidence.has_parent[: len(log)]).sum()):
         yield Note(
             "unused-parents",
             f"{counted(unused, 'parent')} could not be used, for want of an arc or of an adoption "
@@ -89,5 +104,6 @@ def notes_on(model: Model, log: Log, by_time: bool, proposed: bool) -> Iterator[
     if proposed:
         yield Note(
             "inferred-arcs",
-            f"With no network, who adopts after whom gave {counted(len(model.ties.heads), 'arc')}.",
+            "With no network, who adopts after whom gave "
+            f"{counted(len(model.graph.heads), 'arc')}.",
         )

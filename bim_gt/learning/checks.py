@@ -1,51 +1,67 @@
-"""How far to trust a fit: held-out scores, calibration, a shuffle and a reversal."""
+"""Check a fit on held-out data: against baselines, for calibration, shuffled and reversed.
+
+Shuffling who adopted when within each cascade is the shuffle test for influence. It keeps the
+association that comes from friends being alike, and destroys that which depends on their order.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from .evidence import Evidence, gather
-from .log import Log, Ties
+from .evidence import Evidence, count_exposures
+from .log import Digraph, Log
 from .model import Model
 
-_HELD_OUT = 0.25
+_HELD_OUT = 0.25  # the share of the log that is held out
 _FEWEST_CASCADES = 8  # with fewer, the end of the log is held out rather than whole cascades
-_AMPLE = 100  # held-out adoptions
-_USUAL_GUESS = 0.1
-_CALIBRATION_GROUPS = 10
-CONVINCING = np.log(100)  # a held-out likelihood 100 times another's settles which is better
+_MIN_HELD_OUT_TO_SCALE = (
+    100  # the held-out adoptions from which a poor score scales the probabilities down
+)
+_UNIFORM_PROBABILITY = 0.1  # the probability of every arc in the "uniform" baseline
+_CALIBRATION_GROUPS = 10  # groups of people; more show finer detail, and more noise
+_DECISIVE_LOG_RATIO = np.log(
+    100
+)  # a held-out likelihood 100 times another's settles which is better
 
 
 @dataclass(frozen=True)
 class Split:
+    """A log divided into a training part and a held-out part."""
+
     training: Log
     testing: Log
-    by_time: bool  # then `testing` is the whole log, and is judged given `training`
+    # If true, `testing` is the whole log, and is scored conditionally on its beginning, `training`.
+    by_time: bool
 
     @classmethod
     def of(cls, log: Log, rng: np.random.Generator) -> "Split":
+        """Hold out a share of the cascades or, if there are few, the end of the log."""
         if log.cascades >= _FEWEST_CASCADES:
-            # Dealt out by size, so that each part has its share of the few large cascades.
-            order = np.lexsort((rng.random(log.cascades), -np.diff(log.start)))
+            # Stratify by size, so that each part has its share of the few large cascades.
+            order = np.lexsort((rng.random(log.cascades), -np.diff(log.offsets)))
             every = round(1 / _HELD_OUT)
             held = np.isin(log.cascade, order[1 + rng.integers(every - 1) :: every])
             return cls(log.where(~held), log.where(held).without_parents(), False)
-        steps = log.step[log.age > 0] if log.explained else log.step
+        steps = log.step[log.age > 0] if log.later_adoptions else log.step
         end = min(int(np.quantile(steps, 1 - _HELD_OUT)), int(steps.max()) - 1)
         return cls(log.until(max(end, int(log.step.min()))), log.without_parents(), True)
 
     @property
     def adoptions(self) -> int:
-        return self.testing.explained - (self.training.explained if self.by_time else 0)
+        """The number of held-out adoptions, not counting first adopters."""
+        return self.testing.later_adoptions - (self.training.later_adoptions if self.by_time else 0)
 
     def score(self, model: Model) -> float:
-        """The held-out log-likelihood."""
+        """Return the model's held-out log-likelihood."""
         return sum(sign * model.log_likelihood(evidence) for sign, evidence in self._parts(model))
 
     def calibration(self, model: Model) -> list[tuple[float, float]]:
-        """Held-out adoptions a person, predicted and observed, for people grouped by the former."""
-        predicted, observed = np.zeros((2, model.ties.size))
+        """Return predicted and observed held-out adoptions per person, for groups of people.
+
+        People are grouped in order of their prediction.
+        """
+        predicted, observed = np.zeros((2, model.graph.size))
         for sign, evidence in self._parts(model):
             log = evidence.log
             predicted += sign * model.expected_adoptions(evidence)
@@ -57,74 +73,95 @@ class Split:
         return [(float(predicted[g].mean()), float(observed[g].mean())) for g in groups]
 
     def _parts(self, model: Model) -> list[tuple[int, Evidence]]:
-        logs = [(1, self.testing), (-1, self.training.without_parents())][: 1 + self.by_time]
-        return [(sign, gather(log, model.ties, model.evidence.longest)) for sign, log in logs]
+        """Return the logs whose signed sum is the held-out part, each as a sign and evidence."""
+        logs = [(1, self.testing)]
+        if self.by_time:
+            logs.append((-1, self.training.without_parents()))
+        return [
+            (sign, count_exposures(log, model.graph, model.evidence.max_delay))
+            for sign, log in logs
+        ]
 
 
 @dataclass(frozen=True)
 class Checks:
-    scores: dict[str, float]  # held-out log-likelihood per adoption
-    held_out: int  # adoptions
+    """The results of the held-out checks."""
+
+    scores: dict[str, float]  # by model: the held-out log-likelihood per adoption
+    held_out: int  # the number of held-out adoptions
     calibration: list[tuple[float, float]]
-    shuffled: float
-    reversed: float | None  # the score of the reversed network; None where it is the same one
+    shuffled: float  # the share of the influence that is still found after shuffling
+    reversed: float | None  # the score of the reversed network; None where it was not tried
 
     @property
-    def credit(self) -> float:
-        """The share of the influence found that is kept: little, if ample data denies it."""
+    def probability_scale(self) -> float:
+        """The factor, from 0.01 to 1, by which the learned probabilities are scaled.
+
+        It is below 1 where ample held-out data fail to favour the fit decisively over "no
+        influence", and is then the likelihood ratio found over the one required.
+        """
+        if self.held_out < _MIN_HELD_OUT_TO_SCALE:
+            return 1.0
         gain = (self.scores["learned"] - self.scores["no influence"]) * self.held_out
-        return (
-            float(np.exp(np.clip(gain - CONVINCING, -CONVINCING, 0)))
-            if self.held_out >= _AMPLE
-            else 1.0
-        )
+        return float(np.exp(np.clip(gain - _DECISIVE_LOG_RATIO, -_DECISIVE_LOG_RATIO, 0)))
 
     @property
     def beats_no_influence(self) -> bool:
+        """Whether the fit predicts the held-out data decisively better than background alone."""
         return self._beats(self.scores["learned"], self.scores["no influence"])
 
     @property
     def fits_better_reversed(self) -> bool:
+        """Whether the reversed network predicts the held-out data decisively better."""
         return self.reversed is not None and self._beats(self.reversed, self.scores["learned"])
 
     def _beats(self, score: float, other: float) -> bool:
-        return bool((score - other) * self.held_out > CONVINCING)
+        return bool((score - other) * self.held_out > _DECISIVE_LOG_RATIO)
 
 
 def check(
     split: Split,
-    ties_for: Callable[[Log], Ties],
-    longest: int,
+    graph_for: Callable[[Log], Digraph],
+    max_delay: int,
     try_reversed: bool,
     rng: np.random.Generator,
     progress: Callable[[float], None],
 ) -> Checks:
-    def fitted(log: Log, ties: Ties) -> Model:
-        return Model(gather(log, ties, longest)).fit()
+    """Fit the model and the baselines to the training part, and score them on the held-out part.
+
+    `graph_for` returns the arcs to fit a log on, which depend on the log if they are inferred.
+    """
+
+    def fitted(log: Log, graph: Digraph) -> Model:
+        return Model(count_exposures(log, graph, max_delay)).fit()
 
     def score(model: Model) -> float:
         return split.score(model) / max(split.adoptions, 1)
 
-    learned = fitted(split.training, ties := ties_for(split.training))
-    plain = gather(split.training.without_parents(), ties, longest)
-    count = len(ties.heads)
-    followed, silent = (np.bincount(plain.arc, x, count) for x in (plain.suspected, plain.silent))
-    nobody = gather(plain.log, ties.where(np.zeros(count, bool)), longest)
+    graph = graph_for(split.training)
+    learned = fitted(split.training, graph)
+    plain = count_exposures(split.training.without_parents(), graph, max_delay)
+    count = len(graph.heads)
+    followed, censored = (
+        np.bincount(plain.arc, x, count) for x in (plain.coincident, plain.censored)
+    )
+    without_arcs = count_exposures(plain.log, graph.where(np.zeros(count, bool)), max_delay)
     baselines = {
-        "no influence": (nobody, np.empty(0)),
-        "uniform": (plain, np.full(count, _USUAL_GUESS)),
-        "weighted-cascade": (plain, 1 / np.bincount(ties.heads, minlength=1)[ties.heads]),
-        "counts": (plain, followed / np.maximum(followed + silent, 1)),
+        "no influence": (without_arcs, np.empty(0)),
+        "uniform": (plain, np.full(count, _UNIFORM_PROBABILITY)),
+        "weighted-cascade": (plain, 1 / np.bincount(graph.heads, minlength=1)[graph.heads]),
+        "counts": (plain, followed / np.maximum(followed + censored, 1)),
     }
     scores = {"learned": score(learned)}
     for name, (evidence, fixed) in baselines.items():
         progress(len(scores) / (len(baselines) + 3))
         scores[name] = score(Model(evidence, fixed).fit())
-    mixed = split.training.shuffled(rng)
-    found, surviving = learned.shares.sum(), fitted(mixed, ties_for(mixed)).shares.sum()
+    shuffled_log = split.training.shuffled(rng)
+    found = learned.shares.sum()
+    surviving = fitted(shuffled_log, graph_for(shuffled_log)).shares.sum()
     progress(0.9)
     backwards = None
-    if try_reversed and not ties.is_symmetric():
-        backwards = score(fitted(split.training, ties.reversed()))
+    if try_reversed and not graph.is_symmetric():
+        backwards = score(fitted(split.training, graph.reversed()))
     shuffled = float(min(surviving / found, 1)) if found else 1.0
     return Checks(scores, split.adoptions, split.calibration(learned), shuffled, backwards)

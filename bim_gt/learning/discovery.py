@@ -1,4 +1,9 @@
-"""Arcs from a log alone: propose who adopts after whom, and keep what held-out cascades support."""
+"""Infer arcs from a log that comes without a network.
+
+Pairs who repeatedly adopt in the same order are candidates. The model is fitted on all of them with
+a sparsity penalty, and an arc is kept if it adds enough log-likelihood. The threshold is chosen on
+held-out cascades.
+"""
 
 from collections.abc import Callable
 
@@ -7,85 +12,107 @@ import scipy.sparse
 
 from ..common import ragged
 from .checks import Split
-from .evidence import gather
-from .log import Log, Ties
+from .evidence import count_exposures
+from .log import Digraph, Log
 from .model import Model
 
-_MOST_FORERUNNERS = 100  # the latest adopters before someone, who may have told them
-_MOST_PROPOSED = 200  # arcs into each node
-_MOST_PAIRS = 1 << 21  # looked at in one batch
-_BARS = (0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 9.0, 14.0)  # log-likelihood that an arc must add
-SURE = 4.0  # a bar that few false arcs pass
-_ROUNDS = 40
-_SPARSITY = 0.5  # firings that an arc forfeits in each round, so that redundant ones fade away
+# The most earlier adopters who are candidate sources of an adoption. More find slower arcs in large
+# cascades, and take longer.
+_MAX_PREDECESSORS = 100
+_MAX_CANDIDATES = 200  # the most candidate arcs into a node, which bounds the size of the fit
+_MOST_PAIRS = 1 << 21  # pairs of adoptions in one batch, which bounds the memory
+# The thresholds that are tried, for the log-likelihood that an arc must add.
+_THRESHOLDS = (0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 9.0, 14.0)
+STRICT_THRESHOLD = 4.0  # a threshold that few false arcs pass, for use before one has been chosen
+_ITERATIONS = 40  # EM iterations on the candidates
+_SPARSITY = 0.5  # firings taken from each arc in each iteration, so that redundant arcs fade away
+_TRIAL_ITERATIONS = 15  # EM iterations for each threshold, which need only rank the thresholds
+_FIRST_SHARE = 0.3  # of the adoptions that follow an arc's tail, the share first attributed to it
 
 
-def choose_bar(split: Split, size: int, longest: int, progress: Callable[[float], None]) -> float:
-    """The support to ask of an arc: that with which the held-out part is best predicted."""
-    ties, support = _supported(split.training, size, longest)
+def choose_threshold(
+    split: Split, size: int, max_delay: int, progress: Callable[[float], None]
+) -> float:
+    """Return the threshold on an arc's support that gives the best held-out likelihood."""
+    graph, support = _candidates_with_support(split.training, size, max_delay)
     scores = []
-    for bar in _BARS:
-        kept = ties.where(support >= bar)
-        scores.append(split.score(Model(gather(split.training, kept, longest)).fit(rounds=15)))
-        progress(len(scores) / len(_BARS))
-    return _BARS[int(np.argmax(scores))]
+    for threshold in _THRESHOLDS:
+        kept = graph.where(support >= threshold)
+        scores.append(
+            split.score(
+                Model(count_exposures(split.training, kept, max_delay)).fit(
+                    iterations=_TRIAL_ITERATIONS
+                )
+            )
+        )
+        progress(len(scores) / len(_THRESHOLDS))
+    return _THRESHOLDS[int(np.argmax(scores))]
 
 
-def discover(log: Log, size: int, longest: int, bar: float) -> Ties:
-    ties, support = _supported(log, size, longest)
-    return ties.where(support >= bar)
+def discover(log: Log, size: int, max_delay: int, threshold: float) -> Digraph:
+    """Return the candidate arcs whose support reaches the threshold."""
+    graph, support = _candidates_with_support(log, size, max_delay)
+    return graph.where(support >= threshold)
 
 
-def _proposed(log: Log, size: int, longest: int) -> Ties:
-    """Pairs that come in this order in two cascades or more, or are named as parent and child."""
-    gaps = np.minimum(np.diff(log.step, prepend=0), longest + 1)
-    clock = np.cumsum(
-        np.where(log.age > 0, gaps, (longest + 1) * (np.diff(log.cascade, prepend=-1) != 0))
+def _candidate_arcs(log: Log, size: int, max_delay: int) -> Digraph:
+    """Return the pairs that adopt in one order in two cascades or more, or as parent and child."""
+    # Put all cascades on one time axis, more than `max_delay` apart. The possible sources of each
+    # adoption are then the rows from `first` up to `last`.
+    gaps = np.minimum(np.diff(log.step, prepend=0), max_delay + 1)
+    axis = np.cumsum(
+        np.where(log.age > 0, gaps, (max_delay + 1) * (np.diff(log.cascade, prepend=-1) != 0))
     )
-    last = np.searchsorted(clock, clock)
-    first = np.maximum(np.searchsorted(clock, clock - longest), last - _MOST_FORERUNNERS)
+    last = np.searchsorted(axis, axis)
+    first = np.maximum(np.searchsorted(axis, axis - max_delay), last - _MAX_PREDECESSORS)
     shape = size, size
-    told = np.flatnonzero((log.parent >= 0) & (log.parent != log.node))
+    with_parent = np.flatnonzero((log.parent >= 0) & (log.parent != log.node))
     counts = scipy.sparse.csr_matrix(
-        (np.full(len(told), 2.0), (log.node[told], log.parent[told])), shape
+        (np.full(len(with_parent), 2.0), (log.node[with_parent], log.parent[with_parent])), shape
     )
     for part in np.array_split(np.arange(len(log)), (last - first).sum() // _MOST_PAIRS + 1):
         lengths = (last - first)[part]
-        earlier = np.repeat(first[part] - ragged.starts(lengths)[:-1], lengths) + np.arange(
-            lengths.sum()
-        )
+        shifts = np.repeat(first[part] - ragged.starts(lengths)[:-1], lengths)
+        earlier = shifts + np.arange(lengths.sum())
         pairs = np.repeat(log.node[part], lengths), log.node[earlier]
         counts += scipy.sparse.csr_matrix((np.ones(len(earlier)), pairs), shape)
     found = counts.tocoo()
     heads, tails, seen = (x[found.data > 1] for x in (found.row, found.col, found.data))
+    # Rank the candidates into each node by their count, discounted for tails that adopt often.
     order = np.lexsort((-seen / np.sqrt(np.bincount(log.node, minlength=size)[tails] + 1), heads))
-    place = np.arange(len(order)) - np.searchsorted(heads[order], heads[order])
-    kept = order[(place < _MOST_PROPOSED) | _are_named(log, Ties(size, tails, heads))[order]]
-    return Ties.of(size, tails[kept], heads[kept])
+    rank = np.arange(len(order)) - np.searchsorted(heads[order], heads[order])
+    kept = order[
+        (rank < _MAX_CANDIDATES) | _from_recorded_parent(log, Digraph(size, tails, heads))[order]
+    ]
+    return Digraph.of(size, tails[kept], heads[kept])
 
 
-def _supported(log: Log, size: int, longest: int) -> tuple[Ties, np.ndarray]:
-    """The proposed arcs, and what the log-likelihood would lose without each."""
-    ties = _proposed(log, size, longest)
-    evidence, count = gather(log, ties, longest), len(ties.heads)
-    trials = np.bincount(evidence.arc, evidence.silent + evidence.suspected, count)
-    first = 0.3 * np.bincount(evidence.arc, evidence.suspected, count) / (trials + 1)
+def _candidates_with_support(log: Log, size: int, max_delay: int) -> tuple[Digraph, np.ndarray]:
+    """Return the candidate arcs and their support: the log-likelihood lost without each.
+
+    An arc from a recorded parent has infinite support, so it is always kept.
+    """
+    graph = _candidate_arcs(log, size, max_delay)
+    evidence = count_exposures(log, graph, max_delay)
+    count = len(graph.heads)
+    trials = np.bincount(evidence.arc, evidence.censored + evidence.coincident, count)
+    first = _FIRST_SHARE * np.bincount(evidence.arc, evidence.coincident, count) / (trials + 1)
     model = Model(evidence, first)
-    for done in range(_ROUNDS):
-        model.fit(rounds=1)
-        forfeit = _SPARSITY * min(2 * done / _ROUNDS, 1)
-        model.chances.values = np.maximum(model.fired - forfeit, 1e-9) / (model.trials + 1)
-    before, after = model.silence(evidence, model.chances.values[evidence.arc])
+    for done in range(_ITERATIONS):
+        model.fit(iterations=1)
+        penalty = _SPARSITY * min(2 * done / _ITERATIONS, 1)
+        model.probabilities.values = np.maximum(model.fired - penalty, 1e-9) / (model.trials + 1)
+    before, after = model.survival(evidence, model.probabilities.values[evidence.arc])
     hazard = np.log(before / after)
-    total = model.own_hazards() + evidence.causes @ hazard
-    entries = evidence.causes.tocoo()
+    total = model.background_hazards() + evidence.candidates @ hazard
+    entries = evidence.candidates.tocoo()
     share = np.minimum(hazard[entries.col] / total[entries.row], 1 - 1e-9)
     gain = np.bincount(evidence.arc[entries.col], -np.log1p(-share), count)
-    return ties, np.where(_are_named(log, ties), np.inf, gain - model.fired)
+    return graph, np.where(_from_recorded_parent(log, graph), np.inf, gain - model.fired)
 
 
-def _are_named(log: Log, ties: Ties) -> np.ndarray:
-    """An arc from a named parent needs no other support."""
-    told = log.parent >= 0
-    named = log.parent[told] * ties.size + log.node[told]
-    return np.isin(ties.tails.astype(np.int64) * ties.size + ties.heads, named)
+def _from_recorded_parent(log: Log, graph: Digraph) -> np.ndarray:
+    """Return whether each arc leads from a recorded parent to their child."""
+    with_parent = log.parent >= 0
+    named = log.parent[with_parent] * graph.size + log.node[with_parent]
+    return np.isin(graph.tails.astype(np.int64) * graph.size + graph.heads, named)

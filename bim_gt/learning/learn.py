@@ -1,4 +1,4 @@
-"""Learning a network's probabilities and delays from a log."""
+"""Provide `learn`, which reads a log, chooses the settings, checks the model and fits it."""
 
 import math
 import os
@@ -22,16 +22,16 @@ from ..tables.cells.units import duration, spoken
 from ..tables.evidence.hints import Hints
 from ..tables.labels.lists import Finder
 from . import cautions, discovery
-from .adoptions import Timekeeping, read_adoptions
+from .adoptions import TimeOptions, read_adoptions
 from .backtest import backtest
 from .checks import Split, check
+from .estimator import Estimator, choose_half_life
 from .fit import Fit
-from .fitting import Recipe, choose_half_life
-from .log import Log, Ties
-from .outcome import Outcome
+from .log import Digraph, Log
+from .outcome import FitBuilder
 from .people import people_of
 from .steps import Clock
-from .window import choose_longest
+from .window import choose_max_delay
 
 _CHECKED_ADOPTIONS = 30_000  # the checks fit a dozen models, so they take a sample of a large log
 
@@ -58,42 +58,97 @@ def learn(
 ) -> Fit:
     """Learn each arc's probability and each node's delay from who adopted what, and when.
 
-    Args:
-        log: A file or a frame with a cascade, a node, a time and perhaps a parent in each row.
-        network: Who can influence whom. Else a workbook's sheet of ties, or arcs from the log.
-        step: A duration such as "1d"; or a number, for times that are plain numbers.
-        max_delay: The longest delay, in steps or as a duration.
-        end: When observation ended, written as the times are. These three are otherwise chosen.
-        seen: The share of adoptions that were recorded.
-        min_size: The smallest cascade that was kept, if smaller ones were left out.
-        rng: Decides which cascades are held out, and the shuffle.
-        columns: Headers or positions for the roles cascade, node, time and parent.
-        dates: "day-first", "month-first" or "year-first", where the file cannot tell.
-        shape: "rows", "wide" (a column for each cascade) or "lines" (a cascade on each line).
-        progress: Called with a task's name, how much is done, and the total.
+    The fit is checked on held-out cascades and backtested. If it should not be relied on, a warning
+    stays with the learned network and with every plan made from it. A log shows association, which
+    need not be influence.
 
-    The other keywords are those of `read_network`. See docs/learning.md.
+    Parameters
+    ----------
+    log : str, path or data frame
+        A table with a cascade, a node, a time and optionally a parent in each row.
+    network : Network, optional
+        Who can influence whom. By default it is read from another sheet of the log's workbook, if
+        there is one, and otherwise the arcs are inferred from the log.
+    step : str or float, optional
+        The length of a step: a duration such as ``"1d"``, or a number if the times are plain
+        numbers. By default it is the network's step, or else is chosen from the log.
+    max_delay : int or str, optional
+        The longest delay, in steps or as a duration. By default it covers 99% of the delays found.
+    end : str, float or date, optional
+        When observation ended, written like the log's times. By default it is the latest of them.
+    seen : float, default 1.0
+        The share of adoptions that were recorded. The probabilities are divided by it.
+    min_size : int, default 1
+        The size of the smallest cascade that was kept, if smaller ones were left out of the log.
+    rng : int or numpy.random.Generator, optional
+        The seed for the held-out split, the shuffle and the simulations.
+    columns : mapping, optional
+        The header or position of the column for a role, such as ``"cascade"``, ``"node"``,
+        ``"time"`` or ``"parent"``. None says that no column has the role.
+    dates : {"day-first", "month-first", "year-first"}, optional
+        The order within dates, where the file leaves it ambiguous.
+    decimal : {".", ","}, optional
+        The decimal mark. By default it is inferred.
+    first_line : {"header", "counts", "data"}, optional
+        What the file's first line holds. By default it is inferred.
+    delimiter : str, optional
+        The character between the cells of a text file. By default it is inferred.
+    encoding : str, optional
+        The encoding of a text file. By default it is inferred.
+    sheet : str, optional
+        The name of the workbook's sheet that holds the log.
+    shape : str, optional
+        The layout of the log, such as ``"wide"`` for a column of times for each cascade, or
+        ``"lines"`` for a cascade on each line. By default it is inferred.
+    progress : callable, optional
+        A function that is called with the name of a task, the work done and the total work.
+
+    Returns
+    -------
+    Fit
+        The learned network, as ``fit.network``, and the results of the checks.
+
+    Raises
+    ------
+    InputError
+        If the log cannot be read, hardly matches the network, or has nothing to learn from.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> import pandas as pd
+    >>> rows = [(item, "ana", 0) for item in range(200)]  # Ana adopts 200 items,
+    >>> rows += [(item, "bo", 1) for item in range(100)]  # and Bo follows her in half of them.
+    >>> log = pd.DataFrame(rows, columns=["item", "user", "time"])
+    >>> log["parent"] = log.user.map({"bo": "ana"})
+    >>> fit = bim.learn(log, bim.Network.from_edges([("ana", "bo")]), rng=0)
+    >>> round(fit.mean_probability, 1)
+    0.5
     """
     if network is not None and not isinstance(network, Network):
         raise InputError(
             f"{quoted(type(network).__name__)} is not a Network; make one with read_network"
         )
-    work = _Work(Streams.from_rng(rng), progress or (lambda *_: None))
-    seen, min_size = _share_seen(seen), whole("min_size", min_size, 1, limits.NODES)
-    layout, hints = Layout(encoding, delimiter, sheet), Hints(columns or {}, first_line, shape)
+    context = _Context(Streams.from_rng(rng), progress or (lambda *_: None))
+    seen = _share_seen(seen)
+    min_size = whole("min_size", min_size, 1, limits.NODES)
+    layout = Layout(encoding, delimiter, sheet)
+    hints = Hints(columns or {}, first_line, shape)
     source = log if isinstance(log, LogSource) else LogSource.read(log, layout, hints)
     if network is None and source.book:
         network = network_in(replace(source.book, notes=[]), None, Request.of({"decimal": decimal}))
     known = None if network is None else snapshot_of(network)
-    found, notes = source.columns(Finder(known.labels) if known else None), source.notes
+    found = source.columns(Finder(known.labels) if known else None)
+    notes = source.notes
     people = known or people_of(found)
-    ties = Ties(known.size, known.tails, known.heads) if known else None
+    graph = Digraph(known.size, known.tails, known.heads) if known else None
     if step is None and people.step:
         step = spoken(people.step)
-    adoptions, clock = read_adoptions(
-        found, Finder(people.labels), ties, Timekeeping(step, end, dates, decimal), notes
+    adoptions, grid = read_adoptions(
+        found, Finder(people.labels), graph, TimeOptions(step, end, dates, decimal), notes
     )
-    adoptions, draws = _at_least(adoptions, min_size, notes), work.streams.generator
+    adoptions = _at_least(adoptions, min_size, notes)
+    draws = context.streams.generator
     sample = adoptions.sampled(_CHECKED_ADOPTIONS, draws("sample"))
     if len(sample) < len(adoptions):
         notes.append(
@@ -103,85 +158,107 @@ def learn(
             )
         )
     split = Split.of(sample, draws("split"))
-    given = None if max_delay is None else _in_steps(max_delay, clock)
-    recipe, is_cut = _recipe(sample, split, ties, people.size, given, work)
-    recipe = replace(recipe, min_size=min_size, half_life=choose_half_life(sample, recipe))
-    notes += _choices(recipe, clock, given is None, is_cut)
+    given = None if max_delay is None else _in_steps(max_delay, grid)
+    estimator, is_cut = _choose_estimator(sample, split, graph, people.size, given, context)
+    estimator = replace(estimator, min_size=min_size, half_life=choose_half_life(sample, estimator))
+    notes += _notes_on_choices(estimator, grid, given is None, is_cut)
     checks = check(
         split,
-        recipe.ties_for,
-        recipe.longest,
-        ties is not None,
+        estimator.graph_for,
+        estimator.max_delay,
+        graph is not None,
         draws("shuffle"),
-        work.task("Checking"),
+        context.task("Checking"),
     )
-    work.task("Backtesting")
-    tried = backtest(sample, recipe, draws("backtest"))
-    model = recipe.fit(adoptions, draws("fit"), work.task("Fitting"))
-    notes += cautions.notes_on(model, adoptions, split.by_time, ties is None)
+    context.task("Backtesting")
+    backtested = backtest(sample, estimator, draws("backtest"))
+    model = estimator.fit(adoptions, draws("fit"), context.task("Fitting"))
+    notes += cautions.notes_on(model, adoptions, split.by_time, graph is None)
     origin = os.path.basename(printable(found["node"].place.origin))
-    outcome = Outcome(model, adoptions, checks, tried, clock, seen, min_size)
-    return outcome.fit(people, origin, notes, work.streams.seed)
+    builder = FitBuilder(model, adoptions, checks, backtested, grid, seen, min_size)
+    return builder.fit(people, origin, notes, context.streams.seed)
 
 
 @dataclass(frozen=True)
-class _Work:
+class _Context:
+    """The random streams and the progress callback of one call of `learn`."""
+
     streams: Streams
     report: Callable[[str, float, float], None]
 
     def task(self, name: str) -> Callable[[float], None]:
+        """Report that a task begins, and return a function that reports the share of it done."""
         self.report(name, 0, 1)
         return lambda share: self.report(name, share, 1)
 
 
-def _choices(recipe: Recipe, clock: Clock, chose_delay: bool, is_cut: bool) -> Iterator[Note]:
+def _notes_on_choices(
+    estimator: Estimator, grid: Clock, chose_delay: bool, is_cut: bool
+) -> Iterator[Note]:
+    """Yield notes on the longest delay and on the weights, where `learn` chose them."""
     if chose_delay:
-        longest = clock.spoken(recipe.longest)
+        max_delay = grid.spoken(estimator.max_delay)
         yield Note(
             "chosen-max-delay",
-            f"Chose a longest delay of {longest}; {option('max_delay')} sets another.",
+            f"Chose a longest delay of {max_delay}; {option('max_delay')} sets another.",
         )
     if is_cut:
         yield Note(
             "delays-truncated",
-            f"Some influence takes longer still, and is missed; a longer {option('step')} keeps it.",
+            "Some influence takes longer still, and is missed; "
+            f"a longer {option('step')} keeps it.",
         )
-    if recipe.half_life:
+    if estimator.half_life:
         yield Note(
             "recency-weights",
             "Who is influential changes over the log, so a cascade's weight halves with each "
-            f"{recipe.half_life:.0%} of them that is newer.",
+            f"{estimator.half_life:.0%} of them that is newer.",
         )
 
 
-def _in_steps(max_delay: Any, clock: Clock) -> int:
+def _in_steps(max_delay: Any, grid: Clock) -> int:
+    """Convert the user's `max_delay`, a number of steps or a duration, to checked whole steps."""
     if (seconds := duration(max_delay)) is None:
         return whole("max_delay", max_delay, 1, limits.DELAY)
-    if clock.seconds is None:
+    if grid.seconds is None:
         raise InputError(
             f"max_delay {quoted(max_delay)} is a length of time, so {option('step')} must be too"
         )
-    return whole("max_delay in steps", math.ceil(seconds / clock.seconds), 1, limits.DELAY)
+    return whole("max_delay in steps", math.ceil(seconds / grid.seconds), 1, limits.DELAY)
 
 
-def _recipe(
-    sample: Log, split: Split, known: Ties | None, size: int, longest: int | None, work: _Work
-) -> tuple[Recipe, bool]:
-    """The arcs and the longest delay, where they were not given; and whether that cuts the tail."""
+def _choose_estimator(
+    sample: Log,
+    split: Split,
+    known: Digraph | None,
+    size: int,
+    max_delay: int | None,
+    context: _Context,
+) -> tuple[Estimator, bool]:
+    """Choose the longest delay and the rule for inferring arcs, where they were not given.
+
+    Return the estimator, and whether some influence is slower than the longest delay.
+    """
     is_cut = False
-    if longest is None:
-        longest, is_cut = choose_longest(
-            sample, lambda window: known or discovery.discover(sample, size, window, discovery.SURE)
+    if max_delay is None:
+        max_delay, is_cut = choose_max_delay(
+            sample,
+            lambda window: (
+                known or discovery.discover(sample, size, window, discovery.STRICT_THRESHOLD)
+            ),
         )
     if known is not None:
-        return Recipe(lambda _: known, longest), is_cut
-    inner = Split.of(split.training, work.streams.generator("bar"))
-    bar = discovery.choose_bar(inner, size, longest, work.task("Proposing arcs"))
-    return Recipe(partial(discovery.discover, size=size, longest=longest, bar=bar), longest), is_cut
+        return Estimator(lambda _: known, max_delay), is_cut
+    inner = Split.of(split.training, context.streams.generator("bar"))
+    threshold = discovery.choose_threshold(inner, size, max_delay, context.task("Proposing arcs"))
+    return Estimator(
+        partial(discovery.discover, size=size, max_delay=max_delay, threshold=threshold), max_delay
+    ), is_cut
 
 
 def _at_least(log: Log, min_size: int, notes: list[Note]) -> Log:
-    is_kept = np.diff(log.start) >= min_size
+    """Return the log without its cascades of fewer than `min_size` adoptions."""
+    is_kept = np.diff(log.offsets) >= min_size
     if not is_kept.any():
         raise InputError(f"no cascade has as many people as {option('min_size', min_size)}")
     if small := int((~is_kept).sum()):
@@ -195,6 +272,7 @@ def _at_least(log: Log, min_size: int, notes: list[Note]) -> Log:
 
 
 def _share_seen(seen: Any) -> float:
+    """Check that `seen` is a share above 0, and return it as a float."""
     if not 0 < (share := real("seen", seen)) <= 1:
         raise InputError(f"seen {quoted(seen)} must be a share above 0 and up to 1, such as 0.6")
     return share

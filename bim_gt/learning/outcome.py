@@ -1,4 +1,4 @@
-"""From a fitted model and its checks to a network and a `Fit`."""
+"""Build the learned network and the public `Fit` from a fitted model and its checks."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -20,7 +20,7 @@ from .checks import Checks
 from .fit import ArcTable, Fit
 from .log import Log
 from .model import Model
-from .pooling import HIGHEST
+from .shrinkage import MAX_PROBABILITY
 from .steps import Clock
 
 # The codes of the notes that describe values which learning replaces.
@@ -28,48 +28,61 @@ _SUPERSEDED_NOTES = ("assumed-delay", "delay-reading", "probability-reading", "l
 
 
 @dataclass(frozen=True)
-class Outcome:
+class FitBuilder:
+    """A fitted model, with the checks and the settings that its `Fit` reports."""
+
     model: Model
     log: Log
     checks: Checks
     backtest: Backtest
-    clock: Clock
-    seen: float
+    grid: Clock
+    seen: float  # the share of adoptions that were recorded
     min_size: int
 
     @cached_property
-    def chances(self) -> np.ndarray:
-        """Where only some adoptions are seen, an arc seems to fire so much less often."""
-        return np.minimum(self.model.chances.values * self.checks.credit / self.seen, HIGHEST)
+    def probabilities(self) -> np.ndarray:
+        """The probabilities to store: the model's, scaled by the checks and divided by `seen`.
+
+        If only a share of the adoptions is recorded, arcs seem to fire that much less often.
+        """
+        return np.minimum(
+            self.model.probabilities.values * self.checks.probability_scale / self.seen,
+            MAX_PROBABILITY,
+        )
 
     def fit(self, people: Snapshot, origin: str, notes: list[Note], seed: int | None) -> Fit:
-        model, log, checks = self.model, self.log, self.checks
+        """Return the `Fit`. `people` supplies the nodes, and `origin` is the log's name."""
+        model = self.model
+        log = self.log
+        checks = self.checks
         warnings = list(cautions.warnings(log, checks, self.backtest, self.min_size))
         kept = [note for note in people.stored_notes if as_note(note).code not in _SUPERSEDED_NOTES]
         learned = Note(
             "learned",
             f"Probabilities and delays were learned from {origin}: "
             f"{counted(len(log), 'adoption')} in "
-            f"{counted(log.cascades, 'cascade')}, with a step of {self.clock.spoken()}.",
+            f"{counted(log.cascades, 'cascade')}, with a step of {self.grid.spoken()}.",
         )
         network = self._network(people, (*kept, learned, *warnings))
-        arcs = ArcTable(network, model.trials, checks.credit * model.fired)
+        arcs = ArcTable(network, model.trials, checks.probability_scale * model.fired)
         return Fit(
             _network=network_of(network),
             size=(network.size, len(network.heads)),
             scores=checks.scores,
             shuffled=checks.shuffled,
-            influenced=float(checks.credit * model.shares[: len(log)].sum() / log.explained),
+            influenced=float(
+                checks.probability_scale * model.shares[: len(log)].sum() / log.later_adoptions
+            ),
             reversed_score=checks.reversed,
             fits_better_reversed=checks.fits_better_reversed,
             beats_no_influence=checks.beats_no_influence,
-            mean_probability=float(self.chances.mean()) if len(self.chances) else 0.0,
+            mean_probability=float(self.probabilities.mean()) if len(self.probabilities) else 0.0,
             delays=model.overall_delays().tolist(),
             calibration=checks.calibration,
             adoptions=len(log),
             cascades=log.cascades,
             held_out=checks.held_out,
-            step=self.clock.spoken(),
+            step=self.grid.spoken(),
             rng=seed,
             _people=self._people(arcs),
             _notes=(*kept, *notes, *warnings),
@@ -80,25 +93,29 @@ class Outcome:
         )
 
     def _network(self, people: Snapshot, notes: tuple[Note, ...]) -> Snapshot:
-        model, ties, pmfs = self.model, self.model.ties, self.model.timing.pmfs
+        """Return `people` with the learned arcs, probabilities, delays and uncertainty."""
+        model = self.model
+        graph = self.model.graph
+        pmfs = self.model.delays.pmfs
         return replace(
             people,
-            offsets=ties.offsets,
-            heads=ties.heads,
-            probability=self.chances,
-            delay=(-1 - model.timing.row[ties.tails]).astype(np.int32),
+            offsets=graph.offsets,
+            heads=graph.heads,
+            probability=self.probabilities,
+            delay=(-1 - model.delays.row[graph.tails]).astype(np.int32),
             pmfs=Pmfs(ragged.starts(np.full(len(pmfs), pmfs.shape[1])), pmfs.ravel()),
-            step=self.clock.seconds,
+            step=self.grid.seconds,
             stored_notes=notes,
             assumed=tuple(role for role in people.assumed if role not in ("probability", "delay")),
-            doubts=Doubts(model.appeal.sigma, model.appeal.doubt, model.evidence_by_sender),
+            doubts=Doubts(model.appeal.sigma, model.appeal.level_error, model.sender_shapes),
         )
 
     def _people(self, arcs: ArcTable) -> dict[str, Sequence[Any]]:
+        """Return the columns of the table of people, with the most influential first."""
         network = arcs.network
         influence, credited, trials = (
             np.bincount(network.tails, x, network.size)
-            for x in (self.chances, arcs.credited, arcs.exposures)
+            for x in (self.probabilities, arcs.credited, arcs.exposures)
         )
         order = np.argsort(-influence, kind="stable")
         adoptions = np.bincount(self.log.node, minlength=network.size)[order]

@@ -1,4 +1,4 @@
-"""The people of a log that came without a network."""
+"""Make the nodes of a network from a log that comes without one."""
 
 from dataclasses import replace
 
@@ -13,7 +13,10 @@ from ..tables.evidence.profile import as_labels
 
 
 def people_of(columns: Columns) -> Snapshot:
-    """Everyone in the log, in an order that does not depend on its rows, and no arcs."""
+    """Return a network of everyone whom the log names, with no arcs.
+
+    The nodes are sorted, so that their order does not depend on that of the rows.
+    """
     column = columns["node"]
     column.refuse(column.blank, "node", "is missing")
     place = replace(column.place, unit="item", lines=None, delimiter=None)
@@ -21,7 +24,8 @@ def people_of(columns: Columns) -> Snapshot:
     if sources := [as_labels(columns[role]) for role in ("parent", "author") if role in columns]:
         named = pa.concat_arrays(sources).drop_null().unique()
         is_new = ~flags(pc.is_in(named, as_labels(replace(column, cells=names))))
-        is_new &= ~flags(pc.match_substring_regex(named, r"^(0|-\d+)$"))  # marks for nobody
+        # A source of 0 or a negative number, with no row of its own, stands for "nobody".
+        is_new &= ~flags(pc.match_substring_regex(named, r"^(0|-\d+)$"))
         if is_new.any():
             place = replace(place, typed=place.typed and column.is_text)
             names = pa.concat_arrays([names.cast(named.type), named.filter(is_new)]).unique()

@@ -1,4 +1,4 @@
-"""What a campaign under way shows: who has brought whom, and how appealing this item is."""
+"""Update a learned network from the adoptions of a campaign that is under way."""
 
 from dataclasses import dataclass, replace
 
@@ -10,47 +10,63 @@ from ..network.doubts import Doubts
 from ..network.snapshot import Snapshot
 from ..rules.underway import History
 
-_GRID = np.linspace(-5, 5, 401)  # standard deviations of the prior on the logarithm of appeal
+# The points at which the posterior of log appeal is evaluated, in prior standard deviations.
+_GRID = np.linspace(-5, 5, 401)
 
 
 @dataclass(frozen=True)
 class Ledger:
-    """By adopter. An adoption is shared among the neighbours who could have brought it about."""
+    """The expected and the attributed direct recruits of each adopter in a campaign.
 
-    expected: np.ndarray  # how many they should have brought directly by now
-    brought: np.ndarray
-    is_explained: np.ndarray  # whether any neighbour could have brought them
+    An adoption is shared among the neighbours who could have caused it, in proportion to the
+    probability that each one's arc fired in that very step.
+    """
+
+    expected: np.ndarray  # by adopter: the direct recruits to be expected so far
+    brought: np.ndarray  # by adopter: the adoptions that are attributed to them
+    is_explained: np.ndarray  # by adopter: whether any neighbour could have caused their adoption
 
     @classmethod
     def of(cls, network: Snapshot, history: History) -> "Ledger":
-        (arcs, degrees), count = ragged.entries(network.offsets, history.nodes), len(history.nodes)
-        sender, heads = np.repeat(np.arange(count), degrees), network.heads[arcs]
+        """Attribute the adoptions in a campaign's history to the network's arcs."""
+        arcs, degrees = ragged.entries(network.offsets, history.nodes)
+        count = len(history.nodes)
+        sender = np.repeat(np.arange(count), degrees)
+        heads = network.heads[arcs]
         when = np.full(network.size, history.now + 1)
         when[history.nodes] = history.times
-        lag, watched = when[heads] - history.times[sender], history.now - history.times[sender]
+        lag = when[heads] - history.times[sender]
+        elapsed = history.now - history.times[sender]
 
-        def by(steps: np.ndarray) -> np.ndarray:
+        def fires_within(steps: np.ndarray) -> np.ndarray:
+            """Return the probability that each arc fires within so many steps."""
             return network.probability[arcs] * network.pmfs.up_to(network.delay[arcs], steps)
 
-        just_then = (by(lag) - by(lag - 1)) * (lag <= watched)
+        just_then = (fires_within(lag) - fires_within(lag - 1)) * (lag <= elapsed)
         totals = np.bincount(heads, just_then, network.size)
         credit = just_then / np.where(totals > 0, totals, 1)[heads]
-        # An arc had its chance until now, unless another got there first.
-        expected = credit * by(watched) + (1 - credit) * by(np.minimum(lag, watched))
+        # An arc is at risk until now, unless its head adopted through another arc first.
+        expected = credit * fires_within(elapsed) + (1 - credit) * fires_within(
+            np.minimum(lag, elapsed)
+        )
         due, brought = (np.bincount(sender, each, count) for each in (expected, credit))
         return cls(due, brought, totals[history.nodes] > 0)
 
 
 def for_this_item(network: Snapshot, history: History, ledger: Ledger) -> Snapshot:
-    """A learned network at this item's appeal, with the doubt that is left.
+    """Return a learned network with its probabilities and uncertainty updated for this item.
 
-    What each adopter brings is Poisson, at a rate that is the appeal times a gamma factor of their
-    own. So one hire who does well says little of the item, and many do.
+    If the first adopters recruit more people than expected, the probabilities rise. The model
+    counts each adopter's direct recruits as Poisson, at a rate that is the item's appeal times a
+    gamma random effect of their own. One successful seed therefore says little about the item, and
+    many say much. A network without uncertainty is returned unchanged.
     """
     doubts = network.doubts
     if doubts is None or not (sigma := float(np.hypot(doubts.appeal, doubts.level))):
         return network
-    logs, shape = sigma * _GRID - sigma**2 / 2, doubts.evidence[history.nodes]
+    logs = sigma * _GRID - sigma**2 / 2
+    shape = doubts.evidence[history.nodes]
+    # Integrating out each adopter's effect leaves a negative binomial likelihood for appeal.
     fits = [
         ledger.brought.sum() * log
         - (ledger.brought + shape) @ np.log1p(np.exp(log) * ledger.expected / shape)
@@ -58,10 +74,13 @@ def for_this_item(network: Snapshot, history: History, ledger: Ledger) -> Snapsh
     ]
     posterior = softmax(np.array(fits) - _GRID**2 / 2)
     appeal = float(posterior @ np.exp(logs))
-    doubt = float(np.sqrt(posterior @ (logs - posterior @ logs) ** 2))
-    factors, evidence = np.full(network.size, appeal), doubts.evidence.copy()
+    posterior_sigma = float(np.sqrt(posterior @ (logs - posterior @ logs) ** 2))
+    factors = np.full(network.size, appeal)
+    evidence = doubts.evidence.copy()
     factors[history.nodes] *= (shape + ledger.brought) / (shape + appeal * ledger.expected)
     evidence[history.nodes] += ledger.brought
     return replace(
-        network, probability=network.chances_times(factors), doubts=Doubts(doubt, 0.0, evidence)
+        network,
+        probability=network.chances_times(factors),
+        doubts=Doubts(posterior_sigma, 0.0, evidence),
     )

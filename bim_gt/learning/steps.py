@@ -1,4 +1,4 @@
-"""How a log's times become steps, and how long a step should be."""
+"""Cut a log's times into whole steps, and choose the length of a step."""
 
 import math
 import numbers
@@ -13,25 +13,29 @@ from ..common.errors import InputError, quoted
 from ..tables.cells.times import Times
 from ..tables.cells.units import UNITS, duration, spoken
 
-USUAL_WINDOW = 64  # steps, within which delays are looked for first
+FIRST_WINDOW = 64  # the steps within which delays are first looked for; more make a fit slower
 _ROUND_STEPS = "1s 10s 1min 5min 15min 1h 3h 6h 12h 1d 1w 1mo 1y"
-_FEW_TIES = 0.1  # a chosen step is no longer than this quantile of the lags,
-_JITTER = 1.1  # give or take so much
-_MOST_STEPS = 2**53
+# A chosen step is at most this quantile of the lags, so that few adoptions share a step with their
+# cause.
+_LAG_QUANTILE = 0.1
+_ROUNDING_SLACK = 1.1  # the factor by which a round step may exceed that quantile
+_MOST_STEPS = 2**53  # beyond this, floats no longer hold every whole number
 
 
 @dataclass(frozen=True)
 class Clock:
-    """How times become steps."""
+    """A division of time into steps. For dates, steps of whole months follow the calendar."""
 
-    kind: str  # that of `Times`
-    step: Fraction
+    kind: str  # the `kind` of the `Times` that it divides
+    step: Fraction  # in seconds, or in the log's own unit if the kind is "numbers"
 
     @property
     def seconds(self) -> Fraction | None:
+        """The seconds in a step, or None if the times have no known unit."""
         return None if self.kind == "numbers" else self.step
 
     def steps(self, times: np.ndarray) -> np.ndarray:
+        """Return the index of the step in which each time falls."""
         if self.kind == "dates" and self.step % UNITS["month"] == 0:
             months = times.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
             return months // int(self.step / UNITS["month"])
@@ -41,12 +45,14 @@ class Clock:
         return steps.astype(np.int64)
 
     def spoken(self, steps: int = 1) -> str:
+        """Return the length of so many steps in words, such as "3 days"."""
         if self.seconds:
             return spoken(steps * self.step, self.step)
         return f"{float(steps * self.step):,.12g} in the log's own unit"
 
 
 def step_length(step: Any, times: Times) -> Fraction:
+    """Check the user's `step`, and return its length in the unit of the times."""
     is_number = isinstance(step, numbers.Real) and not isinstance(step, bool)
     length = Fraction(str(step)) if is_number and math.isfinite(step) else duration(step)
     if (
@@ -62,7 +68,7 @@ def step_length(step: Any, times: Times) -> Fraction:
 
 
 def resolution(values: np.ndarray, kind: str) -> Fraction:
-    """The longest round step that loses nothing of the times."""
+    """Return the longest round step that loses none of the times' precision."""
     if kind == "dates":
         moments = values.astype("datetime64[s]")
         for unit, code in (("year", "Y"), ("month", "M")):
@@ -78,15 +84,21 @@ def resolution(values: np.ndarray, kind: str) -> Fraction:
 
 
 def _durations() -> list[Fraction]:
+    """Return the round steps in seconds, from the shortest to the longest."""
     return [duration(text) or Fraction(1) for text in _ROUND_STEPS.split()]
 
 
 def choose_step(lags: np.ndarray, finest: Clock) -> Fraction:
-    """The log's own resolution if delays fit in few steps; else a step that ties few adoptions."""
-    if not len(lags) or np.quantile(lags, 0.75) <= USUAL_WINDOW:
+    """Choose a step from the lags between neighbours, which are in steps of the `finest` grid.
+
+    The log's own resolution is kept if most lags fit in the first window. Otherwise the step is the
+    longest round one that puts few adoptions in the same step as their cause.
+    """
+    if not len(lags) or np.quantile(lags, 0.75) <= FIRST_WINDOW:
         return finest.step
-    most = _JITTER * np.quantile(lags, _FEW_TIES) * finest.step
-    plain = [finest.step * first * 10**power for power in range(16) for first in (1, 2, 5)]
-    return max(
-        [finest.step, *(s for s in (_durations() if finest.seconds else plain) if s <= most)]
-    )
+    most = _ROUNDING_SLACK * np.quantile(lags, _LAG_QUANTILE) * finest.step
+    if finest.seconds:
+        steps = _durations()
+    else:
+        steps = [finest.step * first * 10**power for power in range(16) for first in (1, 2, 5)]
+    return max([finest.step, *(step for step in steps if step <= most)])

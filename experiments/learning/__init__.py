@@ -1,1 +1,1 @@
-"""How well a network is learned from a log, against hidden models that are known."""
+"""Measure how well `learn` recovers known models from the logs that they generate."""

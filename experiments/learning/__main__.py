@@ -17,11 +17,14 @@ from ..markdown import table
 from .hidden import Hidden
 from .worlds import World, worlds
 
-_SEEDS, _REPEATS, _CASCADES, _CAMPAIGNS = 10, 3, 1000, 600
+_SEEDS = 10  # in each plan
+_REPEATS = 3  # draws of each world
+_CASCADES = 1000  # in each log
+_CAMPAIGNS = 600  # simulations that measure a plan's true spread
 
 
 def forecasts() -> str:
-    """Means over some draws of each world; in brackets, the span or the worst."""
+    """Tabulate the accuracy of forecasts in each world, with the range or the worst in brackets."""
     rows = []
     for name, mean in (("email-eu-core", 0.012), ("polblogs", 0.016)):
         network = bim.datasets.load(name)
@@ -43,6 +46,11 @@ def forecasts() -> str:
 
 
 def _forecast(world: World, seed: int) -> tuple[float, ...]:
+    """Learn from one log of a world, plan on the fit, and run the plan in that world.
+
+    Return the forecast over the true mean, the coverage of the 90% range, its width over the true
+    one, the spread over that of a plan made on the true model, and whether there was a warning.
+    """
     guess = world.hidden.network(probability=0.1, delay=1)
     fit = bim.learn(
         world.log(_CASCADES, seed), guess, seen=world.seen, min_size=world.min_size, rng=0
@@ -51,7 +59,8 @@ def _forecast(world: World, seed: int) -> tuple[float, ...]:
     plan = bim.select(fit.network, _SEEDS, deadline=steps, gap=0.1, rng=0)
     best = bim.select(world.hidden.network(), _SEEDS, deadline=world.deadline, gap=0.1, rng=0)
     real, informed = (world.campaigns(p.seeds, _CAMPAIGNS, 1) for p in (plan, best))
-    forecast, (low, high) = plan.spread.forecast, np.quantile(real, [0.05, 0.95])
+    forecast = plan.spread.forecast
+    low, high = np.quantile(real, [0.05, 0.95])
     return (
         forecast.mean / real.mean(),
         ((forecast.low <= real) & (real <= forecast.high)).mean(),
@@ -62,6 +71,7 @@ def _forecast(world: World, seed: int) -> tuple[float, ...]:
 
 
 def logs(given: list[str]) -> str:
+    """Tabulate the backtests of real logs. Each of `given` is "LOG" or "LOG,NETWORK"."""
     folder = Path(os.environ["BIM_GT_DATA"], "logs")
     sources = [
         f"{folder / 'christianity-log.csv'},{folder / 'christianity-pairs.csv'}",
@@ -72,7 +82,8 @@ def logs(given: list[str]) -> str:
     for source in sources:
         log, _, ties = source.partition(",")
         fit = bim.learn(log, bim.read_network(ties, directed=False) if ties else None, rng=0)
-        tried, warned = fit.backtest, sum(note.code == "weak-log" for note in fit.notes)
+        tried = fit.backtest
+        warned = sum(note.code == "weak-log" for note in fit.notes)
         assert tried is not None
         rows.append([
             Path(log).stem, f"{fit.cascades:,}", f"{fit.appeal:.2f}", f"{tried.held:.0%}",
@@ -85,7 +96,10 @@ def logs(given: list[str]) -> str:
 
 
 def arcs(netinf: str | None) -> str:
-    """NetInf must be told how many arcs to find, so it is run with ours and with the true count."""
+    """Tabulate the precision and recall of inferred arcs, beside NetInf's if its path is given.
+
+    NetInf must be told how many arcs to find, so it is run with our count and with the true one.
+    """
     rows = []
     for name, mean, cascades in (
         ("football", 0.07, 1000),
@@ -117,6 +131,7 @@ def arcs(netinf: str | None) -> str:
 
 
 def _netinf(program: str, log: Any, size: int, count: int) -> set[tuple[int, ...]]:
+    """Run SNAP's NetInf on a log, and return the `count` arcs that it finds."""
     lines = [*(f"{node},{node}" for node in range(size)), ""]
     for _, rows in log.groupby("item"):
         lines.append(",".join(f"{u},{t}" for u, t in zip(rows.user, rows.time, strict=True)))
@@ -129,7 +144,9 @@ def _netinf(program: str, log: Any, size: int, count: int) -> set[tuple[int, ...
 
 
 def size() -> str:
-    hidden, rows = Hidden.on(bim.datasets.load("facebook"), 0.011, 4, 0), []
+    """Tabulate the time and the peak memory of learning from large logs, each in a new process."""
+    hidden = Hidden.on(bim.datasets.load("facebook"), 0.011, 4, 0)
+    rows = []
     log = hidden.log(41_000, 0).drop(columns="parent")
     with tempfile.TemporaryDirectory() as folder:
         hidden.network(probability=0.1, delay=1).save(network := Path(folder, "network.gt"))
@@ -153,6 +170,7 @@ def size() -> str:
 
 
 def main() -> None:
+    """Print the tables that the command line asks for, or all of them."""
     parser = argparse.ArgumentParser(prog="python -m experiments.learning", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help="of forecasts, logs, arcs, size")
     parser.add_argument("--netinf", metavar="PROGRAM", help="the path of SNAP's netinf")

@@ -1,4 +1,4 @@
-"""Hidden models, and logs drawn from them. Shares no code with the fit."""
+"""Generate ground-truth models, and logs from them. This shares no code with the fit."""
 
 import heapq
 from dataclasses import dataclass
@@ -10,27 +10,35 @@ import pandas as pd
 import bim_gt as bim
 
 LONGEST = 12  # the longest delay
-DAYS = 40  # for which each cascade is watched
+DAYS = 40  # the steps for which each cascade is observed
 
 
 @dataclass
 class Hidden:
+    """A true model of arcs, delays and background, which `learn` sees only through a log."""
+
     size: int
     tails: np.ndarray
     heads: np.ndarray
-    chances: np.ndarray
-    pmfs: np.ndarray  # by node
-    activity: np.ndarray  # by node: its share of the adoptions that nobody causes
-    background: float  # how many of those a cascade has on average
+    chances: np.ndarray  # by arc: the probability
+    pmfs: np.ndarray  # by node: the PMF of its delay
+    activity: np.ndarray  # by node: its share of the background adoptions
+    background: float  # the mean number of background adoptions in a cascade
 
     @classmethod
     def on(
         cls, network: bim.Network, mean: float, background: float, seed: int, kind: str = "people"
     ) -> "Hidden":
-        """Probabilities vary by "people" and arc, by "arcs" alone, or with the "in-degree"."""
-        rng, size = np.random.default_rng(seed), network.graph.num_vertices()
+        """Draw a model on a network's arcs, with probabilities whose mean is about `mean`.
+
+        They vary by person and arc if `kind` is "people", by arc alone if it is "arcs", and by
+        sender and the head's in-degree if it is "in-degree".
+        """
+        rng = np.random.default_rng(seed)
+        size = network.graph.num_vertices()
         tails, heads = network.graph.get_edges().T.astype(int)
-        sender, receiver = rng.lognormal(0, 0.8, size), rng.lognormal(0, 0.5, size)
+        sender = rng.lognormal(0, 0.8, size)
+        receiver = rng.lognormal(0, 0.5, size)
         weights = {
             "people": sender[tails] * receiver[heads] * rng.lognormal(0, 0.5, len(heads)),
             "arcs": rng.choice([1, 0.1, 0.01], len(heads)),
@@ -45,15 +53,18 @@ class Hidden:
         )  # fmt: skip
 
     def network(self, **keywords: Any) -> bim.Network:
+        """Return the true network. The keywords of `Network.from_edges` override its values."""
         pairs = np.column_stack([self.tails, self.heads])
         truth = {"probability": self.chances, "delay": self.pmfs[self.tails]}
         return bim.Network.from_edges(pairs, range(self.size), **truth | keywords)
 
     def log(self, cascades: int, seed: int) -> pd.DataFrame:
-        """Each cascade has one first adopter and its own popularity; time is in steps."""
-        rng, rows = np.random.default_rng(seed), []
+        """Simulate a log. Each cascade has one first adopter at step 0 and its own background."""
+        rng = np.random.default_rng(seed)
+        rows = []
         start = np.searchsorted(self.tails, np.arange(self.size + 1))
-        cumulative, shares = self.pmfs.cumsum(axis=1)[:, :-1], self.activity.cumsum()[:-1]
+        cumulative = self.pmfs.cumsum(axis=1)[:, :-1]
+        shares = self.activity.cumsum()[:-1]
         for item in range(cascades):
             count = rng.poisson(self.background * rng.gamma(1))
             alone = zip(

@@ -1,4 +1,4 @@
-"""Hidden worlds that are a little more like the real one. Shares no code with the fit."""
+"""Simulate logs with the complications of real ones. This shares no code with the fit."""
 
 import heapq
 from collections.abc import Iterator, Sequence
@@ -11,26 +11,31 @@ import pandas as pd
 from .hidden import DAYS, Hidden
 
 _SPAN = 1000  # steps over which cascades start
-_TAIL_MEDIAN, _TAIL_SIGMA = 20, 1.3  # of long-tailed delays, in steps
-_TAIL_DAYS = 2000
+_TAIL_MEDIAN = 20  # of long-tailed delays, in steps
+_TAIL_SIGMA = 1.3  # the standard deviation of their logarithm
+_TAIL_DAYS = 2000  # the steps for which a cascade with such delays is observed
 _ALIKE = 0.08  # the chance that a first adopter's friend, or a friend's, likes the item too
 
 
 @dataclass(frozen=True)
 class World:
-    """`hidden` holds the probabilities at the end of the log, for an item of mean appeal."""
+    """A ground-truth model, and the ways in which its log departs from the plain case.
+
+    `hidden` holds the probabilities at the end of the log, for an item of mean appeal.
+    """
 
     hidden: Hidden
-    appeal: float = 0.0  # σ
+    appeal: float = 0.0  # the standard deviation of log appeal
     fading: float = 1.0  # how many times as high the probabilities were at the start
-    seen: float = 1.0
-    min_size: int = 1
-    long_tail: bool = False
+    seen: float = 1.0  # the share of adoptions that are recorded
+    min_size: int = 1  # smaller cascades are left out of the log
+    long_tail: bool = False  # whether delays are lognormal
     alike: bool = False  # friends adopt the same items, and nobody influences anybody
     before: Hidden | None = None  # the probabilities in the first 60% of the log
 
     @property
     def deadline(self) -> int:
+        """The steps for which a campaign runs."""
         return _TAIL_DAYS // 2 if self.long_tail else 20
 
     @cached_property
@@ -38,7 +43,10 @@ class World:
         return np.searchsorted(self.hidden.tails, np.arange(self.hidden.size + 1))
 
     def log(self, cascades: int, seed: int) -> pd.DataFrame:
-        rng, rows, item = np.random.default_rng(seed), [], 0
+        """Simulate a log of this many recorded cascades, which start at random times."""
+        rng = np.random.default_rng(seed)
+        rows = []
+        item = 0
         span = _SPAN * (20 if self.long_tail else 1)
         while item < cascades:
             began = int(rng.integers(span))
@@ -50,8 +58,9 @@ class World:
         return pd.DataFrame(rows, columns=["item", "user", "time"])
 
     def campaigns(self, seeds: Sequence[int], runs: int, seed: int) -> np.ndarray:
-        """How many each reaches, with an item of its own."""
-        rng, starts = np.random.default_rng(seed), [(0, node) for node in seeds]
+        """Return the spread of the seeds in each of `runs` campaigns, each with a new item."""
+        rng = np.random.default_rng(seed)
+        starts = [(0, node) for node in seeds]
         return np.array(
             [
                 len(list(self.spread(starts, self.chances(1, rng), self.deadline, rng)))
@@ -60,13 +69,17 @@ class World:
         )
 
     def chances(self, when: float, rng: np.random.Generator) -> np.ndarray:
-        """Of an item launched at this share of the log."""
+        """Draw the arcs' probabilities for an item launched at this share of the log's span."""
         hidden = self.before if self.before and when < 0.6 else self.hidden
         appeal = rng.lognormal(-(self.appeal**2) / 2, self.appeal)
-        return hidden.chances * appeal * self.fading ** (1 - when) * (not self.alike)
+        if self.alike:
+            return np.zeros_like(hidden.chances)
+        return hidden.chances * appeal * self.fading ** (1 - when)
 
     def _one(self, when: float, rng: np.random.Generator) -> Iterator[tuple[int, int]]:
-        hidden, days = self.hidden, _TAIL_DAYS if self.long_tail else DAYS
+        """Simulate one cascade with its background, as pairs of a node and its age at adoption."""
+        hidden = self.hidden
+        days = _TAIL_DAYS if self.long_tail else DAYS
         first = int(rng.integers(hidden.size))
         others = rng.choice(
             hidden.size, rng.poisson(hidden.background * rng.gamma(1)), p=hidden.activity
@@ -88,8 +101,9 @@ class World:
         days: int,
         rng: np.random.Generator,
     ) -> Iterator[tuple[int, int]]:
-        """Each node that adopts, and when."""
-        queue, adopted = sorted(starts), set()
+        """Yield each node that adopts within `days`, and when. `starts` holds (age, node) pairs."""
+        queue = sorted(starts)
+        adopted = set()
         while queue and queue[0][0] <= days:
             age, node = heapq.heappop(queue)
             if node in adopted:
@@ -107,6 +121,7 @@ class World:
 
 
 def worlds(hidden: Hidden, other: Hidden) -> dict[str, World]:
+    """Return the worlds of the experiment by name. `other` is the model before a change."""
     plain = World(hidden)
     return {
         "as the fit assumes": plain,

@@ -11,8 +11,8 @@ import scipy.integrate
 import scipy.stats
 
 import bim_gt as bim
-from bim_gt.learning.evidence import gather
-from bim_gt.learning.log import Log, Ties
+from bim_gt.learning.evidence import count_exposures
+from bim_gt.learning.log import Digraph, Log
 from bim_gt.learning.model import Model
 from bim_gt.report.kinds import story_of
 from experiments.learning.hidden import LONGEST, Hidden
@@ -43,19 +43,19 @@ def chance_by_enumeration(times, chances, pmfs, hazard):
     return total
 
 
-def model_of(times, strength):
+def model_of(times, prior_shape):
     nodes = np.array(sorted((v for v in range(4) if times[v] <= END), key=times.__getitem__))
     steps = np.array([times[v] for v in nodes])
     log = Log(np.zeros(len(nodes), int), nodes, steps, np.full(len(nodes), -1), END)
-    model = Model(gather(log, Ties.of(4, *np.array(ARCS).T), 2))
-    model.chances.values = np.array([0.5, 0.3, 0.8, 0.2, 0.6])
-    model.timing.row, model.timing.pmfs = np.arange(4), np.array([[0.7, 0.3], [0.1, 0.9]] * 2)
-    model.background.rates[:], model.background.cascade.strength = 0.05, strength
+    model = Model(count_exposures(log, Digraph.of(4, *np.array(ARCS).T), 2))
+    model.probabilities.values = np.array([0.5, 0.3, 0.8, 0.2, 0.6])
+    model.delays.row, model.delays.pmfs = np.arange(4), np.array([[0.7, 0.3], [0.1, 0.9]] * 2)
+    model.background.rates[:], model.background.cascade.prior_shape = 0.05, prior_shape
     return model
 
 
 def log_likelihood(model):
-    return model.log_likelihood(gather(model.evidence.log, model.ties, 2))
+    return model.log_likelihood(count_exposures(model.evidence.log, model.graph, 2))
 
 
 @pytest.mark.parametrize(
@@ -69,17 +69,17 @@ def log_likelihood(model):
     ],
 )
 def test_the_likelihood_is_that_of_all_worlds(times):
-    model = model_of(times, strength=1e7)
-    exact = chance_by_enumeration(times, model.chances.values, model.timing.pmfs, 0.05)
+    model = model_of(times, prior_shape=1e7)
+    exact = chance_by_enumeration(times, model.probabilities.values, model.delays.pmfs, 0.05)
     assert log_likelihood(model) == pytest.approx(math.log(exact), abs=2e-3)
 
 
 def test_a_cascades_popularity_is_integrated_out():
-    times, model = [0, 1, 2, 1], model_of([0, 1, 2, 1], strength=2)
+    times, model = [0, 1, 2, 1], model_of([0, 1, 2, 1], prior_shape=2)
     exact, _ = scipy.integrate.fixed_quad(
         lambda xs: [
             scipy.stats.gamma.pdf(x, 2, scale=0.5)
-            * chance_by_enumeration(times, model.chances.values, model.timing.pmfs, 0.05 * x)
+            * chance_by_enumeration(times, model.probabilities.values, model.delays.pmfs, 0.05 * x)
             for x in xs
         ],
         0, 9, n=14,
@@ -167,7 +167,7 @@ def learned(world, cascades=1200, **told):
 
 
 def warnings(result):
-    return [note for note in result.notes if note.startswith("Warning")]
+    return [note for note in result.notes if note.is_warning]
 
 
 @pytest.mark.parametrize(
