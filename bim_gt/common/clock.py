@@ -1,31 +1,42 @@
-"""One time limit for a whole question."""
+"""The time limit of a question, divided among its parts and the phases of each."""
 
 import time
 from dataclasses import dataclass, field, replace
 
-# The multiple of the limit at which each stage of a plan ends, so that the later ones get a turn.
-SAMPLING, SOLVING, CHECKING, MEASURING = 0.6, 1.0, 1.35, 1.6
+# Each phase of planning ends at its own multiple of the limit, so that the later ones get time too.
+SAMPLING = 0.6
+SOLVING = 1.0
+CHECKING = 1.35
+MEASURING = 1.6
+
 _now = time.time  # wall time, which a cluster's workers share
 
 
 @dataclass(frozen=True)
 class Clock:
+    """A time limit that started at `began`. A phase is one of the multiples above."""
+
     limit: float  # the seconds that the user gave
-    share: float = 1.0  # of those, for this part of the question
+    share: float = 1.0  # the share of those that this part of the question may take
     began: float = field(default_factory=lambda: _now())
 
-    def left(self, stage: float) -> float:
-        """The seconds until a stage must end."""
-        return self.began + stage * self.share * self.limit - _now()
+    def left(self, phase: float) -> float:
+        """Return the seconds until a phase must end."""
+        return self.began + phase * self.share * self.limit - _now()
 
-    def late(self, stage: float) -> bool:
-        return self.left(stage) <= 0
+    def late(self, phase: float) -> bool:
+        """Return whether a phase has run out of time."""
+        return self.left(phase) <= 0
 
     def next_of(self, parts: int) -> "Clock":
-        """For the next of so many parts still to do. It may take nearly twice an even share."""
+        """Return a clock for the next of `parts` parts that are still to do.
+
+        It gets up to twice an even share of the time left, and what it does not use passes on.
+        """
         seconds = max(self.left(MEASURING), 0) / MEASURING * 2 / (parts + 1)
         return replace(self, share=min(seconds / self.limit, 1), began=_now())
 
     @property
     def excuse(self) -> str:
+        """The clause by which a note says that time ran out."""
         return f"the time limit of {self.limit:g} s was met"

@@ -1,4 +1,4 @@
-"""One `rng` argument, split into independent streams by purpose."""
+"""Split one `rng` argument into independent random streams, one for each purpose."""
 
 import numbers
 import secrets
@@ -15,14 +15,17 @@ Rng: TypeAlias = int | np.random.SeedSequence | np.random.BitGenerator | np.rand
 
 @dataclass(frozen=True)
 class Streams:
-    """Draws made for one purpose are independent of those made for any other."""
+    """A family of independent random streams, each named by a string that gives its purpose.
+
+    The string seeds the stream, so rewording it changes seeded results.
+    """
 
     entropy: int
     seed: int | None  # the `rng` that repeats them; None where it was not an integer
 
     @classmethod
     def from_rng(cls, rng: Rng) -> Self:
-        """Accept whatever `numpy.random.default_rng` does, as SPEC 7 asks."""
+        """Derive the streams from anything that `numpy.random.default_rng` takes (SPEC 7)."""
         if rng is None:
             rng = secrets.randbits(32)
         try:
@@ -34,13 +37,14 @@ class Streams:
         return cls(entropy, int(rng) if isinstance(rng, numbers.Integral) else None)
 
     def key(self, purpose: str) -> int:
-        """The 64 bits from which an engine derives its worlds."""
+        """Return the 64-bit seed for a purpose, from which an engine draws live-edge samples."""
         sequence = np.random.SeedSequence([self.entropy, zlib.crc32(purpose.encode())])
         return int(sequence.generate_state(1, np.uint64)[0])
 
     def apart(self, purpose: str) -> "Streams":
-        """Streams of their own, for every purpose."""
+        """Return a new family of streams that is independent of this one."""
         return Streams(self.key(purpose), None)
 
     def generator(self, purpose: str) -> np.random.Generator:
+        """Return a fresh NumPy generator for a purpose."""
         return np.random.default_rng(self.key(purpose))

@@ -1,4 +1,4 @@
-"""What every result can do: be a table, a frame, JSON, or a cell of a notebook."""
+"""The base class of results: conversion to rows, a pandas frame, JSON and HTML for notebooks."""
 
 import html
 import math
@@ -8,43 +8,69 @@ from typing import Any
 
 from .errors import printable
 
-FORMAT = 1  # of a result as JSON
+FORMAT = 1  # the version of the JSON format of results
+_NOTEBOOK_ROWS = 30  # a notebook shows no more of a table than this
 
 
 class Tabular(ABC):
+    """A result that has notes and one main table."""
+
     @property
     @abstractmethod
     def notes(self) -> tuple[str, ...]:
-        """What was assumed, and anything else that a reader of the result should know."""
+        """The assumptions that were made, and anything else that a reader should know."""
 
     @property
     @abstractmethod
     def columns(self) -> dict[str, Sequence[Any]]:
-        """The result's table, by column."""
+        """The result's table, as a mapping from each column's name to its values."""
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Convert the result to plain data that can be written as JSON.
+
+        Returns
+        -------
+        dict
+            The object that the command line prints with ``--json``.
+        """
 
     def rows(self) -> list[dict[str, Any]]:
-        """The result as a tidy table."""
+        """Return the result's table row by row.
+
+        Returns
+        -------
+        list of dict
+            One mapping from column names to values for each row.
+        """
         columns = self.columns
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
     def to_frame(self) -> Any:
-        """The table as a pandas frame."""
+        """Convert the result's table to a pandas frame. This needs pandas to be installed.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The same table as `rows` returns.
+        """
         import pandas
 
         return pandas.DataFrame(self.columns)
 
     def _repr_html_(self) -> str:
+        """Render the result for a notebook, with all text escaped and MathJax turned off."""
+
         def tag(name: str, value: Any) -> str:
             return f"<{name}>{html.escape(as_text(value))}</{name}>"
 
         rows = self.rows()
+        shown = rows[:_NOTEBOOK_ROWS]
         lines = ["".join(tag("th", name) for name in self.columns)]
-        lines += ["".join(tag("td", value) for value in row.values()) for row in rows[:30]]
-        notes = [f"The first 30 of {len(rows):,} rows."] * (len(rows) > 30) + list(self.notes)
+        lines += ["".join(tag("td", value) for value in row.values()) for row in shown]
+        notes: list[str] = list(self.notes)
+        if len(shown) < len(rows):
+            notes.insert(0, f"The first {len(shown)} of {len(rows):,} rows.")
         table = "".join(f"<tr>{line}</tr>" for line in lines)
         items = "".join(tag("li", note) for note in notes)
         body = f"{tag('p', self)}<table>{table}</table><ul>{items}</ul>"
@@ -52,7 +78,7 @@ class Tabular(ABC):
 
 
 def plain_data(value: Any) -> Any:
-    """A label that is a Python object, such as a tuple, goes by how it prints."""
+    """Copy nested lists and dicts for JSON, turning other objects, such as tuples, into text."""
     if isinstance(value, dict):
         return {key: plain_data(item) for key, item in value.items()}
     if isinstance(value, list):
@@ -61,12 +87,12 @@ def plain_data(value: Any) -> Any:
 
 
 def finite(value: float) -> float | None:
-    """JSON has no NaN."""
+    """Return the value, or None if it is NaN or infinite, which JSON cannot hold."""
     return value if math.isfinite(value) else None
 
 
 def as_text(value: Any) -> str:
-    """A cell for people to read.
+    """Format a cell of a table for people to read.
 
     >>> [as_text(cell) for cell in (16000.0, 2640.27, 0.012345, None, 12345)]
     ['16,000', '2,640.27', '0.0123', '', '12345']

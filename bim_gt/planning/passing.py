@@ -1,4 +1,4 @@
-"""Whether a plan reaches a target and its floors, by a margin that fresh runs will keep."""
+"""Check whether a plan reaches a target and its floors, by a margin that fresh runs will keep."""
 
 import numpy as np
 
@@ -10,61 +10,86 @@ from .measuring.measure import simulate, stderr
 
 _MARGIN = 3  # standard errors by which a plan must pass
 _CLEAR = 8  # standard errors from the target, at which more runs would not change the verdict
-_CLOSER_LOOK, _CLOSEST = 4, 64  # times the runs, for a verdict in doubt: at each look, and in all
-_CLOSER_VISITS = 50_000_000  # and the work that it may take
-_FINE = 0.01  # a margin under this share of the target costs too little to narrow
+# While the verdict is in doubt, more runs narrow the margin, and so spare some of the budget.
+_RUNS_GROWTH = 4  # the factor by which the runs grow each time
+_MAX_RUNS_FACTOR = 64  # the most runs, as a multiple of the usual number
+_MAX_VISITS = 50_000_000  # the most node visits in one measurement
+_NEGLIGIBLE = 0.01  # a margin under this share of the target is not worth narrowing
 
 
 class Examiner:
-    """Levels are the spread, and then each group's share. `best` is the best plan at any cost."""
+    """A test of plans against a target spread and the floors of the groups.
+
+    Its arrays hold one *level* for the spread, and then one for each group's share. `best` is the
+    best plan at any cost. `ceiling` is that plan's spread, and `could_pass` says whether it meets
+    every requirement.
+    """
 
     def __init__(self, session: Session, target: float, best: list[int], clock: Clock):
-        self.session, self.clock = session, clock
+        self.session = session
+        self.clock = clock
         self.due = np.array([target, *session.aim.floors])
         payoff = session.network.payoff
         if session.simulator.engine.terms.seeds_count and not np.delete(payoff, best).any():
-            most = surely = np.append(payoff.sum(), np.ones(len(session.aim.floors)))
+            # Everyone with a payoff is a seed, so there is nothing to simulate.
+            best_levels = lower = np.append(payoff.sum(), np.ones(len(session.aim.floors)))
         else:
-            most, surely = self._measured(best, 0, may_hurry=False)
-        self.ceiling, self.could_pass = float(most[0]), bool((most >= self.due * EXACTLY).all())
+            best_levels, lower = self._measure(best, 0, may_stop_early=False)
+        self.ceiling = float(best_levels[0])
+        self.could_pass = bool((best_levels >= self.due * EXACTLY).all())
         # Near the ceiling no plan passes by a margin, and one as good as the best will do.
-        self.due = np.minimum(self.due, np.where(surely > 0, surely, most))
+        self.due = np.minimum(self.due, np.where(lower > 0, lower, best_levels))
 
     def share(self, seeds: list[int], estimate: float) -> float:
-        """The least share of what is due that they surely get. `estimate` is a sample's."""
-        surely, asked = self._measured(seeds, estimate, may_hurry=True)[1], self.due > 0
-        return float((surely[asked] / self.due[asked]).min(initial=np.inf))
+        """Return the least ratio of a level's lower confidence bound to its requirement.
 
-    def _measured(
-        self, seeds: list[int], estimate: float, may_hurry: bool
+        The seeds pass if this is 1 or more. `estimate` is their spread on the RR sets that chose
+        them.
+        """
+        _, lower = self._measure(seeds, estimate, may_stop_early=True)
+        is_required = self.due > 0
+        return float((lower[is_required] / self.due[is_required]).min(initial=np.inf))
+
+    def _measure(
+        self, seeds: list[int], estimate: float, may_stop_early: bool
     ) -> tuple[np.ndarray, np.ndarray]:
-        """With more runs while the verdict is in doubt, as where outcomes are rare."""
-        session, due, worlds = self.session, self.due, self.session.worlds("search")
+        """Simulate the seeds, and return each level's mean and lower confidence bound.
+
+        Runs are added while the verdict is in doubt, as it is where outcomes are rare. With
+        `may_stop_early`, they stop as soon as the spread is clearly on the side of the target that
+        `estimate` is on.
+        """
+        session = self.session
+        due = self.due
+        worlds = session.worlds("search")
 
         def is_clear(mean: float, error: float) -> bool:
             is_agreed = (mean > due[0]) == (estimate > due[0])
             return is_agreed and abs(mean - due[0]) > _CLEAR * error > 0
 
-        quick = is_clear if may_hurry and not any(session.aim.floors) else None
+        quick = is_clear if may_stop_early and not any(session.aim.floors) else None
         while True:
             result = simulate(session, seeds, worlds, self.clock, quick)
             means, margins = self._levels(result)
-            hoped = np.maximum(means + margins, np.append(estimate, np.zeros(len(due) - 1)))
-            in_doubt = (means - margins < due) & (np.maximum(margins, hoped - means) > _FINE * due)
-            is_spent = (
-                worlds.size >= _CLOSEST * session.runs
-                or _CLOSER_LOOK * result.reached.sum() > _CLOSER_VISITS
+            upper = np.maximum(means + margins, np.append(estimate, np.zeros(len(due) - 1)))
+            width = np.maximum(margins, upper - means)
+            in_doubt = (means - margins < due) & (width > _NEGLIGIBLE * due)
+            must_stop = (
+                worlds.size >= _MAX_RUNS_FACTOR * session.runs
+                or _RUNS_GROWTH * result.reached.sum() > _MAX_VISITS
                 or self.clock.late(CHECKING)
             )
-            if is_spent or not in_doubt.any() or (hoped < due).any():
+            if must_stop or not in_doubt.any() or (upper < due).any():
                 return means, means - margins
-            worlds = worlds._replace(size=_CLOSER_LOOK * worlds.size)
+            worlds = worlds._replace(size=_RUNS_GROWTH * worlds.size)
 
     def _levels(self, result: Cascades) -> tuple[np.ndarray, np.ndarray]:
-        """As measured, and their margins."""
-        payoff, aim, runs = self.session.network.payoff, self.session.aim, len(result.totals)
+        """Return the mean of each level, and the margin by which it must pass."""
+        payoff = self.session.network.payoff
+        aim = self.session.aim
+        runs = len(result.totals)
         chance = result.reached / runs
-        # A sum varies no more than if all its terms moved together.
+        # A group's standard error is at most the sum of its members', whatever their correlation.
         means, errors = (
             aim.levels(np.bincount(aim.part, payoff * by_node, aim.parts), payoff)
             for by_node in (chance, np.sqrt(chance * (1 - chance) / runs))

@@ -1,4 +1,4 @@
-"""Who must, may and may not be hired."""
+"""Check who must, may and may not be a seed, and turn that into the constraints on a plan."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,21 +20,25 @@ from .stage import NOBODY, Stage
 
 @dataclass(frozen=True)
 class Hiring:
+    """The rules on who can be a seed, which hold whatever the budget is."""
+
     network: Snapshot
-    begun: np.ndarray  # those who have adopted already; they take no money and no seat
-    signed: np.ndarray
+    begun: np.ndarray  # have adopted already, so count towards neither budget nor `max_seeds`
+    signed: np.ndarray  # named by `include`, and have not adopted yet
     excluded: np.ndarray
     candidates: np.ndarray | None
-    barred: dict[str, np.ndarray]  # others who cannot be hired, by what is said of them
-    max_seeds: int | None  # the signed among them
-    caps: dict[int, float]  # the most to spend on the group at each place
+    barred: dict[str, np.ndarray]  # others who cannot be hired, by the reason that errors give
+    max_seeds: int | None  # counts the signed nodes too
+    caps: dict[int, float]  # by group index: the most to spend on that group
 
     @classmethod
     def of(cls, stage: Stage, settings: Settings, notes: list[Note]) -> "Hiring":
-        network, most = stage.network, settings.max_seeds
+        """Resolve the user's lists of labels to nodes, and refuse lists that contradict."""
+        network = stage.network
+        most = settings.max_seeds
 
         def nodes(role: str) -> np.ndarray:
-            """Someone who is no node is as good as excluded."""
+            """Resolve one list. An unknown label is harmless in `exclude`, so it is allowed."""
             if (labels := getattr(settings, role)) is None:
                 return NOBODY
             return network.labels.nodes(labels, role, notes, outsiders=role == "exclude")
@@ -59,16 +63,19 @@ class Hiring:
 
     @cached_property
     def included(self) -> np.ndarray:
-        """Those who are in every plan."""
+        """The nodes in every plan: those that have adopted already, and then the signed ones."""
         return np.append(self.begun, self.signed)
 
     @cached_property
     def allowed(self) -> np.ndarray:
-        """By node: whether a plan may hold it. All of these must have a cost."""
+        """A mask of the nodes that a plan may contain. It is an error if one has no cost.
+
+        Without a list of candidates, nodes that lack a cost are left out, unless all lack one.
+        """
         allowed = np.full(self.network.size, self.candidates is None)
         allowed[NOBODY if self.candidates is None else self.candidates] = True
         if self.candidates is None and not np.isnan(np.delete(self.network.cost, self.begun)).all():
-            allowed &= ~np.isnan(self.network.cost)  # the network's notes say so
+            allowed &= ~np.isnan(self.network.cost)  # a note on the network reports this
         allowed[np.concatenate([self.excluded, *self.barred.values()])] = False
         allowed[self.included] = True
         self.costs(np.flatnonzero(allowed))
@@ -76,28 +83,37 @@ class Hiring:
 
     @property
     def asked(self) -> dict[str, Any]:
-        """What the user gave, for the record."""
-        lists = {"include": self.signed, "exclude": self.excluded}
-        lists = {name: nodes for name, nodes in lists.items() if len(nodes)}
-        lists |= {} if self.candidates is None else {"candidates": self.candidates}
-        asked: dict[str, Any] = {name: self.network.labels.of(v) for name, v in lists.items()}
+        """The hiring options that the user gave, as a result's `Setup` records them."""
+        labels = self.network.labels
+        asked: dict[str, Any] = {}
+        if len(self.signed):
+            asked["include"] = labels.of(self.signed)
+        if len(self.excluded):
+            asked["exclude"] = labels.of(self.excluded)
+        if self.candidates is not None:
+            asked["candidates"] = labels.of(self.candidates)
         if groups := self.caps and self.network.groups:
-            asked["at_most"] = {str(groups.names[place]): most for place, most in self.caps.items()}
-        return asked if self.max_seeds is None else asked | {"max_seeds": self.max_seeds}
+            asked["at_most"] = {str(groups.names[index]): most for index, most in self.caps.items()}
+        if self.max_seeds is not None:
+            asked["max_seeds"] = self.max_seeds
+        return asked
 
     def costs(self, nodes: np.ndarray) -> np.ndarray:
-        network, costs = self.network, self.network.cost[nodes]
+        """Return the costs of the nodes, or raise an error that names the first without one."""
+        network = self.network
+        costs = network.cost[nodes]
         if not len(lacking := nodes[np.isnan(costs)]):
             return costs
         is_first = network.unpriced_at and lacking[0] == np.isnan(network.cost).argmax()
+        where = f"{network.unpriced_at}: " if is_first else ""
         raise InputError(
-            f"{f'{network.unpriced_at}: ' if is_first else ''}node "
+            f"{where}node "
             f"{quoted(network.labels[lacking[0]])} has no cost ({len(lacking):,} missing in all); "
             f"add it, or give one for all that lack it with {option('cost')}"
         )
 
     def market(self, budget: float) -> Market:
-        """The market with the included nodes hired."""
+        """Return the constraints for a total budget, with the included nodes already hired."""
         market = self._empty(real("budget", budget))
         if not market.pays_for(self.included):
             raise InputError(
@@ -107,25 +123,27 @@ class Hiring:
         return self._with_included(market)
 
     def market_beyond(self, money: float) -> Market:
-        """The same, given what is left once they are paid."""
+        """Return the constraints with the included nodes hired, and `money` still to spend."""
         market = self._empty(money)
         return replace(self._with_included(market.copy()), purse=market.purse)
 
     def check_seeds(self, seeds: np.ndarray, fault: str = "and so cannot be ours") -> None:
+        """Refuse seeds that are barred. `fault` ends the message."""
         for what, nodes in self.barred.items():
             self._refuse_any(seeds, nodes, f"is {what}, {fault}")
 
     def check_caps(self, seeds: np.ndarray, whose: str) -> None:
-        for (place, most), cap in zip(self.caps.items(), self._caps, strict=True):
+        """Refuse seeds that cost more than a group's cap. `whose` begins the message."""
+        for (index, most), cap in zip(self.caps.items(), self._caps, strict=True):
             if not cap.purse.pays_for(costs := self.costs(seeds[cap.members[seeds]])):
                 assert self.network.groups
                 raise InputError(
                     f"{whose} cost {as_text(total_cost(costs))} in group "
-                    f"{quoted(self.network.groups.names[place])}, over its cap of {as_text(most)}"
+                    f"{quoted(self.network.groups.names[index])}, over its cap of {as_text(most)}"
                 )
 
     def check_plan(self, seeds: np.ndarray, budget: float | None) -> None:
-        """Refuse seeds of the user's own that no strategy would have been allowed."""
+        """Refuse a user's own seeds if they break a rule that a strategy would have to keep."""
         seeds = seeds[len(self.begun) :]
         missing = np.setdiff1d(self.signed, seeds)
         self._refuse_any(missing, missing, "is included, but is not among the seeds")
@@ -146,17 +164,21 @@ class Hiring:
             )
 
     def fits(self, seeds: np.ndarray, budget: float) -> bool:
+        """Return whether the budget pays for the seeds. The caps are not checked."""
         return self._empty(real("budget", budget)).pays_for(seeds)
 
     def _empty(self, money: float) -> Market:
+        """Return the constraints for this much money, with nobody hired yet."""
         cost = np.where(np.isnan(self.network.cost), np.inf, self.network.cost)
         seats = self.network.size if self.max_seeds is None else self.max_seeds + len(self.begun)
         market = Market.of(cost, money, self.allowed, min(seats, self.network.size))
         return replace(market, caps=self._caps)
 
     def _with_included(self, market: Market) -> Market:
+        """Hire the included nodes, in place. Those that have adopted already are not paid."""
         self.check_caps(self.signed, "include: these nodes")
-        market.open[self.begun], market.hired = False, self.begun.tolist()
+        market.open[self.begun] = False
+        market.hired = self.begun.tolist()
         market.seats -= len(self.begun)
         for node in self.signed:
             market.hire(node)
@@ -164,17 +186,23 @@ class Hiring:
 
     @cached_property
     def _caps(self) -> tuple[Cap, ...]:
-        groups, cost = self.network.groups, self.network.cost
-        each = self.caps.items()
-        return tuple(Cap(groups.members(at), Purse.of(most, cost)) for at, most in each if groups)
+        """The spending caps, each with the members of its group."""
+        groups = self.network.groups
+        if not groups:
+            return ()
+        return tuple(
+            Cap(groups.members(index), Purse.of(most, self.network.cost))
+            for index, most in self.caps.items()
+        )
 
     def _refuse_any(self, nodes: np.ndarray, others: np.ndarray, fault: str) -> None:
+        """Raise an error that names the first node that is in both arrays, if there is one."""
         if len(others) and len(faulty := np.intersect1d(nodes, others)):
             raise InputError(f"{quoted(self.network.labels[faulty[0]])} {fault}")
 
 
 def not_yet(nodes: np.ndarray, begun: np.ndarray, role: str, notes: list[Note]) -> np.ndarray:
-    """Those of the nodes that have not adopted already."""
+    """Return the nodes that have not adopted already, and add a note if any were dropped."""
     if not len(begun) or not (is_old := np.isin(nodes, begun)).any():
         return nodes
     text = f"{role}: passed over {is_old.sum():,} who had adopted already, and cost nothing."

@@ -1,10 +1,12 @@
-"""The network as one question sees it, and what counts as won there.
+"""Reduce a question to a plain diffusion on a modified network.
 
-A campaign under way, a blocked list and an audience each turn the network into another. Past this
-point, nothing knows of them.
+A campaign under way changes the remaining probabilities and delays, a blocked node loses its
+incoming arcs, and an audience sets the other payoffs to 0. So the engines and the strategies need
+no code for any of the three.
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -25,57 +27,67 @@ NOBODY = np.empty(0, np.int64)
 
 @dataclass(frozen=True)
 class Stage:
+    """The diffusion that one question is about: its network, its rule, and what counts as won."""
+
     network: Snapshot
     arrivals: Arrivals
-    terms: Terms  # in which time starts now
+    terms: Terms  # with time counted from the present step
     rule: str
     goal: str
-    basis: str  # that of the network as it was given
+    basis: str  # where the given network's probabilities came from
     history: History | None
     blocked: np.ndarray
 
     @classmethod
     def of(cls, given: Snapshot, settings: Settings, notes: list[Note]) -> "Stage":
+        """Check the settings that concern the diffusion, and apply them to the given network."""
         rule = ALIASES.get(str(settings.rule)) or one_of("rule", settings.rule, RULES)
-        goal, network = one_of("goal", settings.goal, GOALS), as_weighted(given, rule)
+        goal = one_of("goal", settings.goal, GOALS)
+        network = as_weighted(given, rule)
         notes += rule_notes(given, rule)
-        rivals, blocked = (
-            NOBODY if labels is None else network.labels.nodes(labels, role, notes)
-            for role, labels in (("rival", settings.rival), ("blocked", settings.blocked))
-        )
+        rivals = _nodes(network, settings.rival, "rival", notes)
+        blocked = _nodes(network, settings.blocked, "blocked", notes)
         history = _history(network, settings, rivals, notes)
         begun = history.nodes if history else NOBODY
         terms = _terms(network, settings, rivals, history, notes)
         if history:
             network = _under_way(network, rule, history, notes)
         if len(blocked):
-            network = _closed(network, blocked, np.append(rivals, begun))
+            network = _with_blocked(network, blocked, np.append(rivals, begun))
         arrivals = arrivals_of(network, rule, terms.horizon)
         network = _for_audience(network, settings, notes)
         return cls(network, arrivals, terms, rule, goal, given.basis, history, blocked)
 
     @property
     def now(self) -> int:
+        """The present step, counted from the campaign's start."""
         return self.history.now if self.history else 0
 
     @property
     def begun(self) -> np.ndarray:
-        """Those who have adopted already. They are in every seed set, first and at no cost."""
+        """The nodes that have adopted already. They come first in every seed set, at no cost."""
         return self.history.nodes if self.history else NOBODY
 
     @property
     def deadline(self) -> int | None:
-        """From the campaign's start."""
+        """The last step that counts, from the campaign's start, or None if there is none."""
         return None if self.terms.deadline == NO_DEADLINE else self.terms.deadline + self.now
 
 
 def refuse_pair(one: str, other: str, why: str) -> InputError:
+    """Return the error for two features that cannot be combined."""
     return InputError(f"{one} cannot be combined with {other}: {why}")
+
+
+def _nodes(network: Snapshot, labels: Any, role: str, notes: list[Note]) -> np.ndarray:
+    """Resolve an optional list of labels to nodes."""
+    return NOBODY if labels is None else network.labels.nodes(labels, role, notes)
 
 
 def _history(
     network: Snapshot, settings: Settings, rivals: np.ndarray, notes: list[Note]
 ) -> History | None:
+    """Read what has happened so far, or return None if the campaign has not started."""
     if settings.so_far is None:
         if settings.now is not None:
             raise InputError(f"{option('now')} needs what has happened, as {option('so_far')}")
@@ -94,34 +106,39 @@ def _terms(
     history: History | None,
     notes: list[Note],
 ) -> Terms:
-    head_start, contain = (
-        steps_of("head_start", settings.head_start, network, notes),
-        settings.goal == "contain",
-    )
+    """Check the deadline, the rival and the acceptance probabilities, and put them together."""
+    head_start = steps_of("head_start", settings.head_start, network, notes)
+    contain = settings.goal == "contain"
     if not len(rivals) and (contain or head_start):
         asked = option("head_start") if head_start else option("goal", "contain")
         raise InputError(f"{asked} needs a rival; name its seeds with {option('rival')}")
-    left, now = NO_DEADLINE, history.now if history else 0
+    now = history.now if history else 0
+    steps_left = NO_DEADLINE
     if settings.deadline is not None:
-        left = steps_of("deadline", settings.deadline, network, notes) - now
-    if left < 0:
+        steps_left = steps_of("deadline", settings.deadline, network, notes) - now
+    if steps_left < 0:
         raise InputError(
-            f"now, step {now:,}, is past the deadline, step {left + now:,}; the deadline counts "
+            f"now, step {now:,}, is past the deadline, step {steps_left + now:,}; the deadline counts "
             "from the campaign's start"
         )
     accept = NO_NODES
     if network.accept is not None and network.may_decline:
         accept = fixed_point(network.accept)
+        # The rival's seeds, and those who have adopted already, take part for certain.
         accept[rivals] = accept[history.nodes if history else NOBODY] = DRAWS
-    return Terms(left, rivals, head_start, contain, accept)
+    return Terms(steps_left, rivals, head_start, contain, accept)
 
 
 def _under_way(network: Snapshot, rule: str, history: History, notes: list[Note]) -> Snapshot:
+    """Return the network on which the rest of a campaign runs, given its history.
+
+    Learned probabilities are first updated for the appeal that this item has shown.
+    """
     ledger = Ledger.of(network, history)
-    if len(odd := history.nodes[~ledger.is_explained & (history.times > 0)]):
+    if len(unexplained := history.nodes[~ledger.is_explained & (history.times > 0)]):
         text = (
-            f"The network cannot explain {counted(len(odd), 'adoption')} after the start, the "
-            f"first being {quoted(network.labels[odd[0]])}; they were taken as they are. Hires "
+            f"The network cannot explain {counted(len(unexplained), 'adoption')} after the start, the "
+            f"first being {quoted(network.labels[unexplained[0]])}; they were taken as they are. Hires "
             "who posted late, or were hired later, are among them."
         )
         notes.append(Note("unexplained-adoptions", text))
@@ -136,7 +153,8 @@ def _under_way(network: Snapshot, rule: str, history: History, notes: list[Note]
     return replace(rest_of(network, rule, history), cost=cost)
 
 
-def _closed(network: Snapshot, blocked: np.ndarray, started: np.ndarray) -> Snapshot:
+def _with_blocked(network: Snapshot, blocked: np.ndarray, started: np.ndarray) -> Snapshot:
+    """Return the network with probability 0 on every arc into a blocked node."""
     if network.may_decline:
         raise refuse_pair("blocking", "accept", "the blocked are taken to be blocked for sure")
     if len(both := np.intersect1d(blocked, started)):
@@ -149,6 +167,7 @@ def _closed(network: Snapshot, blocked: np.ndarray, started: np.ndarray) -> Snap
 
 
 def _for_audience(network: Snapshot, settings: Settings, notes: list[Note]) -> Snapshot:
+    """Return the network with a payoff of 0 for every node outside the audience."""
     if settings.audience is not None:
         nodes = network.labels.nodes(settings.audience, "audience", notes)
         payoff = np.zeros(network.size)

@@ -1,4 +1,4 @@
-"""Times as users give them, in steps: a deadline, and what has happened so far."""
+"""Convert the user's times to steps: a deadline, and the adoptions that have happened so far."""
 
 import datetime
 from collections.abc import Mapping
@@ -25,7 +25,7 @@ from ...tables.labels.lists import Finder
 
 
 def steps_of(name: str, value: Any, network: Snapshot, notes: list[Note]) -> int:
-    """Steps as they are; a duration rounded down."""
+    """Convert a number of steps, or a duration such as "14d", to whole steps, rounding down."""
     if (seconds := duration(value)) is None:
         return whole(name, value, 0, limits.DEADLINE)
     if (step := network.step) is None:
@@ -40,9 +40,13 @@ def steps_of(name: str, value: Any, network: Snapshot, notes: list[Note]) -> int
 def read_history(
     so_far: Any, now: Any, order: str | None, network: Snapshot, notes: list[Note]
 ) -> History:
-    """From a mapping of labels to times, or from a log of one cascade."""
+    """Read the adoptions so far from a mapping of labels to times, or from a log of one cascade.
+
+    `now` defaults to the last adoption. `order` is the order of day, month and year in dates.
+    """
     is_mapping = isinstance(so_far, Mapping) or type(so_far).__name__ == "Series"
-    nodes, column = (_from_mapping if is_mapping else _from_log)(so_far, network, notes)
+    read = _from_mapping if is_mapping else _from_log
+    nodes, column = read(so_far, network, notes)
     calendar = _Calendar.of(column, order, network, notes)
     times = calendar.steps
     if now is None and not len(times):
@@ -62,6 +66,7 @@ def read_history(
 
 
 def _from_mapping(so_far: Any, network: Snapshot, notes: list[Note]) -> tuple[np.ndarray, Column]:
+    """Return the nodes of a mapping from labels to times, and those times as a column."""
     pairs = list(so_far.items())
     nodes = network.labels.nodes([label for label, _ in pairs], "so_far", notes)
     if len(nodes) < len(pairs):
@@ -74,10 +79,12 @@ def _from_mapping(so_far: Any, network: Snapshot, notes: list[Note]) -> tuple[np
 
 
 def _from_log(so_far: Any, network: Snapshot, notes: list[Note]) -> tuple[np.ndarray, Column]:
+    """Return the node of each row in a log of one cascade, and its column of times."""
     if isinstance(so_far, list | tuple | set | np.ndarray):
         raise InputError("so_far needs times: map each label to its step, or give a log")
     log = so_far if isinstance(so_far, LogSource) else LogSource.read(so_far, Layout(), Hints())
-    log, find = replace(log, notes=list(log.notes)), Finder(network.labels)
+    log = replace(log, notes=list(log.notes))  # reading adds notes, and the log may be reused
+    find = Finder(network.labels)
     columns = log.columns(find)
     people = columns["node"]
     if "cascade" in columns and len(items := columns["cascade"].cells.unique()) > 1:
@@ -86,10 +93,12 @@ def _from_log(so_far: Any, network: Snapshot, notes: list[Note]) -> tuple[np.nda
             f"{len(items):,} campaigns apart; keep the rows of this one, or remove the column"
         )
     notes += log.notes
-    if len(strangers := np.flatnonzero((nodes := nodes_in(people, find, notes)) < 0)):
-        unknown = network.labels.unknown(people.cells[int(strangers[0])].as_py())
+    nodes = nodes_in(people, find, notes)
+    unknown_rows = np.flatnonzero(nodes < 0)
+    if len(unknown_rows):
+        unknown = network.labels.unknown(people.cells[int(unknown_rows[0])].as_py())
         raise InputError(
-            f"{people.place(strangers[0])}: {unknown} ({counted(len(strangers), 'row')} in all); "
+            f"{people.place(unknown_rows[0])}: {unknown} ({counted(len(unknown_rows), 'row')} in all); "
             "add such people to the network, or remove their rows"
         )
     return nodes, columns["time"]
@@ -97,17 +106,21 @@ def _from_log(so_far: Any, network: Snapshot, notes: list[Note]) -> tuple[np.nda
 
 @dataclass(frozen=True)
 class _Calendar:
-    """Plain numbers are steps. Dates count from the first of them."""
+    """The adoption times as steps, with what is needed to convert one more date.
+
+    Plain numbers are taken to be steps. Dates are counted from the earliest of them.
+    """
 
     steps: np.ndarray
-    dates: Times | None = None
-    first: int = 0
-    order: str | None = None  # of day, month and year
+    dates: Times | None = None  # the times as they were read, if they are dates
+    first: int = 0  # the step of the earliest date, before it was shifted to 0
+    order: str | None = None  # the order of day, month and year in a date
 
     @classmethod
     def of(
         cls, column: Column, order: str | None, network: Snapshot, notes: list[Note]
     ) -> "_Calendar":
+        """Read a column of steps, durations or dates."""
         if not len(column.cells):
             return cls(np.empty(0, np.int64))
         times = read_times(column, None, order, None, notes)
@@ -127,6 +140,7 @@ class _Calendar:
         return cls(steps - steps.min(), times, int(steps.min()), order)
 
     def step_of(self, now: Any, network: Snapshot, notes: list[Note]) -> int:
+        """Convert `now`, which is a step, a duration or a date, to a step."""
         if not isinstance(now, str | datetime.date) or duration(now) is not None:
             return steps_of("now", now, network, notes)
         if self.dates is None or network.step is None:
@@ -138,6 +152,7 @@ class _Calendar:
 
 
 def _no_step(fact: str) -> InputError:
+    """Return the error for a date or duration on a network whose steps have no length."""
     return InputError(
         f"{fact}, but the network does not know how long a step is; give it "
         f"{option('step', '1d')} or the like, or count in steps"

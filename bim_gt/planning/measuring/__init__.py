@@ -1,1 +1,1 @@
-"""What given seeds achieve: their spread, its forecast, and the worth of each."""
+"""Measure what given seeds achieve: their spread, its forecast, and the worth of each seed."""

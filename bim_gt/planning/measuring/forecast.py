@@ -1,4 +1,9 @@
-"""What one real campaign may bring: a mixture of spreads over appeal and doubt."""
+"""Forecast one real campaign on a learned network.
+
+Besides the randomness of the cascade, the outcome depends on how appealing the item is and on the
+error in the learned probabilities. Together these give one lognormal factor on all hazards, which
+is sampled in equally likely strata. Each seed also draws a sender effect from its gamma posterior.
+"""
 
 from dataclasses import replace
 
@@ -12,39 +17,51 @@ from ...rules.arrivals import Arrivals
 from ...rules.compile import compile_arrivals, within_one
 from ..asking.session import Session
 
-COVERED = "chance, appeal and doubt"
-_STRATA = 40  # of appeal, equally likely
-_FEWEST_RUNS, _MOST_RUNS = 4, 100  # in each; the paths of so many are all recorded
+FORECAST_COVERS = (
+    "chance, appeal and doubt"  # what the forecast's range allows for, as results say it
+)
+_STRATA = 40  # more strata resolve the tails better, but each needs its own arrival table
+# The runs in each stratum. The engine must record the path of every one, which limits the maximum.
+_MIN_RUNS = 4
+_MAX_RUNS = 100
 
 
 def forecast_paths(
     session: Session, seeds: np.ndarray, runs: int, clock: Clock | None
 ) -> np.ndarray | None:
-    """By run and mark. None where nothing was learned, and chance is all there is."""
+    """Simulate the payoff reached over time: a row for each run, a column for each recorded step.
+
+    Return None if the network was not learned, as the plain runs are then the whole forecast.
+    """
     if (doubts := session.network.doubts) is None:
         return None
-    engine, rng = session.simulator.engine, session.streams.generator("forecast")
-    each, paths = int(np.clip(runs // _STRATA, _FEWEST_RUNS, _MOST_RUNS)), []
-    for stratum, level in enumerate(_levels(doubts)):
-        factors = np.full(session.network.size, level)
+    engine = session.simulator.engine
+    rng = session.streams.generator("forecast")
+    per_stratum = int(np.clip(runs // _STRATA, _MIN_RUNS, _MAX_RUNS))
+    paths = []
+    for stratum, factor in enumerate(_stratum_means(doubts)):
+        factors = np.full(session.network.size, factor)
         factors[seeds] *= rng.gamma(doubts.evidence[seeds], 1 / doubts.evidence[seeds])
-        varied = engine.on(_scaled(session, factors), engine.terms)
-        size = _FEWEST_RUNS if clock and clock.late(MEASURING) else each
+        varied = engine.on(_scaled_arrivals(session, factors), engine.terms)
+        size = _MIN_RUNS if clock and clock.late(MEASURING) else per_stratum
         worlds = Runs(session.streams.key(f"forecast {stratum}"), 0, size)
-        paths.append(np.resize(varied.cascades(worlds, seeds).paths, (each, len(engine.marks))))
+        found = varied.cascades(worlds, seeds).paths
+        # A stratum that was cut short repeats its runs, so that all strata weigh the same.
+        paths.append(np.resize(found, (per_stratum, len(engine.marks))))
         session.simulator.progress("Forecasting", stratum + 1, _STRATA)
     return np.vstack(paths)
 
 
-def _levels(doubts: Doubts) -> np.ndarray:
-    """The mean of a lognormal factor within each stratum; so their own mean is 1."""
+def _stratum_means(doubts: Doubts) -> np.ndarray:
+    """Return the mean of the lognormal factor within each stratum. These means average 1."""
     sigma = np.hypot(doubts.appeal, doubts.level)
     return np.diff(ndtr(ndtri(np.linspace(0, 1, _STRATA + 1)) - sigma)) * _STRATA
 
 
-def _scaled(session: Session, factors: np.ndarray) -> Arrivals:
-    """With the hazard of each node's arcs so many times as high."""
-    network, forward = session.network, session.simulator.engine.forward
+def _scaled_arrivals(session: Session, factors: np.ndarray) -> Arrivals:
+    """Return the arrival table with the hazard of each node's out-arcs multiplied by its factor."""
+    network = session.network
+    forward = session.simulator.engine.forward
     chances = network.chances_times(factors)
     if session.stage.rule == "laic":
         return forward.with_chances(chances)

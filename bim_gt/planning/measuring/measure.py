@@ -1,4 +1,8 @@
-"""The spread of a seed set, from cascades."""
+"""Measure the spread of a seed set by Monte Carlo simulation.
+
+On a large network the simulation may stop early. An independent estimate from reverse-reachable
+(RR) sets then checks that it did not miss a rare, large outcome.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -14,19 +18,21 @@ from ...network.snapshot import Snapshot
 from ...tables.labels.labels import Label
 from ..asking.session import Session
 from ..results.spread import ByNode, Forecast, Parts, Paths, Rivalry, Spread
-from .forecast import COVERED, forecast_paths
+from .forecast import FORECAST_COVERS, forecast_paths
 
-_PADDED_STEPS = 10_000  # `by_time` runs on to a deadline up to this, though nothing more happens
+_PADDED_STEPS = 10_000  # `by_time` is padded to the deadline if that is no later than this
+_MANY_SETS = 8  # from this many seed sets on, workers take whole sets rather than parts of one
 
-# Unless `runs` is given, measuring stops early
-_LARGE_NETWORK = 1_000_000  # on so many arcs,
-_MUCH_WORK = 5_000_000  # once it has reached so many nodes in all,
-_FEWEST_RUNS = 128  # in enough runs for the standard error to be trusted,
-_PRECISE = 0.002  # and that is under this share of the mean
-_SECOND_OPINION = 0.005  # the relative error of the reverse sets that then vouch for it,
-_MOST_VISITS = 30_000_000  # unless they take more work than this
-_MANY_SETS = 8
-_AGREED = 3  # standard errors
+# Unless `runs` is given, the simulation stops early once all of the next four conditions hold.
+_LARGE_NETWORK = 1_000_000  # the network has at least this many arcs
+_MUCH_WORK = 5_000_000  # the runs have reached this many nodes in all
+_MIN_RUNS = 128  # there are this many runs, so that the standard error can be trusted
+_RELATIVE_ERROR = 0.002  # the standard error is at most this share of the mean
+
+# An estimate from RR sets then cross-checks the mean.
+_CROSS_CHECK_ERROR = 0.005  # the relative standard error that it aims for
+_CROSS_CHECK_VISITS = 30_000_000  # the most node visits that it may take
+_AGREEMENT = 3  # the two estimates agree if they are within this many standard errors
 
 Nodes = Sequence[int] | np.ndarray
 
@@ -39,7 +45,11 @@ def simulate(
     is_clear: Callable[[float, float], bool] | None = None,
     may_stop: bool = True,
 ) -> Cascades:
-    """Fewer than all the worlds if time or work says so, or `is_clear(mean, stderr)`."""
+    """Simulate one cascade from the seeds in each of the live-edge samples `worlds`.
+
+    Stop early if time runs out, if `is_clear(mean, stderr)` is true, or, where `may_stop` allows
+    it, once the mean on a large network is precise enough.
+    """
     may_stop = may_stop and _may_stop(session)
     is_timed = session.is_timed or not session.runs_were_given
 
@@ -47,35 +57,49 @@ def simulate(
         if clock and is_timed and clock.late(MEASURING):
             return True
         is_long = may_stop and visits >= _MUCH_WORK
-        if not (is_long or is_clear) or len(totals := np.concatenate(pieces)) < _FEWEST_RUNS:
+        if not (is_long or is_clear) or len(totals := np.concatenate(pieces)) < _MIN_RUNS:
             return False
-        mean, error = float(totals.mean()), stderr(totals)
-        return (is_long and error <= _PRECISE * mean) or bool(is_clear and is_clear(mean, error))
+        mean = float(totals.mean())
+        error = stderr(totals)
+        if is_long and error <= _RELATIVE_ERROR * mean:
+            return True
+        return bool(is_clear and is_clear(mean, error))
 
     return session.simulator.cascades(worlds, np.sort(np.asarray(seeds, np.int64)), enough=enough)
 
 
 def measure(session: Session, seeds: Nodes, clock: Clock | None = None) -> Spread:
-    return _spread(session, seeds, *_vouched(session, seeds, clock), clock)
+    """Measure the spread of one seed set."""
+    result, error = _simulate_and_cross_check(session, seeds, clock)
+    return _build_spread(session, seeds, result, error, clock)
 
 
 def measure_each(session: Session, sets: list[np.ndarray]) -> list[Spread]:
-    """Many sets of few runs are shared out whole, and each worker draws the worlds once."""
+    """Measure the spread of several seed sets on the same live-edge samples.
+
+    Where there are many sets, each worker takes whole sets, and so draws the samples only once.
+    """
     if _may_stop(session) or len(sets) < _MANY_SETS:
         return [measure(session, seeds) for seeds in sets]
     results = session.simulator.each(session.worlds(), list(map(np.sort, sets)))
     pairs = zip(sets, results, strict=True)
-    return [_spread(session, seeds, found, stderr(found.totals), None) for seeds, found in pairs]
+    return [
+        _build_spread(session, seeds, found, stderr(found.totals), None) for seeds, found in pairs
+    ]
 
 
 def _may_stop(session: Session) -> bool:
+    """Return whether the simulation may stop as soon as its mean is precise enough."""
     return not session.runs_were_given and len(session.network.heads) >= _LARGE_NETWORK
 
 
-def _spread(
+def _build_spread(
     session: Session, seeds: Nodes, result: Cascades, error: float, clock: Clock | None
 ) -> Spread:
-    network, engine, runs = session.network, session.simulator.engine, len(result.totals)
+    """Build the public result from simulated cascades and the standard error of their mean."""
+    network = session.network
+    engine = session.simulator.engine
+    runs = len(result.totals)
     last = int(result.times.max(initial=0))
     if last > limits.TIME_STEPS:
         raise InputError(
@@ -85,16 +109,21 @@ def _spread(
     if engine.terms.deadline <= _PADDED_STEPS:
         last = engine.terms.deadline
 
-    stage, nodes = session.stage, np.sort(np.asarray(seeds, np.int64))
+    stage = session.stage
+    nodes = np.sort(np.asarray(seeds, np.int64))
     past = stage.history.reached(network.payoff)[:-1] if stage.history else np.empty(0)
 
     def curve(side: int) -> np.ndarray:
+        """Return the mean payoff that one side has reached by each step."""
         return np.cumsum(np.bincount(result.times, result.arrived[:, side], last + 1)) / runs
 
-    def whole(reached: np.ndarray) -> Paths:
+    def from_start(reached: np.ndarray) -> Paths:
+        """Return the runs' paths, with what has already happened put before them."""
         return Paths.up_to(last, engine.marks, reached).after(past)
 
-    rival, notes, foreseen = None, [], forecast_paths(session, nodes, runs, clock)
+    rival = None
+    notes = []
+    forecast = forecast_paths(session, nodes, runs, clock)
     if len(engine.terms.rivals):
         rival = Rivalry.of(curve(OURS), curve(RIVAL_ALONE), curve(RIVAL_ALONE) - curve(SAVED))
     if runs < session.runs and clock and clock.late(MEASURING):
@@ -106,76 +135,97 @@ def _spread(
         by_time=np.append(past, curve(SAVED if engine.terms.contain else OURS)),
         by_node=ByNode(network.labels, result.reached / runs),
         outcomes=result.totals,
-        paths=whole(result.paths),
+        paths=from_start(result.paths),
         setup=session.setup(notes, runs),
         by_group=shares_of(result, network),
         rival=rival,
-        _forecast=None if foreseen is None else Forecast.of(whole(foreseen), COVERED),
-        parts=_parts(session, nodes, result) if stage.history else None,
+        _forecast=None if forecast is None else Forecast.of(from_start(forecast), FORECAST_COVERS),
+        parts=_split_spread(session, nodes, result) if stage.history else None,
         infectious=np.maximum(curve(OURS) - curve(RECOVERED), 0) if network.recovers else None,
     )
 
 
-def _parts(session: Session, seeds: np.ndarray, result: Cascades) -> Parts:
-    """On the same worlds, so that the new seeds never add less than nothing."""
-    network, begun, alone = session.network, session.stage.begun, result
+def _split_spread(session: Session, seeds: np.ndarray, result: Cascades) -> Parts:
+    """Split the spread of a campaign under way into past, still to come, and due to new seeds.
+
+    Both simulations use the same live-edge samples, so the new seeds' part is never negative.
+    """
+    network = session.network
+    begun = session.stage.begun
+    without_hires = result
     if len(seeds) > len(begun):
         worlds = session.worlds()._replace(size=len(result.totals))
-        alone = simulate(session, begun, worlds, None, may_stop=False)
-    happened, without = float(network.payoff[begun].sum()), mean_of(alone, network)
+        without_hires = simulate(session, begun, worlds, None, may_stop=False)
+    happened = float(network.payoff[begun].sum())
+    without = mean_of(without_hires, network)
     return Parts(happened, max(without - happened, 0.0), mean_of(result, network) - without)
 
 
-def _vouched(session: Session, seeds: Nodes, clock: Clock | None) -> tuple[Cascades, float]:
-    """The judge's runs, and the standard error of their mean.
+def _simulate_and_cross_check(
+    session: Session, seeds: Nodes, clock: Clock | None
+) -> tuple[Cascades, float]:
+    """Simulate the seeds, and return the cascades and the standard error of their mean.
 
-    A few runs may all miss a rare large outcome, and look precise. Reverse sets are many and
-    bounded, so they would show it: the runs stand only if these agree, and are no surer than these.
+    A few runs may all miss a rare, large outcome, and so look precise. RR sets would show it, as
+    they are many and each counts 0 or 1. So runs that stopped early are kept only if an RR estimate
+    agrees, and then get the larger of the two errors. Otherwise all the runs are made.
     """
     result = simulate(session, seeds, session.worlds(), clock)
-    mean, error = mean_of(result, session.network), stderr(result.totals)
+    mean = mean_of(result, session.network)
+    error = stderr(result.totals)
     is_late = clock is not None and clock.late(MEASURING)
     if len(result.totals) == session.runs or is_late or session.simulator.engine.certain:
         return result, error
-    other, doubt = _by_reverse_sets(session, np.asarray(seeds, np.int64), mean)
-    if abs(other - mean) <= _AGREED * np.hypot(error, doubt):
-        return result, max(error, doubt)
+    rr_mean, rr_error = _estimate_from_rr_sets(session, np.asarray(seeds, np.int64), mean)
+    if abs(rr_mean - mean) <= _AGREEMENT * np.hypot(error, rr_error):
+        return result, max(error, rr_error)
     result = simulate(session, seeds, session.worlds(), clock, may_stop=False)
     return result, stderr(result.totals)
 
 
-def _by_reverse_sets(session: Session, seeds: np.ndarray, about: float) -> tuple[float, float]:
+def _estimate_from_rr_sets(
+    session: Session, seeds: np.ndarray, rough_mean: float
+) -> tuple[float, float]:
+    """Estimate the spread and its standard error from RR sets. `rough_mean` sizes the sample."""
     payoff = session.network.payoff
-    share, whole = max(about / payoff.sum(), _PRECISE), payoff.sum()
+    total = payoff.sum()
+    share = max(rough_mean / total, _RELATIVE_ERROR)
     roots = Roots.among(np.flatnonzero(payoff), payoff)
-    stream, covered = (
-        ReverseStream(session.simulator, session.streams.key("second opinion"), roots),
-        0,
-    )
-    wanted = int(max((1 - share) / share / _SECOND_OPINION**2, 1 / _PRECISE))
+    stream = ReverseStream(session.simulator, session.streams.key("second opinion"), roots)
+    covered = 0
+    wanted = int(max((1 - share) / share / _CROSS_CHECK_ERROR**2, 1 / _RELATIVE_ERROR))
     for piece in stream.up_to(wanted, Sieve.only(seeds, len(payoff), CORE)):
         covered += piece.met
-        if stream.visits > _MOST_VISITS:
+        if stream.visits > _CROSS_CHECK_VISITS:
             break
     share = covered / stream.sets
-    return whole * share, whole * np.sqrt((share * (1 - share) + 1 / stream.sets) / stream.sets)
+    # The added 1 / sets keeps the error above 0 where no set, or every set, is covered.
+    return total * share, total * np.sqrt((share * (1 - share) + 1 / stream.sets) / stream.sets)
 
 
 def mean_of(result: Cascades, network: Snapshot) -> float:
-    """From whole counts in a fixed order, so that one rng gives an exactly monotone mean."""
+    """Return the mean payoff of the cascades.
+
+    It is summed from whole counts in a fixed order. So on the same live-edge samples, adding a seed
+    never lowers it, even by a rounding error.
+    """
     return float((result.reached * network.payoff).sum() / len(result.totals))
 
 
 def stderr(totals: np.ndarray) -> float:
+    """Return the standard error of the mean of the totals, or NaN if there are under two."""
     if len(totals) < 2:
         return np.nan
+    # Subtracting one of the totals makes the error exactly 0 where they are all equal.
     return float((totals - totals[0]).std(ddof=1) / np.sqrt(len(totals)))
 
 
 def shares_of(result: Cascades, network: Snapshot) -> dict[Label, float]:
-    """Of each group that has any payoff."""
+    """Return the mean share of each group's payoff that was reached, for groups that have any."""
     if (groups := network.groups) is None:
         return {}
     chance = result.reached / len(result.totals)
-    won, whole = (groups.totals(network.payoff * weight).tolist() for weight in (chance, 1))
-    return {name: w / of for name, w, of in zip(groups.names, won, whole, strict=True) if of}
+    reached = groups.totals(network.payoff * chance).tolist()
+    totals = groups.totals(network.payoff).tolist()
+    by_group = zip(groups.names, reached, totals, strict=True)
+    return {name: won / total for name, won, total in by_group if total}

@@ -1,4 +1,4 @@
-"""What a plan would lose without each of its seeds, and which of them add nothing."""
+"""Estimate what a plan would lose without each seed, and count the seeds that add nothing."""
 
 import bisect
 
@@ -12,42 +12,53 @@ from ..asking.session import Session
 from .measure import mean_of, simulate
 
 _SETS_PER_SEED = 2500  # an average seed's worth is then known to 2%
-_FEWEST_SETS = 50_000
-_MOST_VISITS = 50_000_000
-_RARITY = 16
-_TELLING_RUNS = 100  # in fewer, a useful seed may well add nothing
-_FIRST_LOOKS = (1, 16)  # runs, which nearly always show that even the last seed adds something
+_MIN_SETS = 50_000  # a plan of few seeds is cheap to measure more precisely
+_MAX_VISITS = 50_000_000  # limits the time, at the cost of precision where RR sets are huge
+_RARE_SETS_FACTOR = 16  # how many times more sets to allow where few hold exactly one seed
+_MIN_RUNS = 100  # in fewer runs, a useful seed may well happen to add nothing
+_QUICK_RUNS = (1, 16)  # tried first, as they nearly always show that the last seed adds something
 
 
 def seed_worth(session: Session, seeds: np.ndarray, clock: Clock) -> list[float]:
-    """The total payoff times the share of fresh reverse sets that hold this seed and no other.
+    """Estimate, for each seed, the spread that the plan would lose without it.
 
-    Payoffs of very different sizes are sampled apart, or the small would never be seen.
+    That is the total payoff times the share of fresh reverse-reachable (RR) sets that contain this
+    seed and no other. Roots are stratified by the size of their payoff, since nodes with small
+    payoffs would otherwise never be drawn.
     """
-    payoff, worth = session.network.payoff, np.zeros(len(seeds))
+    payoff = session.network.payoff
+    worth = np.zeros(len(seeds))
     if not len(seeds):
         return []
     sieve = Sieve.only(seeds, len(payoff), SENTINEL, quorum=2)
-    wanted = max(_SETS_PER_SEED * len(seeds), _FEWEST_SETS)
-    # A seed usually holds its own set alone. Where it may not, such sets can be far rarer.
-    rarity = 1 if session.simulator.engine.terms.seeds_count else _RARITY
+    wanted = max(_SETS_PER_SEED * len(seeds), _MIN_SETS)
+    # The RR set rooted at a seed usually holds no other seed. Where a seed is not sure to win its
+    # own payoff, sets with exactly one seed can be far rarer.
+    rarity = 1 if session.simulator.engine.terms.seeds_count else _RARE_SETS_FACTOR
     for index, nodes in enumerate(bands(np.flatnonzero(payoff), payoff)):
-        key, sole = session.streams.key(f"worth {index}"), np.zeros(len(seeds))
+        key = session.streams.key(f"worth {index}")
+        sole_counts = np.zeros(len(seeds))
         stream = ReverseStream(session.simulator, key, Roots.among(nodes, payoff))
-        for piece in stream.up_to(min(_MOST_VISITS, wanted * len(nodes) * rarity), sieve):
-            sole += piece.alone[seeds]
-            if sole.sum() >= wanted or stream.visits >= _MOST_VISITS or clock.late(MEASURING):
+        for piece in stream.up_to(min(_MAX_VISITS, wanted * len(nodes) * rarity), sieve):
+            sole_counts += piece.alone[seeds]
+            if sole_counts.sum() >= wanted or stream.visits >= _MAX_VISITS or clock.late(MEASURING):
                 break
-        worth += sole * (payoff[nodes].sum() / stream.sets)
+        worth += sole_counts * (payoff[nodes].sum() / stream.sets)
     return worth.tolist()
 
 
 def needless(session: Session, seeds: np.ndarray, runs: int, clock: Clock) -> int:
-    """How many of the last seeds picked win nothing more in any of the judge's first runs."""
+    """Count the seeds at the end of the plan that add nothing in any of the first `runs` runs.
+
+    On fixed live-edge samples the spread grows with the prefix of the plan, so bisection finds the
+    shortest prefix with the full spread. Return 0 if there are too few runs, or too little time, to
+    tell.
+    """
     kept = len(session.hiring.included)
-    if runs < _TELLING_RUNS and not session.simulator.engine.certain:
+    if runs < _MIN_RUNS and not session.simulator.engine.certain:
         return 0
-    for size in (*(look for look in _FIRST_LOOKS if look < runs), runs):
+    sizes = [size for size in _QUICK_RUNS if size < runs] + [runs]
+    for size in sizes:
         if kept == len(seeds):
             break
         worlds = session.worlds()._replace(size=size)
@@ -55,8 +66,8 @@ def needless(session: Session, seeds: np.ndarray, runs: int, clock: Clock) -> in
         def spread(count: int, worlds: Runs = worlds) -> float:
             return mean_of(simulate(session, seeds[:count], worlds, clock), session.network)
 
-        whole = spread(len(seeds))
-        if spread(len(seeds) - 1) < whole:
+        full_spread = spread(len(seeds))
+        if spread(len(seeds) - 1) < full_spread:
             return 0
-        kept = bisect.bisect_left(range(len(seeds) - 1), whole, kept, key=spread)
+        kept = bisect.bisect_left(range(len(seeds) - 1), full_spread, kept, key=spread)
     return 0 if clock.late(MEASURING) else len(seeds) - kept
