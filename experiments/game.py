@@ -1,6 +1,7 @@
-"""Two campaigns answer each other in turn: python -m experiments.game
+"""Best-response dynamics between two rival campaigns: python -m experiments.game
 
-In the replies both start together, and each side counts only those whom it reaches strictly first.
+While they respond to each other, both campaigns start together, and each counts only the nodes that
+it reaches strictly first.
 """
 
 import argparse
@@ -12,28 +13,34 @@ from . import markdown
 from .benchmarks.contest import NETWORKS, PAPER
 
 _HEAD_STARTS = (0, 1, 2, 4)
-_SETTLED = 0.01  # the share that a reply must gain for its side to change plans
+_MIN_GAIN = 0.01  # the share that a reply must gain for its side to change plans
 
 
 def play(network: bim.Network, budget: float, deadline: int, turns: int) -> list[list[str]]:
-    """One row on ignoring the rival, one on head starts, and one on the replies."""
+    """Return three table rows: on ignoring the rival, on head starts, and on best responses."""
     reply = partial(bim.select, network, budget, deadline=deadline, rng=0)
     spread = partial(bim.estimate_spread, network, deadline=deadline, rng=0)
     leader = reply().seeds
-    # The blind side knows only that the leader's seeds are taken.
+    # The side that ignores its rival knows only that the leader's seeds are taken.
     blind = spread(reply(exclude=leader).seeds, rival=leader).mean
     answers = [reply(rival=leader, head_start=steps) for steps in _HEAD_STARTS]
     aware = answers[0].spread.mean
     ignoring = [f"{blind:,.0f}", f"{aware:,.0f}", f"{1 - blind / aware:.0%}"]
     ahead = [f"{answer.spread.mean:,.0f}" for answer in answers]
 
-    plans, moves, calm = [leader, answers[0].seeds], 0, 0
+    plans = [leader, answers[0].seeds]
+    moves = 0
+    unchanged = 0  # turns in a row without a change of plan
     for turn in range(turns):
-        own, other = plans[turn % 2], plans[1 - turn % 2]
-        answer, calm = reply(rival=other), calm + 1
-        if answer.spread.mean > spread(own, rival=other).mean * (1 + _SETTLED):
-            plans[turn % 2], moves, calm = answer.seeds, moves + 1, 0
-        if calm == 2:
+        own = plans[turn % 2]
+        other = plans[1 - turn % 2]
+        answer = reply(rival=other)
+        unchanged += 1
+        if answer.spread.mean > spread(own, rival=other).mean * (1 + _MIN_GAIN):
+            plans[turn % 2] = answer.seeds
+            moves += 1
+            unchanged = 0
+        if unchanged == 2:
             break
     sides = [
         bim.evaluate(network, own, budget, rival=other, deadline=deadline, rng=0)
@@ -44,7 +51,7 @@ def play(network: bim.Network, budget: float, deadline: int, turns: int) -> list
     return [
         ignoring,
         ahead,
-        [str(moves), "yes" if calm == 2 else "no", reached, " and ".join(gains)],
+        [str(moves), "yes" if unchanged == 2 else "no", reached, " and ".join(gains)],
     ]
 
 

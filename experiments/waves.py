@@ -1,6 +1,7 @@
-"""Play whole campaigns against hidden worlds, and print the tables of docs/steering.md.
+"""Simulate campaigns that hire in waves, and print the tables of docs/steering.md.
 
-The worlds are drawn here with NumPy and walked with SciPy. A plan sees only what has happened.
+The live-edge samples are drawn here with NumPy and searched with SciPy, independently of the
+library. A plan sees only what has happened before it is made.
 """
 
 import argparse
@@ -19,18 +20,21 @@ from .learning.hidden import Hidden
 from .learning.worlds import World
 from .markdown import table
 
-_WORLDS, _SEEDS, _LONG_ENOUGH = 100, 50, 1000
+_WORLDS = 100  # the live-edge samples on which each policy is played
+_SEEDS = 50
+_LONG_ENOUGH = 1000  # steps between waves, by which each cascade has ended
 
 
 class Play:
-    """Campaigns on one network, whose world `number` is the same under every policy."""
+    """A simulator of campaigns on one network. Every policy meets the same live-edge samples."""
 
     def __init__(self, network: bim.Network):
         graph = network.to_networkx()
-        self.network, self.labels = network.freeze(), network.labels
-        self.place = {label: node for node, label in enumerate(self.labels)}
+        self.network = network.freeze()
+        self.labels = network.labels
+        self.node_of = {label: node for node, label in enumerate(self.labels)}
         arcs = list(graph.edges(data=True))
-        self.ends = tuple(np.array([self.place[arc[side]] for arc in arcs]) for side in (0, 1))
+        self.ends = tuple(np.array([self.node_of[arc[side]] for arc in arcs]) for side in (0, 1))
         self.chances = np.array([arc[2]["probability"] for arc in arcs])
         pmfs = [
             d if isinstance(d := arc[2]["delay"], list) else [0] * (d - 1) + [1] for arc in arcs
@@ -39,8 +43,9 @@ class Play:
         self.cumulative = np.cumsum([pmf + [0] * (longest - len(pmf)) for pmf in pmfs], axis=1)
 
     def reach(self, number: int, waves: Sequence[tuple[int, int]], deadline: int | None) -> int:
-        """Each wave is a step, and how many are hired then."""
-        rng, size = np.random.default_rng(number), len(self.labels)
+        """Return the reach in sample `number`. Each wave is a step and how many to hire then."""
+        rng = np.random.default_rng(number)
+        size = len(self.labels)
         live = rng.random(len(self.chances)) < self.chances
         delays = 1 + (self.cumulative < rng.random(len(live))[:, None]).sum(axis=1)
         world = scipy.sparse.csr_matrix((delays * live, self.ends), (size, size))
@@ -50,14 +55,14 @@ class Play:
             so_far = {self.labels[node]: int(times[node]) for node in np.flatnonzero(times <= now)}
             asked: dict[str, Any] = {"so_far": so_far, "now": now, "deadline": deadline, "runs": 1}
             seeds = bim.select(self.network, count, rng=number, **asked).seeds
-            starts = [self.place[seed] for seed in seeds]
+            starts = [self.node_of[seed] for seed in seeds]
             times = np.minimum(times, now + dijkstra(world, indices=starts, min_only=True))
         return int((times <= (deadline or 10 * _SEEDS * _LONG_ENOUGH)).sum())
 
     def rows(
         self, policies: dict[str, list[tuple[int, int]]], deadline: int | None
     ) -> list[list[str]]:
-        """The first policy is the one that the others are set against."""
+        """Return a table row for each policy: its mean reach, and its lead over the first."""
         found = np.array(
             [
                 [self.reach(n, waves, deadline) for n in range(_WORLDS)]
@@ -71,10 +76,12 @@ class Play:
 
 
 def _mean(values: np.ndarray, sign: str = "") -> str:
+    """Format the mean of the values with its standard error."""
     return f"{values.mean():{sign}.1f} ± {values.std(ddof=1) / np.sqrt(len(values)):.1f}"
 
 
 def waves() -> str:
+    """Compare hiring 50 seeds at once with hiring them in waves, without a deadline."""
     play = Play(bim.datasets.load("email-eu-core", probability="weighted-cascade"))
     policies = {
         f"{size} at a time": [(wave * _LONG_ENOUGH, size) for wave in range(_SEEDS // size)]
@@ -84,10 +91,12 @@ def waves() -> str:
 
 
 def holding_back() -> str:
+    """Compare hiring all seeds at the start with holding some back, under a deadline."""
     network = bim.datasets.load(
         "email-eu-core", probability="weighted-cascade", delay="poisson:1-4", rng=0
     )
-    play, rows = Play(network), []
+    play = Play(network)
+    rows = []
     for deadline, days in ((7, (2, 4)), (28, (7, 14))):
         policies = {"nothing": [(0, 50)]} | {
             f"20 until step {day}": [(0, 30), (day, 20)] for day in days
@@ -97,14 +106,21 @@ def holding_back() -> str:
 
 
 def tracking() -> str:
-    """On a network learned from 1,000 cascades whose items differ in appeal."""
-    rows, deadline, now = [], 21, 7
+    """Measure how often the forecast's range holds the outcome, at the start and part-way through.
+
+    The network is learned from 1,000 cascades whose items differ in appeal.
+    """
+    rows = []
+    deadline = 21
+    now = 7
     for name, mean in (("email-eu-core", 0.012), ("polblogs", 0.016)):
         world = World(Hidden.on(bim.datasets.load(name), mean, 2, 0), appeal=0.5)
         fit = bim.learn(
             world.log(1000, 0), world.hidden.network(probability=0.1, delay=1), step=1, rng=0
         )
-        network, rng, found = fit.network.freeze(), np.random.default_rng(1), []
+        network = fit.network.freeze()
+        rng = np.random.default_rng(1)
+        found = []
         seeds = bim.select(network, 10, deadline=deadline, gap=0.1, rng=0).seeds
         for number in range(3 * _WORLDS):
             times = dict(
@@ -123,7 +139,7 @@ def tracking() -> str:
 
 
 def replanning() -> str:
-    """A whole `select` three steps into ten, beside one at the start."""
+    """Time a `select` three steps into a campaign of ten against one at the start."""
     rows = []
     for name in NETWORKS[:3]:
         network = bim.datasets.load(name, probability=0.1, **PAPER).freeze()

@@ -1,1 +1,1 @@
-"""Speed and memory beside peers: python -m experiments.benchmarks"""
+"""Benchmarks of speed and memory against other tools: python -m experiments.benchmarks"""

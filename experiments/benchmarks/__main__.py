@@ -17,14 +17,15 @@ _PROGRAMS = {
 
 
 def given(asked: argparse.Namespace, *names: str) -> dict[str, Path]:
+    """Return the paths of those of the named programs that the command line gave."""
     return {name: path.resolve() for name in names if (path := getattr(asked, name))}
 
 
 def main() -> None:
     parts: dict[str, Callable[[], str]] = {
         "selection": lambda: selection.programs(given(asked, "SUBSIM", "PaC-IM", "InfuserMG")),
-        "cascades": partial(cascades.rivals, "laic"),
-        "threshold-cascades": partial(cascades.rivals, "linear-threshold"),
+        "cascades": partial(cascades.libraries, "laic"),
+        "threshold-cascades": partial(cascades.libraries, "linear-threshold"),
         "threshold-selection": selection.threshold,
         "corners": goals.corners,
         "fair": goals.fair,

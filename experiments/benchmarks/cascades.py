@@ -1,4 +1,4 @@
-"""Cascades per second on one thread."""
+"""Benchmarks of simulation: cascades per second on one thread, and the overhead of a call."""
 
 import itertools
 import os
@@ -15,18 +15,22 @@ from .. import markdown
 from .contest import NETWORKS, PAPER, for_cynetdiff, for_pynetim, hubs, race
 
 _RUNS = 10_000
-_RIVAL_RUNS = 1000  # their set-up is not timed, so their rate does not depend on this
+_THEIR_RUNS = 1000  # for the other libraries; set-up is not timed, so their rate is unaffected
 
 
-def rivals(rule: str) -> str:
-    """With unit delays, beside CyNetDiff and PyNetIM, whose spreads must agree with ours."""
+def libraries(rule: str) -> str:
+    """Time cascades with unit delays against CyNetDiff and PyNetIM, whose spreads must agree."""
     import pynetim
 
     is_cascade = rule == "laic"
     kind = pynetim.IndependentCascadeModel if is_cascade else pynetim.LinearThresholdModel
-    rows, ratios = [], []
+    probabilities = ["weighted-cascade"]
+    if is_cascade:
+        probabilities = ["0.1", "trivalency", *probabilities]
+    rows = []
+    ratios = []
     for name in NETWORKS:
-        for probability in ["0.1", "trivalency"] * is_cascade + ["weighted-cascade"]:
+        for probability in probabilities:
             network = bim.datasets.load(name, probability=probability, rng=0).freeze()
             vertices, labels = hubs(network)
             model = kind(for_pynetim(network), set(vertices))
@@ -45,18 +49,18 @@ def rivals(rule: str) -> str:
                         for_cynetdiff(network, rule).compute_marginal_gains,
                         vertices,
                         [],
-                        _RIVAL_RUNS,
+                        _THEIR_RUNS,
                     ),
-                    "py": partial(model.run_monte_carlo_diffusion, _RIVAL_RUNS, 0),
+                    "py": partial(model.run_monte_carlo_diffusion, _THEIR_RUNS, 0),
                 },
                 rounds=3,
             )
             spread = found["ours"][1]
-            noise = spread.stderr * (1 + _RUNS / _RIVAL_RUNS) ** 0.5
+            noise = spread.stderr * (1 + _RUNS / _THEIR_RUNS) ** 0.5
             for theirs in (found["cy"][1][0], found["py"][1]):
                 if abs(theirs - spread.mean) > 5 * noise:
                     raise SystemExit(f"{name}, {probability}: {theirs} disagrees with {spread}")
-            rates = [_RUNS / found["ours"][0], *(_RIVAL_RUNS / found[k][0] for k in ("cy", "py"))]
+            rates = [_RUNS / found["ours"][0], *(_THEIR_RUNS / found[k][0] for k in ("cy", "py"))]
             ratios.append(rates[0] / max(rates[1:]))
             figures = (f"{value:,.0f}" for value in (spread.mean, *rates))
             rows.append([name, probability, *figures, f"{ratios[-1]:.1f}"])
@@ -74,7 +78,7 @@ def rivals(rule: str) -> str:
 
 
 def engines() -> str:
-    """Both engines and each instruction set, with and without delays."""
+    """Time both engines and each instruction set, with and without delays."""
 
     def native(instruction_set: str, network: bim.Network, deadline: int | None) -> None:
         os.environ["BIM_GT_ISA"] = instruction_set
@@ -110,7 +114,7 @@ def engines() -> str:
 
 
 def one_run() -> str:
-    """What a call costs apart from its runs."""
+    """Measure the fixed cost of a call, by timing 1 run against 1,000."""
     network = bim.datasets.load("facebook")
     labels, rows = hubs(network)[1], []
     for name, each in (("frozen", network.freeze()), ("with its graph in use", network)):
@@ -121,7 +125,7 @@ def one_run() -> str:
 
 
 def many_sets() -> str:
-    """1,000 sets of ten seeds and 100 runs each, in one call and in 1,000, on a frozen network."""
+    """Time 1,000 sets of ten seeds, 100 runs each, in one call and in 1,000 calls."""
     rows, rng = [], np.random.default_rng(0)
     for name, probability in itertools.product(NETWORKS[:2], ("weighted-cascade", "0.1")):
         network = bim.datasets.load(name, probability=probability).freeze()

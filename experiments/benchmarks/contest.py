@@ -1,4 +1,4 @@
-"""Timing contestants in turn, and giving the rivals the same network."""
+"""Helpers that time calls in turn, and convert a network for the other libraries."""
 
 import array
 import time
@@ -10,11 +10,15 @@ import numpy as np
 import bim_gt as bim
 
 NETWORKS = ["email-eu-core", "facebook", "phy", "polblogs", "email-Enron", "cond-mat-2005"]
+# The costs and delays of the paper's experiments.
 PAPER: dict[str, Any] = {"cost": "50-100", "delay": "poisson:1-20", "rng": 0}
 
 
 def race(contestants: Mapping[str, Callable[[], Any]], rounds: int) -> dict[str, tuple[float, Any]]:
-    """Each one's best time, and its result. Taking turns spreads the machine's noise over all."""
+    """Time each call `rounds` times, and return its best time with that round's result.
+
+    The calls take turns, so that a slow spell of the machine affects them all alike.
+    """
     best: dict[str, tuple[float, Any]] = {}
     for _ in range(rounds):
         for name, contestant in contestants.items():
@@ -27,14 +31,16 @@ def race(contestants: Mapping[str, Callable[[], Any]], rounds: int) -> dict[str,
 
 
 def hubs(network: bim.Network, count: int = 50) -> tuple[list[int], list[int | str]]:
-    """The nodes of highest out-degree, as vertices and as labels."""
-    graph, labels = network.graph, network.labels
+    """Return the nodes of highest out-degree, as vertices and as labels."""
+    graph = network.graph
+    labels = network.labels
     degrees = graph.get_out_degrees(graph.get_vertices()).astype(int)
     vertices = np.argsort(-degrees, kind="stable")[:count].tolist()
     return vertices, [labels[vertex] for vertex in vertices]
 
 
 def for_cynetdiff(network: bim.Network, rule: str) -> Any:
+    """Convert a network to CyNetDiff's model for the rule."""
     from cynetdiff.models import IndependentCascadeModel, LinearThresholdModel
 
     tails, heads, chances = arcs(network)
@@ -48,6 +54,7 @@ def for_cynetdiff(network: bim.Network, rule: str) -> Any:
 
 
 def for_pynetim(network: bim.Network) -> Any:
+    """Convert a network to PyNetIM's graph."""
     import pynetim
 
     tails, heads, chances = arcs(network)
@@ -57,5 +64,6 @@ def for_pynetim(network: bim.Network) -> Any:
 
 
 def arcs(network: bim.Network) -> tuple[np.ndarray, np.ndarray, list[float]]:
+    """Return the tail, the head and the probability of each arc."""
     rows = network.graph.get_edges([network.graph.ep.probability])
     return rows[:, 0].astype(int), rows[:, 1].astype(int), rows[:, 2].tolist()

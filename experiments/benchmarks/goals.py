@@ -1,4 +1,4 @@
-"""What each goal proves on the paper's corner cases, and its time beside a plain `select`'s."""
+"""Benchmarks of each goal: the ratio that it proves, and its time against a plain `select`."""
 
 import itertools
 from functools import partial
@@ -14,14 +14,19 @@ _SMALL = ["karate", "lesmis", "dolphins", "polbooks", "adjnoun", "football", "ne
 
 
 def corners() -> str:
-    """The rival is the ten nodes of highest degree. `max_seeds` is half of the plain plan's."""
+    """Run each goal on the paper's networks, at its least and its greatest budget.
+
+    The rival's seeds are the ten nodes of highest degree. `max_seeds` is half the size of the plain
+    plan.
+    """
     found: dict[str, list[tuple[float, float]]] = {}
     for name, budget in itertools.product(NETWORKS[:3], _BUDGETS):
         networks = {
             p: bim.datasets.load(name, probability=p, **PAPER).freeze()
             for p in ("0.1", "trivalency", "weighted-cascade")
         }
-        rival, plain_seconds = hubs(networks["0.1"], 10)[1], 0.0
+        rival = hubs(networks["0.1"], 10)[1]
+        plain_seconds = 0.0
         for probability, network in networks.items():
             select = partial(bim.select, network, budget, deadline=10, rng=0)
             base, plain = race({"": select}, 2)[""]
@@ -53,8 +58,9 @@ def corners() -> str:
 
 
 def fair() -> str:
-    """50 seeds on Facebook at 0.01, with its people cut into groups in the order of their ids."""
-    size, rows = len(bim.datasets.load("facebook").labels), []
+    """Time a fair plan of 50 seeds on Facebook, with the nodes split into groups by their ids."""
+    size = len(bim.datasets.load("facebook").labels)
+    rows = []
     for count in (4, 20):
         groups = [node * count // size for node in range(size)]
         network = bim.datasets.load("facebook", probability=0.01, group=groups).freeze()
@@ -68,7 +74,7 @@ def fair() -> str:
 
 
 def small() -> str:
-    """The small networks that people try first, where the LP is at its loosest."""
+    """Time small networks, which people try first and where the LP relaxation is loosest."""
     cases = list(itertools.product(_SMALL, (0.05, 0.1, 0.2), (1, 3, 5, 10)))
     calls = {
         f"{name}, {p}, {seeds}": partial(

@@ -1,4 +1,4 @@
-"""Blocking beside the research programs, and recovery beside NDlib's SIR."""
+"""Benchmarks of blocking against research programs, and of recovery against NDlib's SIR model."""
 
 import itertools
 import re
@@ -17,23 +17,27 @@ from .. import markdown
 from .contest import NETWORKS, arcs, race
 from .programs import run
 
-_SOURCES, _RUNS = 10, 100_000
-_PATIENCE = 420  # seconds for a program, its own measuring among them; then its cell stays empty
+_SOURCES = 10
+_RUNS = 100_000
+_TIMEOUT = 420  # seconds for a program, with its own measuring; after that its cell is empty
 Outcome = tuple[float, float]  # seconds, and the spread that is left
 
 
 def blocking(paths: dict[str, Path]) -> str:
-    """Neither program names whom it blocks, so each side measures its own spread, on 100,000 runs.
+    """Compare `block` with GreedyReplace and SandIMIN, by time and by the spread that is left.
 
-    GreedyReplace draws the sources itself, and has no uniform probability.
+    Neither program names whom it blocks, so each side measures its own spread, on 100,000 runs.
+    GreedyReplace draws the sources itself, and does not support a uniform probability.
     """
     if len(paths) < 2:
         return "Skipped: give the programs' paths with --greedy-replace and --sandimin.\n"
-    rows, sources = [], list[int]()
+    rows = []
+    sources: list[int] = []
     for name, probability, count in itertools.product(
         NETWORKS[:3], ("weighted-cascade", "0.1"), (10, 50)
     ):
-        network, found = bim.datasets.load(name, probability=probability).freeze(), {}
+        network = bim.datasets.load(name, probability=probability).freeze()
+        found = {}
         with tempfile.TemporaryDirectory() as folder, suppress(subprocess.TimeoutExpired):
             if probability == "weighted-cascade":
                 sources, found["GreedyReplace"] = _greedy_replace(
@@ -55,13 +59,16 @@ def blocking(paths: dict[str, Path]) -> str:
 def _greedy_replace(
     program: Path, folder: Path, network: bim.Network, count: int
 ) -> tuple[list[int], Outcome]:
-    """github.com/INFORMSJoC/2024.0591. It reads and writes beside the folder that it runs in."""
+    """Run GreedyReplace (github.com/INFORMSJoC/2024.0591); return its sources and its outcome.
+
+    It reads and writes in folders next to the one that it runs in.
+    """
     for part in ("data", "results"):
         (folder / part).mkdir()
     tails, heads, _ = arcs(network)
     sizes = f"{len(network.labels)} {len(tails)}"
     np.savetxt(folder / "data/graph", np.c_[tails, heads], "%d", header=sizes, comments="")
-    printed = run([str(program)], folder / "data", f"graph 0 1 {_SOURCES} {count}", _PATIENCE)
+    printed = run([str(program)], folder / "data", f"graph 0 1 {_SOURCES} {count}", _TIMEOUT)
     _, spread, seconds = (folder / "results/GR-IC-WC-graph").read_text().split()
     sources = sorted(set(map(int, re.findall(r"source: (.*)", printed)[0].split())))
     return sources, (float(seconds), float(spread))
@@ -70,7 +77,7 @@ def _greedy_replace(
 def _sandimin(
     program: Path, folder: Path, network: bim.Network, sources: list[int], count: int
 ) -> Outcome:
-    """github.com/wjh0116/IMIN, with the settings of its README."""
+    """Run SandIMIN (github.com/wjh0116/IMIN) with the settings of its README."""
     for part in ("graph", "results"):
         (folder / part).mkdir(exist_ok=True)
     ties = np.rec.fromarrays(arcs(network), formats="u4,u4,f8")
@@ -81,13 +88,13 @@ def _sandimin(
         f"-dataset graph -k {count} -rumorNum {_SOURCES} -algo SandIMIN -epsilon 0.2 -gamma "
         f"0.1 -beta 0.1"
     )
-    run([str(program), *options.split()], folder, patience=_PATIENCE)
+    run([str(program), *options.split()], folder, timeout=_TIMEOUT)
     _, spread, _, seconds = next((folder / "results").glob("res_*")).read_text().split()
     return float(seconds), float(spread)
 
 
 def sir() -> str:
-    """Final sizes from the first ten people of `polblogs`, made undirected."""
+    """Compare final outbreak sizes with NDlib, from the first ten nodes of undirected polblogs."""
     from ndlib.models.epidemics import SIRModel
     from ndlib.models.ModelConfig import Configuration
 
@@ -100,17 +107,16 @@ def sir() -> str:
             delay=f"geometric:{beta}",
             recovery=f"geometric:{gamma}",
         ).freeze()
-        graph, seeds, settings = (
-            network.to_networkx().to_undirected(),
-            network.labels[:10],
-            Configuration(),
-        )
+        graph = network.to_networkx().to_undirected()
+        seeds = network.labels[:10]
+        settings = Configuration()
         for name, value in (("beta", beta), ("gamma", gamma)):
             settings.add_model_parameter(name, value)
         settings.add_model_initial_configuration("Infected", seeds)
 
         def theirs(graph: object = graph, settings: object = settings) -> int:
-            (model := SIRModel(graph)).set_initial_status(settings)
+            model = SIRModel(graph)
+            model.set_initial_status(settings)
             while (counts := model.iteration(node_status=False)["node_count"])[1]:
                 pass
             return int(counts[2])

@@ -1,4 +1,4 @@
-"""The research programs, run as programs. Each reports its own time, which leaves out loading."""
+"""Wrappers that run research programs. Each program reports its own time, without loading."""
 
 import os
 import re
@@ -12,25 +12,26 @@ import bim_gt as bim
 from .contest import arcs
 
 Answer = tuple[float, list[int]]  # seconds, and seeds as vertices
-_PATIENCE = 120  # seconds
+_TIMEOUT = 120  # seconds
 
 
 class Subsim:
-    """github.com/qtguo/subsim, at ε = 0.01."""
+    """SUBSIM (github.com/qtguo/subsim), run at ε = 0.01."""
 
     def __init__(self, program: Path, folder: Path, network: bim.Network, probability: str):
-        self.folder, self.command = folder, [str(program), "-gname=graph", f"-dir={folder}"]
+        self.folder = folder
+        self.command = [str(program), "-gname=graph", f"-dir={folder}"]
         tails, heads, chances = arcs(network)
         sizes = f"{network.graph.num_vertices()} {len(tails)}"
         uniform = ["-pdist=uniform", f"-pedge={probability}"]
         model = {"weighted-cascade": ["-pdist=wc"], "learned": ["-pdist=weights"]}
         self.is_uniform = probability not in model
-        columns = np.c_[tails, heads, chances][:, : 2 + (probability == "learned")]
+        columns = np.c_[tails, heads, chances] if probability == "learned" else np.c_[tails, heads]
         np.savetxt(folder / "graph", columns, "%.9g", header=sizes, comments="")
         run([*self.command, "-func=format", *model.get(probability, uniform)])
 
     def select(self, seeds: int, hist: bool) -> Answer | None:
-        """None where it fails, as HIST may on nodes without in-arcs."""
+        """Choose seeds, or return None if the program fails, as HIST may without in-arcs."""
         asked = [f"-seedsize={seeds}", "-eps=0.01", f"-hist={hist:d}", f"-outpath={self.folder}"]
         try:
             printed = run([*self.command, "-func=im", *asked])
@@ -43,14 +44,14 @@ class Subsim:
 
 
 class PacIm:
-    """github.com/ucrparlay/Influence-Maximization, with 256 sketches. It is undirected."""
+    """PaC-IM (github.com/ucrparlay/Influence-Maximization), with 256 sketches; undirected only."""
 
     def __init__(self, program: Path, folder: Path, network: bim.Network, probability: str):
-        (tails, heads, _), size = arcs(network), network.graph.num_vertices()
+        tails, heads, _ = arcs(network)
+        size = network.graph.num_vertices()
         numbers = np.r_[size, len(heads), np.searchsorted(tails, np.arange(size)), heads]
-        np.savetxt(
-            path := folder / "graph_sym.adj", numbers, "%d", header="AdjacencyGraph", comments=""
-        )
+        path = folder / "graph_sym.adj"
+        np.savetxt(path, numbers, "%d", header="AdjacencyGraph", comments="")
         self.command = [str(program), str(path), "-UIC", probability, "-R", "256", "-t", "1"]
 
     def select(self, seeds: int) -> Answer:
@@ -60,13 +61,15 @@ class PacIm:
 
 
 class Infuser:
-    """github.com/ggokturk/infuser, InfuserMG with 256 simulations."""
+    """InfuserMG (github.com/ggokturk/infuser), run with 256 simulations."""
 
     def __init__(self, program: Path, folder: Path, network: bim.Network, probability: str):
         tails, heads, chances = arcs(network)
-        sizes, path = f"{network.graph.num_vertices()} {len(tails)}", folder / "infuser.txt"
+        sizes = f"{network.graph.num_vertices()} {len(tails)}"
+        path = folder / "infuser.txt"
         np.savetxt(path, np.c_[tails, heads, chances], "%.9g", header=sizes, comments="")
-        self.program, self.path = str(program), str(path)
+        self.program = str(program)
+        self.path = str(path)
 
     def select(self, seeds: int) -> Answer:
         printed = run([self.program, "-M", "InFuseR", "-R", "256", "-K", str(seeds), self.path])
@@ -75,10 +78,10 @@ class Infuser:
 
 
 def run(
-    command: list[str], folder: Path | None = None, typed: str = "", patience: int = _PATIENCE
+    command: list[str], folder: Path | None = None, typed: str = "", timeout: int = _TIMEOUT
 ) -> str:
-    """What it prints, on one thread."""
+    """Run a command on one thread, with `typed` as its input, and return what it prints."""
     settings = os.environ | {"PARLAY_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     return subprocess.check_output(
-        command, text=True, cwd=folder, input=typed, env=settings, timeout=patience
+        command, text=True, cwd=folder, input=typed, env=settings, timeout=timeout
     )

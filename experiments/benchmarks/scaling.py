@@ -1,4 +1,4 @@
-"""More workers, larger networks, longer files, and the time to start."""
+"""Benchmarks of scaling with workers, network size and file length, and of start-up time."""
 
 import json
 import subprocess
@@ -26,7 +26,7 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, output, sep="\\n")
 
 
 def workers() -> str:
-    """A whole `select` on two workers against one."""
+    """Time a whole `select` on two workers against one."""
     rows = []
     for name, options, budget, deadline, engine in (
         ("facebook", PAPER, 2000, 10, "native"),
@@ -40,7 +40,8 @@ def workers() -> str:
         network = bim.datasets.load(name, **options).freeze()
         call = partial(bim.select, network, budget, deadline=deadline, engine=engine, rng=0)
         found = race({str(n): partial(call, workers=n) for n in (2, 1)}, rounds=3)
-        one, two = found["1"][0], found["2"][0]
+        one = found["1"][0]
+        two = found["2"][0]
         case = f"{name}, {options.get('probability', 'delayed')}, {budget:,}"
         rows.append([case, engine, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"])
     header = ["network, setting, budget", "engine", "1 worker, s", "2 workers, s", "speed-up"]
@@ -48,10 +49,11 @@ def workers() -> str:
 
 
 def cluster() -> str:
-    """What Dask costs: two of its workers on this machine, beside two threads."""
+    """Measure Dask's overhead: two of its workers on this machine against two threads."""
     from distributed import Client, LocalCluster
 
-    network, rows = bim.datasets.load("facebook", **PAPER), []
+    network = bim.datasets.load("facebook", **PAPER)
+    rows = []
     cascades = partial(bim.estimate_spread, network, hubs(network)[1], deadline=10, rng=0)
     local = LocalCluster(2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
     with local, Client(local) as client:
@@ -69,7 +71,7 @@ def cluster() -> str:
 
 
 def large(sizes: list[int]) -> str:
-    """From a file to 50 proved seeds with every default, in a process of its own."""
+    """Measure time and peak memory from a file to 50 certified seeds, in a separate process."""
     rows = []
     for arcs in sizes:
         with tempfile.TemporaryDirectory() as folder:
@@ -100,14 +102,15 @@ def _count_rows(path: Path) -> int:
 
 
 def reading() -> str:
-    """`read_network` beside graph-tool's own CSV reader."""
+    """Time `read_network` against graph-tool's own CSV reader."""
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for count in (750_000, 1_500_000, 3_000_000):
             path = str(_heavy_tailed(Path(folder), count // 10, count))
             theirs = partial(gt.load_graph_from_csv, path, directed=True)
             found = race({"ours": partial(bim.read_network, path), "theirs": theirs}, rounds=3)
-            ours, other = found["ours"][0], found["theirs"][0]
+            ours = found["ours"][0]
+            other = found["theirs"][0]
             figures = (
                 f"{ours:.2f}",
                 f"{ours / count * 1e6:.2f}",
@@ -126,7 +129,7 @@ def reading() -> str:
 
 
 def start_up() -> str:
-    """Whole processes, beside one that only imports graph-tool."""
+    """Time whole processes against one that only imports graph-tool."""
     commands = {
         "import graph_tool": ["-c", "import graph_tool"],
         "from bim_gt import select": ["-c", "from bim_gt import select"],
@@ -140,7 +143,7 @@ def start_up() -> str:
 
 
 def _heavy_tailed(folder: Path, nodes: int, arcs: int) -> Path:
-    """A directed Chung-Lu graph: in- and out-degrees follow one power law, with exponent 2.5."""
+    """Write a directed Chung-Lu graph, whose degrees follow a power law with exponent 2.5."""
     rng = np.random.default_rng(nodes)
     names = rng.permutation(nodes)
     ends = {side: names[(nodes * rng.random(arcs) ** 3).astype(int)] for side in "uv"}
@@ -150,7 +153,7 @@ def _heavy_tailed(folder: Path, nodes: int, arcs: int) -> Path:
 
 
 def _command(*arguments: str) -> tuple[dict, int]:
-    """The JSON that `bim-gt` prints, and its peak memory in bytes."""
+    """Run `bim-gt`, and return the JSON that it prints and its peak memory in bytes."""
     command = [sys.executable, "-c", _MEASURE, sys.executable, "-m", "bim_gt", *arguments, "--json"]
     peak, answer = subprocess.check_output(command, stderr=subprocess.DEVNULL).split(b"\n", 1)
     return json.loads(answer), int(peak) * (1 if sys.platform == "darwin" else 1024)

@@ -1,4 +1,4 @@
-"""Choosing seeds on one thread, beside the research programs and PyNetIM."""
+"""Benchmarks of seed selection on one thread, against research programs and PyNetIM."""
 
 import itertools
 import tempfile
@@ -15,20 +15,25 @@ from .contest import NETWORKS, for_pynetim, race
 from .programs import Infuser, PacIm, Subsim
 
 _DIRECTED = ("email-eu-core", "polblogs")
+# Cases with weak probabilities, which count towards the ratios of spread but not those of time.
 _WEAK = [("facebook", "0.01"), ("email-eu-core", "0.02"), ("email-eu-core", "learned")]
 _ROUNDS = 3
 Found = dict[str, tuple[float, float]]  # by contestant: its best time, and its seeds' spread
 
 
 def programs(paths: dict[str, Path]) -> str:
-    """Ours includes the proof. Neither side's time includes loading, or measuring the spread."""
+    """Compare `select` with the research programs, by time and by spread.
+
+    Our time includes the certificate. No time includes loading, or measuring the spread.
+    """
     if "SUBSIM" not in paths:
         return "Skipped: give the program's path with --subsim.\n"
     usual = itertools.product(NETWORKS, ("weighted-cascade", "0.1"), (3, 50))
     found = {case: _contest(*case, paths) for case in [*usual, *((*each, 50) for each in _WEAK)]}
     ratios = defaultdict(list)
     for case, each in found.items():
-        (seconds, spread), ours = each["SUBSIM"], each["default"]
+        seconds, spread = each["SUBSIM"]
+        ours = each["default"]
         best = max(each[name][1] for name in paths if name in each)
         ratios["spread of the default over their best"].append(ours[1] / best)
         if case[:2] in _WEAK:
@@ -54,7 +59,7 @@ def programs(paths: dict[str, Path]) -> str:
 
 
 def _network(name: str, probability: str) -> bim.Network:
-    """A learned one keeps its probabilities alone, since the others know no delays."""
+    """Load a network. A learned one loses its delays, since the other programs have none."""
     if probability != "learned":
         return bim.datasets.load(name, probability=probability).freeze()
     hidden = Hidden.on(bim.datasets.load(name), 0.01, 4, 0)
@@ -63,9 +68,13 @@ def _network(name: str, probability: str) -> bim.Network:
 
 
 def _contest(name: str, probability: str, count: int, paths: dict[str, Path]) -> Found:
-    """All are judged on the same fresh worlds. Of three `rng`, ours is the median in time."""
+    """Run every program on one case, and measure all their seeds on the same fresh runs.
+
+    Ours runs with three values of `rng`, and the one with the median time counts.
+    """
     network = _network(name, probability)
-    ours, labels = partial(bim.select, network, count, workers=1, runs=1), network.labels
+    ours = partial(bim.select, network, count, workers=1, runs=1)
+    labels = network.labels
     found = {}
     for who, call in {"`gap=0.3`": partial(ours, gap=0.3), "default": ours}.items():
         timed = race({str(rng): partial(call, rng=rng) for rng in range(3)}, _ROUNDS)
@@ -75,7 +84,8 @@ def _contest(name: str, probability: str, count: int, paths: dict[str, Path]) ->
         given = Path(folder), network, probability
         subsim = Subsim(paths["SUBSIM"], *given)
         tries = [subsim.select(count, hist=True) for _ in range(_ROUNDS)]
-        if not (subsim.is_uniform and all(tries)):  # there it is many times slower without HIST
+        # With uniform probabilities, SUBSIM is many times slower without HIST.
+        if not (subsim.is_uniform and all(tries)):
             tries += [subsim.select(count, hist=False) for _ in range(_ROUNDS)]
         answers = {"SUBSIM": min(filter(None, tries))}
         for who, kind in (("PaC-IM", PacIm), ("InfuserMG", Infuser)):  # both are undirected
@@ -87,13 +97,14 @@ def _contest(name: str, probability: str, count: int, paths: dict[str, Path]) ->
 
 
 def threshold() -> str:
-    """50 seeds under linear threshold, beside PyNetIM's OPIM-C at ε = 0.01."""
+    """Choose 50 seeds under linear threshold, against PyNetIM's OPIM-C at ε = 0.01."""
     import pynetim
 
     rows = []
     for name in NETWORKS[:3]:
         network = bim.datasets.load(name, probability="weighted-cascade").freeze()
-        graph, labels = for_pynetim(network), network.labels
+        graph = for_pynetim(network)
+        labels = network.labels
         ours = partial(bim.select, network, 50, rule="linear-threshold", runs=1, workers=1, rng=0)
         found = race(
             {
@@ -114,7 +125,7 @@ def _opim(algorithm: type, graph: object, labels: list[int | str]) -> list[int |
 
 
 def imm() -> str:
-    """Our IMM beside PyNetIM's, both at ε = 0.1: 50 seeds under weighted cascade."""
+    """Compare our IMM with PyNetIM's, both at ε = 0.1, for 50 seeds under weighted cascade."""
     import pynetim
 
     rows = []

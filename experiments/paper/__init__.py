@@ -1,1 +1,1 @@
-"""Every table and figure of the reproduction: python -m experiments.paper"""
+"""The reproduction of the paper's tables and figures: python -m experiments.paper"""

@@ -1,4 +1,4 @@
-"""Spread against the deadline, and what it costs to choose seeds while ignoring delay."""
+"""Measure the spread against the deadline, and the loss from ignoring delays when planning."""
 
 from pathlib import Path
 
@@ -16,25 +16,28 @@ _PLANS = {
 
 
 def by_deadline(study: Study, network: str, budget: int, deadlines: tuple[int, ...]) -> Row:
-    """Each plan is judged on the network with its true delays."""
-    true, instant = study.network(network, "uniform"), study.network(network, "uniform", "1")
+    """Plan in each of the three ways, and measure every plan under the true delays."""
+    true = study.network(network, "uniform")
+    unit_delays = study.network(network, "uniform", "1")
 
     def spread(chosen_on: bim.Network, planned_for: int | None, deadline: int) -> list[float]:
         seeds = bim.select(chosen_on, budget, deadline=planned_for, runs=1, rng=study.rng).seeds
         judged = bim.estimate_spread(true, seeds, deadline=deadline, runs=study.runs, rng=study.rng)
         return judged.by_time.tolist()
 
-    classic = spread(instant, None, max(deadlines))
+    classic = spread(unit_delays, None, max(deadlines))
     return {
         "aware": [spread(true, t, t)[-1] for t in deadlines],
-        "hops": [spread(instant, t, t)[-1] for t in deadlines],
+        "hops": [spread(unit_delays, t, t)[-1] for t in deadlines],
         "classic": [classic[t] for t in deadlines],
     }
 
 
 def report(study: Study, folder: Path) -> str:
+    """Save the figure, and return the Markdown section on the deadline."""
     figure, (axes,) = figures.panels(len(study.networks))
-    budget, rows = min(study.budgets), []
+    budget = min(study.budgets)
+    rows = []
     for ax, network in zip(axes, study.networks, strict=True):
         found = study.cell(by_deadline, network=network, budget=budget, deadlines=study.deadlines)
         for index, (name, label) in enumerate(_PLANS.items()):

@@ -1,4 +1,4 @@
-"""How good Equation 3 is: its gains against simulated ones, as the seed set grows."""
+"""Compare the gains of the paper's Equation 3 with simulated gains, as the seed set grows."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -13,11 +13,11 @@ from .. import markdown
 from . import figures
 from .study import Row, Study
 
-_CANDIDATES = 200
+_CANDIDATES = 200  # the nodes whose gains are compared
 
 
 class _Probe(bim.Strategy):
-    """Follows the picks of Equation 3, and records both gains of a fixed sample of nodes."""
+    """A strategy that picks as `ApproxCelf` does, and records both gains of some other nodes."""
 
     def __init__(self) -> None:
         self.stages: list[Row] = []
@@ -26,7 +26,8 @@ class _Probe(bim.Strategy):
         seeds = list(ApproxCelf().choose(problem).nodes)
         others = np.setdiff1d(problem.candidates, seeds)
         nodes = problem.rng.choice(others, min(_CANDIDATES, len(others)), replace=False)
-        approximate, simulated = ApproxCelf().gain(problem), Celf().gain(problem)
+        approximate = ApproxCelf().gain(problem)
+        simulated = Celf().gain(problem)
         for size, seed in enumerate(seeds):
             if size in (0, len(seeds) // 20, len(seeds) // 4, len(seeds) - 1):
                 gains = {
@@ -40,18 +41,22 @@ class _Probe(bim.Strategy):
 
 
 def gains(study: Study, network: str, budget: int) -> Row:
-    probe, graph = _Probe(), study.network(network, "uniform")
+    """Return both kinds of gain at up to four sizes of the seed set."""
+    probe = _Probe()
+    graph = study.network(network, "uniform")
     bim.select(graph, budget, strategy=probe, deadline=study.deadline, runs=1, rng=study.rng)
     return {"stages": probe.stages}
 
 
 def report(study: Study, folder: Path) -> str:
+    """Save the figure, and return the Markdown section on Equation 3."""
     figure, (axes,) = figures.panels(len(study.networks))
     rows = []
     for ax, network in zip(axes, study.networks, strict=True):
         stages = study.cell(gains, network=network, budget=max(study.budgets))["stages"]
         for index, stage in enumerate(stages):
-            x, y = np.array(stage["simulated"]), np.array(stage["equation"])
+            x = np.array(stage["simulated"])
+            y = np.array(stage["equation"])
             label = ["no seeds", "5% picked", "25% picked", "all but one"][index - len(stages)]
             ax.scatter(
                 x,

@@ -1,4 +1,4 @@
-"""What the reproduction's figures share."""
+"""The style and the helpers that the reproduction's figures share."""
 
 from pathlib import Path
 from typing import Any
@@ -11,11 +11,13 @@ MARKERS = "osD+x^v<>"
 
 
 def panels(columns: int, rows: int = 1) -> tuple[Figure, Any]:
+    """Return a figure and its two-dimensional array of axes."""
     figure = Figure(figsize=(4.4 * columns + 1.2, 3.6 * rows), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False)
 
 
 def line(ax: Any, index: int, x: Any, y: Any, label: str) -> None:
+    """Plot one series in the colour and marker that belong to `index`."""
     style = {"color": COLOURS[index], "marker": MARKERS[index], "markerfacecolor": "none"}
     ax.plot(x, y, label=label, linewidth=1.2, markersize=5, **style)
 

@@ -1,4 +1,4 @@
-"""The paper's grid of networks, probabilities, budgets and methods."""
+"""Run the paper's grid of networks, probabilities, budgets and methods."""
 
 import csv
 import hashlib
@@ -16,6 +16,7 @@ Grid = dict[tuple[str, str, int, str], Row]
 
 
 def selection(study: Study, network: str, setting: str, budget: int, strategy: str) -> Row:
+    """Run one cell of the grid, and return its figures."""
     plan = bim.select(
         study.network(network, setting), budget, strategy=strategy,
         deadline=study.deadline, runs=study.runs, rng=study.rng,
@@ -33,6 +34,7 @@ def selection(study: Study, network: str, setting: str, budget: int, strategy: s
 
 
 def run(study: Study) -> Grid:
+    """Run every cell, and add its share of the upper bound that `ris` proved for its case."""
     grid: Grid = {}
     for key in itertools.product(study.networks, PROBABILITIES, study.budgets, METHODS):
         network, setting, budget, strategy = key
@@ -45,6 +47,7 @@ def run(study: Study) -> Grid:
 
 
 def save(grid: Grid, path: Path) -> None:
+    """Write the grid as a CSV file."""
     text = io.StringIO()
     names = [name for name in next(iter(grid.values())) if name != "cell"]
     writer = csv.DictWriter(text, names, extrasaction="ignore", lineterminator="\n")
@@ -54,6 +57,7 @@ def save(grid: Grid, path: Path) -> None:
 
 
 def report(study: Study, grid: Grid, folder: Path) -> str:
+    """Save the figures, and return the Markdown sections on spread and time."""
     top = max(study.budgets)
     return "\n".join(
         [
@@ -73,7 +77,9 @@ def report(study: Study, grid: Grid, folder: Path) -> str:
 
 
 def _spreads(study: Study, grid: Grid) -> str:
-    top, cases = max(study.budgets), list(itertools.product(study.networks, PROBABILITIES))
+    """Return the table of spreads at the greatest budget, with those that the paper prints."""
+    top = max(study.budgets)
+    cases = list(itertools.product(study.networks, PROBABILITIES))
 
     def across(strategy: str, form: str) -> list[str]:
         return [form.format(**grid[network, setting, top, strategy]) for network, setting in cases]
@@ -88,6 +94,7 @@ def _spreads(study: Study, grid: Grid) -> str:
 
 
 def _figure(study: Study, grid: Grid, network: str, folder: Path) -> str:
+    """Save the figure of spread against budget for one network, and return its Markdown."""
     figure, (axes,) = figures.panels(2)
     for ax, setting in zip(axes, PROBABILITIES, strict=True):
         bounds = [grid[network, setting, b, "ris"]["upper_bound"] for b in study.budgets]
@@ -101,6 +108,7 @@ def _figure(study: Study, grid: Grid, network: str, folder: Path) -> str:
 
 
 def _seconds(study: Study, grid: Grid, network: str) -> str:
+    """Return the table of selection times for one network."""
     rows = []
     for strategy in METHODS:
         times = [

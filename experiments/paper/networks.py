@@ -1,4 +1,4 @@
-"""The paper's table of datasets."""
+"""Recompute the paper's table of datasets."""
 
 import graph_tool as gt
 import numpy as np
@@ -12,6 +12,7 @@ from .study import Row, Study
 
 
 def describe(study: Study, network: str) -> Row:
+    """Return a network's numbers of nodes, arcs and linked pairs, and its mean clustering."""
     graph = bim.datasets.load(network).graph
     pairs = np.unique(np.sort(graph.get_edges(), axis=1), axis=0)
     simple = gt.Graph(directed=False)
@@ -26,6 +27,7 @@ def describe(study: Study, network: str) -> Row:
 
 
 def report(study: Study) -> str:
+    """Return the Markdown section that sets the computed figures beside the printed ones."""
     rows = []
     for name in study.networks:
         ours = study.cell(describe, network=name)

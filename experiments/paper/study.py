@@ -12,7 +12,7 @@ from typing import Any
 
 import bim_gt as bim
 
-FORMAT = 1
+FORMAT = 1  # the version of the stored cells
 PROBABILITIES = {"uniform": "0.1", "trivalency": "trivalency"}
 METHODS = {
     "ris": "beyond the paper",
@@ -30,7 +30,9 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Study:
-    store: Path  # of finished cells
+    """The settings of one run of the reproduction. The defaults are those of the full run."""
+
+    store: Path  # the folder that keeps finished cells
     networks: tuple[str, ...] = ("email-eu-core", "facebook", "phy")
     budgets: tuple[int, ...] = tuple(range(2000, 16001, 2000))
     deadlines: tuple[int, ...] = (1, 2, 3, 5, 7, 10, 15, 20, 30)
@@ -41,10 +43,11 @@ class Study:
     rng: int = 0
 
     def network(self, name: str, setting: str, delay: str | None = None) -> bim.Network:
+        """Load a network with one of the `PROBABILITIES`, and these costs and delays."""
         return _load(name, PROBABILITIES[setting], delay or self.delay, self.cost, self.rng)
 
     def cell(self, compute: Callable[..., Row], **own: Any) -> Row:
-        """`compute(study, **own)`, or its stored result if all its settings are unchanged."""
+        """Return `compute(study, **own)`, from the store if its settings are unchanged."""
         shared = {
             name: getattr(self, name) for name in ("cost", "delay", "deadline", "runs", "rng")
         }
@@ -65,7 +68,7 @@ class Study:
 
 
 def write(path: Path, text: str) -> None:
-    """Whole or not at all, should the run be killed."""
+    """Write a file atomically, so that a killed run leaves no partial one."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_suffix(f".{os.getpid()}.part")
     draft.write_text(text, encoding="utf-8")
