@@ -33,7 +33,7 @@ class Bracket:
     """The interval between a budget that fell short and the cheapest plan known to pass.
 
     `at_zero` is the share of the target that is reached without spending, and `passing` is any plan
-    that passes. The search ends when the interval is narrower than the share `tolerance` of its top.
+    that passes. The search ends when the interval's relative width is within `tolerance`.
     """
 
     def __init__(self, costs: np.ndarray, at_zero: float, passing: Probed, tolerance: float):

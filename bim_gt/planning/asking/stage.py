@@ -17,7 +17,8 @@ from ...engines.base import NO_DEADLINE, NO_NODES, Terms
 from ...learning.running import Ledger, for_this_item
 from ...network.snapshot import Snapshot
 from ...rules.arrivals import DRAWS, Arrivals, fixed_point
-from ...rules.compile import ALIASES, RULES, arrivals_of, as_weighted, rule_notes, within_one
+from ...rules.compile import arrivals_of, as_weighted, rule_notes, within_one
+from ...rules.rule import rule_named
 from ...rules.underway import History, rest_of
 from .settings import GOALS, Settings
 from .times import read_history, steps_of
@@ -41,7 +42,7 @@ class Stage:
     @classmethod
     def of(cls, given: Snapshot, settings: Settings, notes: list[Note]) -> "Stage":
         """Check the settings that concern the diffusion, and apply them to the given network."""
-        rule = ALIASES.get(str(settings.rule)) or one_of("rule", settings.rule, RULES)
+        rule = rule_named(settings.rule).name
         goal = one_of("goal", settings.goal, GOALS)
         network = as_weighted(given, rule)
         notes += rule_notes(given, rule)
@@ -118,8 +119,8 @@ def _terms(
         steps_left = steps_of("deadline", settings.deadline, network, notes) - now
     if steps_left < 0:
         raise InputError(
-            f"now, step {now:,}, is past the deadline, step {steps_left + now:,}; the deadline counts "
-            "from the campaign's start"
+            f"now, step {now:,}, is past the deadline, step {steps_left + now:,}; the deadline "
+            "counts from the campaign's start"
         )
     accept = NO_NODES
     if network.accept is not None and network.may_decline:
@@ -137,14 +138,14 @@ def _under_way(network: Snapshot, rule: str, history: History, notes: list[Note]
     ledger = Ledger.of(network, history)
     if len(unexplained := history.nodes[~ledger.is_explained & (history.times > 0)]):
         text = (
-            f"The network cannot explain {counted(len(unexplained), 'adoption')} after the start, the "
-            f"first being {quoted(network.labels[unexplained[0]])}; they were taken as they are. Hires "
-            "who posted late, or were hired later, are among them."
+            f"The network cannot explain {counted(len(unexplained), 'adoption')} after the start, "
+            f"the first being {quoted(network.labels[unexplained[0]])}; they were taken as they "
+            "are. Hires who posted late, or were hired later, are among them."
         )
         notes.append(Note("unexplained-adoptions", text))
-    if network.doubts and rule != "threshold":
+    if network.doubts and not rule_named(rule).is_deterministic:
         network = for_this_item(network, history, ledger)
-        if rule == "linear-threshold":
+        if rule_named(rule).uses_weights:
             network = replace(network, probability=within_one(network.probability, network.heads))
         text = "The probabilities were updated for this item's appeal, by what has happened."
         notes.append(Note("appeal-updated", text))

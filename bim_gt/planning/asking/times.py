@@ -97,8 +97,9 @@ def _from_log(so_far: Any, network: Snapshot, notes: list[Note]) -> tuple[np.nda
     unknown_rows = np.flatnonzero(nodes < 0)
     if len(unknown_rows):
         unknown = network.labels.unknown(people.cells[int(unknown_rows[0])].as_py())
+        rows = counted(len(unknown_rows), "row")
         raise InputError(
-            f"{people.place(unknown_rows[0])}: {unknown} ({counted(len(unknown_rows), 'row')} in all); "
+            f"{people.place(unknown_rows[0])}: {unknown} ({rows} in all); "
             "add such people to the network, or remove their rows"
         )
     return nodes, columns["time"]

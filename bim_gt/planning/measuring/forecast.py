@@ -15,6 +15,7 @@ from ...engines.base import Runs
 from ...network.doubts import Doubts
 from ...rules.arrivals import Arrivals
 from ...rules.compile import compile_arrivals, within_one
+from ...rules.rule import rule_named
 from ..asking.session import Session
 
 FORECAST_COVERS = (
@@ -63,10 +64,9 @@ def _scaled_arrivals(session: Session, factors: np.ndarray) -> Arrivals:
     network = session.network
     forward = session.simulator.engine.forward
     chances = network.chances_times(factors)
-    if session.stage.rule == "laic":
+    rule = rule_named(session.stage.rule)
+    if rule.is_independent_cascade:
         return forward.with_chances(chances)
-    if session.stage.rule == "linear-threshold":
+    if rule.uses_weights:
         chances = within_one(chances, network.heads)
-    return compile_arrivals(
-        replace(network, probability=chances), session.stage.rule, forward.horizon
-    )
+    return compile_arrivals(replace(network, probability=chances), rule.name, forward.horizon)
