@@ -1,4 +1,4 @@
-"""Real networks by name: the paper's three, and those that ship with graph-tool."""
+"""Real networks by name: three from the influence maximization literature, and graph-tool's own."""
 
 import gzip
 import hashlib
@@ -21,6 +21,8 @@ __all__ = ["load", "names"]
 
 @dataclass(frozen=True)
 class _Dataset:
+    """A network to download: its file's name, its address, its checksum and its direction."""
+
     file: str
     url: str
     sha256: str  # of the text once unpacked
@@ -51,7 +53,19 @@ _PAPER = {
 
 
 def names() -> list[str]:
-    """The names that `load` and the command line accept."""
+    """List the names of the networks that `load` and the command line accept.
+
+    Returns
+    -------
+    list of str
+        The three networks that are downloaded, followed by those in graph-tool's collection.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> bim.datasets.names()[:3]
+    ['email-eu-core', 'facebook', 'phy']
+    """
     from graph_tool import collection
 
     return [*_PAPER, *sorted(collection.descriptions)]
@@ -59,12 +73,33 @@ def names() -> list[str]:
 
 @read_keywords
 def load(name: str, nodes: Any = None, **keywords: Unpack[ReadKeywords]) -> Network:
-    """A network by name. Takes the keywords of `read_network`.
+    """Load a real network by name.
 
-    The paper's networks come from the folder that `BIM_GT_DATA` names, else from a cache, else by
-    a download whose SHA-256 is checked.
+    The networks "email-eu-core", "facebook" and "phy" are taken from the folder that the
+    environment variable ``BIM_GT_DATA`` names, or else from a cache (``BIM_GT_CACHE`` names its
+    folder), or else downloaded and checked by SHA-256. The others come with graph-tool.
 
-    >>> load("karate", probability="weighted-cascade")
+    Parameters
+    ----------
+    name : str
+        One of `names`, in any letter case.
+    nodes : str, path-like, file, frame or list, optional
+        A table with a row of attributes for each node, as for `read_network`.
+
+    Returns
+    -------
+    Network
+        The named network.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, or the download fails.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> bim.datasets.load("karate", probability="weighted-cascade")
     <Network: 34 nodes, 156 arcs>
     """
     request = Request.of(keywords)
@@ -83,7 +118,7 @@ def load(name: str, nodes: Any = None, **keywords: Unpack[ReadKeywords]) -> Netw
 
 
 def _number_repeats(graph: Any) -> None:
-    """Namesakes in the collection become "name" and "name (2)", so that names stay usable."""
+    """Make repeated labels unique, as "name" and "name (2)", so that they stay usable."""
     seen: dict[str, int] = {}
     for vertex, label in enumerate(list(graph.vp.label)):
         seen[label] = seen.get(label, 0) + 1
@@ -92,6 +127,7 @@ def _number_repeats(graph: Any) -> None:
 
 
 def _locate(dataset: _Dataset) -> Path:
+    """Return the path of a dataset's file, downloading it to the cache if necessary."""
     if folder := os.environ.get("BIM_GT_DATA"):
         for path in (Path(folder, dataset.file), Path(folder, f"{dataset.file}.gz")):
             if path.is_file():
@@ -121,4 +157,5 @@ def _locate(dataset: _Dataset) -> Path:
 
 
 def _is_intact(data: bytes, dataset: _Dataset) -> bool:
+    """Return whether the bytes have the dataset's SHA-256."""
     return hashlib.sha256(data).hexdigest() == dataset.sha256

@@ -1,1 +1,1 @@
-"""Files: each format has a module that recognises and reads it, and `formats` lists them."""
+"""Reading files. Each format has a module that recognises and reads it; formats.py lists them."""

@@ -1,7 +1,12 @@
-"""Logs with a cascade on each line, as research data sets come.
+"""Reading logs that have one cascade on each line, as research data sets often do.
 
-ana 0,bo 3    ana,0 bo,3    ana:0 bo:3    7;ana,0,bo,3 (NetInf, perhaps below its nodes)
-7 <tab> ana <tab> 1464710400 <tab> 2 <tab> ana:0 ana/bo:3 (DeepHawkes, with each one's path)
+These forms are read, in which ana adopts at time 0 and bo at time 3:
+
+    ana 0,bo 3      ana,0 bo,3      ana:0 bo:3
+    7;ana,0,bo,3    (NetInf, perhaps below a list of nodes)
+    7 <tab> ana <tab> 1464710400 <tab> 2 <tab> ana:0 ana/bo:3    (DeepHawkes, with paths)
+
+Each form has a parser, and the first that fits the file's first lines reads the whole file.
 """
 
 import re
@@ -16,16 +21,20 @@ from ..common.notes import Note
 from ..tables.cells.table import Place, Table
 from .content import Content
 
-_OPENING = 1 << 22  # bytes, in which a list of nodes must end
-_GLANCE = 50  # lines that must all fit before the rest are read
+_OPENING_BYTES = 1 << 22  # searched for the end of a list of nodes; more slows every log
+_SAMPLE_LINES = 50  # lines that must all fit before the rest are read
 _TIME = re.compile(r"-?\d+(\.\d*)?([eE][+-]?\d+)?")
-_Adoption = tuple[str, str, str | None]  # who, when, and from whom
+_Adoption = tuple[str, str, str | None]  # the node, its time, and its parent if known
 _Parser = Callable[[str], list[_Adoption] | None]
 
 
 def read(content: Content, is_asked: bool) -> Table | None:
-    """None if the file is not of this kind, unless the user says that it is."""
-    opening = content.utf8[: content.utf8.find(b"\n", _OPENING) + 1 or None].decode()
+    """Return a table with a row for each adoption, or None if the file is not of this kind.
+
+    If the user has said that it is (`is_asked`), a file that does not fit raises an error instead.
+    """
+    end = content.utf8.find(b"\n", _OPENING_BYTES) + 1 or len(content.utf8)
+    opening = content.utf8[:end].decode()
     parser = next((p for p in _PARSERS if _fits(p, opening, is_asked)), None)
     if parser is None:
         if is_asked:
@@ -53,7 +62,10 @@ def read(content: Content, is_asked: bool) -> Table | None:
 
 
 def _authors(content: Content, people: set[str]) -> dict[int, str]:
-    """By line, a first cell that has no time, unless those name the cascades."""
+    """Return by line number each cascade's author, given as a first cell without a time.
+
+    The result is empty if those cells seem to be the names of the cascades instead.
+    """
     rows = ((number, line.split()) for number, line in _cascades(content.text))
     firsts = {number: cells[0] for number, cells in rows if len(cells) % 2}
     distinct = set(firsts.values())
@@ -61,7 +73,7 @@ def _authors(content: Content, people: set[str]) -> dict[int, str]:
 
 
 def _cascades(text: str) -> Iterator[tuple[int, str]]:
-    """The lines by number; not those of NetInf's `id,name`, which a blank line ends."""
+    """Yield the numbered lines, skipping comments and NetInf's opening list of `id,name`."""
     nodes = re.match(r"(?:\d+,[^,\n]*\n)++\n(?=\S)", text)
     skipped = nodes[0].count("\n") if nodes else 0
     for number, line in enumerate(text[nodes.end() if nodes else 0 :].split("\n"), 1 + skipped):
@@ -70,9 +82,13 @@ def _cascades(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _fits(parser: _Parser, opening: str, is_asked: bool) -> bool:
-    """A table's rows are all as long as each other, and cascades are not."""
+    """Return whether a parser reads all the first lines, and they look like cascades.
+
+    Alternating nodes and times could also be a table. So unless the user asked for cascades, such
+    lines must differ in length and have their times in order.
+    """
     lines = (line for _, line in _cascades(opening))
-    parsed = [parser(line) for line, _ in zip(lines, range(_GLANCE), strict=False)]
+    parsed = [parser(line) for line, _ in zip(lines, range(_SAMPLE_LINES), strict=False)]
     sizes = {len(adoptions or []) for adoptions in parsed}
     if not sizes or 0 in sizes:
         return False
@@ -83,7 +99,10 @@ def _fits(parser: _Parser, opening: str, is_asked: bool) -> bool:
 
 
 def _pairs(between: str, within: str, line: str) -> list[_Adoption] | None:
-    """The first item may be the cascade's name."""
+    """Parse pairs of a node and a time, perhaps after the cascade's name, or return None.
+
+    `between` is the pattern that separates pairs, and `within` separates a node from its time.
+    """
     items = [re.split(within, item.strip()) for item in re.split(between, line) if item.strip()]
     items = items[1:] if len(items) > 1 and len(items[0]) == 1 else items
     if all(len(item) == 2 and _TIME.fullmatch(item[1]) for item in items):
@@ -92,6 +111,7 @@ def _pairs(between: str, within: str, line: str) -> list[_Adoption] | None:
 
 
 def _alternating(between: str, line: str) -> list[_Adoption] | None:
+    """Parse nodes and times that alternate with one separator, or return None."""
     cells = re.split(between, line.split(";")[-1].strip(", "))
     cells = cells[len(cells) % 2 :]
     if all(map(_TIME.fullmatch, cells[1::2])):
@@ -100,7 +120,7 @@ def _alternating(between: str, line: str) -> list[_Adoption] | None:
 
 
 def _paths(line: str) -> list[_Adoption] | None:
-    """Times count from the cascade's start."""
+    """Parse a DeepHawkes line, whose times count from the cascade's start, or return None."""
     cells = line.split("\t")
     if len(cells) != 5 or (steps := _pairs(" ", ":", cells[4])) is None:
         return None

@@ -1,4 +1,7 @@
-"""Delimited text as a grid: finding the delimiter, and cutting the lines."""
+"""Reading delimited text such as CSV into a grid of cells, detecting the delimiter if need be.
+
+Arrow splits most lines, for speed. Only lines with quotation marks go to Python's CSV parser.
+"""
 
 import csv
 import re
@@ -19,37 +22,43 @@ from .content import Content
 from .lines import Lines, split_lines
 
 _DELIMITERS = "\t;,| "  # the first wins a tie
-_QUOTED_AT_ONCE = 1 << 16
+_QUOTED_AT_ONCE = 1 << 16  # lines held as Python strings at once; more takes more memory
+_SAMPLE_LINES = 25  # taken from the top, and as many spread evenly, to detect the delimiter
+_MAX_COMMENTS = 1000  # of the comment lines above the first row, the last so many are kept
 
 
 def recognises(content: Content) -> bool:
+    """Return True, as delimited text is the format of last resort."""
     return True
 
 
 def read(content: Content) -> Grid:
+    """Read the file as a grid, with the user's delimiter if one was given."""
     return read_delimited(content, content.layout.delimiter, content.notes)
 
 
 def read_delimited(content: Content, delimiter: str | None, notes: list[Note]) -> Grid:
+    """Split the text into a grid. A `delimiter` of None is detected from the text."""
     everything, comment = split_lines(content, content.utf8)
     if len(everything) and (hint := re.fullmatch(r'"?sep=(.)"?', everything.head(1)[0], re.I)):
-        delimiter, comment[0] = delimiter or hint[1], True  # Excel's own word
+        delimiter = delimiter or hint[1]  # Excel names the delimiter in such a first line
+        comment[0] = True
     lines = everything.where(~comment)
     above = np.logical_and.accumulate(comment)
-    comments = everything.where(above).text[-1000:].to_pylist()
+    comments = everything.where(above).text[-_MAX_COMMENTS:].to_pylist()
 
     if len(lines) and lines.head(1)[0].endswith("}") and lines.matching(r" \{.*\}$").all():
         return _networkx_grid(content, lines, comments)
-    delimiter = delimiter or _sniff(lines)
-    grid = _cut(content, lines, delimiter, comments)
+    delimiter = delimiter or _detect_delimiter(lines)
+    grid = _split(content, lines, delimiter, comments)
     # "#tag,ann" may be a comment, or an edge whose first label is a hashtag.
     suspects = comment.copy()
     suspects[comment] = everything.where(comment).matching(r"^[#%][^\s#%]")
     if suspects.any() and len(grid):
-        others = _cut(content, everything.where(suspects), delimiter, [], strict=False)
+        others = _split(content, everything.where(suspects), delimiter, [], strict=False)
         suspects[suspects] = alike = others.widths == grid.widths[-1]
         if alike.any() and _are_labels(others.keep(alike), grid):
-            return _cut(content, everything.where(~comment | suspects), delimiter, comments)
+            return _split(content, everything.where(~comment | suspects), delimiter, comments)
         if (skipped := everything.numbers[suspects]).size:
             notes.append(
                 Note(
@@ -63,32 +72,37 @@ def read_delimited(content: Content, delimiter: str | None, notes: list[Note]) -
 
 
 def _are_labels(suspects: Grid, grid: Grid) -> bool:
-    """Whether what begins these rows is a label elsewhere, or their second cells are tags too."""
+    """Return whether lines that begin like comments are really rows.
+
+    They are if one's first cell is also a cell of the grid, or its second cell is a hashtag too.
+    """
     if flags(pc.is_in(suspects.column(0, "").cells, grid.rows.values)).any():
         return True
     return bool(flags(pc.match_substring_regex(suspects.column(1, "").cells, r"^#\w")).any())
 
 
-def _sniff(lines: Lines) -> str:
-    """The delimiter that shows a header, else the one that cuts rows most evenly."""
-    picks = np.unique(np.append(np.arange(min(len(lines), 25)), np.linspace(0, len(lines) - 1, 25)))
+def _detect_delimiter(lines: Lines) -> str:
+    """Detect the delimiter: one that reveals a header, or else that splits rows most evenly."""
+    top = np.arange(min(len(lines), _SAMPLE_LINES))
+    picks = np.unique(np.append(top, np.linspace(0, len(lines) - 1, _SAMPLE_LINES)))
     sample = lines.text.take(picks.astype(int)).to_pylist() if len(lines) else []
-    cuts = {d: [_loosely_cut(line, d) for line in sample] for d in _DELIMITERS}
+    splits = {d: [_split_sample(line, d) for line in sample] for d in _DELIMITERS}
 
     def usual_width(delimiter: str) -> tuple[int, int]:
-        widths = Counter(len(row) for row in cuts[delimiter] if len(row) > 1)
+        widths = Counter(len(row) for row in splits[delimiter] if len(row) > 1)
         return widths.most_common(1)[0] if widths else (1, 0)
 
-    def merit(delimiter: str) -> tuple[bool, int]:
-        rows = [row for row in cuts[delimiter][:25] if len(row) > 1]
+    def score(delimiter: str) -> tuple[bool, int]:
+        rows = [row for row in splits[delimiter][:_SAMPLE_LINES] if len(row) > 1]
         headed = any(names_edges(row) or names_nodes(row) > 1 for row in rows)
         return headed and usual_width(delimiter)[1] >= len(sample) / 2, usual_width(delimiter)[1]
 
-    best = max(_DELIMITERS, key=merit)
-    # "1 2 0,5" is cut evenly by its comma, and "1<tab>2 0.5" by its tab; both are spaced.
-    (width, rows), (spaced_width, spaced_rows) = usual_width(best), usual_width(" ")
-    if not merit(best)[0] and spaced_rows >= rows and spaced_width > width:
-        cells = [cell for row in cuts[" "] for cell in row]
+    best = max(_DELIMITERS, key=score)
+    # "1 2 0,5" splits evenly at its comma, and "1<tab>2 0.5" at its tab, yet both use spaces.
+    width, rows = usual_width(best)
+    spaced_width, spaced_rows = usual_width(" ")
+    if not score(best)[0] and spaced_rows >= rows and spaced_width > width:
+        cells = [cell for row in splits[" "] for cell in row]
         if best == "," and all(is_number(c) and c[-1] != "," for c in cells if "," in c):
             return " "
         if best == "\t" and all(is_number(cell) for cell in cells):
@@ -96,7 +110,8 @@ def _sniff(lines: Lines) -> str:
     return best if rows else ","
 
 
-def _loosely_cut(line: str, delimiter: str) -> list[str]:
+def _split_sample(line: str, delimiter: str) -> list[str]:
+    """Split one line with a candidate delimiter. A line that cannot be parsed is one cell."""
     if delimiter == " ":
         line = re.sub(r"\s+#\s.*", "", line).replace("\t", " ").strip()
     try:
@@ -105,9 +120,13 @@ def _loosely_cut(line: str, delimiter: str) -> list[str]:
         return [line]
 
 
-def _cut(
+def _split(
     content: Content, lines: Lines, delimiter: str, comments: list[str], strict: bool = True
 ) -> Grid:
+    """Split lines into a grid.
+
+    Unless `strict`, quotation marks are plain text and blank rows are kept.
+    """
     has_quote = flags(pc.match_substring(lines.text, '"')) if b'"' in content.data else None
     quoted = has_quote if strict and has_quote is not None else np.zeros(len(lines), bool)
     text = lines.where(~quoted).text
@@ -119,17 +138,20 @@ def _cut(
         rows = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(text))
     rows = rows.cast(ROWS)
     if quoted.any():
-        rows = pa.concat_arrays([rows, *_cut_quoted(content, lines.where(quoted), delimiter)])
-        rows = rows.take(
+        rows = pa.concat_arrays([rows, *_split_quoted(content, lines.where(quoted), delimiter)])
+        rows = rows.take(  # back into the order of the lines
             np.where(quoted, (~quoted).sum() + np.cumsum(quoted), np.cumsum(~quoted)) - 1
         )
     grid = Grid.of(rows, Place(content.origin, "line", lines.numbers, False, delimiter), comments)
-    # Rows of quoted or unusual spaces are known to be blank only now.
+    # A row of quoted or unusual spaces is seen to be blank only after splitting.
     return grid.keep(grid.widths > 0) if strict and not grid.widths.all() else grid
 
 
-def _cut_quoted(content: Content, lines: Lines, delimiter: str) -> list[pa.Array]:
-    """Lines with quotation marks go to the standard library's CSV parser."""
+def _split_quoted(content: Content, lines: Lines, delimiter: str) -> list[pa.Array]:
+    """Split lines that have quotation marks with Python's CSV parser, in batches.
+
+    In tab-separated text, marks that do not pair up are taken as plain text.
+    """
     text = lines.text
     if delimiter == " ":
         text = pc.replace_substring(pc.ascii_trim_whitespace(text), "\t", " ")
@@ -161,7 +183,7 @@ def _cut_quoted(content: Content, lines: Lines, delimiter: str) -> list[pa.Array
 
 
 def _networkx_grid(content: Content, lines: Lines, comments: list[str]) -> Grid:
-    """Lines such as `a b {'weight': 0.5}`, as a grid under a header of the attributes' names."""
+    """Read NetworkX's lines `a b {'weight': 0.5}` as a grid with a column for each attribute."""
     parts = pc.extract_regex(lines.text, r"^(?P<source>\S+) (?P<target>\S+) (?P<data>\{.*\})$")
     if parts.null_count:
         line = lines.numbers[flags(parts.is_null()).argmax()]
@@ -169,7 +191,8 @@ def _networkx_grid(content: Content, lines: Lines, comments: list[str]) -> Grid:
     data = pc.replace_substring_regex(parts.field("data"), r"np\.\w+\(([^()]*)\)", r"\1")
     shapes = pc.replace_substring_regex(data, r"\d+", "0").unique().to_pylist()
     keys = dict.fromkeys(key for shape in shapes for key in re.findall(r"'([A-Za-z_ ]+)':", shape))
-    names, columns = ["source", "target", *keys], [parts.field("source"), parts.field("target")]
+    names = ["source", "target", *keys]
+    columns = [parts.field("source"), parts.field("target")]
     for key in keys:
         found = pc.extract_regex(data, rf"'{key}': (?P<value>'[^']*'|\[[^\]]*\]|[^,}}]*)")
         columns.append(pc.utf8_trim(pc.struct_field(found, 0).fill_null(""), "'"))

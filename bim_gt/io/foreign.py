@@ -1,4 +1,4 @@
-"""Formats that are not read. Each is refused by name, with a way to convert it."""
+"""Recognising formats that are not supported, so that the error can say how to convert each."""
 
 import re
 from collections.abc import Callable
@@ -8,28 +8,38 @@ from .content import Content
 
 
 class _Foreign(NamedTuple):
+    """An unsupported format: its name, a test that recognises it, and how to convert it."""
+
     name: str
     fits: Callable[[Content], object]
-    way_out: str
+    remedy: str
 
 
 def _bytes(pattern: bytes) -> Callable[[Content], object]:
+    """Return a test of whether a file's first bytes match the pattern."""
     return lambda content: re.match(pattern, content.data[:2000], re.DOTALL)
 
 
 def _text(pattern: str) -> Callable[[Content], object]:
+    """Return a test of whether a file's text starts with the pattern, in any letter case."""
     return lambda content: re.match(pattern, content.opening, re.IGNORECASE)
 
 
 def _is_metis(content: Content) -> bool:
-    """Counts, and then a line for each node, which lists each of its edges and not itself."""
+    """Return whether the text is a METIS graph, which could pass for an edge list.
+
+    It has a line of counts and then a line of neighbours for each node. Every edge must be listed
+    from both ends, and their number must match the count.
+    """
     top = re.match(
         r"(?:%.*\n)*[ \t]*(\d{1,9})[ \t]+(\d{1,12})(?:[ \t]+([01]{1,3})(?:[ \t]+(\d))?)?[ \t]*\n",
         content.opening,
     )
     if not top or not 1 < int(top[1]) <= content.utf8.count(b"\n"):
         return False
-    nodes, edges, kind = int(top[1]), int(top[2]), (top[3] or "").zfill(3)
+    nodes = int(top[1])
+    edges = int(top[2])
+    kind = (top[3] or "").zfill(3)  # three flags: node sizes, node weights and edge weights
     own = int(kind[0]) + int(kind[1]) * int(top[4] or 1)  # the node's size and weights
     stride = 1 + int(kind[2])  # an edge may have a weight
     if content.utf8.rstrip().count(b"\n") > nodes + content.utf8.count(b"%"):
@@ -104,9 +114,11 @@ _FORMATS = [
 
 
 def recognises(content: Content) -> bool:
+    """Return whether the file is in one of the unsupported formats."""
     return any(known.fits(content) for known in _FORMATS)
 
 
 def read(content: Content) -> NoReturn:
+    """Raise an error that names the file's format and says how to convert it."""
     known = next(known for known in _FORMATS if known.fits(content))
-    raise content.error(f"this is {known.name}, which is not read; {known.way_out}")
+    raise content.error(f"this is {known.name}, which is not read; {known.remedy}")

@@ -1,4 +1,4 @@
-"""GEXF, Gephi's format (gexf.net). Edges are undirected unless the file says otherwise."""
+"""Reading GEXF, Gephi's format (gexf.net). Edges are undirected unless the file says otherwise."""
 
 from ..common.notes import Note
 from ..tables.cells.table import Draft
@@ -9,28 +9,31 @@ from .xml_tree import Element
 
 
 def recognises(content: Content) -> bool:
+    """Return whether the file is XML with the root element `gexf`."""
     return xml_tree.root_tag(content) == "gexf"
 
 
 def read(content: Content) -> Draft:
-    graphs = xml_tree.parse(content, "GEXF").having("graph")
+    """Read the file's one graph as a draft."""
+    graphs = xml_tree.parse(content, "GEXF").children_named("graph")
     if len(graphs) != 1:
         raise content.error(f"the file holds {len(graphs)} networks, and must hold one")
-    graph, records = graphs[0], Records(content)
+    graph = graphs[0]
+    records = Records(content)
     declared = {
         kind: {
             attribute.get("id"): attribute
-            for block in graph.having("attributes")
+            for block in graph.children_named("attributes")
             if block.get("class", "node") == kind
-            for attribute in block.having("attribute")
+            for attribute in block.children_named("attribute")
         }
         for kind in ("node", "edge")
     }
-    for node in graph.anywhere("node"):
+    for node in graph.descendants_named("node"):
         record = _record(node, declared["node"], "label")
         records.add_node(node.line, node.attributes.get("id"), record)
     kinds: dict[str, None] = {}
-    for edge in graph.anywhere("edge"):
+    for edge in graph.descendants_named("edge"):
         directed = edge.get("type", graph.get("defaultedgetype")) == "directed"
         source, target = (edge.attributes.get(end) for end in ("source", "target"))
         records.add_edge(
@@ -52,8 +55,16 @@ def read(content: Content) -> Draft:
 
 
 def _record(element: Element, declared: dict[str, Element], built_in: str) -> Record:
-    values = {key: cell.text for key, found in declared.items() for cell in found.having("default")}
-    for block in element.having("attvalues"):
+    """Return the attributes of a node or edge by title, with the declared defaults filled in.
+
+    `built_in` names one more, such as "weight", that GEXF writes in the element's own tag.
+    """
+    values = {
+        key: cell.text
+        for key, found in declared.items()
+        for cell in found.children_named("default")
+    }
+    for block in element.children_named("attvalues"):
         values |= {cell.get("for") or cell.get("id"): cell.get("value") for cell in block.children}
     record = {declared[k].get("title", k) if k in declared else k: v for k, v in values.items()}
     record[built_in] = element.get(built_in) or record.get(built_in, "")

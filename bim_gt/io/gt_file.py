@@ -1,7 +1,7 @@
-"""graph-tool's binary format, checked before graph-tool sees it.
+"""Reading graph-tool's binary format, which is checked before graph-tool sees it.
 
 graph-tool unpickles Python-object properties as it loads, which runs code from the file, and it
-trusts the file's lengths and vertex numbers. So the file is walked here first, and graph-tool is
+trusts the file's lengths and vertex numbers. So the file is scanned here first, and graph-tool is
 given a copy with every such property cut out.
 """
 
@@ -23,21 +23,27 @@ _MAGIC = b"\xe2\x9b\xbe gt"
 
 # Value types by their number in the file: six scalars, a string, vectors of those seven, an object.
 _SCALAR_BYTES = [1, 2, 4, 8, 8, 16]
-_STRING, _STRINGS, _OBJECT = 6, 13, 14
+_STRING = 6
+_FIRST_VECTOR = 7
+_STRINGS = 13
+_OBJECT = 14
 
 
 def recognises(content: Content) -> bool:
+    """Return whether the file starts with the magic bytes of a .gt file."""
     return content.data.startswith(_MAGIC)
 
 
 def read(content: Content) -> Draft:
+    """Read any .gt file as a draft, with its property maps as columns."""
     draft = graph_tool_draft(load(content), content.origin)
     return replace(draft, notes=content.notes + draft.notes)
 
 
 def load(content: Content) -> gt.Graph:
+    """Check the file, and load it as a graph without its Python-object properties."""
     try:
-        safe = _Walk(content).without_objects()
+        safe = _Scanner(content).without_objects()
         graph = gt.Graph()
         graph.load(io.BytesIO(safe), fmt="gt")
     except (
@@ -53,10 +59,13 @@ def load(content: Content) -> gt.Graph:
     return graph
 
 
-class _Walk:
+class _Scanner:
+    """A cursor over the bytes of a .gt file, which raises EOFError where they are malformed."""
+
     def __init__(self, content: Content):
         self.content = content
-        self.data, self.at = memoryview(content.data), len(_MAGIC)
+        self.data = memoryview(content.data)
+        self.at = len(_MAGIC)
         version, big_endian = self.take(2)
         if version != 1 or big_endian > 1:
             raise content.error(f".gt format {version} is not known; only 1 is")
@@ -64,18 +73,22 @@ class _Walk:
         self.length = struct.Struct(f"{self.order}Q")
 
     def take(self, size: int) -> memoryview:
+        """Return the next `size` bytes, and move past them."""
         if size > len(self.data) - self.at:
             raise EOFError("it ends too soon")
         self.at += size
         return self.data[self.at - size : self.at]
 
     def count(self) -> int:
+        """Read a 64-bit length."""
         return self.length.unpack(self.take(8))[0]
 
     def text(self) -> str:
+        """Read a string, which follows its length."""
         return str(self.take(self.count()), "utf-8")
 
     def without_objects(self) -> bytes:
+        """Check the whole file, and return its bytes without the Python-object properties."""
         self.take(self.count())  # a comment
         if self.take(1)[0] > 1:
             raise EOFError("its direction is neither 0 nor 1")
@@ -85,10 +98,14 @@ class _Walk:
         heads = b"".join(self.take(size * self.count()) for _ in range(nodes))
         if (np.frombuffer(heads, f"{self.order}u{size}") >= nodes).any():
             raise EOFError("an edge leads to no vertex")
-        structure, kept = self.data[: self.at], []
+        structure = self.data[: self.at]
+        kept = []
         for _ in range(self.count()):
-            first, key, name, kind = self.at, self.take(1)[0], self.text(), self.take(1)[0]
-            self.values(kind, (1, nodes, len(heads) // size)[key])
+            first = self.at
+            key = self.take(1)[0]  # 0, 1 or 2: a property of the graph, vertices or edges
+            name = self.text()
+            kind = self.take(1)[0]
+            self.skip_values(kind, (1, nodes, len(heads) // size)[key])
             if name.startswith("_Graph__") and kind != 0:
                 raise EOFError("its filter is not boolean")
             if kind == _OBJECT:
@@ -103,7 +120,8 @@ class _Walk:
                 kept.append(self.data[first : self.at])
         return b"".join([structure, self.length.pack(len(kept)), *kept])
 
-    def values(self, kind: int, count: int) -> None:
+    def skip_values(self, kind: int, count: int) -> None:
+        """Move past `count` values of the type with the number `kind`."""
         if kind < _STRING:
             self.take(count * _SCALAR_BYTES[kind])
             return
@@ -111,8 +129,10 @@ class _Walk:
             if kind == _STRING:
                 self.text()
             elif kind == _STRINGS:
-                self.values(_STRING, self.count())
+                self.skip_values(_STRING, self.count())
             else:
-                self.take(self.count() * (1 if kind == _OBJECT else _SCALAR_BYTES[kind - 7]))
+                self.take(
+                    self.count() * (1 if kind == _OBJECT else _SCALAR_BYTES[kind - _FIRST_VECTOR])
+                )
         if kind > _OBJECT:
             raise EOFError("a property has an unknown type")

@@ -1,4 +1,4 @@
-"""JSON whose objects are a table's rows: JSON Lines (jsonlines.org), or a list of objects."""
+"""Reading JSON whose objects are rows: JSON Lines (jsonlines.org), or a list of objects."""
 
 import json
 import re
@@ -11,23 +11,28 @@ from ..tables.cells.table import Place, Table
 from ..tables.shapes.records import table_of
 from .content import Content
 
-_DEEPEST = 4  # levels of objects that become columns, such as retweeted_status.user.id
+_MAX_DEPTH = 4  # levels of objects that become columns, such as retweeted_status.user.id
 
 
 def recognises(content: Content) -> bool:
+    """Return whether the text starts as a JSON object, or a list of objects or lists."""
     return re.match(r'\s*(\{\s*["}]|\[\s*[\[{])', content.opening) is not None
 
 
 def read(content: Content) -> Table:
+    """Read the file as a table, or raise an error if its JSON is not one."""
     if (table := as_table(content, parse(content))) is None:
         raise content.error("this JSON is no table; it needs a list of objects, or one a line")
     return table
 
 
 def parse(content: Content) -> Any:
-    """The file's one value; or where several follow one another, a list of them."""
-    text, decoder, space = content.text, json.JSONDecoder(), re.compile(r"\s*")
-    values, position = [], 0
+    """Return the file's JSON value, or a list of the values if several follow one another."""
+    text = content.text
+    decoder = json.JSONDecoder()
+    space = re.compile(r"\s*")
+    values = []
+    position = 0
     try:
         while (position := space.match(text, position).end()) < len(text):  # type: ignore[union-attr]
             value, position = decoder.raw_decode(text, position)
@@ -38,7 +43,10 @@ def parse(content: Content) -> Any:
 
 
 def as_table(content: Content, top: Any) -> Table | None:
-    """Of a list of objects, which may be the only such list in an object around it."""
+    """Make a table from a list of objects, or from an object with exactly one such list.
+
+    The result is None for any other JSON value.
+    """
     inner = (
         [value for value in top.values() if _are_rows(value)] if isinstance(top, dict) else [top]
     )
@@ -49,17 +57,20 @@ def as_table(content: Content, top: Any) -> Table | None:
 
 
 def _are_rows(value: Any) -> bool:
+    """Return whether a value is a list of one or more objects."""
     return isinstance(value, list) and bool(value) and all(isinstance(x, dict) for x in value)
 
 
 def _flattened(item: dict[str, Any], prefix: str, depth: int) -> Iterator[tuple[str, str]]:
+    """Yield an object's values as pairs of a column name and text. Nested names are dotted."""
     for name, value in item.items():
         if isinstance(value, dict):
-            if depth < _DEEPEST:
+            if depth < _MAX_DEPTH:
                 is_wrapper = name in ("attributes", "metadata") or name.startswith("$")
                 yield from _flattened(
                     value, prefix if is_wrapper else f"{prefix}{name}.", depth + 1
                 )
         elif value is not None and value != "":
-            header = prefix.rstrip(".") if name.startswith("$") else prefix + name  # as MongoDB's
+            # MongoDB wraps a value in an object, such as {"$oid": ...}.
+            header = prefix.rstrip(".") if name.startswith("$") else prefix + name
             yield header, value if isinstance(value, str) else json.dumps(value)

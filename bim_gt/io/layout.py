@@ -1,4 +1,4 @@
-"""The keywords that settle how a file is written."""
+"""The keywords that say how a file is laid out."""
 
 import codecs
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class LayoutKeywords(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Layout:
-    """Each is worked out from the file where it is None."""
+    """The encoding, delimiter and sheets of a file. Each that is None is detected from the file."""
 
     encoding: str | None = None  # of a file that has no byte-order mark
     delimiter: str | None = None  # a space stands for any run of spaces and tabs

@@ -1,4 +1,7 @@
-"""Text as numbered records, with blank lines and comments set aside."""
+"""Splitting text into numbered lines, dropping blank ones and marking comments.
+
+A quoted cell may hold line breaks, so one "line" here may span several lines of the file.
+"""
 
 import re
 from dataclasses import dataclass
@@ -17,6 +20,8 @@ _CLOSED_FIELD = re.compile(r'(^|(?<=[,;\t| ]))"([^"]|"")*"(?=$|[,;\t| ])')
 
 @dataclass(frozen=True)
 class Lines:
+    """Lines of text, each with its line number in the file."""
+
     text: pa.Array
     numbers: np.ndarray
 
@@ -24,17 +29,20 @@ class Lines:
         return len(self.numbers)
 
     def where(self, mask: np.ndarray) -> "Lines":
+        """Return the lines that the mask marks."""
         return self if mask.all() else Lines(self.text.filter(mask), self.numbers[mask])
 
     def matching(self, pattern: str) -> np.ndarray:
+        """Return a mask of the lines in which the regular expression finds a match."""
         return flags(pc.match_substring_regex(self.text, pattern))
 
     def head(self, count: int) -> list[str]:
+        """Return the first `count` lines as strings."""
         return self.text[:count].to_pylist()
 
 
 def split_lines(content: Content, data: bytes) -> tuple[Lines, np.ndarray]:
-    """The records that are not blank, and which of them begin as a comment does."""
+    """Return the lines that are not blank, and a mask of those that begin like a comment."""
     raw = np.frombuffer(data, np.uint8)
     start = np.append(0, np.flatnonzero(raw == ord("\n")) + 1)
     if (long := np.diff(start) > limits.LINE_BYTES).any():
@@ -44,10 +52,11 @@ def split_lines(content: Content, data: bytes) -> tuple[Lines, np.ndarray]:
     kept = np.ones(len(start) - 1, bool)
     if b'"' in data:
         _join_quoted(content, _strings(data, start), kept)
-    numbers, start = np.flatnonzero(kept) + 1, np.append(start[:-1][kept], len(data))
+    numbers = np.flatnonzero(kept) + 1
+    start = np.append(start[:-1][kept], len(data))
     lines = Lines(pc.ascii_trim(_strings(data, start), " \n"), numbers)
 
-    # Only a line that opens with one of these needs a closer look.
+    # Only a line that starts with one of these bytes can be blank or a comment.
     doubtful = np.isin(raw[start[:-1]], list(b'\n \t,;|"#%`\xc2'))
     blank, comment = np.zeros((2, len(lines)), bool)
     blank[doubtful] = lines.where(doubtful).matching(r'^([\s,;|\x{a0}]|"")*$|^```\w*$')
@@ -56,16 +65,18 @@ def split_lines(content: Content, data: bytes) -> tuple[Lines, np.ndarray]:
 
 
 def _strings(data: bytes, start: np.ndarray) -> pa.Array:
+    """View UTF-8 bytes as an Arrow array of strings that begin at `start`, without copying."""
     buffers = [None, pa.py_buffer(start.astype(np.int64)), pa.py_buffer(data)]
     return pa.Array.from_buffers(pa.large_string(), len(start) - 1, buffers)
 
 
 def _join_quoted(content: Content, text: pa.Array, kept: np.ndarray) -> None:
-    """Unmark the lines that carry on a quoted cell of the line before."""
+    """Clear `kept` for each line that continues a quoted cell of the line before."""
     quotes = pc.count_substring(text, '"').to_numpy()
     with_quotes = np.flatnonzero(quotes)
     for first in np.flatnonzero(quotes % 2).tolist():
-        line, last = text[first].as_py().rstrip("\n"), first
+        line = text[first].as_py().rstrip("\n")
+        last = first
         if not kept[first] or line.lstrip()[0] in "#%":
             continue
         while _OPEN_QUOTE.search(_CLOSED_FIELD.sub("", line)):

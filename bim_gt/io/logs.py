@@ -1,4 +1,4 @@
-"""Reading a log of past cascades."""
+"""Reading the file or frame that holds a log of past cascades."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -19,15 +19,16 @@ from .layout import Layout
 
 @dataclass(frozen=True)
 class LogSource:
-    """A log's cells. A workbook may hold the ties and the people too."""
+    """The cells of a log, before its columns have been given roles."""
 
     cells: Grid | Table
     hints: Hints
     notes: list[Note]
-    book: Content | None = None  # the workbook, if another of its sheets has ties
+    book: Content | None = None  # the workbook, if another of its sheets has edges
 
     @classmethod
     def read(cls, source: Any, layout: Layout, hints: Hints) -> "LogSource":
+        """Read a log from a frame, a path or an open file."""
         if frames.is_frame(source):
             return cls(frames.frame_table(source, "log"), hints, [])
         content = read_content(source, layout)
@@ -39,17 +40,17 @@ class LogSource:
                 book.read("log", name),
                 hints,
                 content.notes,
-                content if book.has_ties(name) else None,
+                content if book.has_edges(name) else None,
             )
-        is_open = hints.shape is None and not (
+        is_unspecified = hints.shape is None and not (
             hints.columns or hints.first_line or layout.delimiter
         )
-        may_be_lines = reader is delimited and (is_open or hints.shape == "lines")
+        may_be_lines = reader is delimited and (is_unspecified or hints.shape == "lines")
         if may_be_lines and (lines := cascade_lines.read(content, hints.shape == "lines")):
             roles = {column.name: column.name for column in lines.columns}
             return cls(lines, Hints(roles), content.notes)
         return cls(reader.read(content), hints, content.notes)
 
     def columns(self, find: Finder | None) -> Columns:
-        """By role. `find` knows the network's labels, if there is a network."""
+        """Return the log's columns by role. `find` looks up the network's labels, if any."""
         return log_columns(self.cells, self.hints, find, self.notes)

@@ -1,4 +1,7 @@
-"""Matrix Market files: entry (i, j) is the arc from i to j, with nodes labelled from 1."""
+"""Reading Matrix Market files.
+
+Entry (i, j) is the arc from i to j, and nodes are labelled from 1.
+"""
 
 import re
 
@@ -20,10 +23,15 @@ _BANNER = re.compile(
 
 
 def recognises(content: Content) -> bool:
+    """Return whether the text starts with the Matrix Market banner."""
     return re.match(r"\s*%+matrixmarket", content.opening, re.IGNORECASE) is not None
 
 
 def read(content: Content) -> Draft:
+    """Read a square coordinate matrix as a draft, which is undirected if the matrix is symmetric.
+
+    An entry of 0 is not an edge.
+    """
     banner = _BANNER.match(content.utf8.lstrip())
     if banner is None:
         raise content.error(
@@ -42,8 +50,9 @@ def read(content: Content) -> Draft:
             f"{len(grid) - 1:,} entries, where {entries:,} are declared; is it cut short?"
         )
 
-    body, valued = grid.keep(slice(1, None)), banner[1].lower() != b"pattern"
-    names = ["source", "target", "weight"][: 2 + valued]
+    body = grid.keep(slice(1, None))
+    valued = banner[1].lower() != b"pattern"
+    names = ["source", "target", "weight"] if valued else ["source", "target"]
     table = with_names(body, names)
     for column in table.columns[:2]:
         index = read_numbers(column, "index", ".")[0]

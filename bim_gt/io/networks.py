@@ -1,4 +1,4 @@
-"""Reading a network from a file of any kind."""
+"""Reading a network from a file of any supported format, or from a frame."""
 
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self, Unpack
@@ -36,7 +36,7 @@ read_keywords = spelled_out(ReadKeywords, Options, Layout)
 
 @dataclass(frozen=True)
 class Request:
-    """The keywords of `read_network`, sorted by the stage that they serve."""
+    """The keywords of `read_network`, grouped by the stage of reading that uses them."""
 
     layout: Layout
     hints: Hints
@@ -44,50 +44,62 @@ class Request:
 
     @classmethod
     def of(cls, keywords: Any) -> Self:
+        """Check the keywords, and sort them into their groups."""
         given = dict(keywords)
         layout = Layout(**{f.name: given.pop(f.name) for f in fields(Layout) if f.name in given})
-        first_line, shape = given.pop("first_line", None), given.pop("shape", None)
+        first_line = given.pop("first_line", None)
+        shape = given.pop("shape", None)
         options = Options(**given)
         return cls(layout, Hints(options.columns, first_line, shape), options)
 
     def draft(self, content: Content) -> Draft:
+        """Read a file's content as a draft."""
         found = read_edges(content)
         return found if isinstance(found, Draft) else to_draft(found, self.hints, content.notes)
 
     def large_draft(self, path: Any) -> Draft | None:
+        """Read a large edge list in pieces. Return None if the file must be read whole."""
         notes: list[Note] = []
         grid = read_in_pieces(path, self.layout, self.hints, notes)
         return to_draft(grid, self.hints, notes) if grid else None
 
     def node_table(self, nodes: Any, notes: list[Note]) -> Table | None:
-        if nodes is None or frames.is_frame(nodes) or isinstance(nodes, list | tuple | range):
-            return None if nodes is None else convert.node_table(nodes)
+        """Read the `nodes` argument: None, labels, a frame or a file."""
+        if nodes is None:
+            return None
+        if frames.is_frame(nodes) or isinstance(nodes, list | tuple | range):
+            return convert.node_table(nodes)
         layout = replace(self.layout, sheet=self.layout.nodes_sheet)
         content = replace(read_content(nodes, layout), notes=notes)
         return node_table(read_cells(content, "nodes"), self.hints.columns, notes)
 
     def finish(self, draft: Draft, nodes: Any) -> Network:
-        """Add the user's node table, and build."""
+        """Build the network from a draft and the user's `nodes` argument."""
         pa.default_memory_pool().release_unused()
         return network_of(assemble(draft, self.node_table(nodes, draft.notes), self.options))
 
     def whole_workbook(self, content: Content) -> Network:
-        """The ties, with the sheet that describes the people if there is one."""
-        book, notes = workbook.Workbook(content), content.notes
-        ties = book.choose("edges", self.layout.sheet)
-        draft = to_draft(book.read("edges", ties), self.hints, notes)
-        people = self.layout.nodes_sheet or book.find("nodes", besides=ties)
-        if people in (None, "none"):
+        """Read a workbook's edges, together with its sheet of nodes if it has one.
+
+        A sheet of nodes that the user did not name, and that cannot be used, is skipped with a
+        warning.
+        """
+        book = workbook.Workbook(content)
+        notes = content.notes
+        edge_sheet = book.choose("edges", self.layout.sheet)
+        draft = to_draft(book.read("edges", edge_sheet), self.hints, notes)
+        node_sheet = self.layout.nodes_sheet or book.find("nodes", besides=edge_sheet)
+        if node_sheet in (None, "none"):
             return self.finish(draft, None)
         before = list(notes)
         try:
-            table = node_table(book.read("nodes", people), self.hints.columns, notes)
+            table = node_table(book.read("nodes", node_sheet), self.hints.columns, notes)
             return network_of(assemble(draft, table, self.options))
         except InputError as error:
             if self.layout.nodes_sheet:
                 raise
             text = (
-                f"sheet {quoted(people)} seems to describe the people, but was not used: "
+                f"sheet {quoted(node_sheet)} seems to describe the people, but was not used: "
                 f"{error}. {option('nodes_sheet', 'none')} passes it over."
             )
             notes[:] = [*before, warning("sheet-unused", text)]
@@ -96,22 +108,45 @@ class Request:
 
 @read_keywords
 def read_network(path: Any, nodes: Any = None, **keywords: Unpack[ReadKeywords]) -> Network:
-    """Read an edge table or a graph file, and perhaps a node table. See docs/formats.md.
+    r"""Read a network from an edge table or a graph file, and perhaps a node table.
 
-    `path` and `nodes` are each a path, "-" for standard input, an open file or a frame.
-    Takes the keywords of `Network.from_edges`, and `shape`, `encoding`, `delimiter`, `first_line`,
-    `sheet` and `nodes_sheet` for a file that leaves them in doubt. `network.notes` has every guess.
+    The format, encoding, delimiter and roles of the columns are detected from the content. Every
+    guess is listed in the network's ``notes``, and the keywords settle what a file leaves in
+    doubt. For a network that `Network.save` wrote, a keyword replaces the saved values.
 
+    Parameters
+    ----------
+    path : str, path-like, file or frame
+        The edges: a path, ``"-"`` for standard input, an open file, or a frame. A file may be
+        delimited text, Excel, Parquet, JSON, GraphML, GEXF, GML, Pajek, Matrix Market, SIF or
+        graph-tool's ``.gt``, and may be compressed.
+    nodes : str, path-like, file, frame or list, optional
+        A table with a row of attributes for each node, or a list of labels.
+
+    Returns
+    -------
+    Network
+        The network that was read.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, has an invalid value, or could be read in several ways.
+
+    Examples
+    --------
     >>> import io
-    >>> read_network(io.StringIO("From;To;Probability\\nann;bob;0,5\\nbob;cy;10%"))
+    >>> import bim_gt as bim
+    >>> bim.read_network(io.StringIO("From;To;Probability\nann;bob;0,5\nbob;cy;10%"))
     <Network: 3 nodes, 2 arcs>
     """
     network = _read(path, nodes, Request.of(keywords))
-    pa.default_memory_pool().release_unused()  # only now is the table itself let go
+    pa.default_memory_pool().release_unused()  # the tables are freed once `_read` has returned
     return network
 
 
 def _read(path: Any, nodes: Any, request: Request) -> Network:
+    """Read a network from a frame, from a large edge list in pieces, or from a whole file."""
     if frames.is_frame(path):
         return request.finish(convert.edges_draft(path, request.hints), nodes)
     if draft := request.large_draft(path):
@@ -120,6 +155,7 @@ def _read(path: Any, nodes: Any, request: Request) -> Network:
 
 
 def network_in(content: Content, nodes: Any, request: Request) -> Network:
+    """Build the network that a file's content holds."""
     if nodes is None and workbook.recognises(content):
         return request.whole_workbook(content)
     if not gt_file.recognises(content) or b"bim_gt_format" not in content.data:
@@ -128,6 +164,7 @@ def network_in(content: Content, nodes: Any, request: Request) -> Network:
 
 
 def _saved_network(content: Content, nodes: Any, request: Request) -> Network:
+    """Open a file that `Network.save` wrote, rebuilding it only if the keywords change it."""
     graph = gt_file.load(content)
     if (version := graph.gp.bim_gt_format if "bim_gt_format" in graph.gp else FORMAT) != FORMAT:
         raise content.error(

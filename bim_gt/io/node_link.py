@@ -1,4 +1,4 @@
-"""Node-link JSON, as NetworkX, D3, Cytoscape, vis.js and graphology write it."""
+"""Reading node-link JSON, as NetworkX, D3, Cytoscape, vis.js and graphology write it."""
 
 import json
 from typing import Any
@@ -13,10 +13,12 @@ _ENDS = (("source", "target"), ("from", "to"))
 
 
 def recognises(content: Content) -> bool:
+    """Return whether the text looks like JSON."""
     return json_rows.recognises(content)
 
 
 def read(content: Content) -> Draft | Table:
+    """Read node-link JSON as a draft, or a plain list of objects as a table."""
     top = json_rows.parse(content)
     with content.parsing("node-link JSON file"):
         graph = _unwrapped(top)
@@ -33,7 +35,10 @@ def read(content: Content) -> Draft | Table:
 
 
 def _unwrapped(top: Any) -> Any:
-    """The object with the nodes and edges. Cytoscape may list both together."""
+    """Return the object that has the nodes and edges, from within any wrapper.
+
+    Cytoscape may put nodes and edges in one list, which is split here.
+    """
     for wrapper in ("graph", "elements"):
         inner = top.get(wrapper) if isinstance(top, dict) else None
         top = top | inner if isinstance(inner, dict) and "nodes" in inner else top
@@ -47,13 +52,17 @@ def _unwrapped(top: Any) -> Any:
 
 
 def _is_cytoscape(items: Any) -> bool:
+    """Return whether every item has its values under "data", as Cytoscape writes them."""
     return isinstance(items, list) and all(
         isinstance(item, dict) and isinstance(item.get("data"), dict) for item in items
     )
 
 
 def _draft(content: Content, top: dict[str, Any], by_name: bool) -> Draft:
-    """Cytoscape's ids are its own, so there nodes go `by_name`."""
+    """Make a draft from the object that has the nodes and edges.
+
+    With `by_name`, labels come from the nodes' names, because Cytoscape's ids are internal to it.
+    """
     listed = top.get("nodes", [])
     if isinstance(listed, dict):
         listed = [{"id": key, **values} for key, values in listed.items()]
@@ -67,7 +76,8 @@ def _draft(content: Content, top: dict[str, Any], by_name: bool) -> Draft:
     ends = [[link.pop(name, None) for name in names] for link in links]
     mentioned = dict.fromkeys(end for pair in ends for end in pair if end is not None)
     if not nodes:
-        ids, nodes = list(mentioned), [{} for _ in mentioned]
+        ids = list(mentioned)
+        nodes = [{} for _ in mentioned]
     elif not set(mentioned) <= set(ids) and set(mentioned) <= set(map(str, range(len(ids)))):
         # D3's links give positions in the list of nodes.
         ends = [[end and ids[int(end)] for end in pair] for pair in ends]
@@ -92,7 +102,7 @@ def _draft(content: Content, top: dict[str, Any], by_name: bool) -> Draft:
 
 
 def _record(item: dict[str, Any]) -> Record:
-    """An item's values as text, with those that Cytoscape and graphology put a level down."""
+    """Return an item's values as text, including those nested under "data" and the like."""
     for inner in ("data", "attributes", "metadata"):
         item = item[inner] | item if isinstance(item.get(inner), dict) else item
     for end in _ENDS[0]:  # D3 puts whole nodes there once it has run

@@ -1,4 +1,4 @@
-"""What was read, in brief: sizes, ranges, and which column got which role and why."""
+"""Summaries for the `info` command: sizes, ranges, and which column got which role and why."""
 
 import os
 from dataclasses import asdict, dataclass
@@ -16,11 +16,14 @@ from ..tables.cells.units import spoken
 from ..tables.roles.headed import Role, roles_of
 from .logs import LogSource
 
-_LABELS, _GROUPS = 5, 10  # that are shown
+# How many labels and groups are shown: enough to check them, and few enough for a line.
+_LABELS_SHOWN = 5
+_GROUPS_SHOWN = 10
 Rows = list[list[str]]
 
 
 def _role_table(roles: list[Role]) -> list[Rows]:
+    """Return a list with the table of the columns' roles, or an empty list if there are none."""
     rows = [[os.path.basename(r.table), r.column, r.role, r.why] for r in roles]
     table = [["table", "column", "role", "why"], *([printable(c) for c in row] for row in rows)]
     return [table] if rows else []
@@ -28,18 +31,23 @@ def _role_table(roles: list[Role]) -> list[Rows]:
 
 @dataclass(frozen=True)
 class NetworkOverview:
+    """A summary of a network, as text, as tables and as JSON."""
+
     network: Snapshot
 
     @classmethod
     def of(cls, network: Network) -> "NetworkOverview":
+        """Summarise a network as it is at this moment."""
         return cls(snapshot_of(network))
 
     @property
     def notes(self) -> tuple[Note, ...]:
+        """The network's notes."""
         return self.network.notes
 
     @property
     def ranges(self) -> dict[str, dict[str, float]]:
+        """The minimum, mean and maximum of each attribute that has values."""
         network = self.network
         columns = {
             "out-degree": np.diff(network.offsets),
@@ -61,6 +69,7 @@ class NetworkOverview:
 
     @property
     def members(self) -> dict[str, int]:
+        """The number of nodes in each group, by the group's name."""
         if (groups := self.network.groups) is None:
             return {}
         return dict(
@@ -68,23 +77,26 @@ class NetworkOverview:
         )
 
     def sentences(self) -> list[str]:
+        """Return lines that give the network's size, first labels and groups."""
         network = self.network
-        labels = network.labels.of(np.arange(min(network.size, _LABELS)))
+        labels = network.labels.of(np.arange(min(network.size, _LABELS_SHOWN)))
         lines = [
             f"{network.size:,} nodes, {len(network.heads):,} arcs",
             f"First labels: {', '.join(map(as_text, labels))}",
         ]
         if listed := [f"{as_text(name)} ({count:,})" for name, count in self.members.items()]:
-            lines.append(
-                f"Groups: {', '.join(listed[:_GROUPS])}{', ...' * (len(listed) > _GROUPS)}"
-            )
+            if len(listed) > _GROUPS_SHOWN:
+                listed = [*listed[:_GROUPS_SHOWN], "..."]
+            lines.append(f"Groups: {', '.join(listed)}")
         return lines
 
     def tables(self) -> list[Rows]:
+        """Return the tables of ranges and of roles, each with a header row."""
         rows = [[name, *map(as_text, values.values())] for name, values in self.ranges.items()]
         return [[["", "min", "mean", "max"], *rows], *_role_table(list(self.network.roles))]
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the summary in the form that is written as JSON."""
         network = self.network
         return {
             "format": FORMAT,
@@ -101,21 +113,26 @@ class NetworkOverview:
 
 @dataclass(frozen=True)
 class LogOverview:
+    """A summary of a log of cascades, as text, as tables and as JSON."""
+
     columns: Columns
     notes: tuple[Note, ...]
 
     @classmethod
     def of(cls, source: LogSource) -> "LogOverview":
+        """Find the roles of a log's columns, and summarise it."""
         return cls(source.columns(None), tuple(source.notes))
 
     @property
     def is_beyond_doubt(self) -> bool:
-        """Whether it is surely a log, so that why it is no network need not be told."""
+        """Whether the file is surely a log, so its errors as a network need not be shown."""
         return "cascade" in self.columns and not self.columns["node"].name.isdecimal()
 
     @property
     def sizes(self) -> dict[str, int]:
-        nodes, cascades = self.columns["node"].text, self.columns.get("cascade")
+        """The numbers of rows, people and cascades."""
+        nodes = self.columns["node"].text
+        cascades = self.columns.get("cascade")
         return {
             "rows": len(nodes),
             "people": len(nodes.unique()),
@@ -123,15 +140,18 @@ class LogOverview:
         }
 
     def sentences(self) -> list[str]:
+        """Return a line that gives the log's size."""
         rows, people, cascades = self.sizes.values()
         return [
             f"A log of {counted(rows, 'row')}: {people:,} people in {counted(cascades, 'cascade')}"
         ]
 
     def tables(self) -> list[Rows]:
+        """Return the table of roles, with a header row."""
         return _role_table(roles_of(self.columns))
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the summary in the form that is written as JSON."""
         roles = list(map(asdict, roles_of(self.columns)))
         return {
             "format": FORMAT,

@@ -1,4 +1,4 @@
-"""Pajek's networks (.net) and projects (.paj), whose partitions and vectors become columns."""
+"""Reading Pajek networks (.net) and projects (.paj). Partitions and vectors become columns."""
 
 import re
 from dataclasses import dataclass, field
@@ -14,14 +14,16 @@ from .records import Record, Records
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _ATTRIBUTES = ("probability", "delay", "cost", "threshold", "payoff", "accept", "recovery")
-_MOST_UNLISTED = 1_000_000  # vertices; each costs memory, though it takes no byte of the file
+_MAX_UNLISTED = 1_000_000  # vertices; each costs memory, though it takes no byte of the file
 _COLUMNS = ("partition", "vector")
 _OBJECTS = ("network", *_COLUMNS, "permutation", "cluster", "hierarchy")
-_TIES = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
+_EDGE_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 
 
 @dataclass
 class _Section:
+    """A line such as `*Arcs`, and the numbered rows of words below it."""
+
     kind: str
     words: list[str]  # those after its keyword
     line: int
@@ -29,12 +31,14 @@ class _Section:
 
 
 def recognises(content: Content) -> bool:
+    """Return whether the first line after any comments opens a Pajek section."""
     keywords = "|".join(("vertices", *_OBJECTS))
     pattern = rf"\s*(([%#]|/\*)[^\n]*\n\s*)*+\*\s*({keywords})\b"
     return re.match(pattern, content.opening, re.IGNORECASE) is not None
 
 
 def read(content: Content) -> Draft:
+    """Read the file's network as a draft. If it has several, the `sheet` keyword names one."""
     objects = _objects(content)
     networks = [sections for sections in objects if sections[0].kind == "network"]
     networks = [sections for sections in networks if len(sections) > 1]
@@ -47,7 +51,9 @@ def read(content: Content) -> Draft:
             f"the file holds {count} networks ({', '.join(map(quoted, titles[:8]))}); name one "
             f"with {option('sheet', 'NAME')}"
         )
-    chosen = titles.index(one_of("network", content.layout.sheet, titles)) if networks[1:] else 0
+    chosen = 0
+    if len(networks) > 1:
+        chosen = titles.index(one_of("network", content.layout.sheet, titles))
     reader = _Reader(content)
     for section in networks[chosen][1:]:
         reader.add(section)
@@ -59,7 +65,7 @@ def read(content: Content) -> Draft:
 
 
 def _objects(content: Content) -> list[list[_Section]]:
-    """The file's networks, partitions and the like, each as its sections."""
+    """Split the file into its networks, partitions and so on, each a list of sections."""
     objects = [[_Section("network", [], 1)]]
     for line, row in enumerate(content.text.split("\n"), 1):
         row = row.strip()
@@ -75,7 +81,7 @@ def _objects(content: Content) -> list[list[_Section]]:
             objects.append([section])
         elif section.kind == "vertices" and any(s.kind == "vertices" for s in objects[-1]):
             objects.append([_Section("network", [f"line {line}"], line), section])
-        elif section.kind in ("vertices", *_TIES):
+        elif section.kind in ("vertices", *_EDGE_SECTIONS):
             objects[-1].append(section)
         else:
             raise content.error(f"the Pajek section {quoted(row)} is not read", line)
@@ -83,12 +89,17 @@ def _objects(content: Content) -> list[list[_Section]]:
 
 
 class _Reader:
+    """A collector of the vertices and edges in the sections of one network."""
+
     def __init__(self, content: Content):
-        self.content, self.records = content, Records(content)
-        self.size = self.first_mode = 0
+        self.content = content
+        self.records = Records(content)
+        self.size = 0
+        self.first_mode = 0  # the number of vertices in the first mode of a two-mode network
         self.relations: dict[str, str] = {}  # names by number
 
     def add(self, section: _Section) -> None:
+        """Add a section of vertices, edges, adjacency lists or a matrix."""
         if section.kind == "vertices":
             self._add_vertices(section)
             return
@@ -113,6 +124,7 @@ class _Reader:
                 self.records.add_edge(line, _key(words[0]), _key(words[1]), directed, record)
 
     def add_column(self, sections: list[_Section]) -> None:
+        """Add a partition or vector as a node attribute, if it has a value for each node."""
         values = [word for section in sections for _, words in section.rows for word in words]
         name = re.sub(r"\.(clu|vec)\b.*", "", " ".join(sections[0].words)) or sections[0].kind
         if len(values) == len(self.records.nodes) and name != "label":
@@ -120,12 +132,13 @@ class _Reader:
                 self.records.nodes.get(str(number), (0, {}))[1][name] = value
 
     def _add_vertices(self, section: _Section) -> None:
+        """Add the declared number of vertices. Those not listed are labelled by number."""
         counts = [int(word) for word in section.words[:2] if re.fullmatch("[0-9]{1,18}", word)]
         if not counts:
             raise self.content.error("*Vertices must be followed by their number", section.line)
         self.size, self.first_mode = counts[0], sum(counts[1:])
         limits.check_size(self.content.origin, self.size)
-        if self.size - len(section.rows) > max(_MOST_UNLISTED, len(self.content.data)):
+        if self.size - len(section.rows) > max(_MAX_UNLISTED, len(self.content.data)):
             raise self.content.error(
                 f"{self.size:,} vertices are declared, far more than this file could name; "
                 "correct the number, or list them",
@@ -140,12 +153,17 @@ class _Reader:
             self.records.nodes = unlisted | self.records.nodes
 
     def _add_matrix(self, section: _Section) -> None:
-        """Rows may run over several lines. In two modes, the columns are the second mode's."""
-        height, width = self.first_mode or self.size, self.size - self.first_mode
+        """Add an edge for each nonzero entry of a matrix, whose rows may span several lines.
+
+        In a two-mode (bipartite) network, the rows are the first mode and the columns the second.
+        """
+        height = self.first_mode or self.size
+        width = self.size - self.first_mode
         entries = [(line, word) for line, words in section.rows for word in words]
         offset = self.first_mode
         if len(entries) == self.size**2:
-            height, width, offset = self.size, self.size, 0
+            height = width = self.size
+            offset = 0
         if len(entries) != height * width:
             fault = "cut short" if len(entries) < height * width else "too long"
             raise self.content.error(
@@ -162,10 +180,13 @@ class _Reader:
 
 
 def _key(word: str) -> str:
-    """A vertex's number may be padded, and in a list it may be negated."""
-    return word.lstrip("-").lstrip("0") or "0" if word.lstrip("-").isdecimal() else word
+    """Return a vertex number without its leading zeros, or the minus sign it may have in a list."""
+    digits = word.lstrip("-")
+    if not digits.isdecimal():
+        return word
+    return digits.lstrip("0") or "0"
 
 
 def _attributes(words: list[str]) -> Record:
-    """Named values after the fixed ones, as NetworkX writes them."""
+    """Return the named values that NetworkX writes after a row's fixed fields."""
     return {word: value for word, value in pairwise(words) if word in _ATTRIBUTES}

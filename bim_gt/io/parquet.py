@@ -1,4 +1,4 @@
-"""Parquet files."""
+"""Reading Apache Parquet files as tables."""
 
 import numpy as np
 import pyarrow as pa
@@ -9,10 +9,12 @@ from .content import Content
 
 
 def recognises(content: Content) -> bool:
+    """Return whether the file starts with Parquet's magic bytes."""
     return content.data.startswith(b"PAR1")
 
 
 def read(content: Content) -> Table:
+    """Read the file as a table, after checking that its declared size is within the limit."""
     import pyarrow.parquet
 
     with content.parsing("Parquet file"):

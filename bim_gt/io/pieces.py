@@ -1,7 +1,7 @@
-"""Large edge lists, read in pieces, so that their text is never held whole.
+"""Reading large edge lists in pieces, so that their whole text is never in memory.
 
-Every guess is made on the opening, as for a small file. The later pieces need only be more rows of
-the same kind. Where they are not, this gives up, and the file is read whole.
+The format, delimiter and header are detected on the first piece, as for a small file. Later pieces
+must be more rows of the same kind. If they are not, the caller reads the file whole instead.
 """
 
 import os
@@ -27,21 +27,23 @@ from ..tables.labels.numbering import as_integers
 from ..tables.shapes.drafts import is_edge_list
 from ..tables.shapes.header import TITLE_ROWS, names_edges
 from . import delimited
-from .content import DAMAGE, PACKED, Content, origin_of
+from .content import DAMAGE_ERRORS, DECOMPRESSORS, Content, origin_of
 from .formats import format_of
 from .layout import Layout
 
-_PIECE = 1 << 22  # bytes
-_WORTH_IT = 1 << 23  # bytes on disk
-_TOGETHER = 2  # pieces that are cut at once; Arrow does that without the GIL
-_LAST_ROWS = 10_000  # of the opening, which show how wide a row may be
+_PIECE_BYTES = 1 << 22  # larger pieces take more memory, and smaller ones more calls
+_MIN_FILE_BYTES = 1 << 23  # on disk; a smaller file takes little memory when read whole
+_THREADS = 2  # pieces split at once, which Arrow does without the GIL; each takes memory
+_LAST_ROWS = 10_000  # so many rows at the end of the first piece show how wide a row may be
 
 
 def read_in_pieces(path: Any, layout: Layout, hints: Hints, notes: list[Note]) -> Grid | None:
+    """Read a large delimited edge list as a grid. Return None if it must be read whole."""
     if not isinstance(path, str | os.PathLike) or path == "-":
         return None
-    origin, path = origin_of(path), os.path.expanduser(path)
-    if not os.path.isfile(path) or os.path.getsize(path) < _WORTH_IT:
+    origin = origin_of(path)
+    path = os.path.expanduser(path)
+    if not os.path.isfile(path) or os.path.getsize(path) < _MIN_FILE_BYTES:
         return None
     try:
         contents = (Content(origin, data, layout) for data in _pieces(path))
@@ -51,7 +53,7 @@ def read_in_pieces(path: Any, layout: Layout, hints: Hints, notes: list[Note]) -
             return None
         if (rest := _rest(grid, contents, opening)) is None:
             return None
-    except (InputError, *DAMAGE):  # the whole reading names the fault, and its line
+    except (InputError, *DAMAGE_ERRORS):  # reading it whole will name the fault and its line
         return None
     limits.check_size(origin, arcs=len(grid) + len(rest.lines))
     notes += opening.notes
@@ -59,12 +61,14 @@ def read_in_pieces(path: Any, layout: Layout, hints: Hints, notes: list[Note]) -
 
 
 def _pieces(path: str) -> Iterator[bytes]:
-    """Whole lines, unpacked."""
+    """Yield a file's decompressed bytes in pieces that end at the end of a line."""
     with open(path, "rb") as raw:
         start = raw.read(16)
-    opener: Any = next((how for magic, how in PACKED.items() if re.match(magic, start)), open)
+    opener: Any = next(
+        (how for magic, how in DECOMPRESSORS.items() if re.match(magic, start)), open
+    )
     with opener(path, "rb") as file:
-        while data := file.read(_PIECE):
+        while data := file.read(_PIECE_BYTES):
             data += (end := file.readline(limits.LINE_BYTES))
             if len(end) == limits.LINE_BYTES:
                 raise ValueError("no end of a line in sight")
@@ -72,48 +76,54 @@ def _pieces(path: str) -> Iterator[bytes]:
 
 
 def _rest(opening: Grid, contents: Iterator[Content], first: Content) -> Rest | None:
-    widths, headers = opening.widths[-_LAST_ROWS:], _headers(opening)
+    """Read the pieces after the first into columns. Return None if any is unlike the first."""
+    widths = opening.widths[-_LAST_ROWS:]
+    headers = _headers(opening)
     columns: list[list[pa.Array]] = [[] for _ in range(widths.max())]
-    lines, before, rows = [], first.utf8.count(b"\n"), len(opening)
+    lines = []
+    lines_before = first.utf8.count(b"\n")
+    rows = len(opening)
 
-    def cut(content: Content) -> tuple[list[pa.Array], np.ndarray, int] | None:
+    def split(content: Content) -> tuple[list[pa.Array], np.ndarray, int] | None:
         grid = delimited.read_delimited(content, opening.place.delimiter, content.notes)
         is_alike = ((grid.widths >= widths.min()) & (grid.widths <= widths.max())).all()
-        # A note is on comments, or on a code page, which must be one for the whole file.
+        # A note means a guess about comments or the code page, which needs the whole file.
         is_plain = not (grid.comments or content.notes or first.notes)
-        if not (is_alike and is_plain) or any(_repeats(grid, header) for header in headers):
+        if not (is_alike and is_plain) or any(_repeats_header(grid, header) for header in headers):
             return None
         assert grid.place.lines is not None
         cells = [_compact(grid.column(position, "").cells) for position in range(len(columns))]
         return cells, grid.place.lines.astype(np.uint32), content.utf8.count(b"\n")
 
-    with ThreadPoolExecutor(_TOGETHER) as pool:
-        while rows <= limits.ARCS and (batch := list(islice(contents, _TOGETHER))):
-            for piece in pool.map(cut, batch):
+    with ThreadPoolExecutor(_THREADS) as pool:
+        while rows <= limits.ARCS and (batch := list(islice(contents, _THREADS))):
+            for piece in pool.map(split, batch):
                 if piece is None:
                     return None
-                for chunks, cells in zip(columns, piece[0], strict=True):
+                piece_columns, line_numbers, line_count = piece
+                for chunks, cells in zip(columns, piece_columns, strict=True):
                     chunks.append(cells)
-                lines.append(piece[1] + np.uint32(before))
-                before, rows = before + piece[2], rows + len(piece[1])
+                lines.append(line_numbers + np.uint32(lines_before))
+                lines_before += line_count
+                rows += len(line_numbers)
     return Rest(columns, np.concatenate(lines)) if lines else None
 
 
 def _headers(opening: Grid) -> list[list[str]]:
-    """The first two cells of each row that may be one."""
+    """Return the first two cells of each row near the top that may be a header."""
     tops = [opening.row(row) for row in range(min(TITLE_ROWS + 1, len(opening)))]
     worded = [top for top in tops[:1] if len(top) > 1 and not any(map(is_number, top[:2]))]
     return [top[:2] for top in (*worded, *filter(names_edges, tops))]
 
 
-def _repeats(grid: Grid, header: list[str]) -> bool:
-    """As tables that were joined end to end do."""
+def _repeats_header(grid: Grid, header: list[str]) -> bool:
+    """Return whether the header occurs among the rows, as when tables were concatenated."""
     one, two = (flags(pc.equal(grid.column(i, "").cells, cell)) for i, cell in enumerate(header))
     return bool((one & two).any())
 
 
 def _compact(cells: pa.Array) -> pa.Array:
-    """As integers where those give back the very same text."""
+    """Store cells as integers, to save memory, if they convert back to exactly the same text."""
     cells = as_integers(cells)
     is_small = cells.type == pa.int64() and cells.to_numpy().max() < 2**31
     return cells.cast(pa.int32()) if is_small else cells

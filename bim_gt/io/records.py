@@ -1,4 +1,4 @@
-"""Nodes and edges as the text formats for graphs give them: each a record of attributes."""
+"""Collecting nodes and edges from a graph format, each with its attributes, to make a draft."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -11,20 +11,26 @@ from ..tables.cells.table import Draft, Place
 from ..tables.shapes.records import table_of
 from .content import Content
 
-Record = dict[str, str]
+Record = dict[str, str]  # attributes by name
+_RELATIONS_SHOWN = 8  # in the warning, which more would make hard to read
 
 
 @dataclass
 class Records:
+    """The nodes and edges found so far in a file, each with its line and its attributes as text."""
+
     content: Content
     unit: str = "line"  # what the records' numbers count
     nodes: dict[str, tuple[int, Record]] = field(default_factory=dict)  # by id: line, attributes
+    # Each edge's line, source, target, whether it is directed, and attributes.
     edges: list[tuple[int, str, str, bool, Record]] = field(default_factory=list)
 
     def _error(self, problem: str, number: int) -> InputError:
+        """Make an error that names the file and the line or item."""
         return InputError(f"{self.content.origin}, {self.unit} {number}: {problem}")
 
     def add_node(self, line: int, key: str | None, record: Record) -> None:
+        """Add a node under its id `key`, which must be present and new."""
         if key is None:
             raise self._error("a node has no id", line)
         if key in self.nodes:
@@ -36,16 +42,17 @@ class Records:
     def add_edge(
         self, line: int, source: str | None, target: str | None, directed: bool, record: Record
     ) -> None:
+        """Add an edge between two ids, whose nodes may be added later."""
         if source is None or target is None:
             raise self._error("an edge lacks its source or target", line)
         self.edges.append((line, source, target, directed, record))
 
     def note_relations(self, relations: Collection[str]) -> None:
-        """Several kinds of tie become one, though "avoids" may carry no influence."""
+        """Warn if several relations were merged, as one like "avoids" carries no influence."""
         if len(relations) > 1:
-            names = ", ".join(map(quoted, list(relations)[:8])) + (
-                ", ..." if len(relations) > 8 else ""
-            )
+            names = ", ".join(map(quoted, list(relations)[:_RELATIONS_SHOWN]))
+            if len(relations) > _RELATIONS_SHOWN:
+                names += ", ..."
             self.content.notes.append(
                 warning(
                     "several-relations",
@@ -56,7 +63,11 @@ class Records:
             )
 
     def draft(self, label_names: tuple[str, ...]) -> Draft:
-        """Nodes go by the first of these attributes that tells all apart, else by their id."""
+        """Make a draft in which attributes are columns.
+
+        Labels come from the first attribute in `label_names` that every node has and no two share,
+        or else from the ids.
+        """
         records = [record for _, record in self.nodes.values()]
         labels = {key: key for key in self.nodes}
         for name in label_names:

@@ -1,4 +1,4 @@
-"""Files that list labels: seeds, and those to include, exclude or aim at."""
+"""Reading files that list labels, such as seeds, or the nodes to include, exclude or count."""
 
 import json
 from typing import Any
@@ -17,10 +17,34 @@ from .lines import split_lines
 
 
 def read_seeds(path: Any, network: Network, *, encoding: str | None = None) -> list[Label]:
-    """The labels in a file: one a line, one row, a table's column, or a plan as CSV or JSON.
+    r"""Read a list of node labels from a file.
 
+    Parameters
+    ----------
+    path : str, path-like or file
+        A path, ``"-"`` for standard input, or an open file. It may hold one label a line, one
+        row of labels, a table with a column of them, or a plan saved as CSV or JSON.
+    network : Network
+        The network whose nodes the file names.
+    encoding : str, optional
+        The file's text encoding. By default it is detected.
+
+    Returns
+    -------
+    list
+        The labels as the network has them, in the file's order.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or names a node that the network does not have.
+
+    Examples
+    --------
     >>> import io
-    >>> read_seeds(io.StringIO("seed,cost\\n2,75\\n0,50"), Network.from_edges([(0, 1), (1, 2)]))
+    >>> import bim_gt as bim
+    >>> network = bim.Network.from_edges([(0, 1), (1, 2)])
+    >>> bim.read_seeds(io.StringIO("seed,cost\n2,75\n0,50"), network)
     [2, 0]
     """
     labels = labels_of(network)
@@ -34,8 +58,12 @@ def read_seeds(path: Any, network: Network, *, encoding: str | None = None) -> l
 def read_names(
     path: Any, network: Network, encoding: str | None, outsiders: bool = False
 ) -> list[Label]:
-    """The labels; but a name in another letter case, or an outsider if allowed, as it is typed."""
-    find, names = Finder(labels_of(network)), []
+    """Return the labels that a file lists, leaving those that match no node exactly as typed.
+
+    Such a name must differ from a label only in letter case, unless `outsiders` allows any name.
+    """
+    find = Finder(labels_of(network))
+    names = []
     for place, cell in _cells(read_content(path, Layout(encoding)), find):
         if not (find.knows(cell) or outsiders):
             raise InputError(f"{place}: {find.labels.unknown(cell)}")
@@ -44,6 +72,7 @@ def read_names(
 
 
 def _cells(content: Content, find: Finder) -> Cells:
+    """Return each name in the file, with its location for error messages."""
     if not is_binary_table(content):
         if (listed := _from_json(content, content.utf8)) is not None:
             return listed
@@ -51,8 +80,8 @@ def _cells(content: Content, find: Finder) -> Cells:
         rows = zip(lines.numbers, lines.text.to_pylist(), comment, strict=True)
         whole = [
             (f"{content.origin}, line {number}", text.strip())
-            for number, text, remark in rows
-            if not remark or find(text.strip()) is not None  # a label may begin with #
+            for number, text, is_comment in rows
+            if not is_comment or find(text.strip()) is not None  # a label may begin with #
         ]
         if (listed := from_lines(whole, find)) is not None:
             return listed
@@ -61,6 +90,7 @@ def _cells(content: Content, find: Finder) -> Cells:
 
 
 def _from_json(content: Content, data: bytes) -> Cells | None:
+    """Return the names in a JSON list, plan or blocking. Return None if the text is not JSON."""
     if not data.lstrip().startswith((b"{", b"[")):
         return None
     try:

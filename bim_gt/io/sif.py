@@ -1,4 +1,4 @@
-"""Cytoscape's simple interaction format: a source, a relation, and one or more targets a line."""
+"""Reading Cytoscape's simple interaction format (SIF): a source, a relation and targets a line."""
 
 import re
 
@@ -7,18 +7,23 @@ from ..tables.cells.table import Draft
 from .content import Content
 from .records import Records
 
+_SAMPLE_LINES = 50  # that must all look like SIF if the file is not named so
 _USUAL_LINE = re.compile(r"[^\t,;]+?[ \t]+(pp|pd|pr|rc|cr|gl|pm|mp)[ \t]+\S.*|[^\s,;]+")
 
 
 def recognises(content: Content) -> bool:
-    lines = [line.strip() for line in content.opening.splitlines()[:50] if line.strip()]
+    """Return whether the file is named .sif, or its first lines use SIF's usual relations."""
+    lines = [line.strip() for line in content.opening.splitlines()[:_SAMPLE_LINES] if line.strip()]
     found = [_USUAL_LINE.fullmatch(line) for line in lines]
     is_usual = all(found) and sum(bool(match and match[1]) for match in found) > 1
     return content.is_named(".sif") or is_usual
 
 
 def read(content: Content) -> Draft:
-    records, relations, text = Records(content), dict[str, None](), content.text
+    """Read the file as a draft, with an arc from each line's source to each of its targets."""
+    records = Records(content)
+    relations: dict[str, None] = {}
+    text = content.text
     delimiter = "\t" if "\t" in text else None  # with tabs, names may hold spaces
     for line, row in enumerate(text.split("\n"), 1):
         cells = [cell.strip() for cell in row.split(delimiter) if cell.strip()]

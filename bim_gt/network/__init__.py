@@ -1,1 +1,1 @@
-"""The network, and how tables of edges and nodes become one."""
+"""The network, and the steps that turn tables of edges and nodes into one."""

@@ -1,4 +1,4 @@
-"""From edges to arcs in order: both directions, no loops, and what to do with repeats."""
+"""Turning edges into sorted arcs in compressed sparse row (CSR) form, and finding repeated arcs."""
 
 from dataclasses import dataclass
 
@@ -9,43 +9,59 @@ from ..common import ragged
 
 @dataclass(frozen=True)
 class Arcs:
-    """Sorted by tail and then by head."""
+    """Directed arcs in CSR form, sorted by tail and then by head."""
 
-    offsets: np.ndarray
+    offsets: np.ndarray  # node v's arcs are those from offsets[v] up to offsets[v + 1]
     heads: np.ndarray
-    rows: np.ndarray  # the edge that each came from
+    rows: np.ndarray  # for each arc, the input row of the edge that it came from
 
     @classmethod
     def of(cls, size: int, source: np.ndarray, target: np.ndarray, both_ways: np.ndarray) -> "Arcs":
-        tails, heads, rows = source, target, np.arange(len(source), dtype=np.int32)
+        """Build the arcs of some edges among `size` nodes, leaving out loops.
+
+        An edge marked in `both_ways` gives an arc in each direction.
+        """
+        tails = source
+        heads = target
+        rows = np.arange(len(source), dtype=np.int32)
         if len(back := rows[both_ways]):
             rows = np.append(rows, back)
-            tails, heads = np.append(tails, target[back]), np.append(heads, source[back])
+            tails = np.append(tails, target[back])
+            heads = np.append(heads, source[back])
         arcs = cls(*ragged.sort_pairs(tails, heads, rows, size))
-        del tails, heads, rows
+        del tails, heads, rows  # lowers the peak memory on large networks
         return arcs.without(arcs.tails == arcs.heads)
 
     @property
     def tails(self) -> np.ndarray:
+        """The tail of each arc."""
         return ragged.owners(self.offsets)
 
     @property
     def repeats(self) -> np.ndarray:
-        """Whether each arc joins the same nodes as the one before it."""
+        """A mask of the arcs that have the same tail and head as the arc before."""
         same = np.append(False, self.heads[1:] == self.heads[:-1])[: len(self.heads)]
         same[self.offsets[self.offsets < len(same)]] = False
         return same
 
     def without(self, dropped: np.ndarray) -> "Arcs":
+        """Return the arcs that the mask `dropped` does not mark."""
         if not dropped.any():
             return self
         offsets = self.offsets - np.searchsorted(np.flatnonzero(dropped), self.offsets)
         return Arcs(offsets, self.heads[~dropped], self.rows[~dropped])
 
 
-def conflict(repeats: np.ndarray, rows: np.ndarray, values: np.ndarray) -> list[int]:
-    """The rows of the first repeat whose value differs from the one before it."""
+def first_conflict(repeats: np.ndarray, rows: np.ndarray, values: np.ndarray) -> list[int]:
+    """Return the two input rows of the first repeat whose values disagree, or an empty list.
+
+    `repeats` marks each entry that repeats the one before it. Two NaNs count as agreeing.
+    """
     at = np.flatnonzero(repeats)
-    one, other = values[at - 1], values[at]
+    one = values[at - 1]
+    other = values[at]
     differing = at[(one != other) & ~(np.isnan(one) & np.isnan(other))]
-    return sorted(rows[differing[0] - 1 : differing[0] + 1].tolist()) if len(differing) else []
+    if not len(differing):
+        return []
+    first = differing[0]
+    return sorted(rows[first - 1 : first + 1].tolist())

@@ -1,4 +1,7 @@
-"""The values that users pass for an attribute: one for all, one each, or a mapping."""
+"""Reading the argument of a keyword such as `cost`: a single value, a sequence or a mapping.
+
+Each form is put into a `Column`, so that it is parsed and checked exactly as a file's cells are.
+"""
 
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
@@ -11,16 +14,20 @@ from ..tables.cells.table import Column, Place, to_cells
 from ..tables.labels.labels import Labels
 from .attributes import Attribute
 
-_TIMED = ("delay", "recovery")
+_DURATION_ROLES = ("delay", "recovery")
 
 
 def is_single(role: str, value: Any) -> bool:
-    """Whether one value is meant for all. A flat list of numbers as `delay` is one PMF."""
+    """Return whether the argument is one value meant for every node or edge.
+
+    A flat list of numbers as a delay or recovery time is one probability mass function (PMF),
+    unless it is several numbers of at least 1, which are read as one number of steps each.
+    """
     if isinstance(value, str | bytes) or not isinstance(value, Iterable):
         return True
     if isinstance(value, np.ndarray) and value.ndim == 0:
         return True
-    if role not in _TIMED or hasattr(value, "items"):
+    if role not in _DURATION_ROLES or hasattr(value, "items"):
         return False
     cells = np.asarray(value, object) if not isinstance(value, np.ndarray) else value
     if cells.ndim != 1 or not all(isinstance(x, int | float | np.number) for x in cells[:1]):
@@ -33,9 +40,10 @@ def is_single(role: str, value: Any) -> bool:
 
 
 def read_single(attribute: Attribute, value: Any) -> float:
+    """Parse one value of an attribute, and return its number or code."""
     if isinstance(value, np.ndarray):
         value = value.tolist()
-    if isinstance(value, list | tuple) and len(value) == 1 and attribute.role in _TIMED:
+    if isinstance(value, list | tuple) and len(value) == 1 and attribute.role in _DURATION_ROLES:
         value = value[0]
     column = Column(attribute.role, to_cells([value]), Place("", ""))
     values = attribute.read(column)
@@ -46,6 +54,7 @@ def read_single(attribute: Attribute, value: Any) -> float:
 
 
 def read_each(attribute: Attribute, values: Any, count: int, noun: str) -> np.ndarray:
+    """Parse a sequence that must have a value for each of `count` nodes or edges."""
     if isinstance(values, set | frozenset):
         raise InputError(f"{attribute.role} is a set, which has no order; give a list or a mapping")
     column = Column(attribute.role, to_cells(values), Place(f"the {attribute.role} list"))
@@ -61,7 +70,7 @@ def read_each(attribute: Attribute, values: Any, count: int, noun: str) -> np.nd
 def read_by_node(
     attribute: Attribute, mapping: Mapping[Any, Any], labels: Labels, notes: list[Note]
 ) -> np.ndarray:
-    """NaN for the nodes that the mapping leaves out."""
+    """Parse a mapping by label into an array by node, with NaN for the nodes left out."""
     keys, values = _read_mapping(attribute, mapping, "node")
     nodes = labels.nodes(keys, attribute.role, notes)
     if len(nodes) < len(keys):
@@ -79,15 +88,19 @@ def read_by_edge(
     both_ways: np.ndarray,
     reverse: bool,
 ) -> dict[tuple[Any, ...], float]:
-    """Values by (tail, head). A key serves both arcs of an undirected edge, unless each has one."""
+    """Parse a mapping by (source, target) labels into values by (tail, head) node indices.
+
+    A key serves both arcs of an undirected edge, unless each direction has its own key.
+    """
     keys, values = _read_mapping(attribute, mapping, "edge")
     edges = list(zip(ends[0].tolist(), ends[1].tolist(), strict=True))
     mutual = {arc for e, both in zip(edges, both_ways, strict=True) if both for arc in (e, e[::-1])}
-    known, by_arc = mutual | set(edges), {}
+    known = mutual | set(edges)
+    by_arc = {}
     for key, value in zip(keys, values, strict=True):
-        arc = (
-            tuple(map(labels.find, key))[:: -1 if reverse else 1] if isinstance(key, tuple) else ()
-        )
+        arc = tuple(map(labels.find, key)) if isinstance(key, tuple) else ()
+        if reverse:
+            arc = arc[::-1]
         if arc not in known:
             raise InputError(f"{attribute.role}: {quoted(key)} is not a (source, target) edge")
         by_arc[arc] = value
@@ -95,7 +108,7 @@ def read_by_edge(
 
 
 def as_column(role: str, value: Any) -> Column:
-    """All the values in an argument, whatever its form."""
+    """Return all the values in an argument as one column, whatever the argument's form."""
     if hasattr(value, "items"):
         value = [cell for _, cell in value.items()]
     is_many = isinstance(value, Collection) and not is_single("", value)
@@ -105,6 +118,7 @@ def as_column(role: str, value: Any) -> Column:
 def _read_mapping(
     attribute: Attribute, mapping: Mapping[Any, Any], noun: str
 ) -> tuple[list[Any], np.ndarray]:
+    """Return the keys of a mapping and its parsed values. Errors name the key at fault."""
     items = list(mapping.items())
     names = np.array([quoted(key) for key, _ in items], object)
     place = Place(f"the {attribute.role} mapping", noun, names)

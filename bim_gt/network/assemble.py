@@ -1,4 +1,8 @@
-"""From a draft to a checked network: number the nodes, fill the blanks, merge the repeats."""
+"""Building a checked snapshot from a draft, the tables of edges and nodes as they were read.
+
+The steps are to give each column its role, number the nodes, merge repeated arcs, fill blank values
+from keywords or defaults, and draw the random values. Every guess on the way adds a note.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -15,18 +19,21 @@ from ..tables.labels.labels import Labels
 from ..tables.labels.numbering import number_nodes
 from ..tables.roles.headed import ROLES, named
 from ..tables.roles.network import read_roles, tables_for
-from . import arguments, attributes, remarks
-from .arcs import Arcs, conflict
+from . import arguments, attributes, input_notes
+from .arcs import Arcs, first_conflict
 from .attributes import Attribute
 from .contacts import Contacts
 from .delays import Delay, choose_step
-from .groups import Groups, read_grouping, several_columns
+from .groups import Groups, arguments_by_column, read_grouping
 from .options import Options
 from .snapshot import Snapshot
 
 
 def assemble(draft: Draft, nodes: Table | None, options: Options) -> Snapshot:
-    """`nodes` is the user's own table, beside those that came with the edges."""
+    """Build the snapshot of a draft under the user's options.
+
+    `nodes` is a node table that the user gave separately, in addition to any in the draft.
+    """
     return _Assembly(draft, nodes, options).finish()
 
 
@@ -37,7 +44,10 @@ def _chosen_columns(
     contacts: Contacts | None,
     groups: dict[str, Any],
 ) -> dict[str, str | int | None]:
-    """The roles that the user gave to columns, with `columns` or as an attribute's value."""
+    """Return by role the columns that the user chose, with None for a role to leave unread.
+
+    A column is chosen through `columns`, or by passing its name as an attribute's value.
+    """
     chosen = dict(options.columns)
     for role in ROLES:
         given = getattr(options, role, None)
@@ -57,51 +67,65 @@ def _chosen_columns(
 
 
 def _counts_in(edges: Table, name: str | None) -> str | int | None:
-    """The column of counts; or None, where it is the rows that are to be counted."""
+    """Return the name or position of the column of counts, or None if rows are to be counted."""
     if name is None or named(edges, name):
         return name
     if name.lower() == "weight" and not edges.named:
-        return 3
+        return 3  # in a table without a header, the third column is the weight
     return None if name.lower() in ("count", "contacts", "rows") else name
 
 
 class _Assembly:
+    """The state of one call of `assemble`.
+
+    The constructor finds the columns' roles and numbers the nodes, and `finish` does the rest.
+    """
+
     def __init__(self, draft: Draft, nodes: Table | None, options: Options):
-        self.options, self.streams = options, Streams.from_rng(options.rng)
-        self.contacts = Contacts.spelled(options.probability)
+        self.options = options
+        self.streams = Streams.from_rng(options.rng)
+        self.contacts = Contacts.parse_spelling(options.probability)
         people = tables_for("group", draft, nodes)
-        self.groups = several_columns(options.group, lambda n: any(named(t, n) for t in people))
+        self.groups = arguments_by_column(options.group, lambda n: any(named(t, n) for t in people))
         self.chosen = _chosen_columns(draft, nodes, options, self.contacts, self.groups)
         has_probability = options.probability is not None
         self.reading = read_roles(
             draft, nodes, self.chosen, has_probability, options.decimal, options.placeholders
         )
-        self.edges, self.tables = self.reading.edges, self.reading.nodes
-        self.notes, self.assumed = self.reading.notes, list[str]()
-        self.place, self.origin = self.edges["source"].place, printable(draft.edges.place.origin)
+        self.edges = self.reading.edges
+        self.tables = self.reading.nodes
+        self.notes = self.reading.notes
+        self.assumed: list[str] = []
+        self.place = self.edges["source"].place
+        self.origin = printable(draft.edges.place.origin)
 
         listed = [table["node"] for table in self.tables]
         ends = self.edges["source"], self.edges["target"]
         labels, numbers = number_nodes(listed, *ends, options.ignore_case, self.notes)
         self.labels = Labels(labels.stored, draft.own_labels)
-        self.listed, self.ends = numbers[:-2], numbers[-2:][:: -1 if options.reverse else 1]
+        self.listed = numbers[:-2]  # for each node table, the node of each row
+        self.ends = numbers[-2:]  # each edge's tail, and each edge's head
+        if options.reverse:
+            self.ends = self.ends[::-1]
         limits.check_size(self.origin, len(self.labels), len(self.ends[0]))
         if not len(self.labels):
             raise InputError(f"{self.origin}: there are no edges and no nodes")
         self.both_ways = self._both_ways()
 
     def finish(self) -> Snapshot:
-        decimal, cost = self.options.decimal, attributes.Cost(self.options.decimal)
-        costs = self._of_nodes(cost)
-        self.notes += remarks.on_drawn_costs(costs < 0, self.labels)
+        """Read every attribute, and return the snapshot."""
+        decimal = self.options.decimal
+        cost = attributes.Cost(decimal)
+        costs = self._node_values(cost)
+        self.notes += input_notes.on_drawn_costs(costs < 0, self.labels)
         costs = self._filled(cost, costs)
-        costs = cost.settle(costs, self.streams.generator("cost"))
+        costs = cost.resolve(costs, self.streams.generator("cost"))
         threshold, payoff = (
-            self._filled(attribute, self._of_nodes(attribute))
+            self._filled(attribute, self._node_values(attribute))
             for attribute in (attributes.threshold(decimal), attributes.payoff(decimal))
         )
 
-        timed = [
+        duration_columns = [
             column
             for role in ("delay", "recovery")
             for column in (
@@ -110,30 +134,35 @@ class _Assembly:
             )
         ]
         probability = attributes.Probability(decimal)
-        delay = Delay(decimal, choose_step(self.options.step, timed, self.notes))
+        delay = Delay(decimal, choose_step(self.options.step, duration_columns, self.notes))
         recovery = self._recovery(delay)
         arcs, own = self._arcs(probability, delay)
         delays = own["delay"]
-        if not np.isnan(by_source := self._of_nodes(delay)).all():
+        if not np.isnan(by_source := self._node_values(delay)).all():
             delays = np.where(np.isnan(delays), by_source[arcs.tails], delays)
         delays = self._filled(delay, delays)
-        delays = delay.settle(delays, arcs.offsets, self.streams.generator("delay"))
+        delays = delay.resolve(delays, arcs.offsets, self.streams.generator("delay"))
         if self.contacts:
-            chances = self.contacts.probabilities(own["count"], arcs.heads)
+            probabilities = self.contacts.probabilities(own["count"], arcs.heads)
         else:
-            chances = self._filled(probability, own["probability"], arcs.rows)
-            chances = probability.settle(chances, arcs.heads, self.streams.generator("probability"))
-        groups, accept = self._groups(), self._if_given(attributes.accept(decimal))
+            probabilities = self._filled(probability, own["probability"], arcs.rows)
+            probabilities = probability.resolve(
+                probabilities, arcs.heads, self.streams.generator("probability")
+            )
+        groups = self._groups()
+        accept = self._if_given(attributes.accept(decimal))
         for table, nodes in zip(self.tables, self.listed, strict=True):
-            self.notes += remarks.on_strays(table["node"], nodes, self.ends, self.labels)
-        self.notes += remarks.on_direction(
+            self.notes += input_notes.on_isolated_nodes(
+                table["node"], nodes, self.ends, self.labels
+            )
+        self.notes += input_notes.on_direction(
             self.ends, self.both_ways, self.labels, self.reading.way, self.options.reverse
         )
         return Snapshot(
             self.labels,
             arcs.offsets,
             arcs.heads,
-            chances,
+            probabilities,
             delays,
             delay.pmfs,
             costs,
@@ -142,7 +171,7 @@ class _Assembly:
             groups=groups,
             accept=accept,
             recovery=recovery,
-            unpriced_at=self._lacking_cost(costs),
+            unpriced_at=self._locate_missing_cost(costs),
             step=delay.step,
             currency=self.reading.currency,
             stored_notes=tuple(self.notes),
@@ -151,17 +180,20 @@ class _Assembly:
         )
 
     def _if_given(self, attribute: Attribute) -> np.ndarray | None:
+        """Return an optional attribute's values by node, or None if nothing gives any."""
         if self._argument(attribute.role) is None and not self.reading.columns(attribute.role):
             return None
-        return self._filled(attribute, self._of_nodes(attribute))
+        return self._filled(attribute, self._node_values(attribute))
 
     def _recovery(self, delay: Delay) -> np.ndarray | None:
+        """Return each node's code of recovery time, whose PMFs are stored with the delays'."""
         reader = delay.for_recovery()
         if (codes := self._if_given(reader)) is None:
             return None
-        return reader.settle(codes, np.arange(len(codes) + 1), self.streams.generator("recovery"))
+        return reader.resolve(codes, np.arange(len(codes) + 1), self.streams.generator("recovery"))
 
     def _groups(self) -> Groups | None:
+        """Return the nodes' groups, from the node tables and the `group` keyword."""
         listed = list(zip(self.tables, self.listed, strict=True))
         return Groups.of({
             role: read_grouping(
@@ -173,17 +205,24 @@ class _Assembly:
         })  # fmt: skip
 
     def _argument(self, role: str) -> Any:
-        """What the user passed for a role, unless it names a column."""
+        """Return what the user passed for a role, or None if that names a column."""
         value = self.groups[role] if role in self.groups else getattr(self.options, role)
         return None if isinstance(value, str) and self.chosen.get(role) == value else value
 
-    def _of_nodes(self, attribute: Attribute) -> np.ndarray:
-        role, values = attribute.role, np.full(len(self.labels), np.nan)
+    def _node_values(self, attribute: Attribute) -> np.ndarray:
+        """Return an attribute's values by node, with NaN where none is given.
+
+        A later node table overrides an earlier one, and a sequence or mapping overrides them all.
+        """
+        role = attribute.role
+        values = np.full(len(self.labels), np.nan)
         for table, nodes in zip(self.tables, self.listed, strict=True):
             if role in table:
                 cells = attribute.read(table[role])
                 _, rows = ragged.group(nodes, len(self.labels))
-                if twice := conflict(np.diff(nodes[rows], prepend=-1) == 0, rows, cells[rows]):
+                if twice := first_conflict(
+                    np.diff(nodes[rows], prepend=-1) == 0, rows, cells[rows]
+                ):
                     what = f"node {quoted(self.labels[nodes[twice[0]]])}"
                     raise _repeat_error(table[role].place, twice, what, role, "keep one")
                 values[nodes] = np.where(np.isnan(cells), values[nodes], cells)
@@ -195,8 +234,13 @@ class _Assembly:
             return arguments.read_each(attribute, given, len(self.labels), "node")
         return values
 
-    def _of_arcs(self, attribute: Attribute, arcs: Arcs) -> np.ndarray:
-        role, given = attribute.role, self._argument(attribute.role)
+    def _arc_values(self, attribute: Attribute, arcs: Arcs) -> np.ndarray:
+        """Return an attribute's values by arc, with NaN where none is given.
+
+        A sequence or mapping overrides the edge table.
+        """
+        role = attribute.role
+        given = self._argument(role)
         if not arguments.is_single(role, given) and not isinstance(given, Mapping):
             return arguments.read_each(attribute, given, len(self.ends[0]), "edge")[arcs.rows]
         values = np.broadcast_to(np.nan, len(arcs.rows))
@@ -212,6 +256,7 @@ class _Assembly:
         return values
 
     def _keyed_by_node(self, mapping: Any) -> bool:
+        """Return whether a mapping has nodes as keys, not edges. A tuple may be a node's label."""
         return isinstance(mapping, Mapping) and not any(
             isinstance(key, tuple) and self.labels.find(key) is None for key in mapping
         )
@@ -219,9 +264,15 @@ class _Assembly:
     def _filled(
         self, attribute: Attribute, values: np.ndarray, rows: np.ndarray | None = None
     ) -> np.ndarray:
-        """Fill blanks from the single value passed, else from the default where that is safe."""
-        role, blank = attribute.role, np.isnan(values)
-        given, columns = self._argument(role), self.reading.columns(role)
+        """Fill blanks with the single value that the user passed, or else with the default.
+
+        If only some values are blank, a probability raises an error and a cost stays blank. `rows`
+        gives each arc's input row, for that error.
+        """
+        role = attribute.role
+        blank = np.isnan(values)
+        given = self._argument(role)
+        columns = self.reading.columns(role)
         lacking = counted(int(blank.sum()), "arc" if role in ("delay", "probability") else "node")
         if given is not None and arguments.is_single(role, given):
             filler = arguments.read_single(attribute, given)
@@ -244,7 +295,7 @@ class _Assembly:
             return _fill(values, blank, filler)
         if given is None and not columns:
             self.assumed.append(role)
-        elif role == "cost":  # only those who could be hired need one, and planning knows who
+        elif role == "cost":  # only candidates for seeds need a cost, and planning checks those
             return values.copy()
         elif blank.any() and role == "probability":
             assert rows is not None
@@ -263,8 +314,8 @@ class _Assembly:
             )
         return _fill(values, blank, attribute.default)
 
-    def _lacking_cost(self, costs: np.ndarray) -> str | None:
-        """Where the first cost that is missing should have stood."""
+    def _locate_missing_cost(self, costs: np.ndarray) -> str | None:
+        """Describe where in the input the first missing cost belongs, if one is missing."""
         if not (blank := np.isnan(costs)).any():
             return None
         for table, nodes in zip(self.tables, self.listed, strict=True):
@@ -274,7 +325,9 @@ class _Assembly:
         return printable(columns[-1].place.origin) if columns else "the cost mapping"
 
     def _both_ways(self) -> np.ndarray:
-        own, asked = self.reading.directed, self.options.directed
+        """Return a mask of the undirected edges. The `directed` keyword overrides the source."""
+        own = self.reading.directed
+        asked = self.options.directed
         if asked is not None and own is not None and np.any(own != asked):
             word = "directed" if asked else "undirected"
             self.notes.append(
@@ -289,17 +342,22 @@ class _Assembly:
                     "undirected-edges", f"{self.origin} has undirected edges; each became two arcs."
                 )
             )
-        directed = asked if asked is not None else True if own is None else own
+        directed = True if own is None else own
+        if asked is not None:
+            directed = asked
         return np.broadcast_to(np.logical_not(directed), len(self.ends[0]))
 
     def _arcs(self, *read: Attribute) -> tuple[Arcs, dict[str, np.ndarray]]:
-        """The arcs, and what the input says of each."""
+        """Return the arcs, and by role the values that the input gives them.
+
+        Repeated arcs are merged unless the user asked to keep them, and must then agree.
+        """
         source, target = self.ends
         limits.check_size(self.origin, arcs=len(source) + int(self.both_ways.sum()))
         if loops := int((source == target).sum()):
             self.notes.append(Note("loops-dropped", f"Dropped {counted(loops, 'loop')}."))
         arcs = Arcs.of(len(self.labels), source, target, self.both_ways)
-        own = {attribute.role: self._of_arcs(attribute, arcs) for attribute in read}
+        own = {attribute.role: self._arc_values(attribute, arcs) for attribute in read}
         if self.contacts and "count" not in self.edges:
             own["count"] = np.ones(len(arcs.rows))
         elif self.contacts:
@@ -317,23 +375,27 @@ class _Assembly:
             )
             return arcs, own
         for role in (attribute.role for attribute in read):
-            if twice := conflict(repeats, arcs.rows, own[role]):
+            if twice := first_conflict(repeats, arcs.rows, own[role]):
                 what = " to ".join(quoted(self.labels[end[twice[0]]]) for end in self.ends)
-                way_out = f"keep one, or make each an independent chance with {keep}"
-                raise _repeat_error(self.place, twice, f"the edge {what}", role, way_out)
+                remedy = f"keep one, or make each an independent chance with {keep}"
+                raise _repeat_error(self.place, twice, f"the edge {what}", role, remedy)
         merged = {role: ragged.pick(values, ~repeats) for role, values in own.items()}
         if self.contacts:
-            merged["count"] = self._summed(own["count"], arcs, np.cumsum(~repeats) - 1)
+            merged["count"] = self._summed_counts(own["count"], arcs, np.cumsum(~repeats) - 1)
         else:
             self.notes.append(
                 Note("repeats-merged", f"Merged {several}; {keep} makes each a chance of its own.")
             )
         return arcs.without(repeats), merged
 
-    def _summed(self, counts: np.ndarray, arcs: Arcs, merged: np.ndarray) -> np.ndarray:
-        """Contacts add up; but a symmetric table lists the same ones in both directions."""
+    def _summed_counts(self, counts: np.ndarray, arcs: Arcs, merged: np.ndarray) -> np.ndarray:
+        """Add up the counts of repeated arcs. `merged` maps each arc to its merged arc.
+
+        A symmetric table lists the same contacts in both directions, so those are counted once.
+        """
         as_listed = self.ends[0][arcs.rows] == arcs.tails
-        total, forward = np.bincount(merged, counts), np.bincount(merged, counts * as_listed)
+        total = np.bincount(merged, counts)
+        forward = np.bincount(merged, counts * as_listed)
         if "count" in self.edges and np.array_equal(total, 2 * forward):
             self.notes.append(
                 Note(
@@ -352,14 +414,15 @@ class _Assembly:
 
 
 def _fill(values: np.ndarray, blank: np.ndarray, filler: float) -> np.ndarray:
-    """One value for all arcs is not stored for each."""
+    """Put `filler` in the blanks. A value shared by all is broadcast, to save memory."""
     if ragged.is_even(values) and blank[0]:
         return np.broadcast_to(float(filler), len(values))
     return np.where(blank, filler, values)
 
 
-def _repeat_error(place: Place, rows: list[int], what: str, role: str, way_out: str) -> InputError:
+def _repeat_error(place: Place, rows: list[int], what: str, role: str, remedy: str) -> InputError:
+    """Make the error for two rows that give one node or edge different values."""
     return InputError(
         f"{place(rows[0])} and {place.row(rows[1])}: {what} is given twice, with a different "
-        f"{role}; {way_out}"
+        f"{role}; {remedy}"
     )

@@ -1,7 +1,8 @@
-"""Probabilities, costs, thresholds and payoffs: their spellings, checks and random draws.
+"""Parsing and checking probabilities, costs, thresholds and payoffs, and drawing random ones.
 
-An attribute turns a column into floats, with NaN for a blank. A spelling that cannot be settled
-until the arcs are known stands as a code that no valid value could be.
+An attribute turns a column into floats, with NaN for a blank cell. A cell may also hold a spelling,
+a text such as "weighted-cascade" whose value depends on the arcs or on a random draw. A spelling is
+parsed to a code that no valid value could equal, and `resolve` later replaces the code.
 """
 
 import re
@@ -12,40 +13,54 @@ from ..common import limits
 from ..tables.cells.numerals import read_numbers
 from ..tables.cells.table import Column
 
-_TRIVALENCY, _WEIGHTED_CASCADE = -1.0, -2.0
+# The codes of two spellings of a probability.
+_TRIVALENCY = -1.0
+_WEIGHTED_CASCADE = -2.0
+_TRIVALENCY_VALUES = np.array([0.1, 0.01, 0.001])  # as the model defines them
 WHOLE_RANGE = r"(\d{1,15}) *[-\N{EN DASH}] *(\d{1,15})"
 
 
 class Attribute:
-    """A number from 0 to `highest`."""
+    """A parser for one attribute of nodes or edges, whose values run from 0 to `highest`.
 
+    `role` is the attribute's name, `default` is assumed where no value is given, and `decimal` is
+    the decimal mark if the user has named one.
+    """
+
+    # What error messages advise, for a cell that is not understood and for one outside [0, 1].
     spellings = "a number"
     fractions = "0.1 or 10%"
 
     def __init__(self, role: str, default: float, highest: float, decimal: str | None = None):
-        self.role, self.default, self.highest, self.decimal = role, default, highest, decimal
+        self.role = role
+        self.default = default
+        self.highest = highest
+        self.decimal = decimal
 
     @property
     def default_in_words(self) -> str:
+        """The default value as a note to the user states it."""
         return f"{self.default:g}"
 
     def read(self, column: Column) -> np.ndarray:
+        """Return a column's values or codes, with NaN for a blank. Bad cells raise an error."""
         values, others = read_numbers(column, self.role, self.decimal)
         values = self.in_own_unit(values)
         for bad, problem in self.faults(values):
             column.refuse(bad, self.role, problem)
         for text, rows in others:
             try:
-                values[rows] = self.spelled(text.lower())
+                values[rows] = self.parse_spelling(text.lower())
             except ValueError as problem:
                 raise column.error(rows[0], self.role, str(problem)) from None
         return values
 
     def in_own_unit(self, values: np.ndarray) -> np.ndarray:
+        """Convert a column's numbers to the attribute's unit. Only delays need this."""
         return values
 
     def faults(self, values: np.ndarray) -> list[tuple[np.ndarray, str]]:
-        """Masks of the values that cannot be used, each with its reason."""
+        """Return masks of the values that cannot be used, each with the reason."""
         if self.highest == 1:
             return [((values < 0) | (values > 1), f"is outside [0, 1]; write {self.fractions}")]
         return [
@@ -53,27 +68,36 @@ class Attribute:
             (values > self.highest, f"is too large; the limit is {self.highest:g}"),
         ]
 
-    def spelled(self, text: str) -> float:
-        """The code of a spelling; a ValueError says what is wrong with it."""
+    def parse_spelling(self, text: str) -> float:
+        """Return the code of a spelling, or raise a ValueError that says what is wrong."""
         raise ValueError(f"is not understood; write {self.spellings}")
 
 
 class Probability(Attribute):
+    """A parser for the probabilities of arcs."""
+
     spellings = "a number from 0 to 1, trivalency, weighted-cascade, share:COLUMN or each:P:COLUMN"
     fractions = "0.1 or 10%, or turn counts into probabilities with share:COLUMN or each:P:COLUMN"
 
     def __init__(self, decimal: str | None = None):
         super().__init__("probability", 0.1, 1, decimal)
 
-    def spelled(self, text: str) -> float:
+    def parse_spelling(self, text: str) -> float:
+        """Return the code of "trivalency" or "weighted-cascade"."""
         codes = {"trivalency": _TRIVALENCY, "weighted-cascade": _WEIGHTED_CASCADE}
-        return codes.get(re.sub("[ _]", "-", text)) or super().spelled(text)
+        return codes.get(re.sub("[ _]", "-", text)) or super().parse_spelling(text)
 
-    def settle(self, values: np.ndarray, heads: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """With numbers in place of codes. `values` may be overwritten."""
+    def resolve(
+        self, values: np.ndarray, heads: np.ndarray, rng: np.random.Generator
+    ) -> np.ndarray:
+        """Replace the codes with probabilities, perhaps overwriting `values`.
+
+        The trivalency model draws one of three fixed values for each arc. The weighted cascade
+        model gives an arc 1 / the in-degree of its head.
+        """
         if (drawn := values == _TRIVALENCY).any():
             values = np.require(values, requirements="W")
-            values[drawn] = np.array([0.1, 0.01, 0.001])[rng.integers(3, size=drawn.sum())]
+            values[drawn] = _TRIVALENCY_VALUES[rng.integers(3, size=drawn.sum())]
         if not (weighted := values == _WEIGHTED_CASCADE).any():
             return values
         shares = (1 / np.maximum(np.bincount(heads), 1))[heads]
@@ -82,19 +106,24 @@ class Probability(Attribute):
 
 
 class Cost(Attribute):
+    """A parser for the costs of nodes, each a number or a range to draw from."""
+
     spellings = "a number, or a range of whole numbers such as 50-100"
 
     def __init__(self, decimal: str | None = None):
         super().__init__("cost", 1, limits.AMOUNT, decimal)
         self._ranges: dict[tuple[int, int], int] = {}
 
-    def spelled(self, text: str) -> float:
+    def parse_spelling(self, text: str) -> float:
+        """Return the code of a range: -k for the k-th distinct range seen."""
         match = re.fullmatch(WHOLE_RANGE, text)
         if not match or int(match[1]) > int(match[2]):
-            return super().spelled(text)
-        return -1 - self._ranges.setdefault((int(match[1]), int(match[2])), len(self._ranges))
+            return super().parse_spelling(text)
+        bounds = int(match[1]), int(match[2])
+        return -1 - self._ranges.setdefault(bounds, len(self._ranges))
 
-    def settle(self, values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    def resolve(self, values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Replace the code of each range, in place, with a whole number drawn uniformly from it."""
         drawn = values < 0
         if drawn.any():
             low, high = np.array(list(self._ranges))[(-1 - values[drawn]).astype(int)].T
@@ -103,16 +132,20 @@ class Cost(Attribute):
 
 
 def threshold(decimal: str | None = None) -> Attribute:
+    """Return a parser for the thresholds of nodes, which are 0 by default."""
     return Attribute("threshold", 0, 1, decimal)
 
 
 def accept(decimal: str | None = None) -> Attribute:
+    """Return a parser for the probability that a hired node takes part, which is 1 by default."""
     return Attribute("accept", 1, 1, decimal)
 
 
 def payoff(decimal: str | None = None) -> Attribute:
+    """Return a parser for the payoffs of nodes, which are 1 by default."""
     return Attribute("payoff", 1, limits.AMOUNT, decimal)
 
 
 def count(decimal: str | None = None) -> Attribute:
+    """Return a parser for the number of contacts on an edge."""
     return Attribute("count", 0, limits.AMOUNT, decimal)

@@ -1,4 +1,7 @@
-"""Drafts from objects in memory: lists, frames, and the graphs of other libraries."""
+"""Converting lists, arrays, frames and other libraries' graphs to drafts, and back to NetworkX.
+
+A graph's attributes become the columns of a draft, so they are parsed and checked as a file's are.
+"""
 
 from collections.abc import Iterable
 from typing import Any
@@ -22,7 +25,10 @@ from .snapshot import Snapshot
 
 
 def edges_draft(edges: Any, hints: Hints) -> Draft:
-    """A frame, pairs, or triples whose third value is like a file's unnamed third column."""
+    """Make a draft from a frame, an array, or pairs or triples.
+
+    The third value of a triple is treated like the third column of a file without a header.
+    """
     if is_frame(edges):
         return frame_draft(edges, hints)
     place = Place("the edge list")
@@ -50,6 +56,7 @@ def edges_draft(edges: Any, hints: Hints) -> Draft:
 
 
 def _refuse_lookalikes(edges: Any) -> None:
+    """Raise an error for a graph, matrix or dict, which would be misread if iterated."""
     if hasattr(edges, "adjacency") or hasattr(edges, "get_edgelist") or hasattr(edges, "tocoo"):
         raise InputError(
             f"{quoted(type(edges).__name__)} is no list of edges; use Network.from_networkx, "
@@ -63,7 +70,11 @@ def _refuse_lookalikes(edges: Any) -> None:
 
 
 def _columns_of(array: np.ndarray, is_numpy: bool, notes: list[Note]) -> list[Any]:
-    """An edge a row; or an edge a column, as in PyTorch Geometric's `edge_index`."""
+    """Split an array into sources, targets and perhaps third values.
+
+    An edge is a row, or a column as in PyTorch Geometric's `edge_index`. An array of 2 by 2 or 2 by
+    3 could be either: NumPy's is read by row, and a tensor by column.
+    """
     rows, columns = array.shape
     if rows == 2 and (columns not in (2, 3) or not is_numpy):
         return list(array)
@@ -84,6 +95,7 @@ def _columns_of(array: np.ndarray, is_numpy: bool, notes: list[Note]) -> list[An
 
 
 def node_table(nodes: Any) -> Table:
+    """Make a node table from a frame or a list of labels."""
     if is_frame(nodes):
         return frame_table(nodes, "nodes")
     if isinstance(nodes, str | dict) or not isinstance(nodes, Iterable):
@@ -92,7 +104,7 @@ def node_table(nodes: Any) -> Table:
 
 
 def _label_cells(labels: Any) -> pa.Array:
-    """Labels that are neither integers nor text, such as tuples, go by how they print."""
+    """Convert labels to cells. Those that are not numbers or text, such as tuples, use `str`."""
     labels = as_array(labels) if hasattr(labels, "detach") else labels
     if isinstance(labels, np.ndarray) and labels.dtype != object:
         return to_cells(labels)
@@ -103,9 +115,11 @@ def _label_cells(labels: Any) -> pa.Array:
 
 
 def networkx_draft(graph: Any) -> Draft:
+    """Make a draft from a NetworkX graph, whose own node objects remain usable as labels."""
     if not hasattr(graph, "adjacency"):
         raise InputError(f"{quoted(type(graph).__name__)} is not a NetworkX graph")
-    labels, own = _label_cells(graph.nodes), {}
+    labels = _label_cells(graph.nodes)
+    own = {}
     if not (pa.types.is_integer(labels.type) or pa.types.is_decimal(labels.type)):
         own = {str(node): node for node in graph.nodes if not isinstance(node, str)}
         labels = to_cells(list(map(str, graph.nodes)))
@@ -135,23 +149,27 @@ def networkx_draft(graph: Any) -> Draft:
 
 
 def igraph_draft(graph: Any) -> Draft:
-    """Nodes go by their `name` if they have one, and else by index."""
+    """Make a draft from an igraph graph. A node's label is its `name`, or else its index."""
     if not hasattr(graph, "get_edgelist"):
         raise InputError(f"{quoted(type(graph).__name__)} is not an igraph graph")
-    origin, ends = "the igraph graph", np.array(graph.get_edgelist(), np.int64).reshape(-1, 2)
-    of_nodes, of_edges = ({n: each[n] for n in each.attributes()} for each in (graph.vs, graph.es))
+    origin = "the igraph graph"
+    ends = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2)
+    of_nodes = {name: graph.vs[name] for name in graph.vs.attributes()}
+    of_edges = {name: graph.es[name] for name in graph.es.attributes()}
     labels = _label_cells(of_nodes.pop("name", None) or np.arange(graph.vcount()))
     if len(labels.unique()) < len(labels):
         raise InputError(
             f"two vertices of {origin} have one name; rename them, or delete the names"
         )
     pairs = {"source": labels.take(ends[:, 0]), "target": labels.take(ends[:, 1])}
+    # The ends are repeated so that they come first, and also override attributes of their names.
     edges = Table.of({**pairs, **of_edges, **pairs}, Place(origin, "edge"))
     nodes = Table.of({"node": labels, **of_nodes} | {"node": labels}, Place(origin, "vertex"))
     return Draft(edges, [nodes], graph.is_directed(), settled=True)
 
 
 def to_networkx(snapshot: Snapshot) -> Any:
+    """Return a NetworkX DiGraph with every attribute, or a MultiDiGraph if arcs repeat."""
     import networkx
 
     keys = snapshot.tails.astype(np.int64) * snapshot.size + snapshot.heads
@@ -175,6 +193,7 @@ def to_networkx(snapshot: Snapshot) -> Any:
 
 
 def scipy_draft(matrix: Any, nodes: Any) -> Draft:
+    """Make a draft from an adjacency matrix, whose nonzero entries become a column `weight`."""
     try:
         entries = scipy.sparse.coo_matrix(matrix, copy=True)
     except (TypeError, ValueError) as error:
@@ -203,7 +222,10 @@ def scipy_draft(matrix: Any, nodes: Any) -> Draft:
 
 
 def graph_tool_draft(graph: gt.Graph, origin: str, typed: bool = True) -> Draft:
-    """The visible part of a graph, with its property maps as columns."""
+    """Make a draft from the visible part of a graph, with its property maps as columns.
+
+    `origin` names the graph in messages, and `typed` is passed on to the `Place` of its cells.
+    """
     vertices, tails, heads, index = edges_as_added(graph)
     edge_maps = {name: values_of(values, index) for name, values in _usable(graph.ep)}
     edge_maps.pop(AS_LEARNED, None)
@@ -225,6 +247,7 @@ def graph_tool_draft(graph: gt.Graph, origin: str, typed: bool = True) -> Draft:
                 )
             )
     ends = {"source": labels.take(tails), "target": labels.take(heads)}
+    # The ends are repeated so that they come first, and also override maps of their names.
     edges = Table.of({**ends, **edge_maps, **ends}, Place(origin, "edge", index, typed))
     columns = {"node": labels, **node_maps} | {"node": labels}
     nodes = Table.of(columns, Place(origin, "vertex", vertices, typed))
@@ -232,7 +255,7 @@ def graph_tool_draft(graph: gt.Graph, origin: str, typed: bool = True) -> Draft:
 
 
 def _decode(graph: gt.Graph, edge_maps: dict[str, Any], node_maps: dict[str, Any]) -> None:
-    """Turn a network's own maps into plain columns again."""
+    """Turn the maps that `Snapshot.to_graph` wrote into columns as a user would write them."""
     for maps, name in ((edge_maps, "delay"), (node_maps, "recovery")):
         if isinstance(maps.get(name), np.ndarray):
             maps[name] = _delay_cells(maps[name].astype(np.int64), graph)
@@ -243,7 +266,11 @@ def _decode(graph: gt.Graph, edge_maps: dict[str, Any], node_maps: dict[str, Any
 
 
 def _usable(maps: Any) -> list[tuple[str, Any]]:
-    """Vectors and objects are slow to read, so only those that could be delays are."""
+    """Return the property maps to read, with their names.
+
+    Maps of vectors or objects are slow to read, so they are skipped unless they could hold
+    durations.
+    """
     return [
         (name, values)
         for name, values in maps.items()
@@ -253,13 +280,11 @@ def _usable(maps: Any) -> list[tuple[str, Any]]:
 
 
 def _delay_cells(codes: np.ndarray, graph: gt.Graph) -> Any:
-    """A network's delay codes as plain cells again."""
+    """Turn the codes of delays into cells: numbers of steps, or spellings of PMFs."""
     pmfs = stored_pmfs(graph)
     if (codes > 0).all() or codes.min() < -len(pmfs):
         return codes
     distinct, index = np.unique(codes, return_inverse=True)
-    spelled = [pmfs.of(code) if code else "never" for code in distinct.tolist()]
-    cells = [
-        str(s) if not isinstance(s, list) else "pmf:" + "/".join(map(repr, s)) for s in spelled
-    ]
+    delays = [pmfs.of(code) if code else "never" for code in distinct.tolist()]
+    cells = [str(s) if not isinstance(s, list) else "pmf:" + "/".join(map(repr, s)) for s in delays]
     return pa.DictionaryArray.from_arrays(index, pa.array(cells, pa.large_string()))

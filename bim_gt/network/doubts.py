@@ -1,24 +1,34 @@
-"""What a learned network's probabilities leave out, and a forecast must put back."""
+"""The uncertainty that a learned network's probabilities leave out, and a forecast adds back."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-_WIDEST = 10
+_MAX_SIGMA = 10  # far above any fitted value, so a larger one marks a damaged file
 
 
 @dataclass(frozen=True)
 class Doubts:
-    appeal: float  # σ of the logarithm of an item's appeal
-    level: float  # the standard error of the logarithm of all probabilities together
-    evidence: np.ndarray  # by node: the shape of the gamma posterior of its factor as a sender
+    """The parameters of the random factors by which a forecast multiplies the arcs' hazards.
+
+    One lognormal factor applies to all arcs. It combines the random effect of the item being spread
+    (its appeal) with the error of the fit. Each sender also has a gamma factor with mean 1.
+    """
+
+    appeal: float  # the standard deviation of the logarithm of an item's appeal
+    level: float  # the standard error of the logarithm of the probabilities' overall level
+    evidence: np.ndarray  # by node, the shape of the gamma posterior of its factor as a sender
 
     def of_nodes(self, nodes: np.ndarray) -> "Doubts":
-        """For these nodes. One past the end is a newcomer, as little known as anyone."""
+        """Return the uncertainty for these nodes, in this order.
+
+        An index past the end is a new node, which gets the widest posterior of any known node.
+        """
         evidence = np.append(self.evidence, self.evidence.min())
         return replace(self, evidence=evidence[np.minimum(nodes, len(self.evidence))])
 
     @property
     def is_valid(self) -> bool:
-        are_sane = all(0 <= sigma < _WIDEST for sigma in (self.appeal, self.level))
+        """Whether all the parameters are finite and in range, as a stored file's may not be."""
+        are_sane = all(0 <= sigma < _MAX_SIGMA for sigma in (self.appeal, self.level))
         return are_sane and bool((np.isfinite(self.evidence) & (self.evidence > 0)).all())

@@ -1,4 +1,4 @@
-"""Frames of pandas, polars and Arrow as tables. None of those libraries is imported for it."""
+"""Converting pandas, polars and Arrow frames to tables, without importing pandas or polars."""
 
 from dataclasses import replace
 from itertools import chain
@@ -15,6 +15,7 @@ from ..tables.shapes.drafts import to_draft
 
 
 def is_frame(value: Any) -> bool:
+    """Return whether a value is a frame. A lazy polars frame raises an error."""
     is_polars = hasattr(value, "to_arrow") and hasattr(value, "columns")
     if type(value).__name__ == "LazyFrame":
         raise InputError("a lazy frame has no rows yet; call its collect() first")
@@ -22,10 +23,12 @@ def is_frame(value: Any) -> bool:
 
 
 def _is_pandas(value: Any) -> bool:
+    """Return whether a value has the attributes of a pandas DataFrame."""
     return hasattr(type(value), "columns") and hasattr(value, "iloc")
 
 
 def frame_table(frame: Any, origin: str) -> Table:
+    """Convert a frame to a table. `origin` says what it holds: "edges", "nodes" or "log"."""
     if _is_pandas(frame):
         return _pandas_table(frame, origin)
     arrow = frame.to_arrow() if hasattr(frame, "to_arrow") else frame
@@ -35,7 +38,10 @@ def frame_table(frame: Any, origin: str) -> Table:
 
 
 def _pandas_table(frame: Any, origin: str) -> Table:
-    """A pandas frame, in which NaN is a blank. A node table may be indexed by label."""
+    """Convert a pandas frame to a table, with NaN as a blank.
+
+    The index becomes a column if it is named, or if it seems to hold the labels of a node table.
+    """
     if origin == "nodes" and not any(plain(str(c)) in NODE_ROLES["node"] for c in frame.columns):
         indexed = frame.index.name is not None or type(frame.index).__name__ != "RangeIndex"
         if indexed or all(plain(str(c)) in chain(*NODE_ROLES.values()) for c in frame.columns):
@@ -56,11 +62,15 @@ def _pandas_table(frame: Any, origin: str) -> Table:
 
 
 def frame_draft(frame: Any, hints: Hints) -> Draft:
-    """A frame whose index names the same people as its columns is a matrix with labels."""
+    """Make a draft from a frame of edges.
+
+    A pandas frame whose index has the same labels as its columns is read as an adjacency matrix.
+    """
     if not _is_pandas(frame):
         return to_draft(frame_table(frame, "edges"), hints, [])
     table = frame_table(frame, "edges")
-    rows, names = frame.index, list(map(str, frame.columns))
+    rows = frame.index
+    names = list(map(str, frame.columns))
     is_labelled = type(rows).__name__ != "RangeIndex" and len(set(names)) == len(names) > 1
     if is_labelled and (
         hints.shape == "matrix" or (len(rows) == len(names) and set(map(str, rows)) == set(names))

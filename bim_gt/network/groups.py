@@ -1,4 +1,4 @@
-"""The group that each person is in, such as a region or an age band."""
+"""The groups that nodes belong to, such as regions or age bands, and how they are read."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -24,42 +24,49 @@ _INTEGER = r"^(0|-?[1-9]\d{0,17})$"
 
 @dataclass(frozen=True)
 class Grouping:
-    """One column of groups."""
+    """One column of groups, which puts each node in exactly one group."""
 
     names: tuple[Label, ...]  # integers if all are, as with labels; `NO_GROUP` comes last
-    of: np.ndarray  # by node: a place among the names
+    of: np.ndarray  # by node, the position of its group in `names`
 
     @classmethod
     def from_cells(cls, cells: pa.Array) -> "Grouping | None":
-        """From text by node, in which null is no group. None if nobody has one."""
+        """Build a grouping from each node's text, or null. Return None if all are null."""
         texts = cells.drop_null().unique()
         if not len(texts):
             return None
         integers = flags(pc.match_substring_regex(texts, _INTEGER)).all()
-        names = sorted(map(int, texts.to_pylist())) if integers else sorted(texts.to_pylist())
-        places = pc.index_in(cells, pa.array(map(str, names), cells.type)).fill_null(len(names))
-        return cls((*names, *[NO_GROUP] * bool(cells.null_count)), places.to_numpy())
+        names: list[Any] = sorted(map(int if integers else str, texts.to_pylist()))
+        positions = pc.index_in(cells, pa.array(map(str, names), cells.type)).fill_null(len(names))
+        if cells.null_count:
+            names.append(NO_GROUP)
+        return cls(tuple(names), positions.to_numpy())
 
     @property
     def texts(self) -> list[str]:
-        """By node; empty for no group."""
+        """The name of each node's group as text, which is empty for a node with no group."""
         names = np.array(["" if name == NO_GROUP else str(name) for name in self.names], object)
         return names[self.of].tolist()
 
 
 @dataclass(frozen=True)
 class Groups:
-    """Each person is in one group of each column. A group's *place* counts through all columns."""
+    """All the groupings of a network. Each node is in one group of each column.
+
+    A group's index counts through the groups of all the columns, in order.
+    """
 
     columns: dict[str, Grouping]  # by the name of its property map
 
     @classmethod
     def of(cls, columns: Mapping[str, Grouping | None]) -> "Groups | None":
+        """Collect the groupings that are not None. Return None if there are none."""
         filled = {name: grouping for name, grouping in columns.items() if grouping}
         return cls(filled) if filled else None
 
     @cached_property
-    def _in_full(self) -> list[str]:
+    def _qualified_names(self) -> list[str]:
+        """The name of each group with its column before it, such as `region=other`."""
         return [
             f"{column.removeprefix(GROUP_ROLE)}={name}"
             for column, grouping in self.columns.items()
@@ -68,38 +75,40 @@ class Groups:
 
     @cached_property
     def names(self) -> list[Label]:
-        """By place. A name that two columns share is given in full, as `region=other`."""
+        """The name of each group. One that two columns share is qualified, as `region=other`."""
         names = [name for grouping in self.columns.values() for name in grouping.names]
         counts = Counter(map(str, names))
-        pairs = zip(names, self._in_full, strict=True)
-        return [name if counts[str(name)] == 1 else in_full for name, in_full in pairs]
+        pairs = zip(names, self._qualified_names, strict=True)
+        return [name if counts[str(name)] == 1 else qualified for name, qualified in pairs]
 
     @cached_property
     def places(self) -> np.ndarray:
-        """By column, then node."""
+        """The index of each node's group, with a row for each column of groups."""
         firsts = np.cumsum([0, *(len(grouping.names) for grouping in self.columns.values())])
         return np.array([g.of + at for g, at in zip(self.columns.values(), firsts, strict=False)])
 
     def place(self, name: object) -> int:
+        """Return the index of the group with this plain or qualified name, or raise an error."""
         names = [str(each) for each in self.names]
-        if str(name) in self._in_full and str(name) not in names:
-            return self._in_full.index(str(name))
+        if str(name) in self._qualified_names and str(name) not in names:
+            return self._qualified_names.index(str(name))
         return names.index(one_of("group", str(name), names))
 
-    def members(self, place: int) -> np.ndarray:
-        """By node."""
-        return (self.places == place).any(axis=0)
+    def members(self, index: int) -> np.ndarray:
+        """Return a mask of the nodes in the group with this index."""
+        return (self.places == index).any(axis=0)
 
     def totals(self, by_node: np.ndarray) -> np.ndarray:
-        """By place."""
+        """Sum a value by node over the members of each group."""
         return np.sum([np.bincount(of, by_node, len(self.names)) for of in self.places], axis=0)
 
     def name_of(self, node: int) -> Label:
-        names = [self.names[place] for place in self.places[:, node]]
+        """Return the name of a node's group, or the names of its groups joined by commas."""
+        names = [self.names[index] for index in self.places[:, node]]
         return names[0] if len(names) == 1 else ", ".join(map(str, names))
 
     def of_nodes(self, nodes: np.ndarray) -> "Groups | None":
-        """For these nodes. Those past the end are newcomers, and have no group."""
+        """Return the groups of these nodes. An index past the end is a new node, with no group."""
         last = self.places.shape[1]
         texts = {name: np.array([*g.texts, ""], object) for name, g in self.columns.items()}
         cells = {name: as_names(each[np.minimum(nodes, last)]) for name, each in texts.items()}
@@ -107,6 +116,7 @@ class Groups:
 
     @property
     def notes(self) -> tuple[Note, ...]:
+        """A note for each column that leaves some nodes without a group."""
         return tuple(
             Note(
                 "missing-group",
@@ -119,8 +129,11 @@ class Groups:
         )
 
 
-def several_columns(given: Any, is_column: Callable[[str], bool]) -> dict[str, Any]:
-    """By role, where `group` lists the names of columns, or maps each name to its own values."""
+def arguments_by_column(given: Any, is_column: Callable[[str], bool]) -> dict[str, Any]:
+    """Split the `group` keyword into one argument for each column of groups, by role.
+
+    There are several if it lists the names of columns, or maps each name to that column's values.
+    """
     if isinstance(given, list | tuple) and all(isinstance(n, str) and is_column(n) for n in given):
         if len(set(given)) == 1:
             return {"group": given[0]}
@@ -135,7 +148,7 @@ def several_columns(given: Any, is_column: Callable[[str], bool]) -> dict[str, A
 
 
 def as_names(values: Any) -> pa.Array:
-    """Any cells as the names of groups. An empty cell or a NaN is null."""
+    """Convert any cells to the names of groups, with null for an empty cell or a NaN."""
     column = Column("group", to_cells(values), Place(""))
     texts = pc.utf8_trim_whitespace(column.text)
     blank = column.matching(r"^\s*(nan|<NA>|\(no group\))?\s*$")
@@ -150,13 +163,20 @@ def read_grouping(
     ignore_case: bool,
     notes: list[Note],
 ) -> Grouping | None:
-    """From columns, each with the nodes of its rows, and then from the user's argument."""
-    sources = [*listed, *([] if given is None else [_argument(given, labels, notes)])]
+    """Read one grouping from node tables, and then from the user's argument `given`.
+
+    `listed` pairs each column with the nodes of its rows. A column that puts a node in two groups
+    is an error if the user chose it (`is_asked`), and is otherwise skipped with a note.
+    """
+    sources = list(listed)
+    if given is not None:
+        sources.append(_argument(given, labels, notes))
     if not sources:
         return None
     cells = pa.nulls(len(labels), pa.large_string())
     for column, nodes in sources:
-        names, row = as_names(column.cells), np.full(len(labels), -1)
+        names = as_names(column.cells)
+        row = np.full(len(labels), -1)
         filled = np.flatnonzero(flags(names.is_valid()))
         row[nodes[filled]] = filled
         found = names.take(pa.array(row, mask=row < 0))
@@ -178,6 +198,7 @@ def read_grouping(
 
 
 def _argument(given: Any, labels: Labels, notes: list[Note]) -> tuple[Column, np.ndarray]:
+    """Turn a mapping or sequence of groups into a column, and the node of each of its rows."""
     if isinstance(given, Mapping) or hasattr(given, "items"):
         pairs = list(given.items())
         nodes = labels.nodes([key for key, _ in pairs], "group", notes)
@@ -189,7 +210,6 @@ def _argument(given: Any, labels: Labels, notes: list[Note]) -> tuple[Column, np
     else:
         raise InputError(
             f"group must name a column or several, map labels to groups, or list one for "
-            f"each of the "
-            f"{counted(len(labels), 'node')}; {quoted(given)} does none of these"
+            f"each of the {counted(len(labels), 'node')}; {quoted(given)} does none of these"
         )
     return Column("group", to_cells(given), Place("the groups")), nodes

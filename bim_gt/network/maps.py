@@ -1,4 +1,8 @@
-"""From graph-tool's property maps to a checked snapshot."""
+"""Reading a graph's property maps into a checked snapshot: the reverse of `Snapshot.to_graph`.
+
+Users may have edited the maps or set filters, so every value is checked, and only the visible
+vertices and edges are read.
+"""
 
 import json
 import re
@@ -22,10 +26,14 @@ from .groups import Grouping, Groups, as_names
 from .snapshot import EVIDENCE, NOTE_DETAILS, Snapshot
 
 _EDGE_MAPS = ("probability", "delay")
+_MAX_INTEGER_LENGTH = 101  # characters; a longer label stays text, as parsing it would be slow
 
 
 def edges_of(graph: gt.Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """The visible vertices; and each visible edge's ends, as positions among them, and index."""
+    """Return the visible vertices, and the tail, head and edge index of each visible edge.
+
+    Tails and heads are positions among the visible vertices.
+    """
     vertices = graph.get_vertices().astype(np.int64)
     tails, heads, index = graph.get_edges([graph.edge_index]).reshape(-1, 3).T
     position = np.zeros(int(vertices.max(initial=0)) + 1, np.int32)
@@ -35,14 +43,14 @@ def edges_of(graph: gt.Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.nd
 
 
 def edges_as_added(graph: gt.Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """The same, in the order of a property map's array."""
+    """Return what `edges_of` does, with the edges sorted by index as in a map's array."""
     vertices, tails, heads, index = edges_of(graph)
     order = np.argsort(index, kind="stable")
     return vertices, tails[order], heads[order], index[order]
 
 
 def values_of(values: Any, index: np.ndarray) -> Any:
-    """A property map's values at the visible vertices or edges, whose indices are given."""
+    """Return a property map's values at the visible vertices or edges with these indices."""
     if (array := values.get_array()) is not None:
         array = np.asarray(array)[index]
         return array.astype(float) if array.dtype == np.longdouble else array
@@ -56,17 +64,26 @@ def values_of(values: Any, index: np.ndarray) -> Any:
 
 
 def read_maps(graph: gt.Graph, own_labels: Mapping[str, Any] | None = None) -> Snapshot:
-    """What the property maps hold now, through whatever filters are set."""
+    """Check the graph's property maps, and return what they hold as a snapshot.
+
+    `own_labels` maps the text of a label to the Python object that it stands for.
+    """
     maps = _Maps(graph, own_labels)
-    checked = [attributes.Probability(), attributes.Cost(), attributes.threshold()]
-    checked += [attributes.payoff(), *[attributes.accept()] * ("accept" in graph.vp)]
+    checked = [
+        attributes.Probability(),
+        attributes.Cost(),
+        attributes.threshold(),
+        attributes.payoff(),
+    ]
+    if "accept" in graph.vp:
+        checked.append(attributes.accept())
     found: dict[str, Any] = {attribute.role: maps.checked(attribute) for attribute in checked}
     snapshot = Snapshot(
         maps.labels,
         maps.offsets,
         maps.heads,
         **found,
-        **maps.times(),
+        **maps.durations(),
         vertices=maps.vertices,
         edges=maps.edges,
         step=maps.step,
@@ -90,30 +107,38 @@ def record_if_learned(graph: gt.Graph) -> None:
 
 
 class _Maps:
-    """The visible arcs in order of tail, and the values that go with them."""
+    """A reader of a graph's maps. It orders the visible arcs by tail, and reads values to match."""
 
     def __init__(self, graph: gt.Graph, own_labels: Mapping[str, Any] | None):
-        self.graph, (self.vertices, tails, heads, index) = graph, edges_of(graph)
+        self.graph = graph
+        self.vertices, tails, heads, index = edges_of(graph)
         limits.check_size("the network", len(self.vertices), len(tails))
-        self.labels, self.step = read_labels(graph, own_labels), _stored_step(graph)
+        self.labels = read_labels(graph, own_labels)
+        self.step = _stored_step(graph)
         if not graph.is_directed():
             tails, heads, index = np.r_[tails, heads], np.r_[heads, tails], np.r_[index, index]
         self.offsets, order = ragged.group(tails, len(self.vertices))
         if (np.diff(tails) < 0).any():
             tails, heads, index = tails[order], heads[order], index[order]
-        self.tails, self.heads, self.edges = tails, heads, index
+        self.tails = tails
+        self.heads = heads
+        self.edges = index
 
     def checked(self, attribute: attributes.Attribute) -> np.ndarray:
+        """Return the values of an attribute's map, or raise an error for the first bad one."""
         values = self._numbers(attribute.role)
         for bad, problem in attribute.faults(values):
             self._refuse(attribute.role, values, bad, problem)
         return values
 
-    def times(self) -> dict[str, Any]:
-        """The codes of delay and recovery, and the PMFs that they name."""
+    def durations(self) -> dict[str, Any]:
+        """Return the snapshot's fields `delay`, `pmfs` and, if the graph has that map, `recovery`.
+
+        A map holds codes, unless the user has replaced it with one of PMFs or spellings.
+        """
         reader = Delay(step=self.step)
         found: dict[str, Any] = {}
-        readers = {"delay": reader} | {"recovery": reader.for_recovery()}
+        readers = {"delay": reader, "recovery": reader.for_recovery()}
         names = [name for name in readers if name == "delay" or name in self.graph.vp]
         coded = [name for name in names if _map(self.graph, name).get_array() is not None]
         pmfs = stored_pmfs(self.graph) if coded else reader.pmfs
@@ -123,20 +148,22 @@ class _Maps:
             else:  # the user has put in PMFs or spellings
                 cells = Column(name, to_cells(self._values(name)), Place(f"the {name} map"))
                 offsets = self.offsets if name == "delay" else np.arange(len(self.vertices) + 1)
-                codes = readers[name].settle(
+                codes = readers[name].resolve(
                     readers[name].read(cells), offsets, np.random.default_rng(0)
                 )
                 codes = np.where(codes < 0, codes - len(pmfs), codes)
             known = (np.floor(codes) == codes) & (codes <= limits.DELAY)
-            known &= ((codes != FOR_EVER) | (name == "recovery")) & (
-                (codes >= -len(pmfs)) | (name not in coded)
-            )
+            if name == "delay":
+                known &= codes != FOR_EVER
+            if name in coded:
+                known &= codes >= -len(pmfs)
             problem = f"is neither 1 to {limits.DELAY:,} steps nor a stored PMF"
             self._refuse(name, codes, ~known, problem)
             found[name] = codes.astype(np.int32)
         return found | {"pmfs": pmfs.extended(np.diff(reader.pmfs.start), reader.pmfs.values)}
 
     def groups(self) -> Groups | None:
+        """Return the groups in `vp.group` and in each `vp["group:NAME"]`, if there are any."""
         return Groups.of({
             name: Grouping.from_cells(as_names(self._values(name)))
             for name, values in self.graph.vp.items()
@@ -145,11 +172,13 @@ class _Maps:
         })  # fmt: skip
 
     def _values(self, name: str) -> Any:
+        """Return a map's values by arc or by node."""
         return values_of(
             _map(self.graph, name), self.edges if name in _EDGE_MAPS else self.vertices
         )
 
     def _numbers(self, name: str) -> np.ndarray:
+        """Return a map's values as floats. Only a cost may be NaN, which marks it as missing."""
         if not isinstance(values := self._values(name), np.ndarray):
             raise InputError(f"the network's {name} map must hold numbers")
         values = values.astype(float, copy=False)
@@ -158,9 +187,11 @@ class _Maps:
         return values
 
     def _refuse(self, name: str, values: np.ndarray, bad: np.ndarray, problem: str) -> None:
+        """Raise an error that names the first node or arc marked in `bad`, if there is one."""
         if not bad.any():
             return
-        at, labels = int(bad.argmax()), self.labels
+        at = int(bad.argmax())
+        labels = self.labels
         if name in _EDGE_MAPS:
             where = (
                 f"ep.{name} of {quoted(labels[self.tails[at]])} to {quoted(labels[self.heads[at]])}"
@@ -171,11 +202,12 @@ class _Maps:
 
 
 def _stored_doubts(graph: gt.Graph, vertices: np.ndarray) -> Doubts | None:
+    """Return the uncertainty stored with a learned network, or None if there is none."""
     if EVIDENCE not in graph.vp:
         return None
     try:
         evidence = np.asarray(values_of(graph.vp[EVIDENCE], vertices), float)
-        evidence = np.where(evidence == 0, 1, evidence)  # a vertex that was added since
+        evidence = np.where(evidence == 0, 1, evidence)  # 0 marks a vertex added after learning
         doubts = Doubts(float(graph.gp["appeal"]), float(graph.gp["level_doubt"]), evidence)
         if doubts.is_valid:
             return doubts
@@ -194,10 +226,12 @@ def _stored_notes(graph: gt.Graph) -> tuple[Note, ...]:
 
 
 def _stored_lines(graph: gt.Graph, name: str) -> tuple[str, ...]:
+    """Return the lines of a text property of the graph, or none if it is absent."""
     return tuple(map(printable, str(graph.gp[name]).splitlines())) if name in graph.gp else ()
 
 
 def _stored_step(graph: gt.Graph) -> Fraction | None:
+    """Return the seconds in a step, or None if the graph does not say."""
     text = "".join(_stored_lines(graph, "step"))
     if not re.fullmatch(r"([1-9]\d{0,30}(/[1-9]\d{0,30})?)?", text):
         raise InputError(f"gp.step {quoted(text)} must be a number of seconds, such as 86400")
@@ -205,8 +239,10 @@ def _stored_step(graph: gt.Graph) -> Fraction | None:
 
 
 def stored_pmfs(graph: gt.Graph) -> Pmfs:
+    """Return the PMFs in `gp.pmf_start` and `gp.pmf_values`, after checking them."""
     try:
-        start, values = graph.gp.pmf_start.a, graph.gp.pmf_values.a
+        start = graph.gp.pmf_start.a
+        values = graph.gp.pmf_values.a
         pmfs = Pmfs(np.array(start, np.int64), np.array(values, float))
         if pmfs.valid():
             return pmfs
@@ -216,6 +252,7 @@ def stored_pmfs(graph: gt.Graph) -> Pmfs:
 
 
 def _map(graph: gt.Graph, name: str) -> Any:
+    """Return the edge or vertex map with this name, or raise an error if it is absent."""
     maps = graph.ep if name in _EDGE_MAPS else graph.vp
     if name not in maps:
         raise InputError(f"the graph has no {name} map; make a network with from_graph_tool")
@@ -223,11 +260,14 @@ def _map(graph: gt.Graph, name: str) -> Any:
 
 
 def read_labels(graph: gt.Graph, own: Mapping[str, Any] | None = None) -> Labels:
+    """Return the labels of the visible vertices. Integers beyond 64 bits are stored as text."""
     values = values_of(_map(graph, "label"), graph.get_vertices().astype(np.int64))
     if isinstance(values, np.ndarray) and values.dtype.kind in "iu":
         return Labels(values)
     texts = [str(value) for value in values]
     integers = "integer_labels" in graph.gp and graph.gp.integer_labels
-    if integers and all(text.removeprefix("-").isdecimal() and len(text) < 102 for text in texts):
+    if integers and all(
+        text.removeprefix("-").isdecimal() and len(text) <= _MAX_INTEGER_LENGTH for text in texts
+    ):
         return Labels(np.array([int(text) for text in texts], object))
     return Labels(np.array(texts, object), own)

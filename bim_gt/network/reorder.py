@@ -1,4 +1,4 @@
-"""A network with its nodes in another's order."""
+"""Renumbering a network's nodes to match the order of another network."""
 
 from dataclasses import replace
 
@@ -11,7 +11,10 @@ from .snapshot import Snapshot
 
 
 def in_order_of(labels: Labels, network: Snapshot, both: str) -> Snapshot:
-    """`both` names the two, should they not have the same people."""
+    """Return the network with its nodes in the order of `labels`.
+
+    `both` names the two networks in the error that is raised if their labels differ.
+    """
     if np.array_equal(labels.stored, network.labels.stored):
         return network
     for one, other in ((labels, network.labels), (network.labels, labels)):
@@ -20,7 +23,7 @@ def in_order_of(labels: Labels, network: Snapshot, both: str) -> Snapshot:
                 f"{both} have different labels: only one has {quoted(lacking[0])}; list the same "
                 "people for each, as in one node table"
             )
-    old = network.labels.nodes(labels.tolist(), both, [])
+    old = network.labels.nodes(labels.tolist(), both, [])  # for each new index, the old one
     arcs, degrees = ragged.entries(network.offsets, old)
     return replace(
         network,

@@ -1,4 +1,4 @@
-"""A saved network under new keywords or a new node table."""
+"""Rebuilding a saved network with new keywords or a new node table."""
 
 from dataclasses import replace
 
@@ -23,7 +23,11 @@ def revise(
     options: Options,
     notes: list[Note],
 ) -> Snapshot:
-    """A saved network has no blanks, so here a keyword replaces what was saved."""
+    """Return the snapshot of a saved graph with the options and the node table applied.
+
+    `saved` is the graph's snapshot as it was stored. A saved network has no blanks to fill, so here
+    a keyword replaces the saved values. Values that were assumed are dropped and assumed anew.
+    """
     dropped = [r for r in DEFAULTS if getattr(options, r) is not None or saved.is_assumed(r)]
     if options.group is not None and str(options.group) != "group":
         dropped.append("group")

@@ -1,4 +1,4 @@
-"""A network as plain arrays, and its passage to graph-tool's property maps. maps.py leads back."""
+"""A network as read-only arrays, and its conversion to a graph. maps.py converts back."""
 
 import json
 from dataclasses import dataclass, fields, replace
@@ -11,7 +11,7 @@ import numpy as np
 
 from ..common import ragged
 from ..common.errors import counted, quoted
-from ..common.notes import Note, describe, restore
+from ..common.notes import Note, describe
 from ..tables.labels.labels import Labels
 from ..tables.roles.headed import Role
 from . import provenance
@@ -19,13 +19,11 @@ from .delays import Pmfs
 from .doubts import Doubts
 from .groups import Groups
 
-FORMAT = 1
-EVIDENCE = "sender_evidence"  # the map of `Doubts.evidence`
+FORMAT = 1  # the version of the saved format, stored as gp.bim_gt_format
+EVIDENCE = "sender_evidence"  # the vertex map that holds `Uncertainty.sender_shape`
 NOTE_DETAILS = "note_details"  # the graph property with the notes' codes and severities, as JSON
 DEFAULTS = {"probability": 0.1, "delay": 1, "cost": 1, "threshold": 0, "payoff": 1}
-# How the notes begin that stay with a learned network.
-LEARNED, THIN_LOG = "Probabilities and delays were learned from ", "Warning: the log"
-ASSUMED = {
+_ASSUMED_NOTES = {
     "probability": Note(
         "assumed-probability", "No probability was given: assumed 0.1 on every arc."
     ),
@@ -34,68 +32,76 @@ ASSUMED = {
         "assumed-cost", "No cost was given: assumed 1 for everyone, so the budget counts seeds."
     ),
 }
-_EDGES_AT_ONCE = 1 << 19  # Ctrl-C is seen only between calls into graph-tool
+_EDGES_AT_ONCE = 1 << 19  # more is faster, but Ctrl-C is seen only between graph-tool's calls
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """Checked values at one moment. Node v's arcs are `offsets[v]` to `offsets[v + 1]`."""
+    """The checked values of a network at one moment, as read-only arrays.
+
+    Arcs are in compressed sparse row form: those of node v run from `offsets[v]` up to `offsets[v +
+    1]`. `heads`, `probability` and `delay` are by arc; `cost`, `threshold` and `payoff` are by
+    node.
+    """
 
     labels: Labels
     offsets: np.ndarray
     heads: np.ndarray
     probability: np.ndarray
-    delay: np.ndarray
+    delay: np.ndarray  # codes, as delays.py describes
     pmfs: Pmfs
-    cost: np.ndarray  # NaN for those who have none
+    cost: np.ndarray  # NaN for a node that has no cost
     threshold: np.ndarray
     payoff: np.ndarray
-    vertices: np.ndarray | None = None  # where read from a graph: each node's index in it,
-    edges: np.ndarray | None = None  # and each arc's
+    vertices: np.ndarray | None = None  # each node's vertex index, if read from a graph
+    edges: np.ndarray | None = None  # each arc's edge index, if read from a graph
     step: Fraction | None = None  # the seconds in a step, where that is known
     currency: str | None = None
     stored_notes: tuple[Note, ...] = ()
     assumed: tuple[str, ...] = ()  # the roles that were given no value at all
     groups: Groups | None = None
-    unpriced_at: str | None = None  # where the first missing cost should have stood
+    unpriced_at: str | None = None  # where in the input the first missing cost belongs
     roles: tuple[Role, ...] = ()  # how the input's columns were read; not saved
-    doubts: Doubts | None = None  # of a learned network
+    doubts: Doubts | None = None  # only a learned network has this
     accept: np.ndarray | None = None  # by node: the chance of taking part once hired
-    recovery: np.ndarray | None = None  # by node: a code like a delay's, or `FOR_EVER`
+    recovery: np.ndarray | None = None  # by node: a code like a delay's, or 0 for never
 
     def __post_init__(self) -> None:
-        typed = (n if isinstance(n, Note) else restore([n], None)[0] for n in self.stored_notes)
-        object.__setattr__(self, "stored_notes", tuple(typed))
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
 
     def __getstate__(self) -> dict[str, Any]:
+        """Pickle the fields alone, without the cached properties."""
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
     def compiled(self) -> dict[Any, Any]:
-        """What later stages have made of these values, kept for as long as they are."""
+        """A cache in which later stages keep what they have derived from this snapshot."""
         return {}
 
     @cached_property
     def basis(self) -> str:
-        """Whether the probabilities were "learned", "given" or "assumed"."""
+        """Where the probabilities came from: "learned", "assumed" or "given".
+
+        A snapshot read from a graph keeps its "learned" note only if provenance.py confirms it.
+        """
         if provenance.says_learned(self.stored_notes):
             return "learned"
         return "assumed" if self.is_assumed("probability") else "given"
 
     @cached_property
     def least_chance(self) -> float:
-        """Of those above 0."""
+        """The smallest probability above 0, or 1 if there is none."""
         return float(self.probability.min(initial=1, where=self.probability > 0))
 
     def is_assumed(self, role: str) -> bool:
-        """Whether a role still has the default that it got for want of a value."""
+        """Return whether an attribute was given no value, and still has its default throughout."""
         return role in self.assumed and bool(np.all(getattr(self, role) == DEFAULTS[role]))
 
     @property
     def notes_but_on_learning(self) -> tuple[Note, ...]:
+        """The stored notes, except those on how the probabilities were learned."""
         return provenance.without_learning_notes(self.stored_notes)
 
     def as_not_learned(self) -> Self:
@@ -104,6 +110,7 @@ class Snapshot:
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
+        """The stored notes, followed by notes on the values that are missing or assumed."""
         notes = [*self.stored_notes, *(self.groups.notes if self.groups else ())]
         if (unpriced := np.isnan(self.cost)).any():
             notes.append(
@@ -114,29 +121,38 @@ class Snapshot:
                     f"so plans choose among the {int((~unpriced).sum()):,} with a price.",
                 )
             )
-        return (*notes, *(note for role, note in ASSUMED.items() if self.is_assumed(role)))
+        notes += [note for role, note in _ASSUMED_NOTES.items() if self.is_assumed(role)]
+        return tuple(notes)
 
     @property
     def size(self) -> int:
+        """The number of nodes."""
         return len(self.labels)
 
     @cached_property
     def may_decline(self) -> bool:
+        """Whether any node may decline to take part when hired."""
         return self.accept is not None and bool((self.accept < 1).any())
 
     @cached_property
     def recovers(self) -> bool:
+        """Whether any node recovers, and so stops passing influence on."""
         return self.recovery is not None and bool(self.recovery.any())
 
     @cached_property
     def tails(self) -> np.ndarray:
+        """The tail of each arc."""
         return ragged.owners(self.offsets)
 
     def chances_times(self, factors: np.ndarray) -> np.ndarray:
-        """The probabilities, with the hazard of each node's arcs so many times as high."""
+        """Compute the probabilities with each arc's hazard multiplied by its tail's factor.
+
+        The hazard of a probability p is -log(1 - p), so a factor f gives 1 - (1 - p)^f.
+        """
         return 1 - (1 - self.probability) ** factors[self.tails]
 
     def to_graph(self) -> gt.Graph:
+        """Build a new graph whose properties hold everything that is saved of the network."""
         graph = graph_of(self.size, self.tails, self.heads)
         graph.ep.probability = graph.new_edge_property("double", vals=self.probability)
         if provenance.says_learned(self.stored_notes):
@@ -173,7 +189,7 @@ class Snapshot:
 
 
 def graph_of(size: int, tails: np.ndarray, heads: np.ndarray) -> gt.Graph:
-    """A directed graph whose edge i is `tails[i]` to `heads[i]`."""
+    """Build a directed graph of `size` vertices, with edge i from `tails[i]` to `heads[i]`."""
     graph = gt.Graph(directed=True)
     if size:
         graph.add_vertex(size)
@@ -184,5 +200,6 @@ def graph_of(size: int, tails: np.ndarray, heads: np.ndarray) -> gt.Graph:
 
 
 def set_graph_property(graph: gt.Graph, name: str, kind: str, value: Any) -> None:
+    """Create a graph property of graph-tool's type `kind`, and set its value."""
     graph.gp[name] = graph.new_graph_property(kind)
     graph.gp[name] = value

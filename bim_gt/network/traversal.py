@@ -1,21 +1,22 @@
-"""graph-tool's algorithms, wherever the installed version keeps them."""
+"""Access to graph-tool's algorithms, whose modules differ between its versions."""
 
 import importlib
 from typing import Any
 
-# Version 3 has in the first what earlier ones have in the second.
-_HOMES = ("graph_tool.structure", "graph_tool.topology", "graph_tool.centrality")
+# graph-tool 3 has in `structure` what earlier versions have in `topology`.
+_MODULES = ("graph_tool.structure", "graph_tool.topology", "graph_tool.centrality")
 
 
 def algorithm(name: str) -> Any:
-    """These modules are slow to import, so that waits until one is needed."""
-    for home in _HOMES:
+    """Return graph-tool's function of this name, importing its slow module only when asked."""
+    for module in _MODULES:
         try:
-            return getattr(importlib.import_module(home), name)
+            return getattr(importlib.import_module(module), name)
         except (ImportError, AttributeError):
             continue
-    raise ImportError(f"this graph-tool has no {name} in {' or '.join(_HOMES)}")
+    raise ImportError(f"this graph-tool has no {name} in {' or '.join(_MODULES)}")
 
 
 def shortest_distance(*arguments: Any, **keywords: Any) -> Any:
+    """Call graph-tool's `shortest_distance` with these arguments."""
     return algorithm("shortest_distance")(*arguments, **keywords)

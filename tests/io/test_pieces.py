@@ -50,8 +50,8 @@ def outcome(path):
 
 
 def in_pieces(monkeypatch):
-    monkeypatch.setattr(pieces, "_PIECE", 2000)
-    monkeypatch.setattr(pieces, "_WORTH_IT", 0)
+    monkeypatch.setattr(pieces, "_PIECE_BYTES", 2000)
+    monkeypatch.setattr(pieces, "_MIN_FILE_BYTES", 0)
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])

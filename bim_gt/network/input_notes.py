@@ -1,4 +1,4 @@
-"""What a reader should check in a network that has just been put together."""
+"""Notes on what the user should check in a newly built network."""
 
 from collections.abc import Iterator
 
@@ -12,6 +12,7 @@ from ..tables.labels.labels import TOTAL, Labels
 
 
 def on_drawn_costs(drawn: np.ndarray, labels: Labels) -> Iterator[Note]:
+    """Yield a note if any node's cost was drawn from a range."""
     if drawn.any():
         yield Note(
             "drawn-cost",
@@ -23,6 +24,10 @@ def on_drawn_costs(drawn: np.ndarray, labels: Labels) -> Iterator[Note]:
 def on_direction(
     ends: list[np.ndarray], both_ways: np.ndarray, labels: Labels, way: str | None, reverse: bool
 ) -> Iterator[Note]:
+    """Yield a note that shows, with one edge as an example, which way influence runs.
+
+    `way` says how the source gives the direction, such as "from row to column".
+    """
     source, target = ends
     one_way = (source != target) & ~both_ways
     if not (examples := one_way if one_way.any() else source != target).any():
@@ -39,19 +44,23 @@ def on_direction(
     yield Note("direction", f"Influence runs {how}")
 
 
-def on_strays(
+def on_isolated_nodes(
     listed: Column, nodes: np.ndarray, ends: list[np.ndarray], labels: Labels
 ) -> Iterator[Note]:
-    """A listed node without an edge is often a misspelt label, or a row of totals."""
+    """Yield a note if a node table lists nodes with no edge, which are often misspelt labels.
+
+    A last row that looks like a total raises an error. Only files of rows and frames are checked,
+    as a graph format lists isolated nodes on purpose.
+    """
     if listed.place.delimiter is None and listed.place.unit != "row":
         return
     linked = np.zeros(len(labels), bool)
     linked[ends[0]] = linked[ends[1]] = True
     if len(nodes) and not linked[nodes[-1]] and TOTAL.fullmatch(str(labels[nodes[-1]])):
         raise listed.error(len(nodes) - 1, "row", "seems to be a sum; remove it")
-    if len(strays := nodes[~linked[nodes]]):
+    if len(isolated := nodes[~linked[nodes]]):
         yield Note(
             "isolated-nodes",
-            f"{printable(listed.place.origin)} lists {counted(len(strays), 'node')} with no edge, "
-            f"the first being {quoted(labels[strays[0]])}.",
+            f"{printable(listed.place.origin)} lists {counted(len(isolated), 'node')} with no "
+            f"edge, the first being {quoted(labels[isolated[0]])}.",
         )
