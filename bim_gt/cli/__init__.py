@@ -1,10 +1,11 @@
-"""The `bim-gt` command: parse, call, print."""
+"""The `bim-gt` command, which builds a request from its flags, runs it and prints the answer."""
 
 import signal
 import sys
 
 
 def main() -> None:
+    """Run the command line, and turn expected errors into a message and an exit status."""
     # While libraries load there is nothing to tidy up, and they would turn Ctrl-C into any error.
     handler = signal.getsignal(signal.SIGINT)
     if handler is signal.default_int_handler:

@@ -1,4 +1,4 @@
-"""The terminal. Text is printed as it is, so that no label can be taken for markup."""
+"""Printing to the terminal. Text is printed as it is, so that no label is taken for markup."""
 
 import os
 import sys
@@ -9,15 +9,20 @@ from typing import TextIO
 
 from ..common.errors import printable
 from ..engines.simulator import Progress
+from ..io.overview import LogOverview, NetworkOverview
 from ..report.parts.sheets import Sheet
 from ..report.story import Story
 
-_MOST_ROWS = 20
-_PATIENCE = 0.5  # seconds before a progress bar appears
+_MOST_ROWS = 20  # of a table, so that the answer above it stays on the screen
+_SECONDS_BEFORE_BAR = 0.5  # quicker work shows no progress bar, which would only flicker
 
 
 def say(text: str = "", stream: TextIO | None = None, end: str = "\n") -> None:
-    """A reader that leaves early, as `head` does, is no fault. A full disk is, but only once."""
+    """Print a line, to standard output by default.
+
+    A closed pipe, as after `head`, is ignored. Any other failure raises once; after either, the
+    stream is redirected to the null device.
+    """
     try:
         print(text, file=stream, end=end, flush=True)
     except OSError as error:
@@ -27,25 +32,39 @@ def say(text: str = "", stream: TextIO | None = None, end: str = "\n") -> None:
 
 
 def remark(text: str) -> None:
+    """Print a line to standard error."""
     say(text, sys.stderr)
 
 
 def show(story: Story) -> None:
+    """Print a result: its sentences, its tables and the settings that made it."""
     say("\n".join(story.sentences) + "\n")
     for sheet in filter(len, story.sheets):
         _show_sheet(sheet)
     say("; ".join(f"{name} {printable(value)}" for name, value in story.settings.items()))
 
 
+def show_overview(overview: NetworkOverview | LogOverview, rng: int) -> None:
+    """Print how a network or a log was read."""
+    first, *others = overview.sentences()
+    say("\n".join([f"{first}; rng {rng}", *others]))
+    for table in overview.tables():
+        say()
+        _show_table(table, aligned_left=table[0][-1] == "why")
+
+
 def _show_sheet(sheet: Sheet) -> None:
     rows = sheet.texts(len(sheet) if sheet.is_asked_for else _MOST_ROWS)
-    show_table([[printable(column.heading) for column in sheet.columns], *rows])
+    _show_table([[printable(column.heading) for column in sheet.columns], *rows])
     if more := len(sheet) - len(rows) + sheet.unlisted:
         say(f"... and {more:,} more; --output and --json give them all")
-    say(sheet.aside + "\n" * bool(sheet.aside))
+    if sheet.aside:
+        say(sheet.aside)
+    say()
 
 
-def show_table(rows: list[list[str]], aligned_left: bool = False) -> None:
+def _show_table(rows: list[list[str]], aligned_left: bool = False) -> None:
+    """Print rows in columns. All but the first are aligned right, unless `aligned_left`."""
     from rich.cells import cell_len
 
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
@@ -57,13 +76,17 @@ def show_table(rows: list[list[str]], aligned_left: bool = False) -> None:
 
 
 def show_notes(notes: Iterable[str]) -> None:
+    """Print notes to standard error, one to a line."""
     for note in notes:
         remark(f"note: {printable(note)}")
 
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """A bar on stderr where that is a terminal. A total of 0 means that it is not known."""
+    """Yield a callback that draws a bar on standard error, if that is a terminal.
+
+    A total of 0 means that the total is not known.
+    """
     if not sys.stderr.isatty():
         yield lambda task, done, total: None
         return
@@ -71,16 +94,17 @@ def progress_bar() -> Iterator[Progress]:
 
     began = time.monotonic()
 
-    class Patient(progress.Progress):
+    class DelayedBar(progress.Progress):
         def get_renderables(self) -> Iterable[console.RenderableType]:
-            return super().get_renderables() if time.monotonic() - began > _PATIENCE else []
+            is_due = time.monotonic() - began > _SECONDS_BEFORE_BAR
+            return super().get_renderables() if is_due else []
 
     columns = (
         progress.TextColumn("{task.description}"),
         progress.BarColumn(),
         progress.TaskProgressColumn(),
     )
-    with Patient(
+    with DelayedBar(
         *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
     ) as bar:
         line = bar.add_task("", total=None)

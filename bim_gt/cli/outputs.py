@@ -1,66 +1,123 @@
-"""From a result to the terminal and to files."""
+"""Delivering an answer to the terminal and to the files that the user named."""
 
 import os
 import shlex
 import sys
+from dataclasses import dataclass
 
 from ..common.errors import InputError, printable
 from ..common.files import check_writable
-from ..common.tabular import Tabular
-from ..network.network import Network
+from ..common.options import Form, Option, Topic, declare, options_of
+from ..network.network import packer_for
 from ..report.kinds import story_of
 from ..report.writers.output import as_json, output_kind, write_result
 from ..report.writers.page import check_name, write_report
-from . import display, sources
-from .options import Output, Source
+from ..request.run import Answer
+from . import display
 
 
-def command_typed(source: Source) -> str:
-    """With its rng, so that it can be repeated; and without folders, as a page is sent on."""
-    drawn = [] if source.rng is not None else ["--rng", str(sources.settle_rng(source))]
-    return shlex.join(["bim-gt", *map(_without_folder, sys.argv[1:]), *drawn])
+# fmt: off
+@dataclass(frozen=True)
+class Outputs:
+    """Where an answer goes."""
+
+    json: bool = declare(False, "Print one JSON object.", Form.SWITCH, "", Topic.OUTPUT)
+    output: str | None = declare(
+        None, "Write the result as .xlsx, .csv, .json or .tex.", Form.TEXT, "FILE", Topic.OUTPUT
+    )
+    report: str | None = declare(
+        None, "Write a self-contained page with plots.", Form.TEXT, "FILE.html", Topic.OUTPUT
+    )
+    save: str | None = declare(
+        None, "Write the learned network.", Form.TEXT, "FILE.gt", Topic.OUTPUT
+    )
+    arcs: str | None = declare(
+        None, "Write the arcs and their evidence.", Form.TEXT, "FILE.csv", Topic.OUTPUT
+    )
+    # fmt: on
+
+    def check(self, inputs: list[str]) -> None:
+        """Refuse outputs that cannot be written, or that would replace an input or each other."""
+        if inputs.count("-") > 1:
+            raise InputError("standard input (-) can stand for only one file")
+        name_checks = [
+            (self.output, output_kind),
+            (self.report, check_name),
+            (self.save, packer_for),
+            (self.arcs, output_kind),
+        ]
+        paths = [path for path, _ in name_checks if path is not None]
+        # Standard input may itself be redirected from the file.
+        read = ["/dev/stdin" if name == "-" else name for name in inputs if name]
+        for path in paths:
+            check_writable(path, read)
+        if len({os.path.realpath(path) for path in paths}) < len(paths):
+            raise InputError("two of the outputs name the same file")
+        for name, check in name_checks:
+            if name is not None:
+                check(name)
+
+    def deliver(self, answer: Answer, was_seeded: bool) -> None:
+        """Print the answer and then write the files, so that a failure of one spares the other."""
+        try:
+            self._print(answer)
+        finally:
+            display.show_notes(answer.result.notes)
+            try:
+                self._write_result(answer, was_seeded)
+            finally:
+                self._write_learned(answer)
+
+    def _print(self, answer: Answer) -> None:
+        is_overview = answer.request.command.name == "info"
+        rng = answer.request["rng"]
+        if self.json:
+            display.say(as_json(answer.result.to_dict() | ({"rng": rng} if is_overview else {})))
+        elif is_overview:
+            display.show_overview(answer.result, rng)
+        else:
+            display.show(story_of(answer.result))
+
+    def _write_result(self, answer: Answer, was_seeded: bool) -> None:
+        if self.output:
+            write_result(answer.result, self.output)
+            display.remark(f"Wrote {printable(self.output)}")
+        if self.report:
+            command = _command_typed(None if was_seeded else answer.request["rng"])
+            with display.progress_bar() as progress:
+                progress("Drawing", 0, 0)
+                write_report(answer.result, self.report, answer.network, {"command": command})
+            display.remark(f"Wrote the report to {printable(self.report)}")
+
+    def _write_learned(self, answer: Answer) -> None:
+        if self.save:
+            answer.result.network.save(self.save)
+            display.remark(f"Saved the network to {printable(self.save)}")
+        if self.arcs:
+            write_result(answer.result.arcs, self.arcs)
+            display.remark(f"Wrote {printable(self.arcs)}")
+
+
+def output_options(command: str) -> dict[str, Option]:
+    """Return the options of `Outputs` that a command takes."""
+    options = options_of(Outputs)
+    if command == "info":
+        return {"json": options["json"]}
+    if command != "learn":
+        del options["save"], options["arcs"]
+    return options
+
+
+def _command_typed(drawn_seed: int | None) -> str:
+    """Return the command line for a report: repeatable, and naming no folder of this machine."""
+    arguments = [_without_folder(argument) for argument in sys.argv[1:]]
+    if drawn_seed is not None:
+        arguments += ["--rng", str(drawn_seed)]
+    return shlex.join(["bim-gt", *arguments])
 
 
 def _without_folder(argument: str) -> str:
     key, equals, path = argument.rpartition("=")
-    return (
-        key + equals + os.path.basename(path) if os.path.isdir(os.path.dirname(path)) else argument
-    )
-
-
-def deliver(result: Tabular, network: Network, output: Output, command: str) -> None:
-    """The answer is printed first, so that a full disk cannot lose it; nor can a full output."""
-    try:
-        if output.json:
-            display.say(as_json(result.to_dict()))
-        else:
-            display.show(story_of(result))
-    finally:
-        display.show_notes(result.notes)
-        _write(result, network, output, command)
-
-
-def _write(result: Tabular, network: Network, output: Output, command: str) -> None:
-    if output.output:
-        write_result(result, output.output)
-        display.remark(f"Wrote {printable(output.output)}")
-    if output.report:
-        with display.progress_bar() as progress:
-            progress("Drawing", 0, 0)
-            write_report(result, output.report, network, {"command": command})
-        display.remark(f"Wrote the report to {printable(output.report)}")
-
-
-def check_outputs(output: Output, inputs: list[str | None], *others: str | None) -> None:
-    if inputs.count("-") > 1:
-        raise InputError("standard input (-) can stand for only one file")
-    paths = [path for path in (output.output, output.report, *others) if path is not None]
-    for path in paths:
-        # Standard input may itself be redirected from the file.
-        check_writable(path, ["/dev/stdin" if name == "-" else name for name in inputs if name])
-    if len({os.path.realpath(path) for path in paths}) < len(paths):
-        raise InputError("two of the outputs name the same file")
-    if output.output is not None:
-        output_kind(output.output)
-    if output.report is not None:
-        check_name(output.report)
+    if os.path.isdir(os.path.dirname(path)):
+        return key + equals + os.path.basename(path)
+    return argument

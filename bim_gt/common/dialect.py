@@ -18,6 +18,7 @@ _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 @contextmanager
 def command_line() -> Iterator[None]:
+    """Make messages name options as flags, within this context."""
     token = _ON_COMMAND_LINE.set(True)
     try:
         yield
@@ -26,7 +27,7 @@ def command_line() -> Iterator[None]:
 
 
 def option(name: str, value: object = None) -> str:
-    """An option, perhaps with its value.
+    """Spell an option, perhaps with its value, as the message's reader would type it.
 
     >>> print(option("first_line", "data"))
     first_line="data"
@@ -43,11 +44,12 @@ def option(name: str, value: object = None) -> str:
 
 
 def named(in_python: str, on_command_line: str) -> str:
+    """Pick the one of two spellings that suits the message's reader."""
     return on_command_line if _ON_COMMAND_LINE.get() else in_python
 
 
 def column_option(**columns: str | int | None) -> str:
-    """The option that gives roles to columns."""
+    """Spell the option that gives these roles to these columns."""
     if _ON_COMMAND_LINE.get():
         names = {role: "none" if name is None else name for role, name in columns.items()}
         return " ".join(f"--column {role}={_word(name)}" for role, name in names.items())
@@ -56,12 +58,14 @@ def column_option(**columns: str | int | None) -> str:
 
 
 def warn(message: str) -> None:
-    """A Python warning, at the caller's own line. The command line shows notes instead."""
+    """Issue a Python warning at the user's own line. The command line shows notes instead."""
     if _ON_COMMAND_LINE.get():
         return
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, stacklevel=level)
 
 
@@ -70,7 +74,7 @@ def _literal(value: object) -> str:
 
 
 def _word(value: object) -> str:
-    """As a shell takes it, in the double quotes that serve on Windows too where they can."""
+    """Quote a value for a shell, preferring double quotes, which work on Windows too."""
     text = printable(value)
     if re.fullmatch(r"[\w@%+=:,./-]+", text):
         return text

@@ -1,1 +1,1 @@
-"""The questions that users ask, a file for each."""
+"""The public questions, one to a file: select, evaluate, compare, block and the others."""

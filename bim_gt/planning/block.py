@@ -1,137 +1,147 @@
-"""Whom to vaccinate or suspend, so that the fewest are reached."""
+"""Influence minimization: whom to vaccinate or suspend, so that the fewest are reached."""
 
 import time
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
 from .. import core
 from ..common import ragged
 from ..common.clock import Clock
-from ..common.dialect import option
 from ..common.errors import InputError
 from ..coverage.outcome import Proof
-from ..coverage.prove import Prover
 from ..coverage.question.market import Market, total_cost
 from ..engines.base import Engine
 from ..engines.blockade import Blockade
 from ..network.network import Network
 from ..strategies.blocking import Blocker
-from .asking.session import Session, replayable
-from .asking.settings import PlanKeywords, RunKeywords, plan_keywords
+from .asking.session import Session
+from .asking.settings import Settings, keywords_of
 from .asking.stage import NOBODY, refuse_pair
 from .measuring.measure import measure
 from .results.blocking import Blocking
 
-# The check counts only the visits that are saved. It gets this share of the bound's, or this many.
-_PATIENCE, _LEAST_PATIENCE = 0.15, 15_000_000
-_GAP_WHEN_CUT_OFF = 0.5  # that choice is the best for sure, so rough bounds on its saving will do
-_LOOSE = (
+# The lower bound may visit this share of the nodes that the upper bound visited, and at least
+# this many. It counts only visits to people who are saved. More visits narrow it, and take longer.
+_CHECK_SHARE_OF_VISITS = 0.15
+_LEAST_CHECK_VISITS = 15_000_000
+_GAP_WHEN_CUT_OFF = 0.5  # cutting off the sources is surely optimal, so rough bounds will do
+_WHY_LOOSE = (
     "the bound counts someone as saved once one way to them is closed, though there may be others; "
     "either a better choice exists or the bound is loose"
 )
 
 
-@plan_keywords
-def block(
-    network: Network, sources: Iterable[Any], budget: float, **settings: Unpack[PlanKeywords]
-) -> Blocking:
-    """Choose whom to block within the budget, so that the sources reach the least.
+@keywords_of("block")
+def block(network: Network, sources: Iterable[Any], budget: float, **keywords: Any) -> Blocking:
+    """Choose whom to block within a budget, so that the sources reach the fewest.
 
-    The blocked are never reached, and pass nothing on. Takes the keywords of `select`, but for
-    those of rivals and floors; `include` names people who are blocked already, and cost money.
+    Someone who is blocked is never reached, and passes nothing on. Use ``include`` for people who
+    are blocked already; their cost counts.
 
-    >>> network = Network.from_edges([("s", "a"), ("s", "b"), ("a", "c")], probability=1)
-    >>> plan = block(network, ["s"], 1, rng=0)
+    Parameters
+    ----------
+    network : Network
+        Who can infect whom, and what blocking each person costs.
+    sources : iterable
+        The labels of the people at whom the outbreak or the rumour starts.
+    budget : float
+        The most that blocking may cost.
+
+    Returns
+    -------
+    Blocking
+        Whom to block, the spread with and without that, and a certificate on the difference.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.Network.from_edges([("s", "a"), ("s", "b"), ("a", "c")], probability=1)
+    >>> plan = bim.block(network, ["s"], 1, rng=0)
     >>> plan.blocked, plan.saved
     (['a'], 2.0)
     """
-    keywords, began = replayable(settings), time.perf_counter()
-    _refuse_others(keywords)
-    with Session(network, keywords) as session:
+    began = time.perf_counter()
+    settings = Settings.of("block", keywords)
+    with Session(network, settings) as session:
         if session.network.may_decline:
             raise refuse_pair("block", "accept", "the blocked are taken to be blocked for sure")
-        if not len(starts := session.seeds(sources, "sources")):
+        source_nodes = session.seeds(sources, "sources")
+        if not len(source_nodes):
             raise InputError("block needs at least one source")
-        session.hiring = hiring = replace(
-            session.hiring, begun=NOBODY, barred={**session.hiring.barred, "a source": starts}
-        )
-        hiring.check_seeds(hiring.signed, "and cannot be blocked")
-        market, clock, engine = hiring.market(budget), session.clock(), session.simulator.engine
-        proof, cuts_off = _proved(session, starts, market, clock)
-        nodes, seconds = np.array(proof.seeds, np.int64), time.perf_counter() - began
+        market = _who_can_be_blocked(session, source_nodes, budget)
+        clock = session.clock()
+        proof, cuts_off = _choose_and_prove(session, source_nodes, market, clock)
+        assert proof.certificate
+        seconds = time.perf_counter() - began
+
+        nodes = np.array(proof.seeds, np.int64)
+        blocked = session.network.labels.of(nodes)
+        costs = session.hiring.costs(nodes)
         worth = None
         if not core.WHY_MISSING:
-            worth = Blocker(engine, session.streams.key("worth"), starts, market).worth(proof.seeds)
-        labels, unblocked = session.network.labels, measure(session, starts, clock)
-        closed = {k: v for k, v in keywords.items() if k in RunKeywords.__annotations__}
-        with Session(
-            network, replayable(closed | {"blocked": labels.of(nodes)}), RunKeywords
-        ) as after:
-            after.streams = session.streams
-            spread = measure(after, starts, clock)
-        assert proof.certificate
+            key = session.streams.key("worth")
+            worth = Blocker(session.simulator.engine, key, source_nodes, market).worth(proof.seeds)
+        unblocked = measure(session, source_nodes, clock)
+        with Session(network, settings.for_measuring(blocked=blocked)) as after_blocking:
+            spread = measure(after_blocking, source_nodes, clock)
         return Blocking(
-            blocked=labels.of(nodes),
-            cost=total_cost(costs := hiring.costs(nodes)),
+            blocked=blocked,
+            cost=total_cost(costs),
             spread=spread,
             unblocked=unblocked,
             certificate=proof.certificate,
             budget=float(budget),
-            sources=labels.of(starts),
+            sources=session.network.labels.of(source_nodes),
             costs=costs.tolist(),
             worth=worth,
             cuts_off=cuts_off,
             seconds=seconds,
-            setup=replace(session.setup(proof.notes, spread.runs), blocked=labels.of(nodes)),
+            setup=replace(session.setup(proof.notes, spread.runs), blocked=list(blocked)),
         )
 
 
-def _refuse_others(keywords: dict[str, Any]) -> None:
-    reasons = {
-        "rival": "there is only one word to stop",
-        "at_least": "floors are of what is reached, and not of what is saved",
-        "blocked": f"list them under {option('include')}",
-    }
-    for name, why in reasons.items():
-        if keywords.get(name) is not None:
-            raise refuse_pair("block", option(name), why)
-    if (goal := keywords.get("goal", "reach")) != "reach":
-        raise refuse_pair("block", option("goal", goal), "it saves as many as it can")
+def _who_can_be_blocked(session: Session, sources: np.ndarray, budget: float) -> Market:
+    """Return the constraints on blocking. No source can be blocked, nor anyone reached so far."""
+    barred = {**session.hiring.barred, "a source": sources}
+    hiring = replace(session.hiring, begun=NOBODY, barred=barred)
+    hiring.check_seeds(hiring.signed, "and cannot be blocked")
+    return hiring.market(budget)
 
 
-def _proved(
+def _choose_and_prove(
     session: Session, sources: np.ndarray, market: Market, clock: Clock
 ) -> tuple[Proof, bool]:
-    """The blocked, the hired among them; and whether they cut the sources off altogether."""
-    engine, gap = session.simulator.engine, session.precision.gap
-    neighbours = _neighbours(engine, sources)
-    rest = np.setdiff1d(neighbours, market.hired).astype(np.int64)
-    cuts_off = len(market.copy().fill(rest)) == len(rest)
+    """Return all who are blocked with their certificate, and whether that cuts the sources off."""
+    engine = session.simulator.engine
+    gap = session.precision.gap
+    neighbours = _direct_contacts(engine, sources)
+    open_neighbours = np.setdiff1d(neighbours, market.hired).astype(np.int64)
+    cuts_off = len(market.copy().fill(open_neighbours)) == len(open_neighbours)
     simulator = session.simulator_of(Blockade(engine.on(engine.forward, engine.terms), sources))
     precision = replace(session.precision, gap=_GAP_WHEN_CUT_OFF if cuts_off else gap)
     with closing(simulator.pool):
-        prover = Prover(replace(session.task(), simulator=simulator, precision=precision), [market])
+        prover = session.prover([market], simulator=simulator, precision=precision)
         bounded = prover.bound(market, session.risk(), clock)
-        chosen = rest.tolist() if cuts_off else bounded.seeds
+        visits = prover.growth.visits
+        chosen = open_neighbours.tolist() if cuts_off else bounded.seeds
         if not cuts_off and not core.WHY_MISSING:
-            blocker = Blocker(
-                engine, session.streams.key("worlds"), sources, market, prover.growth.visits
-            )
+            blocker = Blocker(engine, session.streams.key("worlds"), sources, market, visits)
             chosen = blocker.best(chosen, neighbours, clock)
-        patience = max(_PATIENCE * prover.growth.visits, _LEAST_PATIENCE)
-        proof = prover.check(market.hired + chosen, replace(bounded, notes=[]), clock, patience)
+        check_visits = max(_CHECK_SHARE_OF_VISITS * visits, _LEAST_CHECK_VISITS)
+        proof = prover.check(market.hired + chosen, replace(bounded, notes=[]), clock, check_visits)
     if cuts_off and proof.certificate:
         proof = replace(proof, certificate=replace(proof.certificate, ratio=1.0))
-    return proof.explained(gap, prover.growth.limit_met(clock) or _LOOSE), cuts_off
+    return proof.explained(gap, prover.growth.limit_met(clock) or _WHY_LOOSE), cuts_off
 
 
-def _neighbours(engine: Engine, sources: np.ndarray) -> np.ndarray:
-    """All whom a source could tell in time. The least draw gives an arc its least delay."""
+def _direct_contacts(engine: Engine, sources: np.ndarray) -> np.ndarray:
+    """Return the nodes that a source could reach over one arc by the deadline."""
     forward = engine.forward
     arcs = ragged.entries(forward.offsets, sources)[0]
-    is_possible = forward.delays(arcs, np.zeros(len(arcs), np.uint32)) <= forward.horizon
-    return np.setdiff1d(forward.heads[arcs[is_possible]], sources).astype(np.int64)
+    least_delays = forward.delays(arcs, np.zeros(len(arcs), np.uint32))  # a draw of 0 is quickest
+    heads = forward.heads[arcs[least_delays <= forward.horizon]]
+    return np.setdiff1d(heads, sources).astype(np.int64)

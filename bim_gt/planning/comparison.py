@@ -1,13 +1,14 @@
-"""Strategies side by side."""
+"""Running strategies side by side, and measuring their plans on the same worlds."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
 from ..common.errors import InputError, quoted, real
+from ..common.notes import Note, about
 from ..common.tabular import finite
 from ..coverage.question.market import total_cost
 from ..engines.pools import Cluster, Pool
@@ -16,31 +17,50 @@ from ..strategies.base import Choice, Strategy
 from ..strategies.registry import find_strategy, told_apart
 from ..strategies.ris import Ris
 from .asking.session import Session
-from .asking.settings import PlanKeywords, plan_keywords
+from .asking.settings import Settings, keywords_of
 from .measuring.measure import stderr
 from .results.plans import Comparison, Selection
-from .selection import judge, run_strategy
+from .selection import measure_plan, run_strategy
 
 DEFAULT_STRATEGIES = ("ris", "approx-celf", "degree-discount", "degree", "random")
 
 
-@plan_keywords
+@keywords_of("plan")
 def compare(
     network: Network,
     budgets: float | Iterable[float],
     strategies: Iterable[str | Strategy] = DEFAULT_STRATEGIES,
     *,
     lists: Mapping[str, Iterable[Any]] | None = None,
-    **settings: Unpack[PlanKeywords],
+    **keywords: Any,
 ) -> Comparison:
-    """Run each strategy at each budget from scratch, and judge all on the same fresh worlds.
+    """Run each strategy at each budget from scratch, and measure all on the same fresh worlds.
 
-    Takes the keywords of `select`. With a `client`, whole cells run on the cluster.
-    `lists` are seed sets of your own, by name; each stands at the least budget that it fits, and
-    `matched` has the `ris` plan for what it costs.
+    With a Dask ``client``, each pair of a strategy and a budget runs whole on one worker.
 
-    >>> network = Network.from_edges([("a", "b"), ("a", "c"), ("d", "e")], probability=1)
-    >>> [row["spread"] for row in compare(network, [1, 2], ["degree"]).rows()]
+    Parameters
+    ----------
+    network : Network
+        Who can influence whom, and what each person costs.
+    budgets : float or iterable of float
+        The budgets at which every strategy is run.
+    strategies : iterable of str or Strategy, optional
+        Names from `strategy_names`, or instances. By default "ris", "approx-celf",
+        "degree-discount", "degree" and "random".
+    lists : mapping, optional
+        Seed sets of your own, by name. Each is compared at the least budget that it fits.
+
+    Returns
+    -------
+    Comparison
+        A plan for each strategy and budget, and for each list. Its ``matched`` has, for each
+        list, the "ris" plan for the same money.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.Network.from_edges([("a", "b"), ("a", "c"), ("d", "e")], probability=1)
+    >>> [row["spread"] for row in bim.compare(network, [1, 2], ["degree"]).rows()]
     [3.0, 5.0]
     """
     listed = [strategies] if isinstance(strategies, str | Strategy) else strategies
@@ -50,78 +70,110 @@ def compare(
     if not found and not lists:
         raise InputError("give at least one strategy")
     names = told_apart(found)
-    with Session(network, settings) as session:
-        sums = checked_budgets(session, budgets)
-        own = {
-            str(name): session.seeds(labels, str(name)) for name, labels in (lists or {}).items()
-        }
-        for name, nodes in own.items():
-            session.hiring.costs(nodes)
-            if name in names:
-                raise InputError(f"the list {quoted(name)} has a strategy's name; give it another")
-        named = [(name, strategy) for name, (_, strategy) in zip(names, found, strict=True)]
-        cells = [(*strategy, budget) for budget in sums for strategy in named]
-        total = len(cells) + 2 * len(own)
-        jobs = [(*cell, total - done) for done, cell in enumerate(cells)]
-        client, plans = settings.get("client"), list[Selection]()
-        with closing(Pool(session) if client is None else Cluster(session, client)) as pool:
-            for plan in pool.map(run_strategy, jobs):
-                plans.append(plan)
-                session.simulator.progress("Comparing", len(plans), total)
-        for name, nodes in own.items():
-            plans.append(_own_list(session, name, nodes, sums, total - len(plans)))
-        matched: dict[str, Selection] = {}
-        for name, nodes in own.items():
-            cost = total_cost(session.hiring.costs(nodes))
-            if session.hiring.fits(session.hiring.included, cost):
-                matched[name] = run_strategy(session, "ris", Ris(), cost, len(own) - len(matched))
-        return replace(gathered(session, plans), matched=matched)
+    by_name = [(name, strategy) for name, (_, strategy) in zip(names, found, strict=True)]
+    with Session(network, Settings.of("plan", keywords)) as session:
+        amounts = checked_budgets(session, budgets)
+        own_lists = _checked_lists(session, lists or {}, names)
+        # Each list is one part of the work, and the plan that matches its cost is another.
+        parts = len(amounts) * len(by_name) + 2 * len(own_lists)
+        plans = _run_strategies(session, by_name, amounts, parts)
+        for name, nodes in own_lists.items():
+            plans.append(_measure_list(session, name, nodes, amounts, parts - len(plans)))
+        matched = _plans_for_same_cost(session, own_lists)
+        return replace(comparison_of(session, plans), matched=matched)
 
 
-def _own_list(
+def _checked_lists(
+    session: Session, lists: Mapping[str, Iterable[Any]], strategy_names: list[str]
+) -> dict[str, np.ndarray]:
+    """Return the nodes of each of the user's lists, which must all have prices."""
+    checked = {str(name): session.seeds(labels, str(name)) for name, labels in lists.items()}
+    for name, nodes in checked.items():
+        session.hiring.costs(nodes)
+        if name in strategy_names:
+            raise InputError(f"the list {quoted(name)} has a strategy's name; give it another")
+    return checked
+
+
+def _run_strategies(
+    session: Session, strategies: list[tuple[str, Strategy]], budgets: list[float], parts: int
+) -> list[Selection]:
+    """Run every strategy at every budget, as the first of the question's `parts`."""
+    jobs: list[tuple[str, Strategy, float, int]] = []
+    for budget in budgets:
+        for name, strategy in strategies:
+            jobs.append((name, strategy, budget, parts - len(jobs)))
+    client = session.settings.client
+    plans = []
+    with closing(Pool(session) if client is None else Cluster(session, client)) as pool:
+        for plan in pool.map(run_strategy, jobs):
+            plans.append(plan)
+            session.simulator.progress("Comparing", len(plans), parts)
+    return plans
+
+
+def _measure_list(
     session: Session, name: str, nodes: np.ndarray, budgets: list[float], parts: int
 ) -> Selection:
-    """A list that no strategy would have been allowed stands at no budget."""
-    budget = min((b for b in budgets if session.hiring.fits(nodes, b)), default=None)
-    notes = ["It costs more than any budget compared."] * (budget is None)
+    """Measure a user's list at the least budget that it fits, or at none if it is not allowed."""
+    budget = min((budget for budget in budgets if session.hiring.fits(nodes, budget)), default=None)
+    notes = []
+    if budget is None:
+        notes = [Note("list-over-budget", "It costs more than any budget compared.")]
     try:
         session.hiring.check_plan(nodes, None)
     except InputError as fault:
-        budget, notes = None, [f"It is not an allowed plan: {fault}."]
+        budget = None
+        notes = [Note("list-not-allowed", f"It is not an allowed plan: {fault}.")]
     choice = Choice(nodes.tolist(), notes=notes)
-    return replace(judge(session, choice, budget, None, session.clock(parts)), strategy=name)
+    return replace(measure_plan(session, choice, budget, None, session.clock(parts)), strategy=name)
+
+
+def _plans_for_same_cost(session: Session, lists: dict[str, np.ndarray]) -> dict[str, Selection]:
+    """Return, for each list, the default strategy's plan for the money that the list costs."""
+    plans: dict[str, Selection] = {}
+    for name, nodes in lists.items():
+        cost = total_cost(session.hiring.costs(nodes))
+        if session.hiring.fits(session.hiring.included, cost):
+            plans[name] = run_strategy(session, "ris", Ris(), cost, len(lists) - len(plans))
+    return plans
 
 
 def checked_budgets(session: Session, budgets: Any) -> list[float]:
-    """Each once, and all checked before any work is done."""
-    listed = (
-        budgets if isinstance(budgets, Iterable) and not isinstance(budgets, str) else [budgets]
-    )
+    """Return the distinct budgets, checking all of them before any work is done."""
+    is_several = isinstance(budgets, Iterable) and not isinstance(budgets, str)
+    listed = budgets if is_several else [budgets]
     checked = list(dict.fromkeys(real("budget", budget) for budget in listed))
     if isinstance(budgets, Mapping):
         raise InputError("budgets must be a list of amounts, not a mapping")
     if not checked:
         raise InputError("give at least one budget")
-    session.hiring.market(min(checked))
+    session.hiring.market(min(checked))  # raises if the included nodes do not fit
     return checked
 
 
-def gathered(session: Session, plans: list[Selection]) -> Comparison:
-    notes = [
-        f"{plan.strategy}{'' if plan.budget is None else f' at {plan.budget:,g}'}: {note}"
-        for plan in plans
-        for note in plan.notes[len(session.notes) :]
-    ]
-    behind, errors = zip(*(_behind(plan, plans) for plan in plans), strict=True)
+def comparison_of(session: Session, plans: list[Selection]) -> Comparison:
+    """Gather plans into a comparison, whose notes say which plan each is about."""
+    notes = []
+    for plan in plans:
+        subject = str(plan.strategy)
+        if plan.budget is not None:
+            subject += f" at {plan.budget:,g}"
+        notes += [about(subject, note) for note in plan.notes[len(session.notes) :]]
+    behind, errors = zip(*(_gap_to_best(plan, plans) for plan in plans), strict=True)
     setup = session.setup(notes, min(plan.spread.runs for plan in plans))
     return Comparison(plans, setup, {}, list(behind), list(errors))
 
 
-def _behind(plan: Selection, plans: list[Selection]) -> tuple[float | None, float | None]:
-    """Run by run, which cancels the luck that two plans share."""
+def _gap_to_best(plan: Selection, plans: list[Selection]) -> tuple[float | None, float | None]:
+    """Return how far a plan's spread is below the best at its budget, and the standard error.
+
+    The error is that of the run-by-run differences, since both plans ran in the same worlds.
+    """
     if plan.budget is None:
         return None, None
-    best = max((p.spread for p in plans if p.budget == plan.budget), key=lambda spread: spread.mean)
-    shared = min(best.runs, plan.spread.runs)
-    differences = best.outcomes[:shared] - plan.spread.outcomes[:shared]
+    spreads = [other.spread for other in plans if other.budget == plan.budget]
+    best = max(spreads, key=lambda spread: spread.mean)
+    shared_runs = min(best.runs, plan.spread.runs)
+    differences = best.outcomes[:shared_runs] - plan.spread.outcomes[:shared_runs]
     return best.mean - plan.spread.mean, finite(stderr(differences))

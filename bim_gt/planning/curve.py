@@ -1,60 +1,88 @@
-"""Spread against budget."""
+"""The best spread as a function of the budget."""
 
 import time
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Unpack
+from typing import Any
 
 import numpy as np
 
-from ..coverage.prove import Prover
 from ..network.network import Network
-from ..strategies.ris import Proved
+from ..strategies.ris import ProvedChoice
 from .asking.session import Session
-from .asking.settings import PlanKeywords, plan_keywords
-from .comparison import checked_budgets, gathered
+from .asking.settings import Settings, keywords_of
+from .comparison import checked_budgets, comparison_of
 from .results.plans import Comparison, Selection
-from .selection import judge
+from .selection import measure_plan
 
 
-@plan_keywords
-def budget_curve(
-    network: Network, budgets: Iterable[float], **settings: Unpack[PlanKeywords]
-) -> Comparison:
-    """A `ris` plan and an upper bound at each budget, all from one sample.
+@keywords_of("plan")
+def budget_curve(network: Network, budgets: Iterable[float], **keywords: Any) -> Comparison:
+    """Find a plan and an upper bound at each of several budgets, all from one sample.
 
-    Takes the keywords of `select`. The certificates hold together, at the confidence asked for.
+    The certificates hold together, at the confidence asked for. The spread never falls as the
+    budget grows.
 
-    >>> network = Network.from_edges([("a", "b"), ("a", "c"), ("d", "e")], probability=1)
-    >>> [plan.spread.mean for plan in budget_curve(network, [1, 2, 3], rng=0).plans]
+    Parameters
+    ----------
+    network : Network
+        Who can influence whom, and what each person costs.
+    budgets : iterable of float
+        The budgets, in any order.
+
+    Returns
+    -------
+    Comparison
+        A plan of the strategy "ris" for each budget, from the least to the greatest.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.Network.from_edges([("a", "b"), ("a", "c"), ("d", "e")], probability=1)
+    >>> [plan.spread.mean for plan in bim.budget_curve(network, [1, 2, 3], rng=0).plans]
     [3.0, 5.0, 5.0]
     """
-    with Session(network, settings) as session:
-        ordered = sorted(checked_budgets(session, budgets))
-        markets, plans = [session.hiring.market(budget) for budget in ordered], list[Selection]()
-        prover = Prover(session.task(), markets, shared=len(markets) > 1)
-        risks, seeds = session.risk().split(len(markets)), list[int]()
-        for budget, market, risk in zip(ordered, markets, risks, strict=True):
-            began, clock = time.perf_counter(), session.clock(len(ordered) - len(plans))
-            choice = Proved.of(proof := prover.prove(market, risk, clock), market.hired)
-            plan = judge(session, choice, budget, "ris", clock, time.perf_counter() - began)
-            if plans and _merit(plan) < _merit(plans[-1]):  # the last plan fits this budget too
-                choice = Proved.of(prover.check(seeds, proof.bounded, clock))
-                plan = replace(
-                    judge(session, choice, budget, "ris", clock, plan.seconds),
-                    spread=plans[-1].spread,
-                )
-            plans.append(plan)
-            seeds = list(choice.nodes)
-            session.simulator.progress("Budgets", len(plans), len(ordered))
-        upper = np.inf
-        for index, plan in reversed(list(enumerate(plans))):
-            if found := plan.certificate:
-                upper = min(upper, found.upper_bound)  # what bounds a larger budget bounds this one
-                certificate = found.between(found.lower_bound, upper, found.confidence)
-                plans[index] = replace(plan, certificate=certificate)
-        return gathered(session, plans)
+    with Session(network, Settings.of("plan", keywords)) as session:
+        plans = _plans_by_budget(session, sorted(checked_budgets(session, budgets)))
+        return comparison_of(session, _with_monotone_bounds(plans))
 
 
-def _merit(plan: Selection) -> tuple[bool, float]:
+def _plans_by_budget(session: Session, budgets: list[float]) -> list[Selection]:
+    """Plan for each budget in rising order, keeping the previous plan if it measures better."""
+    markets = [session.hiring.market(budget) for budget in budgets]
+    prover = session.prover(markets, shared=len(markets) > 1)
+    risks = session.risk().split(len(markets))
+    plans: list[Selection] = []
+    previous_seeds: list[int] = []
+    for budget, market, risk in zip(budgets, markets, risks, strict=True):
+        began = time.perf_counter()
+        clock = session.clock(len(budgets) - len(plans))
+        proof = prover.prove(market, risk, clock)
+        choice = ProvedChoice.of(proof, market.hired)
+        plan = measure_plan(session, choice, budget, "ris", clock, time.perf_counter() - began)
+        if plans and _quality(plan) < _quality(plans[-1]):
+            choice = ProvedChoice.of(prover.check(previous_seeds, proof.bounded, clock))
+            plan = measure_plan(session, choice, budget, "ris", clock, plan.seconds)
+            plan = replace(plan, spread=plans[-1].spread)
+        plans.append(plan)
+        previous_seeds = list(choice.nodes)
+        session.simulator.progress("Budgets", len(plans), len(budgets))
+    return plans
+
+
+def _with_monotone_bounds(plans: list[Selection]) -> list[Selection]:
+    """Lower each upper bound to the least of those at larger budgets, which bound it too."""
+    upper = np.inf
+    tightened = []
+    for plan in reversed(plans):
+        if proved := plan.certificate:
+            upper = min(upper, proved.upper_bound)
+            certificate = proved.between(proved.lower_bound, upper, proved.confidence)
+            plan = replace(plan, certificate=certificate)
+        tightened.append(plan)
+    return tightened[::-1]
+
+
+def _quality(plan: Selection) -> tuple[bool, float]:
+    """Rank plans first by whether they meet the floors, and then by the goal's value."""
     return plan.floors == "met", plan.value

@@ -1,121 +1,165 @@
-"""Judging seeds that the user brings."""
+"""Measuring and certifying seeds that the user brings."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
 from ..common.clock import Clock
 from ..common.errors import InputError
-from ..coverage.prove import Prover
 from ..coverage.question.precision import Certificate
 from ..network.network import Network
 from ..strategies.base import Choice
-from ..strategies.ris import Proved
+from ..strategies.ris import ProvedChoice
 from .asking.session import Session
-from .asking.settings import PlanKeywords, RunKeywords, plan_keywords, run_keywords
+from .asking.settings import Settings, keywords_of
 from .measuring.measure import measure, measure_each
 from .results.plans import Selection
 from .results.spread import Spread
-from .selection import judge
+from .selection import measure_plan
 
 
-@run_keywords
-def estimate_spread(
-    network: Network, seeds: Iterable[Any], **settings: Unpack[RunKeywords]
-) -> Spread:
-    """The payoff that the seeds reach by the deadline, themselves included.
+@keywords_of("measure")
+def estimate_spread(network: Network, seeds: Iterable[Any], **keywords: Any) -> Spread:
+    """Estimate the payoff that the seeds reach by the deadline, their own included.
 
-    Args:
-        deadline: The last step that counts, or a duration such as "14d" (None: no deadline).
-            Seeds are active at step 0.
-        rule: "laic" or "ic" (default), "retry", "threshold", "linear-threshold" or "lt".
-        rival: The labels at which a rival campaign starts. People keep the first word they hear.
-        head_start: The steps, or the duration, by which the rival is ahead.
-        goal: "reach" (default) counts those whom we win; "contain" counts those whom the rival
-            would have had without us.
-        so_far: Who has adopted already, and when: a mapping from label to step, or a log. The
-            seeds then start at `now`, and the spread includes these people.
-        now: A step, a duration from the start, or a date; by default the last time in `so_far`.
-        dates: "day-first", "month-first" or "year-first", where that log cannot tell.
-        blocked: Labels that are never reached, and pass nothing on.
-        runs: How many cascades to simulate (10,000, or on a large network as few as give a
-            standard error of 0.2%).
-        engine: "auto" (default), "native" or "graph-tool".
-        workers: Threads or processes (None: the cores that the process may use).
-        rng: A seed or a NumPy generator. One seed gives one result, whatever the workers.
-        audience: The labels that count; everyone else's payoff is then zero.
-        client: A `dask.distributed.Client` on which to run.
-        progress: Called with a task's name, how much is done, and the total.
+    Parameters
+    ----------
+    network : Network
+        Who can influence whom.
+    seeds : iterable
+        The labels of the people who start the cascade. A mask or a mapping is refused.
 
-    >>> network = Network.from_edges([("a", "b"), ("b", "c")], probability=1, delay=2)
-    >>> estimate_spread(network, ["a"], deadline=3).by_time.tolist()
+    Returns
+    -------
+    Spread
+        The mean over simulated cascades, with its error, and by time, node and group.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.Network.from_edges([("a", "b"), ("b", "c")], probability=1, delay=2)
+    >>> bim.estimate_spread(network, ["a"], deadline=3).by_time.tolist()
     [1.0, 1.0, 2.0, 2.0]
     """
-    with Session(network, settings, RunKeywords) as session:
+    with Session(network, Settings.of("measure", keywords)) as session:
         return measure(session, session.seeds(seeds))
 
 
-@run_keywords
+@keywords_of("measure")
 def estimate_spreads(
-    network: Network, seed_sets: Iterable[Iterable[Any]], **settings: Unpack[RunKeywords]
+    network: Network, seed_sets: Iterable[Iterable[Any]], **keywords: Any
 ) -> list[Spread]:
-    """What `estimate_spread` gives for each seed set, on the same worlds and for less.
+    """Estimate the spreads of several seed sets on the same worlds, faster than one by one.
 
-    >>> network = Network.from_edges([("a", "b"), ("b", "c")], probability=1)
-    >>> [spread.mean for spread in estimate_spreads(network, [["a"], ["b"], []])]
+    Parameters
+    ----------
+    network : Network
+        Who can influence whom.
+    seed_sets : iterable of iterables
+        The labels of each seed set.
+
+    Returns
+    -------
+    list of Spread
+        For each seed set, what `estimate_spread` returns.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.Network.from_edges([("a", "b"), ("b", "c")], probability=1)
+    >>> [spread.mean for spread in bim.estimate_spreads(network, [["a"], ["b"], []])]
     [3.0, 2.0, 0.0]
     """
     if isinstance(seed_sets, str | Mapping) or not isinstance(seed_sets, Iterable):
         raise InputError("seed_sets must be a list of lists of labels")
-    with Session(network, settings, RunKeywords) as session:
-        sets = [session.seeds(seeds, f"seed set {at}") for at, seeds in enumerate(seed_sets)]
+    with Session(network, Settings.of("measure", keywords)) as session:
+        sets = [session.seeds(seeds, f"seed set {index}") for index, seeds in enumerate(seed_sets)]
         return measure_each(session, sets)
 
 
-@plan_keywords
-def certify(
-    network: Network, seeds: Iterable[Any], budget: float, **settings: Unpack[PlanKeywords]
-) -> Certificate:
-    """Bound how much of the best possible within the budget these seeds reach.
+@keywords_of("plan")
+def certify(network: Network, seeds: Iterable[Any], budget: float, **keywords: Any) -> Certificate:
+    """Prove what share of the best possible spread within a budget these seeds reach.
 
-    Takes the keywords of `select`. The seeds must themselves be an allowed plan.
+    Parameters
+    ----------
+    network : Network
+        Who can influence whom, and what each person costs.
+    seeds : iterable
+        The labels of a plan that fits the budget and every other constraint.
+    budget : float
+        The budget of the plans that the seeds are compared with.
 
-    >>> network = Network.from_edges([("a", "b"), ("a", "c"), ("a", "d")], probability=1)
-    >>> certify(network, ["b"], 1, rng=0).ratio
+    Returns
+    -------
+    Certificate
+        A lower bound on the seeds' spread, an upper bound on any plan's, and the share proved.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.Network.from_edges([("a", "b"), ("a", "c"), ("a", "d")], probability=1)
+    >>> bim.certify(network, ["b"], 1, rng=0).ratio
     0.25
     """
-    with Session(network, settings) as session:
-        choice = certified(session, session.seeds(seeds), budget, session.clock())
-    if choice.certificate is None:
+    with Session(network, Settings.of("plan", keywords)) as session:
+        choice = certify_seeds(session, session.seeds(seeds), budget, session.clock())
+    if choice.certificate is None:  # the seeds miss a floor, as the last note says
         raise InputError(f"{choice.notes[-1]} A certificate needs them met; evaluate says more.")
     return choice.certificate
 
 
-@plan_keywords
+@keywords_of("plan")
 def evaluate(
     network: Network,
     seeds: Iterable[Any],
     budget: float | None = None,
     *,
     worth: bool = False,
-    **settings: Unpack[PlanKeywords],
+    **keywords: Any,
 ) -> Selection:
-    """All that `select` says of its own seeds, for these; with a certificate if given a budget."""
-    with Session(network, settings) as session:
-        nodes, clock = session.seeds(seeds), session.clock()
+    """Report on your own seeds as `select` does on those that it chooses.
+
+    Parameters
+    ----------
+    network : Network
+        Who can influence whom, and what each person costs.
+    seeds : iterable
+        The labels of the people to hire.
+    budget : float, optional
+        If given, the result proves how near the best plan for this budget the seeds are.
+    worth : bool, default False
+        Whether to estimate what the plan would lose without each seed.
+
+    Returns
+    -------
+    Selection
+        The seeds, their cost and spread, and a certificate if there is a budget.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.Network.from_edges([("a", "b"), ("b", "c")], probability=1, cost=5)
+    >>> plan = bim.evaluate(network, ["b"])
+    >>> plan.cost, plan.spread.mean
+    (5.0, 2.0)
+    """
+    with Session(network, Settings.of("plan", keywords)) as session:
+        nodes = session.seeds(seeds)
+        clock = session.clock()
         if budget is None:
             session.hiring.check_plan(nodes, None)
-            return judge(session, Choice(nodes.tolist()), None, None, clock, worth=worth)
-        choice = certified(session, nodes, budget, clock)
-        return judge(session, choice, float(budget), None, clock, worth=worth)
+            return measure_plan(session, Choice(nodes.tolist()), None, None, clock, worth=worth)
+        choice = certify_seeds(session, nodes, budget, clock)
+        return measure_plan(session, choice, float(budget), None, clock, worth=worth)
 
 
-def certified(session: Session, nodes: np.ndarray, budget: float, clock: Clock) -> Proved:
+def certify_seeds(session: Session, nodes: np.ndarray, budget: float, clock: Clock) -> ProvedChoice:
+    """Bound the optimum for this budget from above, and these nodes' spread from below."""
     market = session.hiring.market(budget)
     session.hiring.check_plan(nodes, budget)
     # The seeds may have come from `select` with this very rng, so its draws are not reused.
-    prover = Prover(session.task("certify"), [market])
-    return Proved.of(
-        prover.check(nodes.tolist(), prover.bound(market, session.risk(), clock), clock)
-    )
+    prover = session.prover([market], "certify")
+    bounded = prover.bound(market, session.risk(), clock)
+    return ProvedChoice.of(prover.check(nodes.tolist(), bounded, clock))

@@ -1,129 +1,176 @@
-"""One plan that is good under every guess."""
+"""Robust influence maximization: one plan that is good under every scenario."""
 
 import time
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
 from ..common import limits
 from ..common.clock import Clock
 from ..common.errors import InputError, quoted
-from ..common.streams import Streams
-from ..coverage.prove import Prover
+from ..common.notes import about
+from ..coverage.outcome import Bounded
 from ..coverage.search.scenarios import joint_plan
 from ..network.network import Network, network_of
 from ..network.reorder import in_order_of
-from ..strategies.ris import Proved
-from .asking.session import Session, checked, replayable
-from .asking.settings import PlanKeywords, plan_keywords
+from ..network.snapshot import Snapshot
+from ..strategies.ris import ProvedChoice
+from .asking.session import Session, checked_snapshot
+from .asking.settings import Settings, keywords_of
 from .measuring.measure import mean_of, shares_of, simulate
 from .results.plans import RobustPlan, Selection
-from .selection import judge
+from .selection import measure_plan
 
-_TABLE_RUNS = 2000  # each plan is run under each scenario, on the same worlds
+# Each candidate plan is simulated under each scenario. More runs rank near ties better, and the
+# time grows with the square of the scenarios.
+_RUNS_PER_CANDIDATE = 2000
 
 
-@plan_keywords
+@keywords_of("plan")
 def robust_plan(
     scenarios: Mapping[str, Network] | Iterable[Network],
     budget: float,
     *,
     worth: bool = False,
-    **settings: Unpack[PlanKeywords],
+    **keywords: Any,
 ) -> RobustPlan:
-    """The plan whose worst share of a scenario's best is greatest.
+    """Choose one plan that is good under every scenario.
 
-    Scenarios are networks over the same people and costs, by name. Takes the keywords of `select`.
-    The certificates hold together, at the confidence asked for.
+    A plan gets some share of the best possible spread in each scenario. This seeks the plan whose
+    least share is greatest. The certificates hold together, at the confidence asked for.
 
+    Parameters
+    ----------
+    scenarios : mapping of str to Network, or iterable of Network
+        Networks with the same people and costs, by name. Unnamed ones are numbered from 1.
+    budget : float
+        The most that the seeds may cost together.
+    worth : bool, default False
+        Whether to estimate what the plan would lose without each seed.
+
+    Returns
+    -------
+    RobustPlan
+        The seeds, with their spread and certificate under each scenario.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
     >>> edges = [("a", "x"), ("b", "x"), ("c", "x")]
-    >>> one = Network.from_edges(edges, probability=[1, 0.8, 0])
-    >>> other = Network.from_edges(edges, probability=[0, 0.8, 1])
-    >>> robust_plan({"one": one, "other": other}, 1, rng=0).seeds
+    >>> one = bim.Network.from_edges(edges, probability=[1, 0.8, 0])
+    >>> other = bim.Network.from_edges(edges, probability=[0, 0.8, 1])
+    >>> bim.robust_plan({"one": one, "other": other}, 1, rng=0).seeds
     ['b']
     """
-    networks, began = _aligned(scenarios), time.perf_counter()
-    keywords = replayable(settings)
-    streams = Streams.from_rng(keywords.get("rng"))
+    networks = _aligned(scenarios)
+    began = time.perf_counter()
+    settings = Settings.of("plan", keywords)
     with ExitStack() as stack:
-        sessions = {n: stack.enter_context(Session(net, keywords)) for n, net in networks.items()}
-        first, count = next(iter(sessions.values())), len(sessions)
+        sessions = [stack.enter_context(Session(each, settings)) for each in networks.values()]
+        first = sessions[0]  # its clock, constraints and risk serve all
+        count = len(sessions)
         if count * len(first.aim.names) > limits.GROUPS:
             raise InputError(f"groups times scenarios are over the limit of {limits.GROUPS}")
-        market, provers, bounds = first.hiring.market(budget), [], []
-        risks = first.risk().split(count)
-        for done, session in enumerate(sessions.values()):
-            session.streams, clock = streams, first.clock(2 * count + 1 - done)
-            provers.append(prover := Prover(session.task(), [market], shared=True))
-            bounds.append(prover.bound(market, risks[done], clock))
-        own = [(bound.seeds, bound.estimate) for bound in bounds]
+        market = first.hiring.market(budget)
+
+        # The time is shared among a bound for each scenario, the joint plan and a check for each.
+        provers = []
+        bounds: list[Bounded] = []
+        for session, risk in zip(sessions, first.risk().split(count), strict=True):
+            clock = first.clock(2 * count + 1 - len(bounds))
+            provers.append(session.prover([market], shared=True))
+            bounds.append(provers[-1].bound(market, risk, clock))
+
         clock = first.clock(count + 1)
-        tried = [
-            joint_plan([prover.growth for prover in provers], own, market, clock),
-            *(seeds for seeds, _ in own),
-        ]
-        shares, chosen = _cross(list(sessions.values()), [market.hired + s for s in tried], clock)
-        seeds, seconds = market.hired + tried[chosen], time.perf_counter() - began
+        own_plans = [(bound.seeds, bound.estimate) for bound in bounds]
+        joint = joint_plan([prover.growth for prover in provers], own_plans, market, clock)
+        candidates = [market.hired + joint, *(market.hired + bound.seeds for bound in bounds)]
+        shares, best = _rank_candidates(sessions, candidates, clock)
+        seconds = time.perf_counter() - began
+
         plans: dict[str, Selection] = {}
-        for (name, session), prover, bound in zip(sessions.items(), provers, bounds, strict=True):
+        for name, session, prover, bound in zip(networks, sessions, provers, bounds, strict=True):
             clock = first.clock(count - len(plans))
-            choice = Proved.of(prover.check(seeds, bound, clock))
-            plan = judge(session, choice, float(budget), None, clock, seconds, worth)
+            choice = ProvedChoice.of(prover.check(candidates[best], bound, clock))
+            plan = measure_plan(session, choice, float(budget), None, clock, seconds, worth)
             plans[name] = replace(plan, strategy="ris")
-    rows = [dict(zip(sessions, row, strict=True)) for row in shares.tolist()]
-    return _gathered(plans, rows[chosen], dict(zip(sessions, rows[1:], strict=True)))
+    rows = [dict(zip(networks, row, strict=True)) for row in shares.tolist()]
+    return _robust_plan_of(plans, rows[best], dict(zip(networks, rows[1:], strict=True)))
 
 
 def _aligned(scenarios: Any) -> dict[str, Network]:
-    """By name, with the nodes of each in the order of the first."""
+    """Return the scenarios by name, with the nodes of each in the order of the first."""
     if not isinstance(scenarios, Mapping):
         if isinstance(scenarios, str) or not isinstance(scenarios, Iterable):
             raise InputError("scenarios must map a name to each network")
         scenarios = dict(enumerate(scenarios, 1))
     if not 1 <= len(scenarios) <= limits.SCENARIOS:
         raise InputError(f"give from 1 to {limits.SCENARIOS} scenarios, not {len(scenarios):,}")
-    (lead, first), *rest = ((str(name), checked(network)) for name, network in scenarios.items())
-    aligned = {lead: network_of(first)}
-    for name, snapshot in rest:
-        both = f"scenarios {quoted(lead)} and {quoted(name)}"
-        snapshot = in_order_of(first.labels, snapshot, both)
-        same = (first.cost == snapshot.cost) | (np.isnan(first.cost) & np.isnan(snapshot.cost))
-        if not same[node := int(same.argmin())]:
-            raise InputError(
-                f"{both} differ in the cost of {quoted(first.labels[node])}, {first.cost[node]:g} "
-                f"and {snapshot.cost[node]:g}; one plan has one price, so give all the same costs, "
-                "and the same rng if those are drawn"
-            )
-        aligned[name] = network_of(snapshot)
+    snapshots = [(str(name), checked_snapshot(network)) for name, network in scenarios.items()]
+    first_name, first = snapshots[0]
+    aligned = {first_name: network_of(first)}
+    for name, snapshot in snapshots[1:]:
+        both = f"scenarios {quoted(first_name)} and {quoted(name)}"
+        reordered = in_order_of(first.labels, snapshot, both)
+        _check_same_costs(first, reordered, both)
+        aligned[name] = network_of(reordered)
     return aligned
 
 
-def _cross(sessions: list[Session], plans: list[list[int]], clock: Clock) -> tuple[np.ndarray, int]:
-    """By plan and scenario, its share of the best of these there; and whose worst is greatest."""
-    values, missed = np.zeros((2, len(plans), len(sessions)))
+def _check_same_costs(one: Snapshot, other: Snapshot, both: str) -> None:
+    is_same = (one.cost == other.cost) | (np.isnan(one.cost) & np.isnan(other.cost))
+    if not is_same.all():
+        node = int(is_same.argmin())
+        raise InputError(
+            f"{both} differ in the cost of {quoted(one.labels[node])}, {one.cost[node]:g} "
+            f"and {other.cost[node]:g}; one plan has one price, so give all the same costs, "
+            "and the same rng if those are drawn"
+        )
+
+
+def _rank_candidates(
+    sessions: list[Session], candidates: list[list[int]], clock: Clock
+) -> tuple[np.ndarray, int]:
+    """Simulate each candidate plan under each scenario, and pick the most robust.
+
+    Returns a matrix, by candidate and scenario, of the share of the best candidate's value there;
+    and the index of the candidate that misses the floors least and then has the best worst share.
+    """
+    values = np.zeros((len(candidates), len(sessions)))
+    shortfalls = np.zeros_like(values)
     for column, session in enumerate(sessions):
-        worlds = session.worlds("search")._replace(size=min(session.runs, _TABLE_RUNS))
-        for row, seeds in enumerate(plans):
-            result, aim = simulate(session, seeds, worlds, clock), session.aim
-            shares = {str(name): q for name, q in shares_of(result, session.network).items()}
-            fair = min(shares.values(), default=0)
-            values[row, column] = fair if aim.fair else mean_of(result, session.network)
-            floors = zip(aim.names, aim.floors, strict=True)
-            missed[row, column] = sum(max(1 - shares[n] / need, 0) for n, need in floors if need)
-    best = values.max(axis=0)
-    table = np.divide(values, best, out=np.ones_like(values), where=best > 0)
-    return table, int(np.lexsort((-table.min(axis=1), missed.sum(axis=1)))[0])
+        for row, seeds in enumerate(candidates):
+            values[row, column], shortfalls[row, column] = _score(session, seeds, clock)
+    best_values = values.max(axis=0)
+    shares = np.divide(values, best_values, out=np.ones_like(values), where=best_values > 0)
+    order = np.lexsort((-shares.min(axis=1), shortfalls.sum(axis=1)))
+    return shares, int(order[0])
 
 
-def _gathered(
+def _score(session: Session, seeds: list[int], clock: Clock) -> tuple[float, float]:
+    """Return a plan's value under the goal, and the sum of its relative shortfalls from floors."""
+    goal = session.aim
+    worlds = session.worlds("search")._replace(size=min(session.runs, _RUNS_PER_CANDIDATE))
+    cascades = simulate(session, seeds, worlds, clock)
+    reached = {str(name): share for name, share in shares_of(cascades, session.network).items()}
+    value = min(reached.values(), default=0) if goal.fair else mean_of(cascades, session.network)
+    floors = zip(goal.names, goal.floors, strict=True)
+    return value, sum(max(1 - reached[name] / floor, 0) for name, floor in floors if floor)
+
+
+def _robust_plan_of(
     plans: dict[str, Selection], shares: dict[str, float], alternatives: dict[str, dict[str, float]]
 ) -> RobustPlan:
-    first, proofs = next(iter(plans.values())), [plan.certificate for plan in plans.values()]
+    """Gather the scenarios' results. A note that only some of them have names its scenario."""
+    first = next(iter(plans.values()))
     common = [note for note in first.notes if all(note in plan.notes for plan in plans.values())]
-    apart = [f"{name}: {n}" for name, plan in plans.items() for n in plan.notes if n not in common]
-    ratio = min(proof.ratio for proof in proofs if proof) if all(proofs) else None
-    setup = replace(first.setup, notes=(*common, *apart))
+    notes = list(common)
+    for name, plan in plans.items():
+        notes += [about(name, note) for note in plan.notes if note not in common]
+    ratios = [plan.certificate.ratio for plan in plans.values() if plan.certificate]
+    ratio = min(ratios) if len(ratios) == len(plans) else None
+    setup = replace(first.setup, notes=tuple(notes))
     return RobustPlan(first.seeds, first.cost, plans, ratio, shares, alternatives, setup)

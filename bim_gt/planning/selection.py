@@ -1,87 +1,94 @@
-"""Choosing seeds: the main job."""
+"""Choosing seeds within a budget, and measuring the plan on fresh worlds."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Unpack
+from typing import Any
 
 import numpy as np
 
 from ..common.clock import Clock
 from ..common.errors import InputError, counted, quoted
+from ..common.notes import Note, as_note
 from ..common.tabular import as_text
-from ..coverage.prove import Prover
-from ..coverage.question.market import total_cost
+from ..coverage.question.market import Market, total_cost
 from ..coverage.question.objective import Goal
 from ..network.network import Network
 from ..strategies.base import Brief, Choice, Problem, Strategy, as_node
 from ..strategies.registry import blind_spots, find_strategy
-from ..strategies.ris import Proved
+from ..strategies.ris import ProvedChoice
 from .asking.session import Session
-from .asking.settings import PlanKeywords, plan_keywords
+from .asking.settings import Settings, keywords_of
 from .measuring.measure import mean_of, measure, simulate
 from .measuring.worth import needless, seed_worth
 from .results.plans import Selection
 from .results.spread import Spread
 
 
-@plan_keywords
+@keywords_of("plan")
 def select(
     network: Network,
     budget: float,
     *,
     strategy: str | Strategy = "ris",
     worth: bool = False,
-    **settings: Unpack[PlanKeywords],
+    **keywords: Any,
 ) -> Selection:
-    """Choose whom to hire within the budget, and measure the spread on fresh draws.
+    """Choose whom to hire within a budget, so that the most are reached by the deadline.
 
-    Takes the keywords of `estimate_spread`, and:
+    The plan's spread is measured on random draws that the strategy never saw.
 
-    Args:
-        strategy: One of `strategy_names()`, or a `Strategy` instance.
-        worth: Also estimate what the plan would lose without each seed.
-        include: Labels already signed, whose cost counts.
-        exclude: Labels that cannot be hired, but still pass the word on.
-        candidates: The only labels that can be hired. By default, all who have a price.
-        max_seeds: The most seeds, the included among them.
-        goal: Also "fair", to raise the share of the worst-served group as far as it goes.
-        at_least: A share that each group must get, or a mapping from some groups to theirs.
-        at_most: The most to spend on each group, or a mapping from some groups to theirs.
-        gap: `ris` samples until it proves `1 - gap` of the best possible (0.05).
-        confidence: The chance that the certificate is true (0.99).
-        memory_limit: Bytes for the sample (2 GiB). At a limit, `ris` returns what it has proved.
-        time_limit: Seconds for the whole question, which ends within about twice that (300).
+    Parameters
+    ----------
+    network : Network
+        Who can influence whom, and what each person costs.
+    budget : float
+        The most that the seeds may cost together.
+    strategy : str or Strategy, default "ris"
+        One of `strategy_names`, or an instance of `Strategy`. Only "ris" gives a certificate.
+    worth : bool, default False
+        Whether to estimate what the plan would lose without each seed.
 
-    >>> network = Network.from_edges([("a", "b"), ("a", "c"), ("d", "c")], probability=0.5)
-    >>> plan = select(network, 1, rng=0)
+    Returns
+    -------
+    Selection
+        The seeds, their cost and spread, and the certificate.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.Network.from_edges([("a", "b"), ("a", "c"), ("d", "c")], probability=0.5)
+    >>> plan = bim.select(network, 1, rng=0)
     >>> plan.seeds, round(plan.spread.mean, 1), plan.certificate.ratio > 0.95
     (['a'], 2.0, True)
     """
     name, chosen = find_strategy(strategy)
-    with Session(network, settings) as session:
+    with Session(network, Settings.of("plan", keywords)) as session:
+        # A plan that weighs groups is compared with one that does not, which takes time too.
         weighs_groups = session.aim.parts > 1
-        plan = run_strategy(session, name, chosen, budget, 1 + weighs_groups, worth)
+        plan = run_strategy(session, name, chosen, budget, 2 if weighs_groups else 1, worth)
         if not weighs_groups or not plan.certificate:
             return plan
-        return replace(
-            plan, fairness_cost=max(_plain_spread(session, budget) - plan.spread.mean, 0)
-        )
+        lost_spread = _spread_ignoring_groups(session, budget) - plan.spread.mean
+        return replace(plan, fairness_cost=max(lost_spread, 0))
 
 
-def _plain_spread(session: Session, budget: float) -> float:
-    """Of the plan that ignores the groups, on the judge's worlds."""
-    market, clock = session.hiring.market(budget), session.clock()
-    task = replace(session.task(), goal=Goal.plain(session.network.size))
-    seeds = market.hired + Prover(task, [market]).plan(market, clock)[0]
-    return mean_of(simulate(session, seeds, session.worlds(), clock), session.network)
+def _spread_ignoring_groups(session: Session, budget: float) -> float:
+    """Return the spread of the plan that maximises total reach, on the reported worlds."""
+    market = session.hiring.market(budget)
+    clock = session.clock()
+    prover = session.prover([market], goal=Goal.plain(session.network.size))
+    seeds, _ = prover.plan(market, clock)
+    cascades = simulate(session, market.hired + seeds, session.worlds(), clock)
+    return mean_of(cascades, session.network)
 
 
 def run_strategy(
     session: Session, name: str, strategy: Strategy, budget: float, parts: int, worth: bool = False
 ) -> Selection:
-    """As the next of so many parts of a question."""
-    market, clock = session.hiring.market(budget), session.clock(parts)
+    """Run a strategy, check its choice and measure it, sharing the time left among `parts`."""
+    market = session.hiring.market(budget)
+    clock = session.clock(parts)
     brief = Brief(session.network, session.task(), market, clock, session.is_timed)
     began = time.perf_counter()
     answer = strategy.choose(Problem(brief))
@@ -90,13 +97,17 @@ def run_strategy(
     choice = answer if isinstance(answer, Choice) else Choice(list(answer))
     seconds = time.perf_counter() - began
     notes = [*choice.notes, *brief.notes, *blind_spots(name, strategy, brief)]
-    whole = replace(choice, nodes=_checked(session, name, choice, brief, budget), notes=notes)
-    return judge(session, whole, float(budget), name, clock, seconds, worth)
+    seeds = _checked_seeds(session, name, choice, market, budget)
+    choice = replace(choice, nodes=seeds, notes=notes)
+    return measure_plan(session, choice, float(budget), name, clock, seconds, worth)
 
 
-def _checked(session: Session, name: str, choice: Choice, brief: Brief, budget: float) -> list[int]:
-    """The included nodes, then the strategy's."""
-    network, market, who = session.network, brief.market, f"strategy {quoted(name)}"
+def _checked_seeds(
+    session: Session, name: str, choice: Choice, market: Market, budget: float
+) -> list[int]:
+    """Return the included nodes and then the strategy's, refusing a choice that is not allowed."""
+    network = session.network
+    who = f"strategy {quoted(name)}"
     seeds = dict.fromkeys(market.hired)
     for node in (as_node(node, network.size) for node in choice.nodes):
         if node in seeds or not market.open[node]:
@@ -107,7 +118,8 @@ def _checked(session: Session, name: str, choice: Choice, brief: Brief, budget: 
         raise InputError(
             f"{who} hires {len(seeds):,}, over max_seeds of {session.hiring.max_seeds}"
         )
-    if not session.hiring.fits(nodes := np.array(list(seeds), np.int64), budget):
+    nodes = np.array(list(seeds), np.int64)
+    if not session.hiring.fits(nodes, budget):
         raise InputError(
             f"{who} overspends: its seeds cost {total_cost(network.cost[nodes]):,}, over the "
             f"budget of {budget:,}"
@@ -116,7 +128,7 @@ def _checked(session: Session, name: str, choice: Choice, brief: Brief, budget: 
     return list(seeds)
 
 
-def judge(
+def measure_plan(
     session: Session,
     choice: Choice,
     budget: float | None,
@@ -125,24 +137,22 @@ def judge(
     seconds: float = 0.0,
     worth: bool = False,
 ) -> Selection:
-    """Measure a whole seed set, the included nodes among it."""
-    nodes, network, begun = (
-        np.array(choice.nodes, np.int64),
-        session.network,
-        len(session.stage.begun),
-    )
-    seeds, spread = nodes[begun:], measure(session, nodes, clock)
-    costs, groups = session.hiring.costs(seeds), network.groups
-    notes = [*choice.notes, *spread.notes[len(session.notes) :]]
+    """Measure a whole seed set, which begins with those who have adopted already.
+
+    `strategy` is None for seeds that the user brought. `seconds` is the time taken to choose.
+    """
+    network = session.network
+    nodes = np.array(choice.nodes, np.int64)
+    adopters = len(session.stage.begun)
+    seeds = nodes[adopters:]
+    spread = measure(session, nodes, clock)
+    costs = session.hiring.costs(seeds)
+    notes = [*map(as_note, choice.notes), *spread.notes[len(session.notes) :]]
     if strategy and budget is not None and not len(seeds):
-        notes.append(f"The plan is empty: {_why_empty(session, budget)}.")
+        notes.append(Note("empty-plan", f"The plan is empty: {_why_empty(session, budget)}."))
     elif strategy and (count := needless(session, nodes, spread.runs, clock)):
-        notes.append(
-            f"The {counted(count, 'seed')} picked last added nothing in any "
-            f"run; leaving {'them' if count > 1 else 'it'} out would save "
-            f"{as_text(total_cost(costs[-count:]))}."
-        )
-    notes += _on_groups(session.aim, choice, spread, was_sought=bool(strategy))
+        notes.append(_note_on_needless_seeds(costs[-count:]))
+    notes += _notes_on_groups(session.aim, choice, spread, is_from_strategy=bool(strategy))
     return Selection(
         seeds=network.labels.of(seeds),
         cost=total_cost(costs),
@@ -151,35 +161,47 @@ def judge(
         budget=budget,
         strategy=strategy,
         costs=costs.tolist(),
-        worth=seed_worth(session, nodes, clock)[begun:] if worth else None,
+        worth=seed_worth(session, nodes, clock)[adopters:] if worth else None,
         evaluations=choice.evaluations,
         seconds=seconds,
         setup=session.setup(notes, spread.runs),
-        groups=[groups.name_of(seed) for seed in seeds] if groups else None,
-        floors=choice.floors if isinstance(choice, Proved) else None,
+        groups=[network.groups.name_of(seed) for seed in seeds] if network.groups else None,
+        floors=choice.floors if isinstance(choice, ProvedChoice) else None,
     )
 
 
-def _on_groups(aim: Goal, choice: Choice, spread: Spread, was_sought: bool) -> Iterator[str]:
-    shares, is_proved = {str(n): q for n, q in spread.by_group.items()}, isinstance(choice, Proved)
-    short = [quoted(n) for n, need in zip(aim.names, aim.floors, strict=True) if shares[n] < need]
-    if short and not is_proved:
-        yield f"The plan falls short of the floor for {', '.join(short)}."
-    if aim.fair and is_proved and was_sought and not all(shares.values()):
-        unserved = ", ".join(quoted(name) for name, share in shares.items() if not share)
-        yield (
-            f"No plan was found that serves all the groups within this budget. This one leaves out "
-            f"{unserved}, and was chosen for its total reach."
-        )
+def _note_on_needless_seeds(costs: np.ndarray) -> Note:
+    return Note(
+        "needless-seeds",
+        f"The {counted(len(costs), 'seed')} picked last added nothing in any run; leaving "
+        f"{'them' if len(costs) > 1 else 'it'} out would save {as_text(total_cost(costs))}.",
+    )
+
+
+def _notes_on_groups(
+    goal: Goal, choice: Choice, spread: Spread, is_from_strategy: bool
+) -> list[Note]:
+    """Report floors that an unproved plan misses, and groups that a fair plan leaves out."""
+    shares = {str(name): share for name, share in spread.by_group.items()}
+    if not isinstance(choice, ProvedChoice):
+        floors = zip(goal.names, goal.floors, strict=True)
+        short = ", ".join(quoted(name) for name, floor in floors if shares[name] < floor)
+        text = f"The plan falls short of the floor for {short}."
+        return [Note("floor-missed", text)] if short else []
+    unserved = ", ".join(quoted(name) for name, share in shares.items() if not share)
+    if not (goal.fair and is_from_strategy and unserved):
+        return []
+    text = (
+        "No plan was found that serves all the groups within this budget. This one leaves out "
+        f"{unserved}, and was chosen for its total reach."
+    )
+    return [Note("group-unserved", text)]
 
 
 def _why_empty(session: Session, budget: float) -> str:
     hiring = session.hiring
-    cheapest = float(
-        np.delete(np.where(hiring.allowed, hiring.network.cost, np.inf), hiring.begun).min(
-            initial=np.inf
-        )
-    )
+    costs = np.delete(np.where(hiring.allowed, hiring.network.cost, np.inf), hiring.begun)
+    cheapest = float(costs.min(initial=np.inf))
     if cheapest == np.inf:
         return "everyone is excluded"
     if cheapest > budget:
@@ -189,5 +211,5 @@ def _why_empty(session: Session, budget: float) -> str:
         )
     if hiring.max_seeds == 0:
         return "max_seeds is 0"
-    fits = len(hiring.market(budget).affordable())
-    return "the strategy hired nobody" if fits else "nobody fits within the caps"
+    someone_fits = len(hiring.market(budget).affordable()) > 0
+    return "the strategy hired nobody" if someone_fits else "nobody fits within the caps"

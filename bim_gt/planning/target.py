@@ -1,129 +1,166 @@
-"""The least budget for a target."""
+"""Finding the least budget whose plan reaches a target spread."""
 
 import time
 from dataclasses import replace
-from typing import Unpack
+from typing import Any
 
 import numpy as np
 
 from ..common.clock import SAMPLING, Clock
 from ..common.dialect import option
 from ..common.errors import InputError, real
+from ..common.notes import Note
 from ..common.tabular import as_text
 from ..coverage.proof.lower import EXACTLY
-from ..coverage.prove import Prover
 from ..coverage.question.market import total_cost
 from ..network.network import Network
 from .asking.session import Session
-from .asking.settings import PlanKeywords, plan_keywords
+from .asking.settings import Settings, keywords_of
 from .bisection import Bracket, Probed
-from .evaluation import certified
+from .evaluation import certify_seeds
 from .passing import Examiner
 from .results.plans import TargetPlan
-from .selection import judge
+from .selection import measure_plan
 
-_NEAR_ENOUGH, _ROUGHLY = 0.003, 0.05  # a search for a budget ends within this share of it
-_ROUGH_GAP = 0.3  # of the small sample that finds where to start
+# A search ends once it knows the budget to within this share. Each halving takes one more plan.
+_COARSE_TOLERANCE = 0.05
+_FINE_TOLERANCE = 0.003
+_COARSE_GAP = 0.3  # sizes the small sample on which the coarse search runs
 
 
-@plan_keywords
+@keywords_of("plan")
 def least_budget(
-    network: Network, target: float, *, worth: bool = False, **settings: Unpack[PlanKeywords]
+    network: Network, target: float, *, worth: bool = False, **keywords: Any
 ) -> TargetPlan:
-    """The least budget found whose plan reaches the target spread by the deadline.
+    """Search for the least budget whose plan reaches a target spread by the deadline.
 
-    Takes the keywords of `select`. A plan passes if its mean, less three standard errors, reaches
-    the target. The answer's spread and certificate come from draws that the search never saw.
+    A plan passes if its mean spread, less three standard errors, reaches the target. The answer's
+    spread and certificate come from draws that the search never saw.
 
-    >>> network = Network.from_edges([("a", "b"), ("a", "c"), ("d", "e")], probability=1)
-    >>> least_budget(network, 4, rng=0).budget, least_budget(network, 6, rng=0).reachable
-    (2.0, False)
+    Parameters
+    ----------
+    network : Network
+        Who can influence whom, and what each person costs.
+    target : float
+        The expected spread to reach.
+    worth : bool, default False
+        Whether to estimate what the plan would lose without each seed.
+
+    Returns
+    -------
+    TargetPlan
+        Whether the target can be reached, and if so the budget and the plan.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.Network.from_edges([("a", "b"), ("a", "c"), ("d", "e")], probability=1)
+    >>> bim.least_budget(network, 4, rng=0).budget
+    2.0
+    >>> bim.least_budget(network, 6, rng=0).reachable
+    False
     """
     target = real("target", target)
-    with Session(network, settings) as session:
+    with Session(network, Settings.of("plan", keywords)) as session:
         if session.aim.fair:
             raise InputError(
                 f"a target is a total, which {option('goal', 'fair')} does not raise; ask for a "
                 f"share of each group with {option('at_least')}"
             )
-        began, search = time.perf_counter(), _Search(session, target, session.clock(3))
+        began = time.perf_counter()
+        search = _BudgetSearch(session, target, session.clock(3))
         if not search.examiner.could_pass:
-            return search.out_of_reach()
-        seeds = np.array(search.signed + search.cheapest(), np.int64)
-        budget, clock = total_cost(session.network.cost[seeds]), session.clock()
-        notes = [f"A smaller budget may do: {clock.excuse}."] if search.clock.late(SAMPLING) else []
-        choice = certified(session, seeds, budget, clock)
+            return search.unreachable_result()
+        seeds = np.array(search.included + search.cheapest_plan(), np.int64)
+        budget = total_cost(session.network.cost[seeds])
+        clock = session.clock()
+        notes = []
+        if search.clock.late(SAMPLING):
+            notes.append(Note("search-cut-short", f"A smaller budget may do: {clock.excuse}."))
+        choice = certify_seeds(session, seeds, budget, clock)
         choice = replace(choice, notes=[*notes, *choice.notes])
-        plan = judge(session, choice, budget, "ris", clock, time.perf_counter() - began, worth)
+        seconds = time.perf_counter() - began
+        plan = measure_plan(session, choice, budget, "ris", clock, seconds, worth)
         if plan.spread.mean < target * EXACTLY:
-            note = "On fresh runs the plan is just under the target, within the runs' error."
-            plan = replace(plan, setup=replace(plan.setup, notes=(*plan.notes, note)))
+            text = "On fresh runs the plan is just under the target, within the runs' error."
+            notes = [*plan.notes, Note("just-under-target", text)]
+            plan = replace(plan, setup=replace(plan.setup, notes=tuple(notes)))
         return TargetPlan(target, True, budget, plan, search.examiner.ceiling, plan.setup)
 
 
-class _Search:
-    """Money here is what is spent beyond the included nodes."""
+class _BudgetSearch:
+    """A search over the money that is spent beyond the included nodes."""
 
     def __init__(self, session: Session, target: float, clock: Clock):
-        self.session, self.target, self.clock = session, target, clock
-        self.signed: list[int] = session.hiring.included.tolist()
+        self.session = session
+        self.target = target
+        self.clock = clock
+        self.included: list[int] = session.hiring.included.tolist()
         allowed = np.flatnonzero(session.hiring.allowed)
-        others = allowed[~np.isin(allowed, self.signed)]
+        others = allowed[~np.isin(allowed, self.included)]
         self.costs = session.network.cost[others]
-        self.widest = session.hiring.market_beyond(total_cost(self.costs))
-        self.is_capped = len(self.widest.copy().fill(others)) < len(others)
-        self.best = others.tolist()  # the plan that money does not limit
+        # The constraints with money enough for everyone. Caps and max_seeds may still bind.
+        self.unlimited = session.hiring.market_beyond(total_cost(self.costs))
+        self.is_capped = len(self.unlimited.copy().fill(others)) < len(others)
+        self.unlimited_plan = others.tolist()
         if self.is_capped:
-            prover = Prover(session.task("ceiling"), [self.widest])
-            self.best = prover.prove(self.widest, session.risk(), clock).seeds
-        self.examiner = Examiner(session, target, self.signed + self.best, clock)
+            prover = session.prover([self.unlimited], "ceiling")
+            self.unlimited_plan = prover.prove(self.unlimited, session.risk(), clock).seeds
+        self.examiner = Examiner(session, target, self.included + self.unlimited_plan, clock)
 
-    def out_of_reach(self) -> TargetPlan:
-        """It "cannot" be reached only where a bound shows that."""
-        session, ceiling = self.session, self.examiner.ceiling
-        is_impossible = self.target * EXACTLY > session.network.payoff.sum()
+    def unreachable_result(self) -> TargetPlan:
+        """Report that no plan passed. The target is called impossible only if a bound shows it."""
+        session = self.session
+        ceiling = self.examiner.ceiling
+        needed = self.target * EXACTLY
+        is_impossible = needed > session.network.payoff.sum()
         if not is_impossible:
-            prover = Prover(session.task("bound"), [self.widest])
-            bounded = prover.bound(self.widest, session.risk(), session.clock())
-            is_impossible = bounded.refutes_floors or bounded.upper < self.target * EXACTLY
-        who = (
-            "the best plan found within the limits"
-            if self.is_capped
-            else "hiring everyone possible"
-        )
-        how = f"gives {as_text(ceiling)}" if ceiling < self.target * EXACTLY else "misses a floor"
-        found = TargetPlan(
+            prover = session.prover([self.unlimited], "bound")
+            bounded = prover.bound(self.unlimited, session.risk(), session.clock())
+            is_impossible = bounded.refutes_floors or bounded.upper < needed
+        plan = "hiring everyone possible"
+        if self.is_capped:
+            plan = "the best plan found within the limits"
+        outcome = f"gives {as_text(ceiling)}" if ceiling < needed else "misses a floor"
+        result = TargetPlan(
             self.target, False, None, None, ceiling, session.setup(), bool(is_impossible)
         )
-        return replace(found, setup=session.setup([f"The target {found.verdict}: {who} {how}."]))
+        note = Note("target-not-reached", f"The target {result.verdict}: {plan} {outcome}.")
+        return replace(result, setup=session.setup([note]))
 
-    def cheapest(self) -> list[int]:
-        """A small sample finds where to start; then each plan is measured."""
-        examiner, hiring, task = self.examiner, self.session.hiring, self.session.task()
-        if (at_zero := examiner.share(self.signed, 0)) >= EXACTLY:
+    def cheapest_plan(self) -> list[int]:
+        """Return the cheapest seeds found that pass, beyond the included ones.
+
+        A coarse search on a small RR sample finds about the right budget. A fine search starts
+        there, and tests each plan by forward simulation.
+        """
+        session = self.session
+        examiner = self.examiner
+        share_at_zero = examiner.share(self.included, 0)
+        if share_at_zero >= EXACTLY:
             return []
-        loose = replace(task.precision, gap=max(task.precision.gap, _ROUGH_GAP))
-        rough = Prover(replace(task, precision=loose), [self.widest], shared=True)
-        fine, due = Prover(task, [self.widest], shared=True), examiner.due[0]
+        loose = replace(session.precision, gap=max(session.precision.gap, _COARSE_GAP))
+        coarse_prover = session.prover([self.unlimited], shared=True, precision=loose)
+        fine_prover = session.prover([self.unlimited], shared=True)
+        needed = examiner.due[0]
 
-        def estimated(money: float) -> Probed:
-            seeds, spread = rough.plan(hiring.market_beyond(money), self.clock)
-            return self._probed(seeds, spread / due if due else 1.0)
+        def estimate(money: float) -> Probed:
+            seeds, spread = coarse_prover.plan(session.hiring.market_beyond(money), self.clock)
+            return self._priced(seeds, spread / needed if needed else 1.0)
 
-        def measured(money: float) -> Probed:
-            seeds, spread = fine.plan(hiring.market_beyond(money), self.clock)
-            return self._probed(seeds, examiner.share(self.signed + seeds, spread))
+        def simulate(money: float) -> Probed:
+            seeds, spread = fine_prover.plan(session.hiring.market_beyond(money), self.clock)
+            return self._priced(seeds, examiner.share(self.included + seeds, spread))
 
-        # From above, where few sets measure a plan. Returns fall, so this much money is ample.
-        ample = max(
-            self.widest.left * due / (examiner.ceiling or 1), self.costs.min(initial=np.inf)
-        )
-        best = self._probed(self.best, 1.0)
-        start = Bracket(self.costs, at_zero, best, _ROUGHLY).close(estimated, ample, self.clock)
-        found = Bracket(self.costs, at_zero, best, _NEAR_ENOUGH).close(
-            measured, start.cost, self.clock
-        )
-        return found.seeds
+        # Returns diminish, so the target's share of the ceiling takes at most that share of the
+        # money. Starting from above is cheap, because few RR sets measure a large spread.
+        proportional = self.unlimited.left * needed / (examiner.ceiling or 1)
+        ample = max(proportional, self.costs.min(initial=np.inf))
+        passing = self._priced(self.unlimited_plan, 1.0)
+        coarse = Bracket(self.costs, share_at_zero, passing, _COARSE_TOLERANCE)
+        start = coarse.close(estimate, ample, self.clock)
+        fine = Bracket(self.costs, share_at_zero, passing, _FINE_TOLERANCE)
+        return fine.close(simulate, start.cost, self.clock).seeds
 
-    def _probed(self, seeds: list[int], share: float) -> Probed:
+    def _priced(self, seeds: list[int], share: float) -> Probed:
         return Probed(seeds, total_cost(self.session.network.cost[seeds]), share)

@@ -1,34 +1,50 @@
-"""Is a campaign going as forecast?"""
+"""Comparing a campaign under way with its forecast."""
 
 import os
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
 from ..common import ragged
 from ..common.errors import InputError, counted, quoted
+from ..common.notes import Note
 from ..io.seeds import read_seeds
 from ..learning.running import Ledger
 from ..network.network import Network
+from ..network.snapshot import Snapshot
 from ..rules.underway import History
-from .asking.session import Session, replayable
-from .asking.settings import RunKeywords, run_keywords
+from .asking.session import Session
+from .asking.settings import Settings, keywords_of
 from .measuring.forecast import forecast_paths
 from .measuring.measure import measure, simulate
 from .results.plans import RobustPlan, Selection
 from .results.tracking import Tracking
 
 
-@run_keywords
-def track(network: Network, seeds: Any, so_far: Any, **settings: Unpack[RunKeywords]) -> Tracking:  # type: ignore[misc]
-    """How a campaign stands beside its forecast, and where it is heading.
+@keywords_of("track")
+def track(network: Network, seeds: Any, so_far: Any, **keywords: Any) -> Tracking:
+    """Compare a campaign under way with its forecast, and forecast the rest of it.
 
-    `seeds` are those hired at the start: labels, a plan, or the path of a saved one. Takes the
-    keywords of `estimate_spread`, which describes `so_far` and `now`.
+    Parameters
+    ----------
+    network : Network
+        The network on which the campaign was planned.
+    seeds : iterable, Selection, RobustPlan or path
+        Those who were hired at the start: their labels, a plan, or the file of a saved plan.
+    so_far : mapping, frame or path
+        Who has adopted, and when: a mapping from label to step, or a log.
 
-    >>> network = Network.from_edges([("a", "b"), ("a", "c")], probability=0.5)
-    >>> state = track(network, ["a"], {"a": 0, "b": 1, "c": 1}, rng=0)
+    Returns
+    -------
+    Tracking
+        The spread so far beside its forecast, the outlook, and what each hire has brought.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.Network.from_edges([("a", "b"), ("a", "c")], probability=0.5)
+    >>> state = bim.track(network, ["a"], {"a": 0, "b": 1, "c": 1}, rng=0)
     >>> state.observed, round(state.expected), state.percentile > 80
     (3.0, 2, True)
     """
@@ -36,62 +52,72 @@ def track(network: Network, seeds: Any, so_far: Any, **settings: Unpack[RunKeywo
         raise InputError("track needs so_far: who has adopted, and when")
     if isinstance(seeds, str | os.PathLike) and os.path.isfile(seeds):
         seeds = read_seeds(seeds, network)
-    keywords = replayable(settings)
-    at_start = {name: value for name, value in keywords.items() if name != "now"}
-    with (
-        Session(network, keywords | {"so_far": so_far}, RunKeywords) as running,
-        Session(network, replayable(at_start), RunKeywords) as planned,
-    ):
-        history, planned.streams = running.stage.history, running.streams
+    if isinstance(seeds, Selection | RobustPlan):
+        seeds = seeds.seeds
+    from_now = Settings.of("track", keywords | {"so_far": so_far})
+    from_start = replace(from_now, so_far=None, now=None)
+    with Session(network, from_now) as running, Session(network, from_start) as planned:
+        history = running.stage.history
         assert history
-        nodes = planned.seeds(seeds.seeds if isinstance(seeds, Selection | RobustPlan) else seeds)
-        with Session(
-            network, replayable(at_start | {"deadline": history.now}), RunKeywords
-        ) as past:
-            past.streams = running.streams
-            outcomes = _outcomes(past, nodes)
+        nodes = planned.seeds(seeds)
+        with Session(network, replace(from_start, deadline=history.now)) as until_now:
+            outcomes = _forecast_outcomes(until_now, nodes)
         observed = float(history.reached(planned.network.payoff)[-1])
         low, high = np.quantile(outcomes, [0.05, 0.95], method="inverted_cdf").tolist()
-        is_level = np.isclose(outcomes, observed)
-        percentile = 100 * float(np.where(is_level, 0.5, outcomes < observed).mean())
-        hires, notes = _hires(planned, nodes, history)
+        # The mid-rank: an outcome equal to the observed one counts as half below it.
+        is_below = np.where(np.isclose(outcomes, observed), 0.5, outcomes < observed)
         spread = measure(running, history.nodes)
+        notes = _notes_on_missing_hires(planned.network, nodes, history)
         return Tracking(
-            observed, float(outcomes.mean()), low, high, percentile, spread,
-            measure(planned, nodes), **hires,
+            observed=observed,
+            expected=float(outcomes.mean()),
+            low=low,
+            high=high,
+            percentile=100 * float(is_below.mean()),
+            spread=spread,
+            planned=measure(planned, nodes),
+            **_columns_by_hire(planned.network, nodes, history),
             setup=replace(spread.setup, notes=(*spread.notes, *notes)),
-        )  # fmt: skip
+        )
 
 
-def _outcomes(session: Session, seeds: np.ndarray) -> np.ndarray:
+def _forecast_outcomes(session: Session, seeds: np.ndarray) -> np.ndarray:
+    """Simulate spreads by the deadline, with the uncertainty of a learned network if it has any."""
     totals = simulate(session, seeds, session.worlds(), None).totals
-    foreseen = forecast_paths(session, seeds, len(totals), None)
-    return totals if foreseen is None else foreseen[:, -1]
+    paths = forecast_paths(session, seeds, len(totals), None)
+    return totals if paths is None else paths[:, -1]
 
 
-def _hires(
-    session: Session, seeds: np.ndarray, history: History
-) -> tuple[dict[str, Any], list[str]]:
-    """One who has not adopted was due to bring what they would have from the start."""
-    network, ledger = session.network, Ledger.of(session.network, history)
-    row = np.full(network.size, -1)
-    row[history.nodes] = np.arange(len(history.nodes))
+def _columns_by_hire(network: Snapshot, seeds: np.ndarray, history: History) -> dict[str, Any]:
+    """Return when each hire posted, and their expected and actual direct recruits so far.
+
+    A hire who has not posted is expected to have recruited as if they had posted at the start.
+    """
+    ledger = Ledger.of(network, history)
+    row_of_node = np.full(network.size, -1)
+    row_of_node[history.nodes] = np.arange(len(history.nodes))
+    rows = row_of_node[seeds]  # -1, for a hire who has not posted, picks the 0 appended below
+
     arcs, degrees = ragged.entries(network.offsets, seeds)
-    by_now = network.probability[arcs] * network.pmfs.up_to(
-        network.delay[arcs], np.array(history.now)
-    )
-    from_start = np.bincount(np.repeat(np.arange(len(seeds)), degrees), by_now, len(seeds))
-    rows = row[seeds].tolist()
-    hires = {
+    in_time = network.pmfs.up_to(network.delay[arcs], np.array(history.now))
+    hire_of_arc = np.repeat(np.arange(len(seeds)), degrees)
+    from_start = np.bincount(hire_of_arc, network.probability[arcs] * in_time, len(seeds))
+    return {
         "seeds": network.labels.of(seeds),
-        "posted": [None if at < 0 else int(history.times[at]) for at in rows],
-        "due": np.where(row[seeds] < 0, from_start, np.append(ledger.expected, 0)[rows]).tolist(),
+        "posted": [None if row < 0 else int(history.times[row]) for row in rows],
+        "due": np.where(rows < 0, from_start, np.append(ledger.expected, 0)[rows]).tolist(),
         "brought": np.append(ledger.brought, 0)[rows].tolist(),
     }
-    if not len(silent := seeds[row[seeds] < 0]):
-        return hires, []
-    return hires, [
-        f"{'Warning: ' * (len(silent) == len(seeds))}so_far lacks {counted(len(silent), 'hire')}, "
-        f"the first being {quoted(network.labels[silent[0]])}. They were taken not to have "
-        "posted, and are not counted on; if they have, add their rows."
-    ]
+
+
+def _notes_on_missing_hires(network: Snapshot, seeds: np.ndarray, history: History) -> list[Note]:
+    """Report hires who are not in the log. If none of them is, the log may be the wrong one."""
+    missing = seeds[~np.isin(seeds, history.nodes)]
+    if not len(missing):
+        return []
+    text = (
+        f"so_far lacks {counted(len(missing), 'hire')}, the first being "
+        f"{quoted(network.labels[missing[0]])}. They were taken not to have posted, and are not "
+        "counted on; if they have, add their rows."
+    )
+    return [Note("hires-missing", text, is_warning=len(missing) == len(seeds))]

@@ -1,31 +1,70 @@
-"""Reverse influence sampling with a deadline, and a certificate."""
+"""Reverse influence sampling with a deadline, and its certificate."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..common.errors import InputError
 from ..coverage.outcome import Proof
 from ..coverage.proof.risk import Risk
 from ..coverage.prove import Prover
+from ..coverage.question.market import Market
+from ..coverage.question.task import Task
 from .base import Choice, Problem, Strategy, brief_of
 
 
 @dataclass(frozen=True)
-class Proved(Choice):
-    floors: str | None = None  # as in a `Proof`
+class ProvedChoice(Choice):
+    """A choice that comes from the prover, which also says whether the floors can be met."""
+
+    floors: str | None = None  # "met", "impossible" or "not found"; None without floors
 
     @classmethod
-    def of(cls, proof: Proof, hired: Sequence[int] = ()) -> "Proved":
+    def of(cls, proof: Proof, hired: Sequence[int] = ()) -> "ProvedChoice":
+        """Make a choice of the nodes hired beforehand, followed by the proof's seeds."""
         return cls([*hired, *proof.seeds], 0, proof.certificate, proof.notes, proof.floors)
 
 
 @dataclass
 class Ris(Strategy):
-    """Covers as many reverse sets as the budget allows; `select`'s `gap` sizes the sample."""
+    """Reverse influence sampling, the default strategy and the only one with a certificate.
+
+    It draws reverse-reachable (RR) sets, and covers as many as the budget allows. The sample
+    grows until the plan is proved to be within the ``gap`` of `select` of the best possible.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.Network.from_edges([("a", "b"), ("a", "c")], probability=1)
+    >>> bim.select(network, 1, strategy=bim.strategies.Ris(), rng=0).seeds
+    ['a']
+    """
 
     name = "ris"
 
     def choose(self, problem: Problem) -> Choice:
+        """Choose the seeds, and prove how near the best possible they are.
+
+        Parameters
+        ----------
+        problem : Problem
+            The network, the budget and the other constraints.
+
+        Returns
+        -------
+        Choice
+            The nodes in the order picked, with their certificate.
+        """
         brief = brief_of(problem)
         risk = Risk(1 - brief.task.precision.confidence)
-        proof = Prover(brief.task, [brief.market]).prove(brief.market, risk, brief.clock)
-        return Proved.of(proof)
+        prover = prover_for(brief.task, [brief.market])
+        return ProvedChoice.of(prover.prove(brief.market, risk, brief.clock))
+
+
+def prover_for(task: Task, markets: list[Market], shared: bool = False) -> Prover:
+    """Make a prover. All are made here, so that a rule without RR sets never reaches one."""
+    if not task.simulator.engine.forward.has_rr_sets:
+        raise InputError(
+            "this question needs a certificate, and the rule has no reverse-reachable sets "
+            "from which to prove one"
+        )
+    return Prover(task, markets, shared)

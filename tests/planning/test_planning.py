@@ -183,4 +183,4 @@ def test_help_shows_the_shared_keywords():
         (bim.select, "deadline"), (bim.trace_cascade, "rival"), (bim.read_network, "sheet"),
         (bim.Network.from_edges, "cost"),
     ):  # fmt: skip
-        assert f"{keyword}=None" in pydoc.plain(pydoc.render_doc(function))
+        assert f"{keyword} : " in pydoc.plain(pydoc.render_doc(function))

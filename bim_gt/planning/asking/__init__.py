@@ -1,1 +1,1 @@
-"""From keywords to a checked question: its network, terms, market and goal, and its workers."""
+"""Turns a caller's keywords into a checked `Session`: network, constraints, goal and workers."""

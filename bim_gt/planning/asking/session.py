@@ -1,7 +1,7 @@
-"""What every question starts from: checked settings, a compiled network, and workers."""
+"""The state from which every question starts: a compiled network, constraints and workers."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import fields, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -11,110 +11,136 @@ from ...common import limits
 from ...common.clock import Clock
 from ...common.dialect import named
 from ...common.errors import InputError, one_of, quoted, whole
-from ...common.streams import Streams
+from ...common.notes import Note
+from ...common.options import Form
 from ...coverage.proof.risk import Risk
-from ...coverage.question.precision import Precision
+from ...coverage.prove import Prover
+from ...coverage.question.market import Market
 from ...coverage.question.task import Task
 from ...engines import ENGINES, choose_engine, pools
 from ...engines.base import Engine, Runs
 from ...engines.simulator import Simulator
 from ...network.network import Network, snapshot_of
 from ...network.snapshot import Snapshot
+from ...strategies.ris import prover_for
 from ...tables.cells.units import spoken
-from ..results.plans import Setup
+from ..results.record import Setup
 from .goals import goal_of
 from .hiring import Hiring, not_yet
-from .settings import PlanKeywords, RunKeywords, Settings
+from .settings import OPTIONS, Settings
 from .stage import Stage
 
-_USUAL_RUNS = 10_000
+_DEFAULT_RUNS = 10_000  # gives a standard error of 1% of the standard deviation of one cascade
+_SCALAR_FORMS = (Form.TEXT, Form.WHOLE, Form.NUMBER, Form.SWITCH, Form.SHARE, Form.MEMORY)
+_NOT_NEEDED_TO_REPEAT = ("workers", "dates")  # dates are recorded as steps
 
 
 class Session:
-    """Use as a context manager, which leaves no worker running."""
+    """One question's checked input, with the simulator that answers it.
 
-    def __init__(self, network: Network, keywords: RunKeywords, allowed: type = PlanKeywords):
-        if unknown := set(keywords) - set(allowed.__annotations__):
-            raise TypeError(f"unexpected keyword {min(unknown)!r}")
-        given: dict[str, Any] = dict(keywords)
-        self.is_planning, self.is_timed = allowed is PlanKeywords, "time_limit" in given
-        self.precision = Precision(**{k: given.pop(k) for k in keywords if hasattr(Precision, k)})
+    Use it as a context manager, which stops the workers on leaving.
+    """
+
+    def __init__(self, network: Network, settings: Settings):
+        settings = Settings.of("plan", settings) if isinstance(settings, dict) else settings
+        self.settings = settings
+        self.streams = settings.streams
+        self.precision = settings.precision
+        self.is_timed = settings.time_limit is not None
         self._clock = Clock(self.precision.time_limit)
-        settings = Settings(**given)
-        self._settings = settings
         self.runs_were_given = settings.runs is not None
-        self.runs = (
-            whole("runs", settings.runs, 1, limits.RUNS) if self.runs_were_given else _USUAL_RUNS
-        )
-        self.streams = Streams.from_rng(settings.rng)
+        self.runs = _DEFAULT_RUNS
+        if self.runs_were_given:
+            self.runs = whole("runs", settings.runs, 1, limits.RUNS)
 
-        self.notes: list[str] = []
-        self.stage = stage = Stage.of(checked(network), settings, self.notes)
+        self.notes: list[Note] = []
+        self.stage = stage = Stage.of(checked_snapshot(network), settings, self.notes)
         self.network = stage.network
-        if self.is_planning and stage.basis == "assumed":
-            self.notes.append(
-                "The plan rests on that guess: learn the probabilities from a log with learn, or "
-                f"plan for several guesses at once with {named('robust_plan', '--scenario')}."
-            )
+        if settings.chooses and stage.basis == "assumed":
+            self.notes.append(_advice_on_assumed_probability())
         self.hiring = Hiring.of(stage, settings, self.notes)
-        self.aim = goal_of(
-            self.network, self.is_planning and stage.goal == "fair", settings.at_least
-        )
-        kind = choose_engine(one_of("engine", settings.engine, ENGINES), self.notes)
-        self.simulator = self.simulator_of(kind(stage.arrivals, self.network.payoff, stage.terms))
+        is_fair = settings.chooses and stage.goal == "fair"
+        self.aim = goal_of(self.network, is_fair, settings.at_least)
+        engine_class = choose_engine(one_of("engine", settings.engine, ENGINES), self.notes)
+        engine = engine_class(stage.arrivals, self.network.payoff, stage.terms)
+        self.simulator = self.simulator_of(engine)
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: type | None, *_: object) -> None:
-        self.simulator.pool.close(failed=kind is not None)
+    def __exit__(self, error_class: type | None, *_: object) -> None:
+        self.simulator.pool.close(failed=error_class is not None)
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy on a cluster's worker does its work there, in one thread."""
+        """Pickle a session for a cluster's worker, where it runs in one thread."""
         engine = self.simulator.engine
         simulator = Simulator(engine, pools.Pool(engine))
-        return {**vars(self), "simulator": simulator, "_settings": Settings()}
+        # The settings may hold a client or a callback, so only what they led to is sent.
+        return {**vars(self), "_setup": self._setup, "simulator": simulator, "settings": Settings()}
 
     def simulator_of(self, engine: Engine) -> Simulator:
-        """On the workers that were asked for. Its pool must be closed."""
-        return Simulator(engine, _pool(engine, self._settings), self._settings.progress)
+        """Make a simulator with the workers that the user asked for. Its pool must be closed."""
+        return Simulator(engine, _make_pool(engine, self.settings), self.settings.progress)
 
     def stop(self) -> None:
+        """Interrupt the engine's work, from any thread."""
         self.simulator.engine.stop()
 
     def task(self, purpose: str | None = None) -> Task:
-        """With a purpose, its draws are apart from those on which `select` chooses."""
+        """Return what a prover works from. A purpose makes its draws independent of `select`'s."""
         streams = self.streams.apart(purpose) if purpose else self.streams
         return Task(self.simulator, streams, self.aim, self.precision)
 
+    def prover(
+        self,
+        markets: list[Market],
+        purpose: str | None = None,
+        shared: bool = False,
+        **task_changes: Any,
+    ) -> Prover:
+        """Make a prover for plans within these constraints, if the rule has RR sets.
+
+        With `shared`, its sample serves several plans. `task_changes` replace fields of the task.
+        """
+        return prover_for(replace(self.task(purpose), **task_changes), markets, shared)
+
     def risk(self) -> Risk:
-        """For one plan's certificate, or to be split among those that must hold together."""
+        """Return the failure probability that all of the answer's certificates share."""
         return Risk(1 - self.precision.confidence)
 
     def clock(self, parts: int = 1) -> Clock:
-        """For the next of so many parts. Unless the user set a limit, each has the default one."""
+        """Return the clock for the next of `parts` remaining parts of the question.
+
+        The parts share a time limit that the user set. Otherwise each has the default limit.
+        """
         return self._clock.next_of(parts) if self.is_timed else Clock(self.precision.time_limit)
 
     def worlds(self, purpose: str = "judge") -> Runs:
-        """Every spread that is reported comes from the judge's, which no strategy sees."""
+        """Return the worlds for a purpose. The default ones are reported, and never chosen on."""
         return Runs(self.streams.key(purpose), 0, self.runs)
 
     def seeds(self, labels: Any, role: str = "seeds") -> np.ndarray:
-        """Those who have adopted already, and then these."""
-        nodes, begun = self.network.labels.nodes(labels, role, self.notes), self.stage.begun
+        """Return the nodes that have adopted already, followed by the nodes with these labels."""
+        nodes = self.network.labels.nodes(labels, role, self.notes)
         self.hiring.check_seeds(nodes)
-        return np.append(begun, not_yet(nodes, begun, role, self.notes))
+        return np.append(self.stage.begun, not_yet(nodes, self.stage.begun, role, self.notes))
 
-    def setup(self, notes: Sequence[str] = (), runs: int | None = None) -> Setup:
+    def setup(self, notes: Sequence[Note] = (), runs: int | None = None) -> Setup:
+        """Return the record of this question, with a result's own notes after the session's."""
         return replace(self._setup, notes=(*self.notes, *notes), runs=runs or self.runs)
 
     @cached_property
     def _setup(self) -> Setup:
-        network, stage, terms = self.network, self.stage, self.stage.terms
-        asked = {k: v for k, v in vars(self.precision).items() if v != getattr(Precision, k)}
-        if any(self.aim.floors):
-            floors = zip(self.aim.names, self.aim.floors, strict=True)
-            asked["at_least"] = {name: floor for name, floor in floors if floor}
+        network = self.network
+        stage = self.stage
+        labels = network.labels
+        audience = None
+        if self.settings.audience is not None:
+            audience = labels.of(labels.nodes(self.settings.audience, "audience", []))
+        so_far = None
+        if history := stage.history:
+            adoptions = zip(labels.of(history.nodes), history.times.tolist(), strict=True)
+            so_far = [[label, step] for label, step in adoptions]
         return Setup(
             nodes=network.size,
             arcs=len(network.heads),
@@ -124,41 +150,59 @@ class Session:
             engine=self.simulator.engine.name,
             rng=self.streams.seed,
             notes=(),
-            planning=asked | self.hiring.asked,
+            planning=self._other_options(),
             step=None if network.step is None else spoken(network.step),
             currency=network.currency,
             goal=stage.goal,
-            rival=network.labels.of(terms.rivals),
-            head_start=terms.head_start,
+            rival=labels.of(stage.terms.rivals),
+            head_start=stage.terms.head_start,
             probabilities=stage.basis,
             now=stage.now if stage.history else None,
-            blocked=network.labels.of(stage.blocked),
+            blocked=labels.of(stage.blocked),
             may_decline=network.may_decline,
             payoff=float(network.payoff.sum()),
             counts_people=bool(((network.payoff == 1) | (network.payoff == 0)).all()),
+            audience=audience,
+            so_far=so_far,
         )
 
+    def _other_options(self) -> dict[str, Any]:
+        """Return the options that were set and have no field of their own in `Setup`."""
+        left_out = {field.name for field in fields(Setup)}.union(_NOT_NEEDED_TO_REPEAT)
+        recorded = {}
+        for name, declared in OPTIONS.items():
+            value = getattr(self.settings, name)
+            is_recorded = declared.form in _SCALAR_FORMS and name not in left_out
+            if is_recorded and value != declared.default:
+                recorded[name] = getattr(self.precision, name, value)  # there, it is a float
+        if any(self.aim.floors):
+            floors = zip(self.aim.names, self.aim.floors, strict=True)
+            recorded["at_least"] = {name: floor for name, floor in floors if floor}
+        return recorded | self.hiring.asked
 
-def replayable(keywords: Mapping[str, Any]) -> Any:
-    """For several sessions, each of which reads the keywords anew."""
-    return {
-        name: list(v) if isinstance(v, Iterator) and name != "so_far" else v
-        for name, v in keywords.items()
-    }
 
-
-def checked(network: Network) -> Snapshot:
+def checked_snapshot(network: Network) -> Snapshot:
+    """Return the network's arrays, refusing anything but a `Network` that has nodes."""
     if not isinstance(network, Network):
         raise InputError(
             f"{quoted(type(network).__name__)} is not a Network; make one with read_network "
             "or a Network.from_ method"
         )
-    if not (snapshot := snapshot_of(network)).size:
+    snapshot = snapshot_of(network)
+    if not snapshot.size:
         raise InputError("the network has no nodes")
     return snapshot
 
 
-def _pool(engine: Engine, settings: Settings) -> pools.Pool:
+def _advice_on_assumed_probability() -> Note:
+    return Note(
+        "plan-rests-on-guess",
+        "The plan rests on that guess: learn the probabilities from a log with learn, or "
+        f"plan for several guesses at once with {named('robust_plan', '--scenario')}.",
+    )
+
+
+def _make_pool(engine: Engine, settings: Settings) -> pools.Pool:
     asked = settings.workers
     workers = pools.usable_cores() if asked is None else whole("workers", asked, 1, limits.WORKERS)
     if settings.client is not None:

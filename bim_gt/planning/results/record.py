@@ -1,15 +1,60 @@
-"""What every answer has: a record of how it was computed, and a form as JSON."""
+"""What every result has: a record of how it was computed, and a form as JSON."""
 
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
+from ...common.notes import Note, describe
 from ...common.tabular import FORMAT, Tabular, plain_data
 from ...tables.labels.labels import Label
 
 
 @dataclass(frozen=True)
 class Setup:
-    """How a result was computed: with the network and the question, enough to repeat it."""
+    """How a result was computed. With the network and the call's own arguments, it repeats it.
+
+    Attributes
+    ----------
+    nodes, arcs : int
+        The size of the network.
+    deadline : int or None
+        The last step that counts, from the campaign's start.
+    rule, goal, engine : str
+        The diffusion model, what was counted, and the engine that ran.
+    runs : int
+        The number of cascades that measured the spread.
+    rng : int or None
+        The seed of all draws, or None where a generator was passed.
+    notes : tuple of Note
+        What was assumed, guessed or not achieved.
+    planning : dict
+        The other keywords that were set, such as ``include`` and ``gap``.
+    step, currency : str or None
+        The length of a step and the currency of the costs, where the network knows them.
+    rival, blocked : list
+        The labels of the rival's seeds, and of the people who are never reached.
+    head_start : int
+        The steps by which the rival is ahead.
+    now : int or None
+        The step that a campaign under way has come to.
+    may_decline : bool
+        Whether some who are hired may not take part.
+    probabilities : str or None
+        Where the probabilities came from: "learned", "given" or "assumed".
+    payoff : float or None
+        The total payoff of everyone who counts.
+    counts_people : bool or None
+        Whether every payoff is 0 or 1, so that a spread is a number of people.
+    audience : list or None
+        The labels of the people who count, if not everyone does.
+    so_far : list or None
+        A label and a step for each person who had adopted already.
+    run : int or None
+        Which run a traced cascade is.
+
+    Notes
+    -----
+    The attributes from ``probabilities`` on are None in a result that was stored without them.
+    """
 
     nodes: int
     arcs: int
@@ -17,40 +62,60 @@ class Setup:
     rule: str
     runs: int
     engine: str
-    rng: int | None  # None where a generator was passed
-    notes: tuple[str, ...]
-    planning: dict[str, Any]  # include, exclude, gap and the like, where they were given
-    step: str | None = None  # how long a step is, where the network knows
+    rng: int | None
+    notes: tuple[Note, ...]
+    planning: dict[str, Any]
+    step: str | None = None
     currency: str | None = None
     goal: str = "reach"
     rival: list[Label] = field(default_factory=list)
     head_start: int = 0
-    now: int | None = None  # the step that a campaign under way has come to
+    now: int | None = None
     blocked: list[Label] = field(default_factory=list)
-    may_decline: bool = False  # whether some who are hired may not take part
-    # These are None in a result that was stored without them.
-    probabilities: str | None = None  # "learned", "given" or "assumed"
-    payoff: float | None = None  # of everyone who counts
-    counts_people: bool | None = None  # whether each payoff is 0 or 1
+    may_decline: bool = False
+    probabilities: str | None = None
+    payoff: float | None = None
+    counts_people: bool | None = None
+    audience: list[Label] | None = None
+    so_far: list[list[Any]] | None = None
+    run: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        values = vars(self) | {"notes": list(self.notes)}
+        """Return the record as the keys that a result's JSON has.
+
+        Returns
+        -------
+        dict
+            The attributes, with ``nodes`` and ``arcs`` under ``network``.
+        """
+        values = vars(self) | {"notes": list(self.notes), "note_details": describe(self.notes)}
         network = {name: values.pop(name) for name in ("nodes", "arcs")}
         return {"network": network, **values}
 
 
 class Result(Tabular):
+    """The answer to a question. Its `kind` names the module of `report.kinds` that tells it."""
+
     kind: ClassVar[str]
     setup: Setup
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
+        """What was assumed, guessed or not achieved, each as a string with a code."""
         return self.setup.notes
 
     def _summary(self) -> dict[str, Any]:
+        """Return the keys of the JSON that are particular to this kind of result."""
         return {"rows": self.rows()}
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the result as plain data, which `write_result` saves as JSON.
+
+        Returns
+        -------
+        dict
+            The format's version, the kind of result, its figures and its `setup`.
+        """
         return plain_data(
             {"format": FORMAT, "kind": self.kind, **self._summary(), **self.setup.to_dict()}
         )

@@ -1,0 +1,100 @@
+"""Reading numbers as people type them: a budget of €3,000, a target of 50%, a deadline of 14d."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ..common.errors import InputError, quoted
+from ..network.snapshot import Snapshot
+from ..tables.cells.numerals import currency_in, read_amount
+from ..tables.cells.units import same_currency
+
+
+def read_money(text: str, decimal: str | None, currency: str | None) -> float:
+    """Read an amount of money, which must not name another currency than that of the costs."""
+    try:
+        return float(text)
+    except ValueError:
+        amount = read_amount(text, "budget", decimal)
+    named = currency_in(pa.array([text]))
+    if currency and named and not same_currency(currency, named):
+        raise InputError(f"the budget is in {named}, but the costs are in {currency}")
+    return amount
+
+
+def read_target(
+    text: str, network: Snapshot, audience: list[Any] | None, decimal: str | None
+) -> float:
+    """Read a spread, or a percentage of the payoff of everyone who counts."""
+    if not text.strip().endswith("%"):
+        return read_amount(text, "target", decimal)
+    share = read_share(text, "target")
+    if not 0 <= share <= 1:
+        raise InputError(f"target {quoted(text)} must be from 0% to 100%")
+    counted = slice(None) if audience is None else network.labels.nodes(audience, "audience", [])
+    return share * float(network.payoff[counted].sum())
+
+
+def read_steps(text: str) -> int | str:
+    """Read a whole number as steps. Other text is left to be read as a duration or a date."""
+    return int(text) if re.fullmatch(r"\s*[+-]?\d{1,30}\s*", text) else text
+
+
+def read_step_length(text: str) -> float | str:
+    """Read a plain number as a float. Other text is left to be read as a duration."""
+    return float(text) if re.fullmatch(r"\s*\d*\.?\d+\s*", text) else text
+
+
+def read_bytes(text: str) -> float:
+    """Read a size such as 500MB or 2GiB, in bytes."""
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([kmgt])(i?)b?", text.strip().lower())
+    if not match:
+        raise InputError(f"--memory-limit {quoted(text)} needs a unit, as in 500MB or 2GiB")
+    number, prefix, is_binary = match.groups()
+    return float(number) * (1024 if is_binary else 1000) ** ("kmgt".index(prefix) + 1)
+
+
+def read_share(text: str, name: str) -> float:
+    """Read a share written as 0.2 or as 20%. `name` is what an error calls it."""
+    number = read_amount(text.strip().removesuffix("%").strip().replace(",", "."), name, ".")
+    return number / 100 if "%" in text else number
+
+
+def read_floors(texts: list[str], network: Snapshot) -> float | dict[str, float]:
+    """Read [GROUP=]SHARE texts. A bare share is for the other groups that have some payoff."""
+    groups = []
+    if network.groups:
+        with_payoff = np.flatnonzero(network.groups.totals(network.payoff))
+        groups = [network.groups.names[group] for group in with_payoff]
+    flag = "--at-least"
+    return _by_group(texts, flag, "floor", lambda text: read_share(text, flag), groups)
+
+
+def read_caps(
+    texts: list[str], network: Snapshot, read_cap: Callable[[str], float]
+) -> float | dict[str, float]:
+    """Read [GROUP=]AMOUNT texts. A bare amount is for all the other groups."""
+    groups = network.groups.names if network.groups else []
+    return _by_group(texts, "--at-most", "cap", read_cap, groups)
+
+
+def _by_group(
+    texts: list[str], flag: str, noun: str, read: Callable[[str], float], groups: list[Any]
+) -> float | dict[str, float]:
+    """Return one amount if no text names a group, and else a mapping from groups to amounts."""
+    amounts: dict[str | None, float] = {}
+    for text in texts:
+        group, equals, amount = text.rpartition("=")
+        name = group.strip() if equals else None
+        if name in amounts:
+            raise InputError(f"{flag} {quoted(text)} sets a {noun} for the second time")
+        amounts[name] = read(amount)
+    named = {name: amount for name, amount in amounts.items() if name is not None}
+    if None not in amounts:
+        return named
+    if not named:
+        return amounts[None]
+    return dict.fromkeys(map(str, groups), amounts[None]) | named

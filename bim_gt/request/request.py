@@ -1,0 +1,89 @@
+"""A command and its options, as plain data."""
+
+import secrets
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from ..common.dialect import option
+from ..common.errors import InputError, one_of, quoted
+from ..common.options import Form
+from ..tables.evidence.scoring import Choice
+from .commands import COMMANDS, Command
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a user asks for, with each value as the user wrote it.
+
+    Files are paths, and amounts are text such as "€3,000". Build a request with `of`, and read an
+    option, or its default, as ``request[name]``.
+
+    Attributes
+    ----------
+    command : Command
+        What is asked.
+    given : mapping
+        The options that the user set, by name.
+    """
+
+    command: Command
+    given: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, command: str, options: Mapping[str, Any]) -> Self:
+        """Check the names of the options. None and an empty list stand for an option left out."""
+        found = COMMANDS[one_of("command", command, COMMANDS)]
+        given = {}
+        for name, value in options.items():
+            declared = found.options[one_of(f"option of {command}", name, found.options)]
+            if value is not None and value != []:
+                given[name] = _columns_by_role(value) if declared.form is Form.COLUMNS else value
+        for name, declared in found.options.items():
+            if declared.is_required and name not in given:
+                raise InputError(f"{command} needs {option(name)}: {declared.help}")
+        return cls(found, given)
+
+    def __getitem__(self, name: str) -> Any:
+        if name in self.given:
+            return self.given[name]
+        return self.command.options[name].default
+
+    def changed(self, **options: Any) -> Self:
+        """Return the request with these options set. None puts an option back to its default."""
+        merged = {**self.given, **options}
+        return replace(self, given={name: v for name, v in merged.items() if v is not None})
+
+    def with_choice(self, choice: Choice) -> Self:
+        """Return the request with the user's answer to a `Question` that running it raised."""
+        columns = {**self["columns"], **choice.options.get("columns", {})}
+        return self.changed(**{**choice.options, "columns": columns or None})
+
+    def seeded(self) -> Self:
+        """Return the request with a seed, so that one number repeats all of its draws."""
+        return self if "rng" in self.given else self.changed(rng=secrets.randbits(32))
+
+    def files(self) -> list[str]:
+        """Return the paths that the options name as inputs, as often as they are named."""
+        paths: list[str] = []
+        for name, value in self.given.items():
+            form = self.command.options[name].form
+            if form and form.is_file:
+                paths += value if form.is_repeated else [value]
+        return paths
+
+
+def _columns_by_role(choices: Mapping[str, Any] | Iterable[str]) -> dict[str, Any]:
+    """Turn texts of the form ROLE=NAME into a mapping. The name "none" becomes None."""
+    if isinstance(choices, Mapping):
+        return dict(choices)
+    columns = {}
+    for choice in choices:
+        role, equals, column = choice.partition("=")
+        role = role.strip().lower()
+        if not equals:
+            raise InputError(f"--column {quoted(choice)} must be ROLE=NAME, such as source=giver")
+        if role in columns:
+            raise InputError(f"--column {quoted(choice)} gives that role a second column; keep one")
+        columns[role] = None if column.lower() == "none" else column
+    return columns

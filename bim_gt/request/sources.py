@@ -1,0 +1,128 @@
+"""Loading the networks and logs that a request names."""
+
+import os
+import re
+from dataclasses import replace
+from typing import Any
+
+from .. import datasets
+from ..common.errors import InputError, one_of, printable, quoted
+from ..io.layout import Layout
+from ..io.logs import LogSource
+from ..io.networks import read_network
+from ..network.network import Network, network_of, snapshot_of
+from ..tables.cells.units import same_currency
+from ..tables.evidence.hints import LOG_SHAPES, Hints
+from ..tables.roles.headed import LOG_ROLES
+from .commands import READING_OPTIONS
+from .request import Request
+
+_SCENARIO_KEYS = (
+    "probability", "delay", "payoff", "threshold", "accept", "recovery", "network", "name",
+)  # fmt: skip
+_LONGEST_CURRENCY = 12  # characters; anything longer is a sentence, and not a sign or a code
+
+
+def log_columns(request: Request) -> dict[str, Any]:
+    """Return the choices of columns whose roles belong to a log."""
+    return {role: name for role, name in request["columns"].items() if role in LOG_ROLES}
+
+
+def without_log_columns(request: Request) -> Request:
+    """Return the request with only the choices of columns that are meant for the network."""
+    columns = {role: name for role, name in request["columns"].items() if role not in LOG_ROLES}
+    return request.changed(columns=columns)
+
+
+def load_network(request: Request) -> Network:
+    """Read the request's network, from a file or else from the named datasets."""
+    keywords = {name: value for name, value in request.given.items() if name in READING_OPTIONS}
+    if len(keywords.get("group", ())) == 1:
+        keywords["group"] = keywords["group"][0]
+    name = request["network"]
+    if name == "-" or (os.path.exists(name) and not os.path.isdir(name)):
+        network = read_network(name, request["nodes"], **keywords)
+    elif name.lower() in map(str.lower, datasets.names()):
+        network = datasets.load(name, request["nodes"], **keywords)
+    else:
+        raise InputError(
+            f"{quoted(name)} is neither a file nor a dataset; the datasets are "
+            + ", ".join(datasets.names())
+        )
+    if request["currency"] is None:
+        return network
+    return _with_currency(network, printable(request["currency"].strip()))
+
+
+def load_log(path: str, request: Request) -> tuple[LogSource, Network | None]:
+    """Read a log, and its network if the request names one or the same workbook holds one.
+
+    Beside a named network, the options that could be meant for either file are the network's.
+    """
+    sheet = request.given.get("log_sheet")
+    shape = request["shape"] if request["shape"] in LOG_SHAPES else None
+    for_network = without_log_columns(request).changed(step=None)
+    if shape:
+        for_network = for_network.changed(shape=None)
+    if request["network"]:
+        layout = Layout(request["encoding"], None, sheet)
+        log = LogSource.read(path, layout, Hints(log_columns(request), None, shape))
+        return log, load_network(for_network)
+    layout = Layout(request["encoding"], request["delimiter"], sheet or request["sheet"])
+    log = LogSource.read(path, layout, Hints(log_columns(request), request["first_line"], shape))
+    if log.book and path != "-":
+        ties_sheet = request["sheet"] if sheet else None
+        same_file = for_network.changed(network=path, first_line=None, sheet=ties_sheet)
+        return log, load_network(same_file)
+    if request["nodes"]:
+        raise InputError("--nodes needs --network; or give it later, with the learned network")
+    return log, None
+
+
+def _with_currency(network: Network, sign: str) -> Network:
+    snapshot = snapshot_of(network)
+    if not 0 < len(sign) <= _LONGEST_CURRENCY:
+        raise InputError(f"--currency {quoted(sign)} must be a sign or a code, such as € or EUR")
+    if snapshot.currency and not same_currency(snapshot.currency, sign):
+        raise InputError(f"--currency is {sign}, but the costs are in {snapshot.currency}")
+    return network_of(replace(snapshot, currency=sign))
+
+
+def scenarios_of(request: Request) -> dict[str, Request]:
+    """Return a request for each scenario's network, by name. It is empty without scenarios.
+
+    A scenario's text changes some options, as in "probability=0.02,delay=3", or names a file.
+    """
+    texts = request.given.get("scenario", [])
+    if texts and "-" in (request["network"], request["nodes"]):
+        raise InputError("each scenario reads the files anew, so none can be standard input")
+    scenarios = {}
+    for text in texts:
+        changes = _changes_in(text)
+        name = changes.pop("name", text)
+        if name in scenarios:
+            raise InputError(f"two scenarios are called {quoted(name)}")
+        if "network" in changes:
+            changes = _not_meant_for(changes["network"], request) | changes
+        scenarios[name] = request.changed(**changes)
+    return scenarios
+
+
+def _changes_in(text: str) -> dict[str, Any]:
+    changes = {}
+    for part in re.split(r",\s*(?=\w+\s*=)", text if "=" in text else f"network={text}"):
+        key, _, value = map(str.strip, part.partition("="))
+        if one_of("setting of a scenario", key, _SCENARIO_KEYS) in changes:
+            raise InputError(f"--scenario {quoted(text)} sets {key} twice")
+        changes[key] = value
+    return changes
+
+
+def _not_meant_for(path: str, request: Request) -> dict[str, Any]:
+    """Return changes that drop the options which describe the main file, and not this one."""
+    of_arcs = ("probability", "delay")
+    changes: dict[str, Any] = dict.fromkeys(of_arcs)
+    if re.search(r"\.gt(\.\w+)?$", path, re.IGNORECASE):
+        columns = {role: name for role, name in request["columns"].items() if role not in of_arcs}
+        changes |= {"reverse": None, "directed": None, "shape": None, "columns": columns}
+    return changes
