@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from ..common.errors import quoted
 from ..common.notes import Note
+from ..network.provenance import AS_LEARNED
 from ..tables.cells.table import Draft
 from . import xml_tree
 from .content import Content
@@ -94,6 +95,7 @@ class _Reader:
                 self.records.add_node(node.line, node.attributes.get("id"), record)
         for edge, directed in edges:
             record = _decode_delay(self.record(edge), own)
+            record.pop(AS_LEARNED, None)  # bookkeeping of `Network.graph`, not the user's data
             source, target = (edge.attributes.get(end) for end in ("source", "target"))
             if own.get("_Graph__reversed") in _TRUE:
                 source, target = target, source

@@ -1,4 +1,4 @@
-"""Turning edges into sorted arcs in compressed sparse row (CSR) form, and finding repeated arcs."""
+"""Turning edges into sorted arcs in compressed sparse row (CSR) form."""
 
 from dataclasses import dataclass
 
@@ -50,18 +50,3 @@ class Arcs:
             return self
         offsets = self.offsets - np.searchsorted(np.flatnonzero(dropped), self.offsets)
         return Arcs(offsets, self.heads[~dropped], self.rows[~dropped])
-
-
-def first_conflict(repeats: np.ndarray, rows: np.ndarray, values: np.ndarray) -> list[int]:
-    """Return the two input rows of the first repeat whose values disagree, or an empty list.
-
-    `repeats` marks each entry that repeats the one before it. Two NaNs count as agreeing.
-    """
-    at = np.flatnonzero(repeats)
-    one = values[at - 1]
-    other = values[at]
-    differing = at[(one != other) & ~(np.isnan(one) & np.isnan(other))]
-    if not len(differing):
-        return []
-    first = differing[0]
-    return sorted(rows[first - 1 : first + 1].tolist())

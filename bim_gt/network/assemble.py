@@ -14,18 +14,20 @@ from ..common.dialect import column_option, option, warn
 from ..common.errors import InputError, counted, printable, quoted
 from ..common.notes import Note
 from ..common.streams import Streams
-from ..tables.cells.table import Draft, Place, Table
+from ..tables.cells.table import Draft, Table
 from ..tables.labels.labels import Labels
 from ..tables.labels.numbering import number_nodes
-from ..tables.roles.headed import ROLES, named
+from ..tables.roles.headed import named
 from ..tables.roles.network import read_roles, tables_for
 from . import arguments, attributes, input_notes
-from .arcs import Arcs, first_conflict
+from .arcs import Arcs
 from .attributes import Attribute
+from .chosen_columns import chosen_columns
 from .contacts import Contacts
 from .delays import Delay, choose_step
 from .groups import Groups, arguments_by_column, read_grouping
 from .options import Options
+from .repeats import first_conflict, repeat_error, summed_counts
 from .snapshot import Snapshot
 
 
@@ -35,44 +37,6 @@ def assemble(draft: Draft, nodes: Table | None, options: Options) -> Snapshot:
     `nodes` is a node table that the user gave separately, in addition to any in the draft.
     """
     return _Assembly(draft, nodes, options).finish()
-
-
-def _chosen_columns(
-    draft: Draft,
-    nodes: Table | None,
-    options: Options,
-    contacts: Contacts | None,
-    groups: dict[str, Any],
-) -> dict[str, str | int | None]:
-    """Return by role the columns that the user chose, with None for a role to leave unread.
-
-    A column is chosen through `columns`, or by passing its name as an attribute's value.
-    """
-    chosen = dict(options.columns)
-    for role in ROLES:
-        given = getattr(options, role, None)
-        is_name = isinstance(given, str) and not given.isdecimal()
-        if is_name and any(named(table, str(given)) for table in tables_for(role, draft, nodes)):
-            chosen[role] = given
-    chosen |= {role: given for role, given in groups.items() if isinstance(given, str)}
-    if "group" not in groups:
-        chosen["group"] = None
-    if contacts:
-        chosen |= {"count": _counts_in(draft.edges, contacts.column), "probability": None}
-    elif chosen.get("count"):
-        raise InputError(
-            f"counts are used through {option('probability', 'share:COLUMN')} or each:"
-        )
-    return chosen
-
-
-def _counts_in(edges: Table, name: str | None) -> str | int | None:
-    """Return the name or position of the column of counts, or None if rows are to be counted."""
-    if name is None or named(edges, name):
-        return name
-    if name.lower() == "weight" and not edges.named:
-        return 3  # in a table without a header, the third column is the weight
-    return None if name.lower() in ("count", "contacts", "rows") else name
 
 
 class _Assembly:
@@ -87,7 +51,7 @@ class _Assembly:
         self.contacts = Contacts.parse_spelling(options.probability)
         people = tables_for("group", draft, nodes)
         self.groups = arguments_by_column(options.group, lambda n: any(named(t, n) for t in people))
-        self.chosen = _chosen_columns(draft, nodes, options, self.contacts, self.groups)
+        self.chosen = chosen_columns(draft, nodes, options, self.contacts, self.groups)
         has_probability = options.probability is not None
         self.reading = read_roles(
             draft, nodes, self.chosen, has_probability, options.decimal, options.placeholders
@@ -224,7 +188,7 @@ class _Assembly:
                     np.diff(nodes[rows], prepend=-1) == 0, rows, cells[rows]
                 ):
                     what = f"node {quoted(self.labels[nodes[twice[0]]])}"
-                    raise _repeat_error(table[role].place, twice, what, role, "keep one")
+                    raise repeat_error(table[role].place, twice, what, role, "keep one")
                 values[nodes] = np.where(np.isnan(cells), values[nodes], cells)
         given = self._argument(role)
         if hasattr(given, "items") and (role != "delay" or self._keyed_by_node(given)):
@@ -378,39 +342,18 @@ class _Assembly:
             if twice := first_conflict(repeats, arcs.rows, own[role]):
                 what = " to ".join(quoted(self.labels[end[twice[0]]]) for end in self.ends)
                 remedy = f"keep one, or make each an independent chance with {keep}"
-                raise _repeat_error(self.place, twice, f"the edge {what}", role, remedy)
+                raise repeat_error(self.place, twice, f"the edge {what}", role, remedy)
         merged = {role: ragged.pick(values, ~repeats) for role, values in own.items()}
         if self.contacts:
-            merged["count"] = self._summed_counts(own["count"], arcs, np.cumsum(~repeats) - 1)
+            has_column = "count" in self.edges
+            merged["count"] = summed_counts(
+                own["count"], arcs, self.ends[0], has_column, self.notes
+            )
         else:
             self.notes.append(
                 Note("repeats-merged", f"Merged {several}; {keep} makes each a chance of its own.")
             )
         return arcs.without(repeats), merged
-
-    def _summed_counts(self, counts: np.ndarray, arcs: Arcs, merged: np.ndarray) -> np.ndarray:
-        """Add up the counts of repeated arcs. `merged` maps each arc to its merged arc.
-
-        A symmetric table lists the same contacts in both directions, so those are counted once.
-        """
-        as_listed = self.ends[0][arcs.rows] == arcs.tails
-        total = np.bincount(merged, counts)
-        forward = np.bincount(merged, counts * as_listed)
-        if "count" in self.edges and np.array_equal(total, 2 * forward):
-            self.notes.append(
-                Note(
-                    "symmetric-counts",
-                    "Each edge is listed both ways with one count, which was taken once.",
-                )
-            )
-            return forward
-        self.notes.append(
-            Note(
-                "counts-summed",
-                f"Added up the counts of {counted(len(counts) - len(total), 'repeated arc')}.",
-            )
-        )
-        return total
 
 
 def _fill(values: np.ndarray, blank: np.ndarray, filler: float) -> np.ndarray:
@@ -418,11 +361,3 @@ def _fill(values: np.ndarray, blank: np.ndarray, filler: float) -> np.ndarray:
     if ragged.is_even(values) and blank[0]:
         return np.broadcast_to(float(filler), len(values))
     return np.where(blank, filler, values)
-
-
-def _repeat_error(place: Place, rows: list[int], what: str, role: str, remedy: str) -> InputError:
-    """Make the error for two rows that give one node or edge different values."""
-    return InputError(
-        f"{place(rows[0])} and {place.row(rows[1])}: {what} is given twice, with a different "
-        f"{role}; {remedy}"
-    )

@@ -114,3 +114,10 @@ def test_maps_for_a_result_belong_to_the_graph_and_leave_the_snapshot_cached():
     graph = graph_for_new_maps(network)
     assert snapshot_of(network) is before
     assert network.graph is graph
+
+
+def test_the_recorded_probabilities_are_never_read_as_a_column(learned, tmp_path):
+    learned.graph.save(str(tmp_path / "network.graphml"))
+    exported = bim.read_network(tmp_path / "network.graphml")
+    for network in (exported, bim.Network.from_graph_tool(learned.graph)):
+        assert not any("bim_gt_learned" in note for note in network.notes)
