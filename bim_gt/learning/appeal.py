@@ -17,7 +17,7 @@ from scipy.special import softmax
 LOG_APPEAL_GRID = np.linspace(
     -5, 3.5, 69
 )  # The values of log appeal at which likelihoods are evaluated.
-FEWEST_CASCADES = 20  # With fewer cascades σ cannot be estimated, and `DEFAULT_SIGMA` is assumed.
+FEWEST_CASCADES = 20  # with fewer, σ cannot be estimated, and `DEFAULT_SIGMA` is assumed
 DEFAULT_SIGMA = 0.5  # typical of public logs
 _EXCESS_SCALE = 0.3  # the scale of a half-normal penalty on the excess of σ over its default
 _MIN_SIGMA = 0.07  # the grid cannot resolve a narrower distribution
@@ -50,13 +50,13 @@ class Appeal:
     def neutral(cls, cascades: int, level_error: float = 0.0) -> "Appeal":
         """Return the appeal of a log in which every cascade has an appeal of exactly 1."""
         return cls(
-            0.0,
-            1.0,
-            level_error,
-            1.0,
-            np.ones(cascades),
-            np.full(cascades, np.inf),
-            np.ones(cascades),
+            sigma=0.0,
+            level=1.0,
+            level_error=level_error,
+            drift=1.0,
+            means=np.ones(cascades),
+            shapes=np.full(cascades, np.inf),
+            trend=np.ones(cascades),
         )
 
     @property
@@ -196,12 +196,13 @@ class _FittedPrior:
         """Return the standard error of log level = μ(last knot) + σ²/2, by the delta method.
 
         The information matrix is the outer product of the cascades' gradients. The identity is
-        added to it, so that the error stays near 1 where the data say nothing.
+        added to it, so that the error stays near 1 where the data say nothing. With few cascades,
+        the standard error of a plain mean is used instead.
         """
         count = len(gradients)
         if count < FEWEST_CASCADES:
             return float(np.sqrt((sigma**2 + DEFAULT_SIGMA**2) / count))
-        free = gradients[:, : None if self.is_free else -1]
+        free = gradients if self.is_free else gradients[:, :-1]
         information = (free.T * self.weights) @ free + np.eye(free.shape[1])
         slope = np.zeros(gradients.shape[1])
         slope[-2:] = 1, sigma**2

@@ -38,13 +38,8 @@ def choose_threshold(
     scores = []
     for threshold in _THRESHOLDS:
         kept = graph.where(support >= threshold)
-        scores.append(
-            split.score(
-                Model(count_exposures(split.training, kept, max_delay)).fit(
-                    iterations=_TRIAL_ITERATIONS
-                )
-            )
-        )
+        model = Model(count_exposures(split.training, kept, max_delay))
+        scores.append(split.score(model.fit(iterations=_TRIAL_ITERATIONS)))
         progress(len(scores) / len(_THRESHOLDS))
     return _THRESHOLDS[int(np.argmax(scores))]
 
@@ -81,9 +76,8 @@ def _candidate_arcs(log: Log, size: int, max_delay: int) -> Digraph:
     # Rank the candidates into each node by their count, discounted for tails that adopt often.
     order = np.lexsort((-seen / np.sqrt(np.bincount(log.node, minlength=size)[tails] + 1), heads))
     rank = np.arange(len(order)) - np.searchsorted(heads[order], heads[order])
-    kept = order[
-        (rank < _MAX_CANDIDATES) | _from_recorded_parent(log, Digraph(size, tails, heads))[order]
-    ]
+    is_from_parent = _from_recorded_parent(log, Digraph(size, tails, heads))
+    kept = order[(rank < _MAX_CANDIDATES) | is_from_parent[order]]
     return Digraph.of(size, tails[kept], heads[kept])
 
 
@@ -102,6 +96,8 @@ def _candidates_with_support(log: Log, size: int, max_delay: int) -> tuple[Digra
         model.fit(iterations=1)
         penalty = _SPARSITY * min(2 * done / _ITERATIONS, 1)
         model.probabilities.values = np.maximum(model.fired - penalty, 1e-9) / (model.trials + 1)
+    # Without an arc, each adoption loses the arc's share of its hazard. In return the log is spared
+    # the hazard that the arc added, which at the fit is about its expected firings.
     before, after = model.survival(evidence, model.probabilities.values[evidence.arc])
     hazard = np.log(before / after)
     total = model.background_hazards() + evidence.candidates @ hazard

@@ -14,9 +14,8 @@ from .log import Digraph, Log
 from .model import MAX_ITERATIONS, Model
 from .sampling import CascadeSampler
 
-_LARGE_LOG = (
-    300_000  # adoptions, above which fewer iterations are run, as each is slow and says more
-)
+# A log of more adoptions than this gets fewer iterations, as each is slow and says more.
+_LARGE_LOG = 300_000
 _LARGE_LOG_ITERATIONS = 16  # the most EM iterations in the first fit of such a large log
 _TURNS = 3  # the most turns; more converge further, and take longer
 _LARGE_LOG_TURNS = 1  # the most turns for a large log
@@ -25,10 +24,10 @@ _LARGE_LOG_TURNS = 1  # the most turns for a large log
 _TRUNCATED_TURNS = 16
 _ITERATIONS_PER_TURN = 6  # EM iterations in each turn
 _TRIAL_ITERATIONS = 20  # EM iterations for each half-life, which need only rank the half-lives
-_HALF_LIVES = (0.25, 0.1)  # those tried for a cascade's weight, as shares of the cascades
+_HALF_LIVES = (0.25, 0.1)  # the half-lives of weight that are tried, as shares of the cascades
 _FEWEST_TO_WEIGH = 100  # with fewer cascades, all have the same weight
 _LATEST = 0.2  # the share of the cascades that is held out to choose a half-life
-_LEVELS = (0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8, 4)  # the appeals at which those are scored
+_LEVELS = (0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8, 4)  # the overall levels of hazard that are tried
 # The log-likelihood that a half-life must gain, since discounting only loses information where
 # nothing changes.
 _MIN_GAIN = 1.0

@@ -49,6 +49,7 @@ def _exposures(log: Log, graph: Digraph) -> Iterator[tuple[np.ndarray, np.ndarra
     """
     work = ragged.starts(np.diff(graph.offsets)[log.node])
     at_once = max(_TABLE_CELLS // graph.size, 1)
+    # The row of each (cascade, node) pair in the current batch, or -1 for one who did not adopt.
     table = np.full(at_once * graph.size, -1, np.int32)
     first = 0
     while first < len(log):
@@ -95,9 +96,8 @@ def count_exposures(
         near = (lag > 0) & (lag <= max_delay)
         adopted = adopted[near]
         lag = lag[near]
-        has_parent[
-            head_row[adopted[log.parent[head_row[adopted]] == log.node[tail_row[adopted]]]]
-        ] = True
+        tail_is_parent = log.parent[head_row[adopted]] == log.node[tail_row[adopted]]
+        has_parent[head_row[adopted[tail_is_parent]]] = True
         candidate_codes.append(arcs[adopted] * width + lag)
         candidate_rows.append(head_row[adopted])
     codes = np.concatenate(candidate_codes)
@@ -126,16 +126,16 @@ def count_exposures(
         (np.ones(len(index)), index[order], start), (len(log), size)
     )
     return Evidence(
-        log,
-        graph,
-        max_delay,
-        arc,
-        delay,
-        censored,
-        candidates.T @ weight,
-        candidates,
-        has_parent,
-        int(tied.sum()),
+        log=log,
+        graph=graph,
+        max_delay=max_delay,
+        arc=arc,
+        delay=delay,
+        censored=censored,
+        coincident=candidates.T @ weight,
+        candidates=candidates,
+        has_parent=has_parent,
+        tied=int(tied.sum()),
     )
 
 

@@ -148,8 +148,8 @@ def learn(
         found, Finder(people.labels), graph, TimeOptions(step, end, dates, decimal), notes
     )
     adoptions = _at_least(adoptions, min_size, notes)
-    draws = context.streams.generator
-    sample = adoptions.sampled(_CHECKED_ADOPTIONS, draws("sample"))
+    generator_for = context.streams.generator
+    sample = adoptions.sampled(_CHECKED_ADOPTIONS, generator_for("sample"))
     if len(sample) < len(adoptions):
         notes.append(
             Note(
@@ -157,7 +157,7 @@ def learn(
                 f"The checks used {len(sample):,} of the adoptions; the fit itself used all.",
             )
         )
-    split = Split.of(sample, draws("split"))
+    split = Split.of(sample, generator_for("split"))
     given = None if max_delay is None else _in_steps(max_delay, grid)
     estimator, is_cut = _choose_estimator(sample, split, graph, people.size, given, context)
     estimator = replace(estimator, min_size=min_size, half_life=choose_half_life(sample, estimator))
@@ -167,12 +167,12 @@ def learn(
         estimator.graph_for,
         estimator.max_delay,
         graph is not None,
-        draws("shuffle"),
+        generator_for("shuffle"),
         context.task("Checking"),
     )
     context.task("Backtesting")
-    backtested = backtest(sample, estimator, draws("backtest"))
-    model = estimator.fit(adoptions, draws("fit"), context.task("Fitting"))
+    backtested = backtest(sample, estimator, generator_for("backtest"))
+    model = estimator.fit(adoptions, generator_for("fit"), context.task("Fitting"))
     notes += cautions.notes_on(model, adoptions, split.by_time, graph is None)
     origin = os.path.basename(printable(found["node"].place.origin))
     builder = FitBuilder(model, adoptions, checks, backtested, grid, seen, min_size)

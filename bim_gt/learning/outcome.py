@@ -9,7 +9,7 @@ import numpy as np
 
 from ..common import ragged
 from ..common.errors import counted
-from ..common.notes import Note, as_note
+from ..common.notes import Note
 from ..network.delays import Pmfs
 from ..network.doubts import Doubts
 from ..network.network import network_of
@@ -56,7 +56,7 @@ class FitBuilder:
         log = self.log
         checks = self.checks
         warnings = list(cautions.warnings(log, checks, self.backtest, self.min_size))
-        kept = [note for note in people.stored_notes if as_note(note).code not in _SUPERSEDED_NOTES]
+        kept = [note for note in people.stored_notes if note.code not in _SUPERSEDED_NOTES]
         learned = Note(
             "learned",
             f"Probabilities and delays were learned from {origin}: "

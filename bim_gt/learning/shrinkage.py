@@ -63,7 +63,7 @@ def _best_prior_shape(events: np.ndarray, expected: np.ndarray, variance: np.nda
     """Return the prior shape with the highest penalised negative binomial likelihood."""
     units = np.flatnonzero(expected > 0)
     stride = len(units) // _MOST_UNITS + 1
-    s, e, spread = (x[units[::stride]] for x in (events, expected, variance))
+    s, e, s_variance = (x[units[::stride]] for x in (events, expected, variance))
     k = _PRIOR_SHAPES[:, None]
     # The counts s are uncertain. To second order, that adds half their variance times the second
     # derivative of log Γ(k + s) to the expected log-likelihood.
@@ -73,7 +73,7 @@ def _best_prior_shape(events: np.ndarray, expected: np.ndarray, variance: np.nda
         - gammaln(k)
         + k * np.log(k)
         - (k + s) * np.log(k + e)
-        + spread * curvature / 2
+        + s_variance * curvature / 2
     )
     penalty = _SHAPE_PENALTY * np.log(_PRIOR_SHAPES / _DEFAULT_PRIOR_SHAPE) ** 2
     return float(_PRIOR_SHAPES[(stride * fit.sum(axis=1) - penalty).argmax()])
@@ -124,10 +124,10 @@ class ArcProbabilities:
         information = np.einsum("ij,kj->ik", self._features * expected, self._features)
         curvature = information + np.diag(ridge)
         self._coefficients += np.clip(np.linalg.solve(curvature, gradient), -1, 1)
-        for factor, end in ((self.sender, tails), (self.receiver, heads)):
-            expected = weight * trials * self._prior() / factor.values[end]
+        for effect, end in ((self.sender, tails), (self.receiver, heads)):
+            expected = weight * trials * self._prior() / effect.values[end]
             node_variance = None if variance is None else np.bincount(end, weight * variance, size)
-            factor.update(
+            effect.update(
                 np.bincount(end, events, size), np.bincount(end, expected, size), node_variance
             )
         prior = self._prior()
