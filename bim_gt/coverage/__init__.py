@@ -1,7 +1,10 @@
-"""From a market to a plan that is proved near the best. Read with docs/certificate.md open.
+"""Find a plan by reverse influence sampling, and prove how near the best it is.
 
-prove.py   the loop: sample, plan, bound, check; then stop or grow
-question/  what is asked: who can be hired, what counts, how much to prove
-proof/     what makes a certificate true. It imports nothing from search/, and trusts nothing in it.
-search/    what only makes it fast or tight: sample sizes, shortlists, plans, weights and effort
+Expected spread is estimated as the share of reverse-reachable (RR) sets that a plan covers.
+docs/certificate.md gives the argument, and the steps named in this package are its steps.
+
+prove.py   the main loop: sample, plan, bound, check; then stop or draw a larger sample
+question/  the constraints, the objective and the precision that is asked for
+proof/     what makes a certificate valid; it imports nothing from search/ and trusts nothing in it
+search/    what only makes it fast or tight: sample sizes, shortlists, plans and multipliers
 """

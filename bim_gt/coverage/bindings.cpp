@@ -1,4 +1,4 @@
-// The Python face of the cover and the bound. core/_core.pyi names the arguments.
+// Python bindings for maximum coverage and its upper bound. core/_core.pyi names the arguments.
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
@@ -11,18 +11,22 @@ namespace {
 
 using Stored = std::tuple<In<uint32_t>, In<uint32_t>, uint16_t, bool, double>;
 
-void build(Instance* self, const std::vector<Stored>& stored, size_t classes, In<int32_t> place,
-           In<double> alone, In<double> cost) {
+// Constructs an instance in place from the pieces of the samples.
+void build(Instance* self, const std::vector<Stored>& stored, size_t strata,
+           In<int32_t> position_of, In<double> alone, In<double> cost) {
     std::vector<Piece> pieces;
-    for (const auto& [sizes, members, kind, stubs, weight] : stored)
+    for (const auto& [sizes, members, stratum, stubs, weight] : stored)
         pieces.push_back(
-            {sizes.data(), members.data(), sizes.size(), members.size(), kind, stubs, weight});
+            {sizes.data(), members.data(), sizes.size(), members.size(), stratum, stubs, weight});
     nb::gil_scoped_release released;
     Pulse pulse;
-    new (self) Instance(pieces, classes, place.data(), to_vector(alone), to_vector(cost), pulse);
+    new (self) Instance(pieces, strata, position_of.data(), to_vector(alone), to_vector(cost),
+                        pulse);
 }
 
-nb::tuple cover(const Instance& instance, double budget, size_t seats, In<double> price,
+// Runs greedy from `start`, then swaps. Returns the seeds, the weight that they cover in each
+// stratum, and the gain per price at which the budget or the seed limit ran out.
+nb::tuple cover(const Instance& instance, double budget, size_t max_seeds, In<double> price,
                 In<double> linear, In<double> rows, In<double> targets, In<uint32_t> start,
                 size_t swap_work, double seconds) {
     std::vector<uint32_t> seeds;
@@ -31,9 +35,9 @@ nb::tuple cover(const Instance& instance, double budget, size_t seats, In<double
     {
         nb::gil_scoped_release released;
         Pulse pulse(seconds);
-        const Means means{budget, seats, to_vector(price)};
-        Cover plan(instance, means, {to_vector(linear), rows.data(), to_vector(targets)}, pulse);
-        for (size_t i = 0; i < start.size(); ++i) plan.offer(start(i));
+        const Knapsack knapsack{budget, max_seeds, to_vector(price)};
+        Cover plan(instance, knapsack, {to_vector(linear), rows.data(), to_vector(targets)}, pulse);
+        for (size_t i = 0; i < start.size(); ++i) plan.add_if_fits(start(i));
         margin = plan.fill() * (plan.score.is_plain() ? linear(0) : 1);
         if (swap_work) {
             plan.swap(swap_work);
@@ -45,14 +49,16 @@ nb::tuple cover(const Instance& instance, double budget, size_t seats, In<double
     return nb::make_tuple(to_numpy(std::move(seeds)), to_numpy(std::move(covered)), margin);
 }
 
-nb::tuple descend(Bound& bound, In<double> by_class, In<double> price, double outside,
+// Lowers the Lagrangian dual for these weights and prices. Returns the bound, the approximate LP
+// solution, and the weight that this solution covers in each stratum.
+nb::tuple descend(Bound& bound, In<double> by_stratum, In<double> price, double outside,
                   double toward, double enough, double pace, int iterations, double seconds) {
     double value;
     std::vector<double> covered;
     {
         nb::gil_scoped_release released;
         Pulse pulse(seconds);
-        bound.pose(by_class.data(), to_vector(price), outside, pulse);
+        bound.set_problem(by_stratum.data(), to_vector(price), outside, pulse);
         value = bound.relaxation.descend({toward, enough, pace, iterations}, pulse);
         covered = bound.covered();
     }
@@ -60,22 +66,25 @@ nb::tuple descend(Bound& bound, In<double> by_class, In<double> price, double ou
                           to_numpy(std::move(covered)));
 }
 
-double in_circles(const Bound& bound, double toward, double enough, int iterations,
+// Returns the cluster bound, which starts from where the last descent ended.
+double in_clusters(const Bound& bound, double toward, double enough, int iterations,
                   double seconds) {
     nb::gil_scoped_release released;
     Pulse pulse(seconds);
-    return bound.in_circles({toward, enough, 1, iterations}, pulse);
+    return bound.in_clusters({toward, enough, 1, iterations}, pulse);
 }
 
-nb::tuple branch(const Bound& bound, double budget, size_t seats, double value, double target,
+// Lowers the bound `value` toward `target` by branch and bound. Returns the new bound, and a plan
+// that was found above one of the levels tried, which is empty if there was none.
+nb::tuple branch(const Bound& bound, double budget, size_t max_seeds, double value, double target,
                  double step, size_t work, double seconds) {
     std::vector<uint32_t> plan;
     {
         nb::gil_scoped_release released;
         Pulse pulse(seconds);
-        Branching branching(bound, budget, seats, work, pulse);
-        value = branching.lower(value, target, step);
-        plan = branching.best_plan;
+        BranchAndBound search(bound, budget, max_seeds, work, pulse);
+        value = search.lower(value, target, step);
+        plan = search.best_plan;
     }
     return nb::make_tuple(value, to_numpy(std::move(plan)));
 }
@@ -88,9 +97,9 @@ void bind_coverage(nb::module_& module) {
         .def_ro("settled", &Instance::settled)
         .def_ro("unsettled_stubs", &Instance::unsettled_stubs)
         .def("cap",
-             [](Instance& instance, In<uint8_t> members, In<double> room) {
+             [](Instance& instance, In<uint8_t> members, In<double> left) {
                  instance.capped = to_vector(members);
-                 instance.room.left.assign(room.data(), room.data() + room.size());
+                 instance.cap_budgets.left.assign(left.data(), left.data() + left.size());
              })
         .def("cover", cover)
         .def(
@@ -101,7 +110,7 @@ void bind_coverage(nb::module_& module) {
             nb::keep_alive<0, 1>());
     nb::class_<Bound>(module, "Bound")
         .def("descend", descend)
-        .def("in_circles", in_circles)
+        .def("in_circles", in_clusters)
         .def("branch", branch);
 }
 

@@ -1,44 +1,51 @@
-"""What the prover found, and the words for it."""
+"""The results of the prover, with the notes that explain a shortfall to the user."""
 
 import math
 from dataclasses import dataclass, field, replace
 
 from ..common.errors import quoted
 from ..common.notes import Note
-from .proof.lower import Verdict
-from .proof.risk import Claim
+from .proof.lower import LowerBound
+from .proof.risk import RiskAllocation
 from .question.precision import Certificate
 from .question.task import Task
 
 
 @dataclass(frozen=True)
-class Bounded:
-    """The best plan found in a market, and the bound on all its plans."""
+class BoundedPlan:
+    """The best plan found under some constraints, and an upper bound on all plans under them."""
 
     seeds: list[int]  # beyond those already hired
     estimate: float  # of what they achieve
     upper: float
-    refutes_floors: bool
-    claim: Claim  # with the risk that is left for checking plans
+    refutes_floors: bool  # whether it is proved that no plan meets the floors
+    risks: RiskAllocation  # with the risk that is left for checking plans
     notes: list[Note] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Proof:
+    """A plan with its certificate, or with a note on the floors that it may miss."""
+
     seeds: list[int]
     certificate: Certificate | None  # None where the plan may miss a floor
     floors: str | None  # "met", "impossible" or "not found", where there are any
     notes: list[Note]
-    bounded: Bounded
+    bounded: BoundedPlan
 
     @classmethod
     def of(
-        cls, seeds: list[int], verdict: Verdict, bounded: Bounded, task: Task, was_sought: bool
+        cls,
+        seeds: list[int],
+        checked: LowerBound,
+        bounded: BoundedPlan,
+        task: Task,
+        was_sought: bool,
     ) -> "Proof":
-        """`was_sought` is whether we looked for the seeds, rather than being given them."""
+        """Join a plan's lower bound to the upper one. `was_sought` is False for a user's seeds."""
         confidence = task.precision.confidence
-        if not verdict.unmet:
-            certificate = Certificate.between(verdict.lower, bounded.upper, confidence)
+        if not checked.unmet:
+            certificate = Certificate.between(checked.lower, bounded.upper, confidence)
             floors = "met" if any(task.goal.floors) else None
             return cls(seeds, certificate, floors, bounded.notes, bounded)
         if bounded.refutes_floors:
@@ -56,14 +63,15 @@ class Proof:
             else:
                 text = "These seeds are not shown to meet the floors."
         which = "The nearest plan found falls" if was_sought else "They fall"
-        note = Note(code, f"{text} {which} short for {', '.join(map(quoted, verdict.unmet))}.")
+        note = Note(code, f"{text} {which} short for {', '.join(map(quoted, checked.unmet))}.")
         return cls(seeds, None, floors, [note], bounded)
 
     def is_within(self, gap: float) -> bool:
+        """Return whether the certificate proves a ratio of at least `1 - gap`."""
         return self.certificate is not None and self.certificate.ratio >= 1 - gap
 
     def explained(self, gap: float, why: str) -> "Proof":
-        """With a note, if its certificate falls short."""
+        """Return the proof, with a note that gives `why` if its ratio is under `1 - gap`."""
         if self.certificate is None or self.is_within(gap):
             return self
         proved = math.floor(1000 * self.certificate.ratio) / 1000

@@ -1,6 +1,8 @@
-"""The cover and the bound in NumPy, for where the C++ is not built. It stops at greedy and the LP.
+"""Greedy maximum coverage and its Lagrangian dual in NumPy, for use without the C++ core.
 
-instance.hpp, cover.hpp and bound.hpp explain the methods.
+The classes match those of bindings.cpp, and instance.hpp, cover.hpp and bound.hpp explain the
+methods. There are no swaps, no cluster bound and no branch and bound here, so plans and bounds are
+valid but may be weaker.
 """
 
 import heapq
@@ -11,64 +13,81 @@ import scipy.sparse
 
 from ..common import ragged
 
-DROPPED, SETTLED = -1, -2
-_MOMENTUM, _PATIENCE = 0.7, 5
+DROPPED = -1  # the position of a node that is off the shortlist
+SETTLED = -2  # the position of a node that is in every plan
+_MOMENTUM = 0.7  # the share of the last subgradient direction that is kept, against zigzags
+_PATIENCE = 5  # steps without progress, after which their length is halved
 
 
 class Instance:
+    """A weighted maximum coverage instance, held as a sparse matrix of nodes by sets."""
+
     def __init__(
         self,
         pieces: Sequence[tuple[np.ndarray, np.ndarray, int, bool, float]],
-        classes: int,
-        place: np.ndarray,
+        strata: int,
+        position_of: np.ndarray,
         alone: np.ndarray,
         cost: np.ndarray,
     ):
         sizes, members, *by_piece = zip(*pieces, strict=True)
-        kind, stub, weight = (np.repeat(values, list(map(len, sizes))) for values in by_piece)
-        nodes = place[np.concatenate(members)]
+        stratum, stub, weight = (np.repeat(values, list(map(len, sizes))) for values in by_piece)
+        nodes = position_of[np.concatenate(members)]
         sets = ragged.owners(ragged.starts(np.concatenate(sizes)))
-        settled = np.bincount(sets[nodes == SETTLED], minlength=len(kind)) > 0
-        self.settled = np.bincount(kind, weight * settled, classes)
-        self.unsettled_stubs = np.bincount(kind, weight * (stub & ~settled), classes)
+        settled = np.bincount(sets[nodes == SETTLED], minlength=len(stratum)) > 0
+        self.settled = np.bincount(stratum, weight * settled, strata)
+        self.unsettled_stubs = np.bincount(stratum, weight * (stub & ~settled), strata)
         kept = (nodes >= 0) & ~settled[sets]
         used, sets = np.unique(sets[kept], return_inverse=True)
         entries = np.ones(len(sets)), (nodes[kept], sets)
         self.holds = scipy.sparse.csr_matrix(entries, shape=(len(cost), len(used)))
-        self.kind, self.whole, self.weight = kind[used], ~stub[used], weight[used].astype(float)
-        self.alone, self.cost = alone.reshape(-1, classes), cost
+        self.stratum = stratum[used]
+        self.whole = ~stub[used]
+        self.weight = weight[used].astype(float)
+        self.alone = alone.reshape(-1, strata)
+        self.cost = cost
         self.cap(np.empty(0), np.empty(0))
 
-    def cap(self, members: np.ndarray, room: np.ndarray) -> None:
-        self.capped, self.room = members.reshape(len(self.cost), len(room)) > 0, room
+    def cap(self, members: np.ndarray, cap_budgets: np.ndarray) -> None:
+        """Set the caps on groups. `members` says, by node and then cap, which caps apply."""
+        self.capped = members.reshape(len(self.cost), len(cap_budgets)) > 0
+        self.cap_budgets = cap_budgets
 
     def cover(
         self, budget: float, seats: int, price: np.ndarray, linear: np.ndarray, rows: np.ndarray,
         targets: np.ndarray, start: np.ndarray, swap_work: int, seconds: float,
     ) -> tuple[np.ndarray, np.ndarray, float]:  # fmt: skip
-        uncovered, covered = self.weight.copy(), np.zeros(len(linear))
+        """Run lazy greedy from `start`, ignoring `swap_work` and `seconds`.
+
+        Return the seeds, the weight that they cover in each stratum, and the gain per price at
+        which the budget or the seed limit ran out.
+        """
+        uncovered = self.weight.copy()
+        covered = np.zeros(len(linear))
         seeds: list[int] = []
-        room = self.room.astype(np.longdouble)
-        left, margin, rows = np.longdouble(budget), 0.0, rows.reshape(-1, len(linear))
+        cap_budgets = self.cap_budgets.astype(np.longdouble)
+        left = np.longdouble(budget)
+        margin = 0.0
+        rows = rows.reshape(-1, len(linear))
 
         def sets_of(node: int) -> np.ndarray:
             return self.holds.indices[self.holds.indptr[node] : self.holds.indptr[node + 1]]
 
         def gains(node: int) -> np.ndarray:
             sets = sets_of(node)
-            return self.alone[node] + np.bincount(self.kind[sets], uncovered[sets], len(linear))
+            return self.alone[node] + np.bincount(self.stratum[sets], uncovered[sets], len(linear))
 
         def penalty(amounts: np.ndarray) -> float:
             return float((np.maximum(targets - rows @ amounts, 0) ** 2).sum())
 
         def is_within_caps(node: int) -> bool:
-            return bool((self.cost[node] <= room[self.capped[node]].astype(float)).all())
+            return bool((self.cost[node] <= cap_budgets[self.capped[node]].astype(float)).all())
 
         def add(node: int) -> None:
             nonlocal left
             seeds.append(node)
             left -= self.cost[node]
-            room[self.capped[node]] -= self.cost[node]
+            cap_budgets[self.capped[node]] -= self.cost[node]
             covered[:] += gains(node)
             uncovered[sets_of(node)] = 0
 
@@ -93,44 +112,62 @@ class Instance:
         return np.array(seeds, np.uint32), covered, margin
 
     def bound(self, plan: np.ndarray) -> "Bound":
+        """Return the Lagrangian dual, with multipliers that start from this plan."""
         return Bound(self, plan)
 
 
 class Bound:
+    """The Lagrangian dual of an instance, with a multiplier `y` in [0, 1] for each set."""
+
     def __init__(self, instance: Instance, plan: np.ndarray):
         times = instance.holds.T @ np.bincount(plan, minlength=len(instance.cost))
-        self.instance, self.y = instance, np.maximum(1 - times / 2, 0)
+        self.instance = instance
+        self.y = np.maximum(1 - times / 2, 0)
 
     def descend(
-        self, by_class: np.ndarray, price: np.ndarray, outside: float, toward: float,
+        self, by_stratum: np.ndarray, price: np.ndarray, outside: float, toward: float,
         enough: float, pace: float, iterations: int, seconds: float,
     ) -> tuple[float, np.ndarray, np.ndarray]:  # fmt: skip
-        instance, holds = self.instance, self.instance.holds
-        weight = instance.weight * by_class[instance.kind] * instance.whole
-        best, share, direction, stalled = np.inf, np.zeros(len(price)), np.zeros(len(weight)), 0
+        """Lower the dual by projected subgradient steps with Polyak's step size.
+
+        Return the least bound seen, the approximate LP solution, and the weight that this solution
+        covers in each stratum.
+        """
+        instance = self.instance
+        holds = self.instance.holds
+        weight = instance.weight * by_stratum[instance.stratum] * instance.whole
+        best = np.inf
+        share = np.zeros(len(price))
+        direction = np.zeros(len(weight))
+        stalled = 0
         for step in range(iterations):
-            worth = instance.alone @ by_class + holds @ (weight * self.y)
-            order, x = np.argsort(-worth / price, kind="stable"), np.zeros(len(price))
+            dual_weight = instance.alone @ by_stratum + holds @ (weight * self.y)
+            order = np.argsort(-dual_weight / price, kind="stable")
+            x = np.zeros(len(price))
             x[order] = np.clip((1 - np.cumsum(price[order]) + price[order]) / price[order], 0, 1)
-            x[worth <= outside * price] = 0
-            value = weight @ (1 - self.y) + x @ worth + max(1 - x @ price, 0) * outside
-            stalled, best = 0 if value < best else stalled + 1, min(best, value)
+            x[dual_weight <= outside * price] = 0
+            value = weight @ (1 - self.y) + x @ dual_weight + max(1 - x @ price, 0) * outside
+            stalled = 0 if value < best else stalled + 1
+            best = min(best, value)
             share += (x - share) * 2 / (step + 2)
             if stalled == _PATIENCE:
-                pace, stalled = pace / 2, 0
+                pace = pace / 2
+                stalled = 0
             direction = holds.T @ x - 1 + _MOMENTUM * direction
             direction[np.where(direction > 0, self.y == 0, self.y == 1)] = 0
             if best <= enough or not (norm := weight @ direction**2):
                 break
             self.y = np.clip(self.y - pace * (value - toward) / norm * direction, 0, 1)
         covered = np.minimum(holds.T @ share, 1) * instance.weight * instance.whole
-        by_kind = np.bincount(instance.kind, covered, len(by_class))
-        return float(best), share, share @ instance.alone + by_kind
+        per_stratum = np.bincount(instance.stratum, covered, len(by_stratum))
+        return float(best), share, share @ instance.alone + per_stratum
 
     def in_circles(self, *_: float) -> float:
+        """Return an infinite bound, because only the C++ core has the cluster bound."""
         return np.inf
 
     def branch(
         self, budget: float, seats: int, value: float, *_: float
     ) -> tuple[float, np.ndarray]:
+        """Return the bound unchanged and no plan, because only the C++ core can branch."""
         return value, np.empty(0, np.uint32)

@@ -1,4 +1,8 @@
-"""The loop: sample, plan, bound, check; then stop, or grow the sample and go round again."""
+"""The main loop of reverse influence sampling with a certificate.
+
+Each round draws RR sets, finds a plan by greedy coverage, bounds the optimum from above, and checks
+the plan on fresh draws. The loop stops once the gap is proved or a larger sample cannot help.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -6,147 +10,174 @@ from functools import partial
 
 from ..common.clock import CHECKING, SOLVING, Clock
 from ..common.notes import Note
-from .outcome import Bounded, Proof
-from .proof.lower import Verdict
-from .proof.risk import Claim, Risk
-from .proof.strata import Strata
+from .outcome import BoundedPlan, Proof
+from .proof.lower import LowerBound
+from .proof.risk import Risk, RiskAllocation
+from .proof.strata import Stratification
 from .question.market import Market
 from .question.objective import Objective
 from .question.task import Task
 from .search import stopping
-from .search.checking import Checker, Hope
-from .search.growth import Growth
+from .search.checking import Checker, StoppingTarget
 from .search.rounds import Round
-from .search.solve import CAREFUL, best_plan, needs_of, whole_plan
+from .search.sampler import Sampler
+from .search.solve import CAREFUL, best_plan, floors_with_margin, whole_plan
 
-# Several rows make each round dear.
-_MOST_ROUNDS, _MOST_WITH_SEVERAL_ROWS = 8, 3
+# The most samples that are tried. Several criteria or floors make each round expensive.
+_MOST_ROUNDS = 8
+_MOST_WITH_SEVERAL_ROWS = 3
 
 
 @dataclass(frozen=True)
-class _Turn:
-    """A round that is worth checking."""
+class _RoundToCheck:
+    """A round whose plan should be checked on fresh draws."""
 
     round: Round
     is_last: bool
-    why: str  # what to blame, should its proof fall short
+    why: str  # the reason to give if its proof falls short
 
 
 class Prover:
-    """One sample, for plans within these markets. Unless `shared`, it is cut to suit one plan."""
+    """Finds and certifies plans under any of the given constraints, from one growing sample.
 
-    def __init__(self, task: Task, markets: list[Market], shared: bool = False):
-        self.task, self.gap = task, task.precision.gap
+    Unless the sample is `shared` by several plans, it is trimmed to suit the one that is sought.
+    """
+
+    def __init__(self, task: Task, all_constraints: list[Market], shared: bool = False):
+        self.task = task
+        self.gap = task.precision.gap
         engine = task.simulator.engine
-        strata = Strata.of(engine, task.goal, markets)
-        self.objective = Objective.of(task.goal, strata.payoff_by_part(), engine.payoff)
-        self.growth, self.checker = (
-            Growth(task, strata, self.objective, shared),
-            Checker(task, strata),
-        )
+        stratification = Stratification.of(engine, task.goal, all_constraints)
+        self.objective = Objective.of(task.goal, stratification.payoff_by_part(), engine.payoff)
+        self.growth = Sampler(task, stratification, self.objective, shared)
+        self.checker = Checker(task, stratification)
 
     def prove(self, market: Market, risk: Risk, clock: Clock) -> Proof:
-        """A plan and its certificate. It stops once the gap is proved, or when more cannot help."""
-        claim = Claim.of(risk, len(self.growth.samples))
+        """Return a plan and its certificate, once the gap is proved or more work cannot help."""
+        risks = RiskAllocation.of(risk, len(self.growth.samples))
         if self._is_trivial(market):
-            return self._only_plan(market, claim)
-        for turn in self._turns(market, claim, clock):
-            proof = self._conclude(turn, claim, clock)
-            why = clock.excuse if clock.late(SOLVING) else turn.why
+            return self._only_plan(market, risks)
+        for current in self._rounds_to_check(market, risks, clock):
+            proof = self._conclude(current, risks, clock)
+            why = clock.excuse if clock.late(SOLVING) else current.why
             if proof.is_within(self.gap) or clock.late(CHECKING):
                 break
-            del turn  # it may be as large as the sample
+            del current  # it may be as large as the sample
         return proof.explained(self.gap, why)
 
-    def bound(self, market: Market, risk: Risk, clock: Clock) -> Bounded:
-        """A plan and an upper bound, under which `check` can then certify any seeds."""
-        claim = Claim.of(risk, len(self.growth.samples))
+    def bound(self, market: Market, risk: Risk, clock: Clock) -> BoundedPlan:
+        """Return a plan and an upper bound, against which `check` can then certify any seeds."""
+        risks = RiskAllocation.of(risk, len(self.growth.samples))
         if self._is_trivial(market):
-            return self._only_plan(market, claim).bounded
-        turn = next(self._turns(market, claim, clock))
-        if turn.round.may_branch:
-            turn.round.branch(stopping.needed(turn.round.estimate, self.gap))
+            return self._only_plan(market, risks).bounded
+        current = next(self._rounds_to_check(market, risks, clock))
+        if current.round.may_branch:
+            current.round.branch(stopping.needed(current.round.estimate, self.gap))
         notes = []
-        if not turn.round.standing.is_promising:
-            notes.append(Note("loose-bound", f"The upper bound is not tight: {turn.why}."))
-        return replace(_bounded(turn.round, claim), notes=notes)
+        if not current.round.status.is_promising:
+            notes.append(Note("loose-bound", f"The upper bound is not tight: {current.why}."))
+        return replace(_bounded(current.round, risks), notes=notes)
 
     def check(
-        self, seeds: list[int], bounded: Bounded, clock: Clock, patience: float = Hope.patience
+        self,
+        seeds: list[int],
+        bounded: BoundedPlan,
+        clock: Clock,
+        patience: float = StoppingTarget.patience,
     ) -> Proof:
-        """For a whole seed set, the hired among it."""
-        wanted, expected = (1 - self.gap) * bounded.upper, self.checker.first_look(seeds)
-        hope = Hope(wanted, expected, patience, minds_a_near_miss=False)  # nothing is to be spared
-        verdict = self.checker.check(seeds, bounded.claim.checks, hope, clock)
-        return Proof.of(seeds, verdict, bounded, self.task, was_sought=False)
+        """Certify a seed set, which includes the hired nodes, against a known upper bound."""
+        wanted = (1 - self.gap) * bounded.upper
+        expected = self.checker.rough_estimate(seeds)
+        # The upper bound is final, so a tighter lower bound would save no work on it.
+        stopping_target = StoppingTarget(wanted, expected, patience, tightens_near_miss=False)
+        checked = self.checker.check(seeds, bounded.risks.checks, stopping_target, clock)
+        return Proof.of(seeds, checked, bounded, self.task, was_sought=False)
 
     def plan(self, market: Market, clock: Clock) -> tuple[list[int], float]:
-        """A good plan and about what it achieves, with no proof."""
+        """Return a good plan and an estimate of what it achieves, with no proof."""
         if self._is_trivial(market):
             return market.copy().fill(market.affordable()), 0.0
         shortlist = self.growth.first(market, clock)
-        plan = best_plan(shortlist, [], clock, needs_of(shortlist, CAREFUL))
+        plan = best_plan(shortlist, [], clock, floors_with_margin(shortlist, CAREFUL))
         return whole_plan(shortlist, plan, market), self.objective.value(plan.shares)
 
-    def _turns(self, market: Market, claim: Claim, clock: Clock) -> Iterator[_Turn]:
-        """Sample, plan and bound, on ever larger samples. It ends with one that `is_last`."""
-        growth = self.growth
+    def _rounds_to_check(
+        self, market: Market, risks: RiskAllocation, clock: Clock
+    ) -> Iterator[_RoundToCheck]:
+        """Plan and bound on ever larger samples, and yield the rounds that should be checked."""
+        sampler = self.growth
         left = _MOST_ROUNDS if self.objective.is_linear else _MOST_WITH_SEVERAL_ROWS
-        sample = partial(growth.first, market, clock)
+        sample = partial(sampler.first, market, clock)
         while True:
-            found = Round(sample(), market, growth, claim, clock)
-            standing, limit = found.standing, growth.limit_met(clock)
-            self.checker.has_giants |= growth.has_core
-            if growth.has_core and standing.is_too_loose_for_a_core and not limit:
-                sample = partial(growth.without_core, market, clock)  # so this happens only once
+            found = Round(sample(), market, sampler, risks, clock)
+            status = found.status
+            limit = sampler.limit_met(clock)
+            self.checker.has_giants |= sampler.has_giant_core
+            if sampler.has_giant_core and status.is_too_loose_for_giant_core and not limit:
+                sample = partial(
+                    sampler.without_giant_core, market, clock
+                )  # so this happens only once
                 continue
             left -= 1
-            is_last = bool(limit) or not left or not standing.would_gain_from_more
-            if is_last or standing.is_promising:
-                is_cut = not left and standing.would_gain_from_more
-                why = "the sample was grown as often as is allowed" if is_cut else standing.blame()
-                yield _Turn(found, is_last, limit or why)
-                if found.was_flattered(self.checker.estimate) and not growth.limit_met(clock):
-                    sample, left = partial(growth.with_better_core, market, clock), left + 1
+            is_last = bool(limit) or not left or not status.would_gain_from_more
+            if is_last or status.is_promising:
+                is_cut = not left and status.would_gain_from_more
+                why = (
+                    "the sample was grown as often as is allowed"
+                    if is_cut
+                    else status.shortfall_reason()
+                )
+                yield _RoundToCheck(found, is_last, limit or why)
+                if found.was_overestimated(self.checker.estimate) and not sampler.limit_met(clock):
+                    sample = partial(sampler.with_better_giant_core, market, clock)
+                    left += 1
                     continue
             if is_last:
                 return
-            sample = partial(growth.finer, market, standing.next_slack, clock)
+            sample = partial(sampler.finer, market, status.next_slack, clock)
             del found  # it may be as large as the sample
 
-    def _conclude(self, turn: _Turn, claim: Claim, clock: Clock) -> Proof:
-        """Check the plan on fresh draws. On the last sample, branch for what is still lacking."""
-        found, branching = turn.round, turn.is_last and turn.round.may_branch
-        patience = Hope.patience if turn.is_last else self.growth.next_cost
+    def _conclude(self, current: _RoundToCheck, risks: RiskAllocation, clock: Clock) -> Proof:
+        """Check a round's plan on fresh draws. In the last round, branch to close the gap."""
+        found = current.round
+        branching = current.is_last and current.round.may_branch
+        patience = StoppingTarget.patience if current.is_last else self.growth.next_cost
         while True:
             upper = found.upper
             if branching:
                 upper = min(upper, stopping.needed(found.estimate, self.gap))
-            for seeds, expected in found.offers():
-                hope = Hope((1 - self.gap) * upper, expected, patience, not turn.is_last)
-                verdict = self.checker.check(found.market.hired + seeds, claim.checks, hope, clock)
-                if not verdict.unmet:
+            for seeds, expected in found.plans_to_check():
+                stopping_target = StoppingTarget(
+                    (1 - self.gap) * upper, expected, patience, not current.is_last
+                )
+                checked = self.checker.check(
+                    found.market.hired + seeds, risks.checks, stopping_target, clock
+                )
+                if not checked.unmet:
                     break
-            target = stopping.proving(verdict.lower, self.gap)
-            is_sound = not verdict.unmet and not found.was_flattered(self.checker.estimate)
+            target = stopping.proving(checked.lower, self.gap)
+            is_sound = not checked.unmet and not found.was_overestimated(self.checker.estimate)
             met_a_better_plan = branching and is_sound and found.branch(target)
             if not met_a_better_plan:  # each repeat gains a fixed share of the gap, so few are made
-                return Proof.of(seeds, verdict, _bounded(found, claim), self.task, was_sought=True)
+                return Proof.of(seeds, checked, _bounded(found, risks), self.task, was_sought=True)
 
     def _is_trivial(self, market: Market) -> bool:
+        """Return whether every allowed plan achieves the same, so that no sample is needed."""
         return not self.growth.samples or not (market.hired or len(market.affordable()))
 
-    def _only_plan(self, market: Market, claim: Claim) -> Proof:
-        """Where no choice changes anything, what is sure is also the most that there is."""
-        seeds, goal = market.copy().fill(market.affordable()), self.task.goal
-        most = goal.levels(self.checker.strata.sure, self.task.simulator.engine.payoff)
-        verdict = Verdict.of(goal, most)
-        bounded = Bounded(seeds, verdict.lower, verdict.lower, bool(verdict.unmet), claim)
-        return Proof.of(seeds, verdict, bounded, self.task, was_sought=True)
+    def _only_plan(self, market: Market, risks: RiskAllocation) -> Proof:
+        """Return the proof for a trivial question, in which the sure payoff is also the optimum."""
+        seeds = market.copy().fill(market.affordable())
+        goal = self.task.goal
+        most = goal.levels(self.checker.stratification.sure, self.task.simulator.engine.payoff)
+        checked = LowerBound.of(goal, most)
+        bounded = BoundedPlan(seeds, checked.lower, checked.lower, bool(checked.unmet), risks)
+        return Proof.of(seeds, checked, bounded, self.task, was_sought=True)
 
 
-def _bounded(found: Round, claim: Claim) -> Bounded:
+def _bounded(found: Round, risks: RiskAllocation) -> BoundedPlan:
+    """Return the plan and the upper bound of a round."""
     bound = found.tightener.bound
-    return Bounded(
-        found.seeds(found.plan), found.estimate, bound.value, bound.refutes_floors, claim
+    return BoundedPlan(
+        found.seeds(found.plan), found.estimate, bound.value, bound.refutes_floors, risks
     )

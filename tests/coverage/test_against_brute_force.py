@@ -109,7 +109,7 @@ def test_so_do_those_for_the_users_own_seeds(kind):
 @pytest.mark.parametrize("side", ["upper", "lower"])
 def test_that_check_catches_a_bound_made_too_tight(monkeypatch, kind, side):
     if side == "upper":
-        monkeypatch.setattr(upper, "ceiling_line", lambda *_: (0.7, 0.0))
+        monkeypatch.setattr(upper, "upper_confidence_line", lambda *_: (0.7, 0.0))
     else:
         monkeypatch.setattr(lower, "mean_at_least", lambda count, mean, *_: 1.05 * mean)
         monkeypatch.setattr(lower, "chance_at_least", lambda share, *_: 1.05 * share)

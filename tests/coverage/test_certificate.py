@@ -27,22 +27,22 @@ def blogs():
     return bim.datasets.load("polblogs", probability=0.08, group=np.arange(1490) % 3).freeze()
 
 
-@pytest.mark.parametrize(("goal", "classes"), [("reach", 1), ("fair", 3)])
+@pytest.mark.parametrize(("goal", "strata"), [("reach", 1), ("fair", 3)])
 @pytest.mark.parametrize("budgets", [[20], [10, 20, 30]])
 def test_the_risks_taken_add_up_to_what_the_confidence_allows(
-    monkeypatch, blogs, goal, classes, budgets
+    monkeypatch, blogs, goal, strata, budgets
 ):
-    above = spy(monkeypatch, upper, "ceiling_line")
+    above = spy(monkeypatch, upper, "upper_confidence_line")
     below = spy(monkeypatch, lower, "chance_at_least" if goal == "fair" else "mean_at_least")
     bim.budget_curve(blogs, budgets, deadline=3, goal=goal, confidence=0.9, gap=0.15, runs=1, rng=0)
     # A bound holds at every size of its sample, so each risk counts once for a class and budget.
     each = sum({round(call[-1], 14) for call in above}) + sum(
         {round(call[-1], 14) for call in below}
     )
-    assert 0.05 < each * classes * len(budgets) <= 0.1 + 1e-12
+    assert 0.05 < each * strata * len(budgets) <= 0.1 + 1e-12
 
 
-@pytest.mark.parametrize("goal", ["reach", "fair"])  # checked by cascades, and by reverse sets
+@pytest.mark.parametrize("goal", ["reach", "fair"])  # checked by cascades, and by RR sets
 def test_choosing_proving_and_judging_each_have_worlds_of_their_own(monkeypatch, blogs, goal):
     drawn, stage, check = defaultdict(set), ["choosing"], Checker.check
 
@@ -53,8 +53,8 @@ def test_choosing_proving_and_judging_each_have_worlds_of_their_own(monkeypatch,
 
     def proving(*arguments):
         before, stage[0] = stage[0], "proving"
-        verdict, stage[0] = check(*arguments), before
-        return verdict
+        checked, stage[0] = check(*arguments), before
+        return checked
 
     for name in ("reverse_sets", "cascades"):
         monkeypatch.setattr(NativeEngine, name, recording(getattr(NativeEngine, name)))

@@ -1,4 +1,4 @@
-"""The cover, the LP, circles and branching, on plain lists of sets."""
+"""The cover, the Lagrangian dual, clusters and branch and bound, on plain lists of sets."""
 
 import numpy as np
 import pytest
@@ -18,8 +18,8 @@ class Case:
     def __init__(self, sets, cost, budget, kind=core.compiled.Instance):
         self.sets, self.cost, self.budget = list(map(set, sets)), cost, budget
         lists = np.array(list(map(len, sets)), np.uint32), np.concatenate(sets).astype(np.uint32)
-        place = np.arange(len(cost), dtype=np.int32)
-        self.instance = kind([(*lists, 0, False, 1)], 1, place, np.zeros(len(cost)), cost)
+        position_of = np.arange(len(cost), dtype=np.int32)
+        self.instance = kind([(*lists, 0, False, 1)], 1, position_of, np.zeros(len(cost)), cost)
 
     @classmethod
     def random(cls, seed, budget, kind=core.compiled.Instance, nodes=9, count=40):
@@ -28,14 +28,14 @@ class Case:
         return cls(sets, rng.choice([0.5, 1, 1.5, 2, 4], nodes), budget, kind)
 
     def cover(self, swap_work=0, seats=99):
-        places, counts, _ = self.instance.cover(
+        positions, counts, _ = self.instance.cover(
             self.budget, seats, self.cost / 4, ONE, EMPTY, EMPTY, NONE, swap_work, np.inf
         )
-        return places, counts[0]
+        return positions, counts[0]
 
     def descend(self, iterations):
-        places, count = self.cover()
-        bound, price = self.instance.bound(places), self.cost / self.budget
+        positions, count = self.cover()
+        bound, price = self.instance.bound(positions), self.cost / self.budget
         return bound, bound.descend(ONE, price, 0, count, count, 1, iterations, np.inf)[0]
 
 
@@ -79,14 +79,14 @@ def test_branching_to_the_end_finds_what_brute_force_does(seed, budget, seats):
 
 
 @given(seed=seeds, work=st.sampled_from([10**4, 10**6, 10**7]))
-def test_neither_circles_nor_unfinished_branching_go_under_the_integer_optimum(seed, work):
+def test_neither_clusters_nor_unfinished_branching_go_under_the_integer_optimum(seed, work):
     case = Case.random(seed, 6.25, nodes=30, count=120)
     (bound, value), best = case.descend(100), optimum(case.sets, case.cost, 6.25, whole=True)
     assert bound.in_circles(0.9 * best, 0, 200, np.inf) >= best - 1e-6
     assert best - 1e-6 <= bound.branch(6.25, 30, value, 0.95 * best, 1, work, np.inf)[0] <= value
 
 
-def test_circles_close_what_the_lp_gains_from_halves_of_friends():
+def test_clusters_close_what_the_lp_gains_from_halves_of_friends():
     """In each of 30 cliques of four, every pair shares a set. Two members cover five of the six."""
     pairs = [[4 * c + a, 4 * c + b] for c in range(30) for a in range(4) for b in range(a)]
     bound, value = Case(pairs, np.ones(120), 60).descend(200)

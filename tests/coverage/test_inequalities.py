@@ -17,9 +17,9 @@ def test_the_bounds_on_a_chance_against_the_exact_binomial(trials, p, risk):
 
 
 def test_the_line_for_one_share_is_a_bound_at_every_other():
-    slope, height = inequalities.ceiling_line(0.3, 500, 0.01)
+    slope, intercept = inequalities.upper_confidence_line(0.3, 500, 0.01)
     for share in np.linspace(0, 1, 101):
-        assert slope * share + height >= inequalities.chance_at_most(share, 500, 0.01) - 1e-12
+        assert slope * share + intercept >= inequalities.chance_at_most(share, 500, 0.01) - 1e-12
 
 
 @risks

@@ -10,13 +10,13 @@ import pytest
 import bim_gt as bim
 from bim_gt.coverage.proof import inequalities, lower, upper
 from bim_gt.coverage.proof.listing import Listing
-from bim_gt.coverage.proof.risk import Claim, Risk
-from bim_gt.coverage.proof.sample import Core, Sample
-from bim_gt.coverage.proof.strata import Strata
+from bim_gt.coverage.proof.risk import Risk, RiskAllocation
+from bim_gt.coverage.proof.sample import GiantCore, Sample
+from bim_gt.coverage.proof.strata import Stratification
 from bim_gt.coverage.prove import Prover
 from bim_gt.coverage.question.market import Offer
 from bim_gt.coverage.question.objective import Objective
-from bim_gt.coverage.search.checking import Hope
+from bim_gt.coverage.search.checking import StoppingTarget
 from bim_gt.engines.base import Runs, Sieve
 from bim_gt.planning.asking.session import Session
 from tests.coverage.test_against_brute_force import GROUPS
@@ -30,8 +30,10 @@ def test_risk_is_never_overdrawn():
     for misuse in (risk.spend, parts[0].spend, lambda: Risk(1).take(1.01), lambda: Risk(1).take(0)):
         with pytest.raises(ValueError, match="more risk"):
             misuse()
-    claim = Claim.of(Risk(0.12), 3)
-    assert [*claim.ceilings, claim.checks.spend()] == pytest.approx([0.02, 0.02, 0.02, 0.06])
+    risks = RiskAllocation.of(Risk(0.12), 3)
+    assert [*risks.for_upper_bounds, risks.checks.spend()] == pytest.approx(
+        [0.02, 0.02, 0.02, 0.06]
+    )
 
 
 @pytest.fixture
@@ -39,7 +41,7 @@ def spent(monkeypatch):
     """Every risk that is spent on a bound."""
     amounts, spend = [], Risk.spend
     monkeypatch.setattr(Risk, "spend", lambda risk: amounts.append(spend(risk)) or amounts[-1])
-    monkeypatch.setattr("bim_gt.coverage.search.checking.Checker.first_look", lambda *_: 0.0)
+    monkeypatch.setattr("bim_gt.coverage.search.checking.Checker.rough_estimate", lambda *_: 0.0)
     return amounts
 
 
@@ -55,30 +57,32 @@ def test_scenarios_and_budgets_share_one_risk(spent):
 def checking():
     session = Session(Small.random(1, 6, 7).network(), {"rng": 0, "gap": 0.3})
     checker = Prover(session.task(), [session.hiring.market(2)]).checker
-    return lambda seeds, risk, hope: checker.check(seeds, risk, hope, session.clock()).lower
+    return lambda seeds, risk, stopping_target: (
+        checker.check(seeds, risk, stopping_target, session.clock()).lower
+    )
 
 
 def test_checks_of_changing_plans_share_one_risk_and_no_draws(spent):
     check, risk = checking(), Risk(0.1)
-    found = {check(seeds, risk, Hope(0, 0)) for seeds in ([0, 1], [0, 2]) * 3}
+    found = {check(seeds, risk, StoppingTarget(0, 0)) for seeds in ([0, 1], [0, 2]) * 3}
     assert 0.09 < sum(spent) < 0.1 and len(spent) == 6 and len(found) > 2
 
 
 def test_a_check_is_taken_up_again_only_for_the_same_plan_and_risk(spent):
     check, risk = checking(), Risk(0.1)
-    first = check([0, 1], risk, Hope(0, 0))
-    assert check([1, 0], risk, Hope(0, 0)) == first
-    tighter = check([0, 1], risk, Hope(first * 1.05, 0))
+    first = check([0, 1], risk, StoppingTarget(0, 0))
+    assert check([1, 0], risk, StoppingTarget(0, 0)) == first
+    tighter = check([0, 1], risk, StoppingTarget(first * 1.05, 0))
     assert first < tighter and len(spent) == 1
-    check([0, 1], Risk(0.001), Hope(0, 0))
+    check([0, 1], Risk(0.001), StoppingTarget(0, 0))
     assert len(spent) == 2 and spent[1] < 0.001
 
 
 @pytest.mark.parametrize(
     ("share", "trials", "risk"), [(0, 50, 0.1), (0.02, 9000, 1e-3), (0.6, 300, 0.01)]
 )
-def test_a_ceiling_is_where_a_bet_would_have_won(share, trials, risk):
-    """Step 3's martingale at the ceiling reaches one over that bet's share of the risk."""
+def test_an_upper_confidence_bound_is_where_a_bet_would_have_won(share, trials, risk):
+    """Step 3's martingale at the bound reaches one over that bet's share of the risk."""
     chance, (rates, stakes) = (
         inequalities.chance_at_most(share, trials, risk),
         inequalities.SHARE_BETS,
@@ -87,14 +91,14 @@ def test_a_ceiling_is_where_a_bet_would_have_won(share, trials, risk):
     assert (wealth + np.log(stakes * risk)).max() == pytest.approx(0, abs=1e-6)
     assert stakes.sum() <= 1 + 1e-12 and (rates > 0).all()
     assert inequalities.chance_at_least(1 - share, trials, risk) == pytest.approx(1 - chance)
-    slope, height = inequalities.ceiling_line(share, trials, risk)
+    slope, intercept = inequalities.upper_confidence_line(share, trials, risk)
     nearby = inequalities.chance_at_most(share + 1e-7, trials, risk)
     assert slope == pytest.approx((nearby - chance) / 1e-7, rel=1e-3)
-    assert inequalities.ceiling_line(1, trials, risk) == (0, 1) and height >= 0
+    assert inequalities.upper_confidence_line(1, trials, risk) == (0, 1) and intercept >= 0
 
 
 @pytest.mark.parametrize("size", [40, 300, 20_000])
-def test_a_floor_on_a_mean_is_where_a_bet_would_have_won(size):
+def test_a_lower_bound_on_a_mean_is_where_a_bet_would_have_won(size):
     values, (rates, stakes) = np.random.default_rng(0).gamma(9, 1, size), inequalities.MEAN_BETS
     least = inequalities.mean_at_least(size, values.mean(), (values**2).mean(), 0.01)
     gains, psi = values / least - 1, -np.log1p(-rates) - rates
@@ -135,17 +139,19 @@ def test_what_is_set_aside_is_sure_or_out_of_reach(race):
             np.array(small.payoff),
         )
         engine, goal, reached = session.simulator.engine, session.aim, small.exact(**race)
-        strata = Strata.of(engine, goal, [session.hiring.market(b) for b in (small.cost[0], 99)])
+        stratification = Stratification.of(
+            engine, goal, [session.hiring.market(b) for b in (small.cost[0], 99)]
+        )
         for seeds in ([0], [0, 1]):
             chances, roots = (
                 reached(seeds, 2),
-                [s.roots.nodes if len(s.roots.nodes) else range(6) for s in strata.classes],
+                [s.roots.nodes if len(s.roots.nodes) else range(6) for s in stratification.strata],
             )
             shares = np.array([np.average(chances[r], weights=payoff[r]) for r in roots])
             won = np.bincount(goal.part, chances * payoff, goal.parts)
-            assert strata.payoff_by_part().at(shares) == pytest.approx(won)
+            assert stratification.payoff_by_part().at(shares) == pytest.approx(won)
             assert (
-                lower.surely(engine, goal, np.array(seeds))
+                lower.certain_levels(engine, goal, np.array(seeds))
                 <= goal.levels(np.bincount(goal.part, (chances > 1 - 1e-9) * payoff), payoff) + 1e-9
             ).all()
 
@@ -162,9 +168,13 @@ def test_fresh_draws_bound_what_they_drew(kind):
     small = replace(Small.random(3, 6, 7), payoff=[1, 2, 3, 1, 2, 3])
     session, seeds = opened(small, {}, goal="fair"), np.array([0, 3])
     task = session.task()
-    strata = Strata.of(task.simulator.engine, task.goal, [session.hiring.market(9)])
+    stratification = Stratification.of(task.simulator.engine, task.goal, [session.hiring.market(9)])
     given = task.simulator, task.streams, task.goal, seeds, Risk(0.03)
-    draws = lower.FreshCascades(*given) if kind == "cascades" else lower.FreshSets(*given, strata)
+    draws = (
+        lower.FreshCascades(*given)
+        if kind == "cascades"
+        else lower.FreshSets(*given, stratification)
+    )
     for count in (300, 1000):
         draws.up_to(np.full(len(draws.counts), count), lambda visits: False)
     if kind == "cascades":
@@ -177,7 +187,7 @@ def test_fresh_draws_bound_what_they_drew(kind):
         ]
     else:
         engine, shares = task.simulator.engine, []
-        for index, stratum in enumerate(strata.classes):
+        for index, stratum in enumerate(stratification.strata):
             runs = Runs(task.streams.key(f"sets {index}"), 0, 1000)
             sets = sets_of(engine.reverse_sets(runs, stratum.roots, Sieve.whole(6)))
             shares.append(
@@ -187,13 +197,13 @@ def test_fresh_draws_bound_what_they_drew(kind):
     assert draws.bounds() == pytest.approx(expected)
 
 
-def test_a_verdict_is_of_the_least_aim_and_names_the_floors_missed():
+def test_a_lower_bound_is_of_the_least_criterion_and_names_the_floors_missed():
     goal = opened(replace(Small.random(0, 6, 7), payoff=[1] * 6), {}, at_least=0.5).aim
-    assert lower.Verdict.of(goal, np.array([4, 0.5, 0.4999, 0.9])) == lower.Verdict(4, ("1",))
-    assert lower.Verdict.of(replace(goal, fair=True), np.array([4, 0.6, 0.7, 0.9])).lower == 0.6
+    assert lower.LowerBound.of(goal, np.array([4, 0.5, 0.4999, 0.9])) == lower.LowerBound(4, ("1",))
+    assert lower.LowerBound.of(replace(goal, fair=True), np.array([4, 0.6, 0.7, 0.9])).lower == 0.6
 
 
-class Hostile:
+class RandomSearch:
     """A search that makes every choice at random. The bound must hold all the same."""
 
     SETS = 60
@@ -206,17 +216,19 @@ class Hostile:
         session = opened(small, {}, include=[0][: seed % 2], max_seeds=2 + seed % 4, **goal)
         self.market, self.goal = session.hiring.market(small.cost[0] + 2.5), session.aim
         engine = session.simulator.engine
-        strata = Strata.of(engine, self.goal, [self.market])
-        self.objective = Objective.of(self.goal, strata.payoff_by_part(), engine.payoff)
-        self.samples = [Sample(session.simulator, i, s.roots) for i, s in enumerate(strata.classes)]
+        stratification = Stratification.of(engine, self.goal, [self.market])
+        self.objective = Objective.of(self.goal, stratification.payoff_by_part(), engine.payoff)
+        self.samples = [
+            Sample(session.simulator, i, s.roots) for i, s in enumerate(stratification.strata)
+        ]
         self.sets = [
             sets_of(engine.reverse_sets(Runs(i, 0, self.SETS), s.roots, Sieve.whole(6)))
-            for i, s in enumerate(strata.classes)
+            for i, s in enumerate(stratification.strata)
         ]
         self.is_honest = seed % 5 < 2
         for sample in self.samples:
             sample.restart(
-                Core(np.array([4]), np.array([4]), np.zeros(6)) if self.often(0.3) else None
+                GiantCore(np.array([4]), np.array([4]), np.zeros(6)) if self.often(0.3) else None
             )
             for size in (self.SETS // 2, self.SETS):
                 sample.grow(
@@ -231,19 +243,19 @@ class Hostile:
     def often(self, chance, count=None):
         return self.rng.random(count) < chance * (not self.is_honest)
 
-    def best(self, ceilings, case=()):
-        """By brute force, over the plans of the case whose ceilings meet the floors."""
+    def best(self, upper_shares, case=()):
+        """By brute force, over the plans of the case whose upper bounds meet the floors."""
         market, values = self.market, [-math.inf]
         for count in range(market.seats + 1):
             for plan in itertools.combinations(market.affordable().tolist(), count):
                 seeds = {*plan, *market.hired}
-                shares = ceilings(
+                shares = upper_shares(
                     np.array([sum(bool(s & seeds) for s in sets) for sets in self.sets]) / self.SETS
                 )
                 if (
                     len(market.copy().fill(plan)) == count
                     and all(c.usage @ np.isin(self.listing.nodes, plan) <= c.amount for c in case)
-                    and (self.objective.floors.at(shares) >= self.objective.needs).all()
+                    and (self.objective.floors.at(shares) >= self.objective.required).all()
                 ):
                     values.append(self.objective.value(shares))
         return max(values)
@@ -252,29 +264,29 @@ class Hostile:
         rng, objective = self.rng, self.objective
         blend = rng.choice([0, rng.random(), 1])
         least = self.listing.offer.means.prices(self.listing.cost, blend).min(initial=1)
-        tolls = rng.random(len(case)) * [least / 2 if limit.amount < 0 else 1 for limit in case]
-        return upper.Weights(
-            rng.exponential(size=len(objective.aims)),
+        on_limits = rng.random(len(case)) * [least / 2 if limit.amount < 0 else 1 for limit in case]
+        return upper.LagrangeMultipliers(
+            rng.exponential(size=len(objective.criteria)),
             rng.exponential(size=len(objective.floors)),
             blend,
             case,
-            tolls,
+            on_limits,
         )
 
 
 def test_no_choice_of_the_search_makes_the_upper_bound_false():
     closed = 0
     for seed in range(300):
-        search = Hostile(seed)
-        rng, classes = search.rng, len(search.samples)
-        near, claim = rng.uniform(0, 0.8, classes), Claim.of(Risk(0.5), classes)
+        search = RandomSearch(seed)
+        rng, strata = search.rng, len(search.samples)
+        near, risks = rng.uniform(0, 0.8, strata), RiskAllocation.of(Risk(0.5), strata)
         bound = upper.UpperBound(
-            search.listing, search.objective, claim, near, np.empty(0, np.uint32)
+            search.listing, search.objective, risks, near, np.empty(0, np.uint32)
         )
-        lines = [inequalities.ceiling_line(q, search.SETS, 0.25 / classes) for q in near]
-        slopes, heights = np.array(lines).T
-        best = search.best(lambda shares, a=slopes, b=heights: a * shares + b)
-        best = min(best, search.objective.value(np.ones(classes)))
+        lines = [inequalities.upper_confidence_line(q, search.SETS, 0.25 / strata) for q in near]
+        slopes, intercepts = np.array(lines).T
+        best = search.best(lambda shares, a=slopes, b=intercepts: a * shares + b)
+        best = min(best, search.objective.value(np.ones(strata)))
         effort = upper.Effort(max(best, 0), -math.inf, 40, math.inf)
         bound.descend(search.weights(bound.capped), effort)
         bound.in_circles(effort)
@@ -290,16 +302,19 @@ def test_no_choice_of_the_search_makes_the_upper_bound_false():
     assert closed > 30  # so the check is sharp
 
 
-def test_a_bound_on_one_case_holds_whatever_its_tolls():
+def test_a_bound_on_one_case_holds_whatever_its_multipliers():
     for seed in range(0, 300, 3):
-        search = Hostile(seed)
-        near, claim = np.full(len(search.samples), 0.4), Claim.of(Risk(0.5), len(search.samples))
+        search = RandomSearch(seed)
+        near, risks = (
+            np.full(len(search.samples), 0.4),
+            RiskAllocation.of(Risk(0.5), len(search.samples)),
+        )
         bound = upper.UpperBound(
-            search.listing, search.objective, claim, near, np.empty(0, np.uint32)
+            search.listing, search.objective, risks, near, np.empty(0, np.uint32)
         )
         members = search.rng.random(len(search.listing.nodes)) < 0.5
         for side in bound.split(bound.capped, members, seed % 2):
-            best = search.best(bound.ceilings, side)
+            best = search.best(bound.upper_shares, side)
             effort = upper.Effort(max(best, 0), -math.inf, 40, math.inf)
             assert bound.descend(search.weights(side), effort).bound >= best - 1e-6, seed
     bound.cases = {(): 0.0}
@@ -310,7 +325,10 @@ def test_a_bound_on_one_case_holds_whatever_its_tolls():
 def test_a_sample_accounts_for_every_set(seed):
     session = opened(Small.random(seed, 6, 14), {}, deadline=9)
     engine, market = session.simulator.engine, session.hiring.market(99)
-    roots, sentinels = Strata.of(engine, session.aim, [market]).classes[0].roots, {0, 1, 2, 3}
+    roots, sentinels = (
+        Stratification.of(engine, session.aim, [market]).strata[0].roots,
+        {0, 1, 2, 3},
+    )
     for size in (1, 60):
         sets = sets_of(engine.reverse_sets(Runs(0, 0, size), roots, Sieve.whole(6)))
         sample = Sample(session.simulator, 0, roots)
@@ -325,13 +343,13 @@ def test_a_sample_accounts_for_every_set(seed):
         assert set(listing.off_the_list()) == set().union(*whole) - {0, *listing.offer.free}
 
 
-def test_a_split_leaves_out_no_plan_and_bad_weights_are_refused():
-    search = Hostile(6)
+def test_a_split_leaves_out_no_plan_and_bad_multipliers_are_refused():
+    search = RandomSearch(6)
     size = len(search.listing.nodes)
     bound = upper.UpperBound(
         search.listing,
         search.objective,
-        Claim.of(Risk(0.1), 1),
+        RiskAllocation.of(Risk(0.1), 1),
         np.zeros(1),
         np.empty(0, np.uint32),
     )
@@ -344,9 +362,9 @@ def test_a_split_leaves_out_no_plan_and_bad_weights_are_refused():
     for bad in (
         {"blend": 1.1},
         {"blend": -0.1},
-        {"on_aims": -np.ones(1)},
-        {"tolls": np.array([9e9])},
-        {"blend": 0, "case": (upper.Limit(-free, -1),), "tolls": np.ones(1)},
+        {"on_criteria": -np.ones(1)},
+        {"on_limits": np.array([9e9])},
+        {"blend": 0, "case": (upper.Limit(-free, -1),), "on_limits": np.ones(1)},
     ):
         with pytest.raises(ValueError, match=r"under 0|no price"):
             bound.descend(good._replace(**bad), effort)

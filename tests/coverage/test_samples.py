@@ -6,9 +6,9 @@ import pytest
 import bim_gt as bim
 from bim_gt import core
 from bim_gt.coverage.proof import upper
-from bim_gt.coverage.proof.risk import Claim, Risk
+from bim_gt.coverage.proof.risk import Risk, RiskAllocation
 from bim_gt.coverage.prove import Prover
-from bim_gt.coverage.search.cores import find_core
+from bim_gt.coverage.search.giant_core import find_giant_core
 from bim_gt.coverage.search.shortlist import Hint, Shortlist
 from bim_gt.coverage.search.solve import best_plan
 from bim_gt.coverage.search.tightening import Tightener
@@ -24,7 +24,7 @@ pytestmark = pytest.mark.usefixtures("without_slack")
 @pytest.fixture(params=[True, False], ids=["compiled", "plain"])
 def without_slack(request, monkeypatch):
     """The bound is then on the sample itself, where it can be checked exactly."""
-    monkeypatch.setattr(upper, "ceiling_line", lambda *_: (1.0, 0.0))
+    monkeypatch.setattr(upper, "upper_confidence_line", lambda *_: (1.0, 0.0))
     monkeypatch.setattr(core, "WHY_MISSING", None if request.param else "hidden")
 
 
@@ -48,7 +48,7 @@ class Drawn:
             [self.sample], self.prover.objective, self.market, Hint(listed=listed)
         )
         plan = best_plan(shortlist, [], clock := self.session.clock())
-        bound = Tightener(shortlist, plan, Claim.of(Risk(0.01), 1), clock, 0).bound
+        bound = Tightener(shortlist, plan, RiskAllocation.of(Risk(0.01), 1), clock, 0).bound
         truly = covered(self.sets, shortlist.seeds(plan))
         return (
             shortlist,
@@ -94,7 +94,7 @@ def test_stubs_never_lower_the_bound_or_raise_the_cover(football, sentinels):
 def test_cutting_sets_short_at_the_core_never_lowers_the_bound():
     drawn = Drawn(bim.datasets.load("polblogs", probability=0.15, directed=False), 3)
     drawn.sample.grow(SETS, drawn.everyone, (), lambda: False)
-    drawn.sample.restart(find_core(drawn.sample, drawn.market))
+    drawn.sample.restart(find_giant_core(drawn.sample, drawn.market))
     *_, truly, bound = drawn.solve()
     assert drawn.sample.cored > SETS / 10
     assert drawn.best - 1e-6 <= bound <= 1.02 * truly

@@ -1,68 +1,73 @@
-// An upper bound on the weight that any plan within the means covers.
+// An upper bound on budgeted maximum coverage, from the Lagrangian dual of its LP relaxation.
 //
-// For any y in [0, 1] by set, let worth[v] sum weight * y over the sets that hold v. Then no plan
-// covers more than U(y) = sum of weight * (1 - y), plus the fractional knapsack of worth. This is
-// the dual of the coverage LP (docs/certificate.md), lowered by projected subgradient steps. Every
-// y gives a true bound, so the step rule decides only how tight it is. A stub's members are not all
-// known, so it has no y, and the caller counts it as covered.
-// coverage/plain.py is the plain version.
+// Give each set a Lagrange multiplier y in [0, 1], and let dual_weight[v] be the sum of weight * y
+// over the sets that hold v. Then no feasible plan covers more than U(y), which is the sum of
+// weight * (1 - y) plus the fractional knapsack of dual_weight (docs/certificate.md, step 2).
+// Projected subgradient descent lowers U. Every y gives a valid bound, so the step rule decides
+// only how tight it is.
+//
+// A stub is a set whose sampling was cut short. Its members are not all known, so it has no y, and
+// the caller counts it as covered. coverage/plain.py has the same method in NumPy.
 #pragma once
 
 #include <algorithm>
 #include <limits>
 
-#include "circles.hpp"
+#include "clusters.hpp"
 #include "instance.hpp"
 
 namespace bim {
 
-// How long to descend, and toward what.
+// The step size and the stopping rule of one subgradient descent.
 struct Descent {
-    double toward;  // a value that the bound is thought not to go under
-    double enough;  // at which to stop
-    double pace;    // the first steps' length, as a share of Polyak's
+    double toward;  // an estimate of the least possible bound, for Polyak's step size
+    double enough;  // the descent stops once the bound is this low
+    double pace;  // the length of the first steps, as a fraction of Polyak's
     int iterations;
 };
 
+// The Lagrangian dual U(y) of one weighted coverage problem, and the descent that lowers it.
 class Relaxation {
 public:
     const Lists *members = nullptr, *sets_of = nullptr;
-    Circles* circles = nullptr;  // where there are any, what is said of nodes here is of cells
+    // If set, the lists and arrays by node are by cell (clusters.hpp).
+    Clusters* clusters = nullptr;
     size_t first = 0;            // the sets before this are stubs
     std::vector<double> weight, alone, price;
     std::vector<float> y;
     double capacity = 1;
     double outside = 0;  // the most that a dropped node returns for a unit of price
+  // the greatest gain per price of any node left out of the instance
 
-    // What the last descent leaves behind.
-    std::vector<double> worth;
-    std::vector<double> share;  // a running mean of the knapsack's solutions: near the LP's own
-    double latest = 0;          // U at the present y,
-    double margin = 0;          // and the worth per price at which its knapsack was full
+    // The results of the last descent.
+    std::vector<double> dual_weight;
+    std::vector<double> share;  // a running mean of the knapsack solutions, near the LP's optimum
+    double latest = 0;  // U at the present y
+    double margin = 0;  // the dual weight per price at which the knapsack became full
 
-    // Works out `worth` afresh; needed after any change to the weights.
-    void weigh(Pulse& pulse) {
-        worth = alone;
-        unpaid_ = 0;
+    // Recomputes `dual_weight` from y. Call it after any change to the weights.
+    void recompute_weights(Pulse& pulse) {
+        dual_weight = alone;
+        constant_term_ = 0;
         for (size_t j = first; j < y.size(); ++j) {
-            unpaid_ += weight[j] * (1 - double(y[j]));
+            constant_term_ += weight[j] * (1 - double(y[j]));
             if (y[j] == 0) continue;
-            const double paid = weight[j] * double(y[j]);
-            for (const uint32_t v : (*members)[j]) worth[v] += paid;
+            const double weighted_y = weight[j] * double(y[j]);
+            for (const uint32_t v : (*members)[j]) dual_weight[v] += weighted_y;
             pulse((*members)[j].size());
         }
     }
 
-    // Returns the least U met. A node whose price is infinite is left out.
+    // Runs the descent and returns the least U seen. A node with an infinite price is excluded.
     double descend(Descent descent, Pulse& pulse) {
         constexpr int kPatience = 5;  // steps without progress, after which their length is halved
-        constexpr int kEvenIfLate = 15;  // these gain the most, for less than the sample cost
+        constexpr int kEvenIfLate = 15;  // steps taken despite the time limit: they gain the most
         direction_.assign(y.size(), 0);
-        share.assign(worth.size(), 0);
+        share.assign(dual_weight.size(), 0);
         double best = std::numeric_limits<double>::infinity();
         for (int step = 0, stalled = 0;; ++step) {
-            latest = unpaid_ + best_purchase();
-            pulse(8 * worth.size());
+            latest = constant_term_ + maximize();
+            pulse(8 * dual_weight.size());
             stalled = latest < best ? 0 : stalled + 1;
             best = std::min(best, latest);
             const double blend = 2.0 / (step + 2);
@@ -70,23 +75,30 @@ public:
             for (const auto& [v, portion] : taken_) share[v] += blend * portion;
             if (best <= descent.enough || step + 1 >= descent.iterations) break;
             if (step >= kEvenIfLate && pulse.late()) break;
-            if (stalled == kPatience) descent.pace /= 2, stalled = 0;
+            if (stalled == kPatience) {
+                descent.pace /= 2;
+                stalled = 0;
+            }
             if (!advance(descent.pace * (latest - descent.toward), pulse)) break;
         }
         return best;
     }
 
 private:
+    // The share of the last direction kept, against zigzags.
     static constexpr float kMomentum = 0.7f;
 
-    double best_purchase() {
-        if (!circles) return knapsack(worth, price);
-        circles->offer(worth);
-        const double total = knapsack(circles->gain, circles->price);
-        taken_ = circles->cells(taken_);
+    // Solves the inner maximization of the dual, over nodes or over the choices within clusters.
+    double maximize() {
+        if (!clusters) return knapsack(dual_weight, price);
+        clusters->make_items(dual_weight);
+        const double total = knapsack(clusters->gain, clusters->price);
+        taken_ = clusters->cells(taken_);
         return total;
     }
 
+    // Solves the fractional knapsack greedily, and leaves the solution in `taken_`. Nodes outside
+    // the instance act as one item of unlimited supply, whose gain per price is `outside`.
     double knapsack(const std::vector<double>& gains, const std::vector<double>& prices) {
         taken_.clear();
         for (uint32_t v = 0; v < gains.size(); ++v)
@@ -111,9 +123,9 @@ private:
         return total + std::max(left, 0.0) * outside;
     }
 
-    // One step, of the length that would lower a linear U by `drop`. False if there is none.
-    // `worth` follows y by differences; doubles hold those of floats with no loss that matters
-    // beside the sampling error.
+    // Takes one projected step, of the length that would lower U by `drop` if U were linear.
+    // Returns false if the projected direction is zero. `dual_weight` is updated by differences,
+    // which doubles hold with an error that is negligible beside the sampling error.
     bool advance(double drop, Pulse& pulse) {
         const size_t sets = y.size();
         float *direction = direction_.data(), *ys = y.data();
@@ -137,14 +149,14 @@ private:
             norm += weight[moving_[i]] * double(direction[moving_[i]] * direction[moving_[i]]);
         if (norm == 0) return false;
         const auto length = float(std::min(drop / norm, 1e30));
-        double* worths = worth.data();
+        double* dual_weights = dual_weight.data();
         size_t work = 2 * sets;
         for (size_t i = 0; i < count; ++i) {
             const uint32_t j = moving_[i];
             const float to = std::clamp(ys[j] - length * direction[j], 0.0f, 1.0f);
             const double change = weight[j] * (double(to) - double(ys[j]));
-            for (const uint32_t v : (*members)[j]) worths[v] += change;
-            unpaid_ -= change;
+            for (const uint32_t v : (*members)[j]) dual_weights[v] += change;
+            constant_term_ -= change;
             ys[j] = to;
             work += 8 + (*members)[j].size();
         }
@@ -152,19 +164,19 @@ private:
         return true;
     }
 
-    double unpaid_ = 0;
+    double constant_term_ = 0;  // the sum of weight * (1 - y)
     std::vector<float> direction_;
     std::vector<uint32_t> moving_;
-    Portions taken_;  // the knapsack's nodes, and how much of each
+    Portions taken_;  // the knapsack's solution: each node taken, and its fraction
 };
 
-// The relaxation of a whole instance. It keeps y while the classes' weights and the prices change.
+// The dual of a whole instance. It keeps y as a warm start when the weights or the prices change.
 class Bound {
 public:
     Relaxation relaxation;
     const Instance& instance;
 
-    // Starts from 1, 1/2 or 0 as the plan covers a set never, once or more.
+    // Starts y at 1, 1/2 or 0 for a set that the plan covers never, once or more than once.
     Bound(const Instance& of, const std::vector<uint32_t>& plan) : instance(of) {
         relaxation.members = &of.members;
         relaxation.sets_of = &of.sets_of;
@@ -175,61 +187,66 @@ public:
             for (const uint32_t j : of.sets_of[seed]) y[j] = std::max(y[j] - 0.5f, 0.0f);
     }
 
-    void pose(const double* by_class, std::vector<double> price, double outside, Pulse& pulse) {
+    // Sets the weight of each stratum and the price of each node for the next descent.
+    void set_problem(const double* by_stratum, std::vector<double> price, double outside,
+                     Pulse& pulse) {
         relaxation.weight = instance.weight;
         for (size_t j = 0; j < instance.weight.size(); ++j)
-            relaxation.weight[j] *= by_class[instance.kind[j]];
+            relaxation.weight[j] *= by_stratum[instance.stratum[j]];
         relaxation.alone.assign(price.size(), 0);
         for (size_t v = 0; v < price.size(); ++v)
-            for (size_t c = 0; c < instance.classes; ++c)
-                relaxation.alone[v] += by_class[c] * instance.alone[v * instance.classes + c];
+            for (size_t c = 0; c < instance.strata; ++c)
+                relaxation.alone[v] += by_stratum[c] * instance.alone[v * instance.strata + c];
         relaxation.price = std::move(price);
         relaxation.outside = outside;
-        relaxation.weigh(pulse);
+        relaxation.recompute_weights(pulse);
     }
 
-    // A lower bound than the LP's, from where its last descent ended. See circles.hpp.
-    double in_circles(Descent descent, Pulse& pulse) const {
+    // Returns a tighter upper bound than the LP's, starting from the last descent (clusters.hpp).
+    // Only the nodes that the LP takes in part, or nearly takes, are put into clusters.
+    double in_clusters(Descent descent, Pulse& pulse) const {
         constexpr size_t kMostGrouped = 1500;  // their links are held as a full matrix
-        constexpr double kNearMargin = 0.85;   // under this share of it, a node is never bought
-        constexpr double kCovered = 0.1;       // how much a set links its members though its y is 0
+        // A node under this share of the margin is never taken.
+        constexpr double kNearMargin = 0.85;
+        // Added to y, so that a set with y = 0 still links its members.
+        constexpr double kCovered = 0.1;
         const Relaxation& lp = relaxation;
         std::vector<uint32_t> doubtful;
-        for (uint32_t v = 0; v < lp.worth.size(); ++v)
-            if (lp.share[v] > 0 || lp.worth[v] >= kNearMargin * lp.margin * lp.price[v])
+        for (uint32_t v = 0; v < lp.dual_weight.size(); ++v)
+            if (lp.share[v] > 0 || lp.dual_weight[v] >= kNearMargin * lp.margin * lp.price[v])
                 doubtful.push_back(v);
         auto doubt = [&](uint32_t v) {
-            return std::pair(lp.share[v] * (1 - lp.share[v]), lp.worth[v] / lp.price[v]);
+            return std::pair(lp.share[v] * (1 - lp.share[v]), lp.dual_weight[v] / lp.price[v]);
         };
         std::stable_sort(doubtful.begin(), doubtful.end(),
                          [&](uint32_t a, uint32_t b) { return doubt(a) > doubt(b); });
         doubtful.resize(std::min(doubtful.size(), kMostGrouped));
-        std::vector<double> paid(lp.y.size());
-        for (size_t j = lp.first; j < paid.size(); ++j)
-            paid[j] = lp.weight[j] * (double(lp.y[j]) + kCovered);
+        std::vector<double> weighted_y(lp.y.size());
+        for (size_t j = lp.first; j < weighted_y.size(); ++j)
+            weighted_y[j] = lp.weight[j] * (double(lp.y[j]) + kCovered);
 
-        Circles circles(instance.members, paid, doubtful, lp.price, pulse);
+        Clusters clusters(instance.members, weighted_y, doubtful, lp.price, pulse);
         Relaxation tighter = lp;
-        tighter.circles = &circles;
-        tighter.members = &circles.members;
-        tighter.sets_of = &circles.sets_of;
-        tighter.alone = circles.by_cell(lp.alone);
-        tighter.weigh(pulse);
+        tighter.clusters = &clusters;
+        tighter.members = &clusters.members;
+        tighter.sets_of = &clusters.sets_of;
+        tighter.alone = clusters.by_cell(lp.alone);
+        tighter.recompute_weights(pulse);
         return tighter.descend(descent, pulse);
     }
 
-    // By class, how many whole sets the LP's solution covers.
+    // Returns the weight of the complete sets that the LP's solution covers in each stratum.
     std::vector<double> covered() const {
-        std::vector<double> result(instance.classes), times(instance.weight.size());
+        std::vector<double> result(instance.strata), times(instance.weight.size());
         for (size_t v = 0; v < relaxation.share.size(); ++v) {
             const double part = relaxation.share[v];
             if (part == 0) continue;
             for (const uint32_t j : instance.sets_of[v]) times[j] += part;
-            for (size_t c = 0; c < instance.classes; ++c)
-                result[c] += part * instance.alone[v * instance.classes + c];
+            for (size_t c = 0; c < instance.strata; ++c)
+                result[c] += part * instance.alone[v * instance.strata + c];
         }
         for (size_t j = instance.stubs; j < times.size(); ++j)
-            result[instance.kind[j]] += instance.weight[j] * std::min(times[j], 1.0);
+            result[instance.stratum[j]] += instance.weight[j] * std::min(times[j], 1.0);
         return result;
     }
 };

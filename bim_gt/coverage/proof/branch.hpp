@@ -1,7 +1,8 @@
-// Branch and bound, where the LP alone is loose.
+// Branch and bound for budgeted maximum coverage, used where the LP bound alone is loose.
 //
-// A node is either in the plan or not. With it in, the sets that hold it are gone, so that side is
-// rebuilt smaller and starts from its parent's y. With it out, the same relaxation goes on.
+// Each branch decides whether one node is in the plan. Including it removes the sets that it
+// covers, so that subproblem is rebuilt smaller and starts from its parent's multipliers. Excluding
+// it only makes its price infinite, so the parent's relaxation is reused.
 #pragma once
 
 #include <cmath>
@@ -11,159 +12,177 @@
 
 namespace bim {
 
-class Branching {
+// A depth-first search which proves that no plan covers more than a given level.
+class BranchAndBound {
 public:
-    std::vector<uint32_t> best_plan;  // that was met above a level, if any was
+    std::vector<uint32_t> best_plan;  // the last plan found above a level; empty if there was none
 
-    Branching(const Bound& root, double budget, size_t seats, size_t most_work, Pulse& pulse)
-        : root_(root), budget_(budget), seats_(seats), most_work_(most_work), pulse_(pulse) {}
+    BranchAndBound(const Bound& root, double budget, size_t max_seeds, size_t most_work,
+                   Pulse& pulse)
+        : root_(root),
+          budget_(budget),
+          max_seeds_(max_seeds),
+          most_work_(most_work),
+          pulse_(pulse) {}
 
-    // Lowers a true bound toward `target`. A search proves nothing until it is complete, so there
-    // are several, each for a lower level than the last. Each may use only so much of the work as
-    // would leave enough for the rest, so a hopeless target is given up early.
+    // Lowers a valid bound toward `target`, and returns it. A search proves nothing until it is
+    // complete, so several are run, each for a level `step` lower than the last. Each may use only
+    // as much work as leaves enough for the rest, so an unreachable target is given up early.
     double lower(double bound, double target, double step) {
         while (bound > target) {
-            const double later = std::clamp(std::round((bound - target) / step) - 1, 0.0, kMostHalved);
+            const double later =
+                std::clamp(std::round((bound - target) / step) - 1, 0.0, kMostHalved);
             const double wanted = level_ = later > 0 ? bound - step : target;
             allowed_ = most_work_ >> int(later);
-            Side side{root_.relaxation, {}, {}, root_.instance.cost, 0, budget_, seats_, {},
-                      root_.instance.room};
-            side.nodes.resize(side.cost.size());
-            std::iota(side.nodes.begin(), side.nodes.end(), 0);
-            if (!close(side)) break;
+            Subproblem sub{root_.relaxation, {}, {}, root_.instance.cost, 0, budget_, max_seeds_,
+                           {}, root_.instance.cap_budgets};
+            sub.nodes.resize(sub.cost.size());
+            std::iota(sub.nodes.begin(), sub.nodes.end(), 0);
+            if (!prove_level(sub)) break;
             bound = std::min(bound, level_);
-            if (level_ > wanted || !(step > 0)) break;  // a plan reaches it
+            if (level_ > wanted || !(step > 0)) break;  // a plan attains the bound
         }
         return bound;
     }
 
 private:
     static constexpr double kOut = std::numeric_limits<double>::infinity();
-    // Few steps for each side beat many: a side that is hard to close is split sooner.
+    // Subgradient steps for a new subproblem, and after each exclusion. Few are better than many,
+    // because a subproblem that is hard to prune is then split sooner.
     static constexpr int kFirstSteps = 15, kLaterSteps = 5;
     static constexpr double kOvershoot = 0.003;  // steps aim this far under the level, to cross it
-    static constexpr double kRounding = 1e-12;   // in sums of costs; a plan in doubt is allowed
+    // Slack in sums of costs, so that a borderline plan is allowed.
+    static constexpr double kRounding = 1e-12;
 
-    static constexpr double kMostHalved = 14;    // times, of the work that a search may take
-    static constexpr size_t kOverhead = 2000;    // steps that a side costs, however small
+    // How often the work allowed to one search may be halved.
+    static constexpr double kMostHalved = 14;
+    static constexpr size_t kOverhead = 2000;  // the work charged for a subproblem, however small
 
-    struct Side {
+    // What remains of the instance after some nodes have been included in the plan.
+    struct Subproblem {
         Relaxation relaxation;
         Lists members, sets_of;
         std::vector<double> cost;
         double covered, budget;
-        size_t seats;
-        std::vector<uint32_t> nodes;  // their numbers in the whole instance
-        Room room;
+        size_t max_seeds;
+        std::vector<uint32_t> nodes;  // each node's position in the whole instance
+        CapBudgets cap_budgets;
     };
 
-    // Shows that no plan on this side covers more than level_, which a plan that does raises.
-    // False if the work ran out first.
-    bool close(Side& side) {
-        Relaxation& r = side.relaxation;
-        if (side.covered > level_) level_ = side.covered, best_plan = taken_;
+    // Proves that no plan of this subproblem covers more than level_. If one does, level_ is raised
+    // to it. Returns false if the work or the time ran out first.
+    bool prove_level(Subproblem& sub) {
+        Relaxation& r = sub.relaxation;
+        if (sub.covered > level_) {
+            level_ = sub.covered;
+            best_plan = taken_;
+        }
         for (bool fresh = true;; fresh = false) {
             if (pulse_.work() > allowed_ || pulse_.late()) return false;
-            const double room = level_ - side.covered;
+            const double remaining = level_ - sub.covered;
             const int steps = fresh ? kFirstSteps : kLaterSteps;
-            const double bound = r.descend({room - kOvershoot * level_, room, 1, steps}, pulse_);
-            if (bound <= room) return true;
-            const size_t node = drop_and_choose(r, room);
+            const double bound =
+                r.descend({remaining - kOvershoot * level_, remaining, 1, steps}, pulse_);
+            if (bound <= remaining) return true;
+            const size_t node = drop_and_choose(r, remaining);
             if (node == r.price.size()) {
-                level_ = std::max(level_, side.covered + r.capacity * r.outside);
+                level_ = std::max(level_, sub.covered + r.capacity * r.outside);
                 return true;
             }
-            Side in = with(side, uint32_t(node));
+            Subproblem in = including(sub, uint32_t(node));
             in.relaxation.members = &in.members;
             in.relaxation.sets_of = &in.sets_of;
-            in.relaxation.weigh(pulse_);
-            taken_.push_back(side.nodes[node]);
-            if (!close(in)) return false;
+            in.relaxation.recompute_weights(pulse_);
+            taken_.push_back(sub.nodes[node]);
+            if (!prove_level(in)) return false;
             taken_.pop_back();
             r.price[node] = kOut;
         }
     }
 
-    // Leaves out each node that would bring the bound under `room` if it were forced in. Returns
-    // the one to split on, or the number of nodes if none is left.
-    static size_t drop_and_choose(Relaxation& r, double room) {
+    // Excludes each node whose inclusion would bring the bound to `remaining` or less (reduced-cost
+    // fixing). Returns the node to branch on, or the number of nodes if none is left.
+    static size_t drop_and_choose(Relaxation& r, double remaining) {
         size_t best = r.price.size();
         double best_merit = -1;
         for (size_t v = 0; v < r.price.size(); ++v) {
             if (r.price[v] == kOut) continue;
-            if (r.latest + r.worth[v] - r.margin * r.price[v] <= room) {
+            if (r.latest + r.dual_weight[v] - r.margin * r.price[v] <= remaining) {
                 r.price[v] = kOut;
                 continue;
             }
-            const double merit = r.worth[v] * double((*r.sets_of)[v].size() + 1);
-            if (merit > best_merit) best = v, best_merit = merit;
+            const double merit = r.dual_weight[v] * double((*r.sets_of)[v].size() + 1);
+            if (merit > best_merit) {
+                best = v;
+                best_merit = merit;
+            }
         }
         return best;
     }
 
-    Side with(const Side& parent, uint32_t node) {
+    // Builds the subproblem in which `node` is included. Nodes that do not fit beside it are
+    // dropped, and a set left with one member is folded into that member's `alone` weight.
+    Subproblem including(const Subproblem& parent, uint32_t node) {
         const Relaxation& from = parent.relaxation;
-        Side side{{},
-                  {},
-                  {},
-                  {},
-                  parent.covered + from.alone[node],
-                  parent.budget - parent.cost[node],
-                  parent.seats - 1,
-                  {},
-                  parent.room};
+        Subproblem sub{};
+        sub.covered = parent.covered + from.alone[node];
+        sub.budget = parent.budget - parent.cost[node];
+        sub.max_seeds = parent.max_seeds - 1;
+        sub.cap_budgets = parent.cap_budgets;
         const auto& capped = root_.instance.capped;
-        side.room.spend(capped, parent.nodes[node], parent.cost[node]);
-        Relaxation& r = side.relaxation;
-        r.capacity = side.seats ? std::max(from.capacity - from.price[node], 0.0) + kRounding : 0;
+        sub.cap_budgets.spend(capped, parent.nodes[node], parent.cost[node]);
+        Relaxation& r = sub.relaxation;
+        r.capacity =
+            sub.max_seeds ? std::max(from.capacity - from.price[node], 0.0) + kRounding : 0;
         r.outside = from.outside;
-        std::vector<int32_t> place(from.price.size(), -1);
-        for (size_t v = 0; side.seats && v < place.size(); ++v) {
+        std::vector<int32_t> child_position(from.price.size(), -1);
+        for (size_t v = 0; sub.max_seeds && v < child_position.size(); ++v) {
             if (v == node || from.price[v] == kOut) continue;
-            if (parent.cost[v] > side.budget + kRounding * budget_) continue;
-            if (!side.room.holds(capped, parent.nodes[v], parent.cost[v] - kRounding * budget_))
+            if (parent.cost[v] > sub.budget + kRounding * budget_) continue;
+            if (!sub.cap_budgets.holds(capped, parent.nodes[v],
+                                       parent.cost[v] - kRounding * budget_))
                 continue;
-            place[v] = int32_t(r.price.size());
+            child_position[v] = int32_t(r.price.size());
             r.price.push_back(from.price[v]);
             r.alone.push_back(from.alone[v]);
-            side.cost.push_back(parent.cost[v]);
-            side.nodes.push_back(parent.nodes[v]);
+            sub.cost.push_back(parent.cost[v]);
+            sub.nodes.push_back(parent.nodes[v]);
         }
-        pulse_(kOverhead + 16 * place.size());
+        pulse_(kOverhead + 16 * child_position.size());
 
         std::vector<uint8_t> gone(from.y.size());
         for (const uint32_t j : (*from.sets_of)[node]) gone[j] = true;
-        auto& items = side.members.items;
+        auto& items = sub.members.items;
         items.resize(from.members->items.size() + 1);
         size_t end = 0;
         for (size_t j = from.first; j < from.y.size(); ++j) {
             if (gone[j]) {
-                side.covered += from.weight[j];
+                sub.covered += from.weight[j];
                 continue;
             }
             const size_t start = end;
             for (const uint32_t v : (*from.members)[j]) {
-                items[end] = uint32_t(place[v]);
-                end += place[v] >= 0;
+                items[end] = uint32_t(child_position[v]);
+                end += child_position[v] >= 0;
             }
             pulse_(8 + (*from.members)[j].size());
             if (end == start + 1) r.alone[items[--end]] += from.weight[j];
             if (end == start) continue;
-            side.members.start.push_back(end);
+            sub.members.start.push_back(end);
             r.weight.push_back(from.weight[j]);
             r.y.push_back(from.y[j]);
         }
         items.resize(end);
-        side.sets_of = inverted(side.members, r.price.size(), pulse_);
-        return side;
+        sub.sets_of = inverted(sub.members, r.price.size(), pulse_);
+        return sub;
     }
 
     const Bound& root_;
     const double budget_;
-    const size_t seats_, most_work_;
+    const size_t max_seeds_, most_work_;
     Pulse& pulse_;
-    std::vector<uint32_t> taken_;  // on the way to the present side
-    double level_ = 0;
+    std::vector<uint32_t> taken_;  // the nodes included on the way to the present subproblem
+    double level_ = 0;  // the bound that the present search is trying to prove
     size_t allowed_ = 0;  // the work by which the present search must be complete
 };
 

@@ -1,7 +1,8 @@
-"""The confidence bounds of steps 3 and 4. docs/certificate.md proves them.
+"""Confidence bounds that hold at all sample sizes at once, for steps 3 and 4 of the argument.
 
-Each places bets at a fixed list of rates, and stakes a share of its risk on each. They hold at
-every sample size at once, so a sample may stop growing for any reason.
+Each comes from Ville's inequality, applied to a martingale that bets against a candidate value at a
+rate λ. The best rate is not known in advance, so a fixed list of rates is tried, and each gets a
+share of the risk, called its stake. A sample may stop growing for any reason.
 """
 
 import math
@@ -10,44 +11,55 @@ import numpy as np
 
 
 def _bets(rates: np.ndarray, usual: float, width: float) -> tuple[np.ndarray, np.ndarray]:
-    """The stakes add up to 1. Most goes to rates within `width` doublings of the usual best."""
+    """Return the rates, and stakes for them that add up to 1.
+
+    Most of the stake goes to rates within `width` doublings of `usual`, which is usually best.
+    """
     stakes = 1 / (1 + (np.log2(rates / usual) / width) ** 2) ** 1.5
     return rates, stakes / stakes.sum()
 
 
-# The best rate is about the slack that is aimed at; for a mean, that over the relative variance.
+# The best rate is about the relative error that is aimed at. For a mean, it is that error divided
+# by the relative variance.
 SHARE_BETS = _bets(0.02 * 2.0 ** np.arange(-6, 9), usual=0.02, width=0.8)
 MEAN_BETS = _bets(np.append(0.9, 0.6 / 2.5 ** np.arange(11)), usual=0.3, width=2.5)
 
 
-def ceiling_line(share: float, trials: int, risk: float) -> tuple[float, float]:
-    """A line, as (slope, height at 0), that turns any share of successes into a bound on their
-    chance. It is lowest at `share`.
+def upper_confidence_line(share: float, trials: int, risk: float) -> tuple[float, float]:
+    """Return the slope and intercept of a line that bounds a probability from above.
+
+    At any observed share of successes in `trials`, the line gives an upper confidence bound that
+    fails with probability at most `risk`. It is the tangent, at `share`, to the concave bound of
+    step 3, so it is tightest there.
     """
     rate, stake = SHARE_BETS
     exponent = rate * share - np.log(stake * risk) / trials
     bounds = np.expm1(-exponent) / np.expm1(-rate)
-    if bounds[best := bounds.argmin()] >= 1:
+    best = bounds.argmin()
+    if bounds[best] >= 1:
         return 0.0, 1.0
     slope = rate[best] * math.exp(-exponent[best]) / -math.expm1(-rate[best])
     return float(slope), float(bounds[best] - slope * share)
 
 
 def chance_at_most(share: float, trials: int, risk: float) -> float:
-    slope, height = ceiling_line(share, trials, risk)
-    return slope * share + height
+    """Return an upper confidence bound on a probability, from the share of successes seen."""
+    slope, intercept = upper_confidence_line(share, trials, risk)
+    return slope * share + intercept
 
 
 def chance_at_least(share: float, trials: int, risk: float) -> float:
+    """Return a lower confidence bound on a probability, from the share of successes seen."""
     return 1 - chance_at_most(1 - share, trials, risk)
 
 
 def mean_at_least(count: int, mean: float, mean_square: float, risk: float) -> float:
-    """An empirical Bernstein bound on the mean of independent draws that are 0 or more."""
+    """Return an empirical Bernstein lower bound on the mean of independent draws of 0 or more."""
     if mean == 0:
         return 0.0
     rate, stake = MEAN_BETS
     psi = -np.log1p(-rate) - rate
+    # By step 4, a rate rules out the mean m where a·z² - b·z + c <= 0, with z = mean / m.
     a = psi * mean_square / mean / mean
     b = rate + 2 * psi
     c = rate + psi - np.log(stake * risk) / count

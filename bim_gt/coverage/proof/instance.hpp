@@ -1,7 +1,8 @@
-// A coverage instance: the sample as seen from the nodes that could be worth buying.
+// A weighted maximum coverage instance: the sampled RR sets, restricted to a shortlist of nodes.
 //
-// Other nodes are dropped from each set. What then has one member is only counted, and equal sets
-// become one with a weight, which leaves a small part of the sample for the cover and the bound.
+// Other nodes are dropped from each set. A set left with one member is only counted, and equal sets
+// are merged into one with a weight. That leaves a small part of the sample for greedy and the
+// upper bound to work on. Nodes are numbered by their position in the shortlist.
 #pragma once
 
 #include <cstdint>
@@ -11,7 +12,7 @@
 
 namespace bim {
 
-// Lists of numbers, end to end.
+// Lists of numbers, stored end to end in compressed sparse row form.
 struct Lists {
     struct Range {
         const uint32_t *first, *last;
@@ -29,7 +30,7 @@ struct Lists {
     }
 };
 
-// The lists that hold each of the numbers below `count`.
+// Returns the transpose: for each number below `count`, the lists that hold it.
 inline Lists inverted(const Lists& lists, size_t count, Pulse& pulse) {
     Lists result;
     result.start.assign(count + 1, 0);
@@ -44,34 +45,36 @@ inline Lists inverted(const Lists& lists, size_t count, Pulse& pulse) {
     return result;
 }
 
-// Sets of one class, each standing for `weight` of them. A stub does not list all its members.
+// A batch of RR sets from one stratum, each with the same weight. Stubs are sets whose sampling was
+// cut short, so that they do not list all their members.
 struct Piece {
     const uint32_t *sizes, *members;
     size_t count, length;
-    uint16_t kind;
+    uint16_t stratum;
     bool stubs;
     double weight;
 };
 
-// What a plan may spend. A node's `price` is the share that it takes of a blend of money and seats,
-// so the prices of any plan add up to at most 1.
-struct Means {
+// The budget and the seed limit of a plan. A node's `price` is a blend of its share of the budget
+// and its share of the seed limit, so the prices of a feasible plan add up to at most 1.
+struct Knapsack {
     double budget;
-    size_t seats;
+    size_t max_seeds;
     std::vector<double> price;
 };
 
-// What is left of the caps on groups, as seeds come and go.
-class Room {
+// The money that is left under each cap on a group, as seeds are added and removed.
+class CapBudgets {
 public:
     std::vector<long double> left;
 
-    // `members` says, by node and then cap, whether the node's cost counts against it.
+    // Charges a node's cost to its caps. `members` says, by node and then cap, which those are.
     void spend(const std::vector<uint8_t>& members, size_t node, double cost) {
         for (size_t cap = 0; cap < left.size(); ++cap)
             left[cap] -= members[node * left.size() + cap] * cost;
     }
 
+    // Returns whether every cap that applies to the node has this much left.
     bool holds(const std::vector<uint8_t>& members, size_t node, double cost) const {
         for (size_t cap = 0; cap < left.size(); ++cap)
             if (members[node * left.size() + cap] && cost > double(left[cap])) return false;
@@ -79,49 +82,52 @@ public:
     }
 };
 
+// The sets and the costs that greedy and the upper bound share.
 struct Instance {
+    // The positions that mark a node which is off the shortlist, and one which is in every plan.
     static constexpr int32_t kDropped = -1, kSettled = -2;
 
-    size_t classes;
+    size_t strata;
     std::vector<double> cost;  // by node
-    // By node, then class: the sets that list it alone, and all that list it.
+    // By node, then stratum: the weight of the sets that list it alone, and of all that list it.
     std::vector<double> alone, holding;
     std::vector<double> weight;  // by set
-    std::vector<uint16_t> kind;  // by set: its class
+    std::vector<uint16_t> stratum;  // by set
     Lists members, sets_of;
-    std::vector<uint8_t> capped;  // the members of `room`'s caps
-    Room room;
-    size_t stubs = 0;  // the first so many sets are stubs
-    // By class: the sets that hold a node which is in every plan, and the stubs that list none.
+    std::vector<uint8_t> capped;  // by node, then cap: whether the cap applies to the node
+    CapBudgets cap_budgets;
+    size_t stubs = 0;  // the number of stubs, which come before the complete sets
+    // By stratum: the weight of the sets that hold a node which is in every plan, and the weight of
+    // the stubs that list no such node.
     std::vector<double> settled, unsettled_stubs;
 
-    // `place` gives each node of the network its number here, or kDropped, or kSettled.
-    // The pieces of stubs come first, and those of one class lie together.
-    Instance(const std::vector<Piece>& pieces, size_t class_count, const int32_t* place,
+    // `position_of` gives each node of the network its position here, or kDropped, or kSettled. The
+    // pieces of stubs must come first, and the pieces of one stratum must be adjacent.
+    Instance(const std::vector<Piece>& pieces, size_t stratum_count, const int32_t* position_of,
              std::vector<double> alone_counts, std::vector<double> costs, Pulse& pulse)
-        : classes(class_count),
+        : strata(stratum_count),
           cost(std::move(costs)),
           alone(std::move(alone_counts)),
-          settled(classes),
-          unsettled_stubs(classes) {
+          settled(strata),
+          unsettled_stubs(strata) {
         for (size_t i = 0; i < pieces.size();) {
             const Piece& first = pieces[i];
             Merger merger(cost.size());
-            for (; i < pieces.size() && pieces[i].kind == first.kind &&
+            for (; i < pieces.size() && pieces[i].stratum == first.stratum &&
                    pieces[i].stubs == first.stubs;
                  ++i)
-                add(pieces[i], place, merger, pulse);
-            kind.resize(weight.size(), first.kind);
+                add(pieces[i], position_of, merger, pulse);
+            stratum.resize(weight.size(), first.stratum);
             if (first.stubs) stubs = weight.size();
         }
         sets_of = inverted(members, cost.size(), pulse);
         holding = alone;
         for (size_t j = 0; j < weight.size(); ++j)
-            for (const uint32_t v : members[j]) holding[v * classes + kind[j]] += weight[j];
+            for (const uint32_t v : members[j]) holding[v * strata + stratum[j]] += weight[j];
     }
 
 private:
-    // An open-addressed table of the sets so far, hashed without regard to the order of members.
+    // Merges equal sets, with an open-addressing table whose hash ignores the order of members.
     class Merger {
     public:
         explicit Merger(size_t nodes) : slots_(1024), mark_(nodes) {}
@@ -183,10 +189,11 @@ private:
         size_t filled_ = 0;
     };
 
-    void add(const Piece& piece, const int32_t* place, Merger& merger, Pulse& pulse) {
-        // Looked up in a loop of their own, so that the cache misses overlap.
+    // Adds the sets of a piece, without the nodes that are off the shortlist.
+    void add(const Piece& piece, const int32_t* position_of, Merger& merger, Pulse& pulse) {
+        // The positions are looked up in a loop of their own, so that the cache misses overlap.
         std::vector<uint32_t> set(piece.length);
-        for (size_t i = 0; i < piece.length; ++i) set[i] = uint32_t(place[piece.members[i]]);
+        for (size_t i = 0; i < piece.length; ++i) set[i] = uint32_t(position_of[piece.members[i]]);
         uint32_t* first = set.data();
         for (size_t j = 0; j < piece.count; first += piece.sizes[j++]) {
             size_t size = 0;
@@ -196,10 +203,10 @@ private:
                 size += node >= 0;
                 done |= node == kSettled;
             }
-            if (piece.stubs && !done) unsettled_stubs[piece.kind] += piece.weight;
-            if (done) settled[piece.kind] += piece.weight;
+            if (piece.stubs && !done) unsettled_stubs[piece.stratum] += piece.weight;
+            if (done) settled[piece.stratum] += piece.weight;
             else if (size == 1 && !piece.stubs)
-                alone[first[0] * classes + piece.kind] += piece.weight;
+                alone[first[0] * strata + piece.stratum] += piece.weight;
             else if (size) merger.add({first, first + size}, piece.weight, members, weight);
             pulse(piece.sizes[j]);
         }

@@ -1,7 +1,8 @@
-"""Step 2: the samples as one coverage instance, over any list of nodes.
+"""The samples as one maximum coverage problem over a list of nodes, for step 2 of the argument.
 
-Whatever was left out is counted in favour of every plan, so no choice of list can make the bound
-false: stubs and the core are granted, and nodes off the list are allowed for by `outside`.
+Whatever is left out counts in favour of every plan, so no choice of list can make the bound
+invalid. Sets that were cut short count as covered, and the dual allows for the nodes off the list
+by the best gain per price that any of them could have.
 """
 
 from collections.abc import Sequence
@@ -16,43 +17,52 @@ from .sample import Sample
 
 
 class Listing:
-    """Arrays by *place* follow `nodes`. Any plan covers the `spared` share of a sample's core."""
+    """The RR sets of all strata, restricted to `nodes`, as a compiled or NumPy instance.
+
+    A node's *position* is its index in `nodes`. `spared` gives, for each sample, the share of the
+    sets cut at the giant core that any plan is taken to cover.
+    """
 
     def __init__(
         self, samples: Sequence[Sample], offer: Offer, nodes: np.ndarray, spared: Sequence[float]
     ):
-        self.samples, self.offer, self.nodes = samples, offer, nodes
+        self.samples = samples
+        self.offer = offer
+        self.nodes = nodes
         market = offer.market
-        self.sizes, self.cost = np.array([s.size for s in samples], float), market.cost[nodes]
-        self.place = np.full(len(market.cost), plain.DROPPED, np.int32)
-        self.place[nodes] = np.arange(len(nodes))
-        self.place[market.hired] = plain.SETTLED
+        self.sizes = np.array([s.size for s in samples], float)
+        self.cost = market.cost[nodes]
+        self.position_of = np.full(len(market.cost), plain.DROPPED, np.int32)
+        self.position_of[nodes] = np.arange(len(nodes))
+        self.position_of[market.hired] = plain.SETTLED
         pieces = [
-            (sizes, members, kind, are_stubs, weight)
-            for kind, sample in enumerate(samples)
-            for sizes, members, are_stubs, weight in sample.pieces(1 - spared[kind])
+            (sizes, members, stratum, are_stubs, weight)
+            for stratum, sample in enumerate(samples)
+            for sizes, members, are_stubs, weight in sample.pieces(1 - spared[stratum])
         ]
         pieces.sort(key=lambda piece: not piece[3])  # stubs come first
         alone = np.column_stack([sample.alone[nodes] for sample in samples]).astype(float)
         build: Any = plain.Instance if core.WHY_MISSING else core.compiled.Instance
-        self.instance = build(pieces, len(samples), self.place, alone.ravel(), self.cost)
+        self.instance = build(pieces, len(samples), self.position_of, alone.ravel(), self.cost)
         members = np.array([cap.members[nodes] for cap in market.caps], np.uint8)
         self.instance.cap(
             members.T.ravel(), np.array([cap.purse.left for cap in market.caps], float)
         )
         cored = np.array([sample.cored for sample in samples]) * spared
         hired_alone = [sample.alone[market.hired].sum() for sample in samples]
-        # By class, the share that is covered before any choice is made.
+        # By stratum, the share of the sets that is covered before any choice is made.
         self.settled = (cored + hired_alone + self.instance.settled) / self.sizes
 
     def granted(self) -> np.ndarray:
-        """By class, the share that the bound takes every plan to cover."""
+        """Return the share of each stratum that the upper bound takes every plan to cover."""
         hired = np.array(self.offer.market.hired, np.int64)
         unlisted = [s.holding[hired[~s.listed[hired]]].sum() for s in self.samples]
         return self.settled + (np.array(self.instance.unsettled_stubs) + unlisted) / self.sizes
 
     def off_the_list(self) -> np.ndarray:
-        """Those who could be hired, are in some set, and are not shown in all their sets."""
+        """Return the affordable nodes that are in some set which the instance omits them from."""
         nodes = self.offer.affordable
-        is_shown = (self.place[nodes] >= 0) & np.all([s.listed[nodes] for s in self.samples], 0)
+        is_shown = (self.position_of[nodes] >= 0) & np.all(
+            [s.listed[nodes] for s in self.samples], 0
+        )
         return nodes[~is_shown & np.any([s.holding[nodes] > 0 for s in self.samples], axis=0)]

@@ -1,16 +1,16 @@
-"""Step 6: adding up the risk. The chances that bounds fail add up to no more than was allowed."""
+"""The union bound of step 6: the failure probabilities of all bounds stay within the total."""
 
 from dataclasses import dataclass
 
 
 class Risk:
-    """A chance of being wrong. It can be divided and spent, but never copied or overdrawn."""
+    """A failure probability that can be divided and spent, but never overdrawn."""
 
     def __init__(self, chance: float):
         self._left = chance
 
     def take(self, share: float) -> "Risk":
-        """This share of what is left."""
+        """Remove this share of the risk that is left, and return it."""
         if not 0 < share <= 1 or not self._left > 0:
             raise ValueError("more risk was asked for than is left")
         taken = self._left * share
@@ -18,26 +18,27 @@ class Risk:
         return Risk(taken)
 
     def split(self, count: int) -> list["Risk"]:
-        """All that is left, in equal parts."""
+        """Remove all the risk that is left, and return it in equal parts."""
         return [self.take(1 / parts) for parts in range(count, 0, -1)]
 
     def spend(self) -> float:
-        """All that is left, for one bound."""
+        """Remove all the risk that is left, and return it as a number for one confidence bound."""
         return self.take(1)._left
 
 
 @dataclass(frozen=True)
-class Claim:
-    """The risks of one certificate.
+class RiskAllocation:
+    """The division of one certificate's risk between its upper and lower bounds.
 
-    A ceiling holds at all sizes of its sample at once, so its risk is spent once and serves
-    every round. Each check of a plan is a new bet, and must take risk of its own.
+    An upper confidence bound holds at all sizes of its sample at once, so its risk is spent once
+    and serves every round. Each check of a new plan must take risk of its own.
     """
 
-    ceilings: list[float]  # by class
-    checks: Risk
+    for_upper_bounds: list[float]  # by stratum
+    checks: Risk  # what is left for the lower bounds
 
     @classmethod
-    def of(cls, risk: Risk, classes: int) -> "Claim":
+    def of(cls, risk: Risk, strata: int) -> "RiskAllocation":
+        """Give half of the risk to the strata's upper bounds, and half to the checks."""
         above, below = risk.split(2)
-        return cls([part.spend() for part in above.split(classes)], below)
+        return cls([part.spend() for part in above.split(strata)], below)

@@ -1,4 +1,4 @@
-"""Step 1: a growing sample of reverse sets, of one class."""
+"""A growing sample of reverse-reachable (RR) sets from one stratum, for step 1 of the argument."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -8,48 +8,58 @@ import numpy as np
 from ...engines.base import CORE, LISTED, NO_NODES, SENTINEL, Roots, Sieve
 from ...engines.simulator import ReverseStream, Simulator
 
-# What a stored set may come to in bytes, with the instance and the bound that are built from it.
-_PER_MEMBER, _PER_SET, _PER_NODE = 14, 56, 24
-_QUORUM = 3  # a set that holds so many seeds is covered by any plan near this one
+# The bytes charged against the memory limit, including the instance and the dual built later.
+_PER_MEMBER = 14
+_PER_SET = 56
+_PER_NODE = 24
+_QUORUM = 3  # a set with this many sentinels is covered by any plan near the present one
 
-Piece = tuple[np.ndarray, np.ndarray, bool, float]  # sizes, members; whether stubs; each's weight
+# A batch of sets: their sizes, their members end to end, whether they are stubs, and their weight.
+Piece = tuple[np.ndarray, np.ndarray, bool, float]
 
 
 @dataclass(frozen=True)
-class Core:
-    """Nodes at which sets are cut short. The bound grants all such sets, so any nodes will do."""
+class GiantCore:
+    """The nodes that nearly all giant RR sets share, at which the sampling of a set is cut short.
 
-    nodes: np.ndarray  # those in nearly every giant
-    witnesses: np.ndarray  # a few of them, which are taken to be in all
-    attached: np.ndarray  # by node: the share of the giants that hold it
+    The upper bound counts every such set as covered, so it is valid whichever nodes these are.
+    """
+
+    nodes: np.ndarray  # those in nearly every giant set
+    representatives: np.ndarray  # a few nodes that are taken to be in all giant sets
+    attached: np.ndarray  # by node: the share of the giant sets that hold it
 
 
 class Sample:
-    """Most sets are tiny and a few are huge, so neither kind is stored whole.
+    """The RR sets of one stratum, stored compactly because most are tiny and a few are huge.
 
-    A set of one node is counted. One that meets the core is cut short and counted too. One that
-    meets several seeds of the plan so far is cut short and kept as a stub that lists those alone.
-    The upper bound takes both as covered by every plan. Once the plan has taken shape, nodes that
-    cannot matter are no longer listed, though the sets that hold them are still counted.
+    A set of one node is only counted. A set that meets the giant core is cut short and counted too.
+    A set that meets several *sentinels*, which are the seeds of the plan so far, is cut short and
+    kept as a *stub* that lists those sentinels alone. The upper bound takes both kinds of cut set
+    as covered by every plan. Once the plan has taken shape, nodes that cannot matter are left out
+    of the stored sets, though the sets that hold them are still counted.
     """
 
     def __init__(self, simulator: Simulator, key: int, roots: Roots):
         self.stream = ReverseStream(simulator, key, roots)
         self.restart(None)
 
-    def restart(self, core: Core | None) -> None:
-        """Forget the sets. The same will be drawn again."""
-        stream, nodes = self.stream, self.stream.simulator.engine.forward.size
+    def restart(self, giant_core: GiantCore | None) -> None:
+        """Discard the sets and adopt this giant core. The same worlds will be drawn again."""
+        stream = self.stream
+        nodes = self.stream.simulator.engine.forward.size
         stream.sets = stream.visits = 0
-        self.core, self.cored, self.bytes = core, 0, _PER_NODE * nodes
+        self.giant_core = giant_core
+        self.cored = 0  # the number of sets that were cut short at the giant core
+        self.bytes = _PER_NODE * nodes
         self.alone = np.zeros(nodes, np.uint32)  # by node: the sets that list it and no other
-        self.holding = np.zeros(nodes, np.uint32)  # by node: the whole sets that hold it
-        self.listed = np.ones(nodes, bool)  # by node: whether all its whole sets list it
-        self.in_stubs = np.zeros(nodes, bool)
+        self.holding = np.zeros(nodes, np.uint32)  # by node: the complete sets that hold it
+        self.listed = np.ones(nodes, bool)  # by node: whether all its complete sets list it
+        self.in_stubs = np.zeros(nodes, bool)  # by node: whether a stub may list it
         self._sets: list[Piece] = []
         self._stubs: list[Piece] = []
-        if core:
-            self.in_stubs[core.witnesses] = True
+        if giant_core:
+            self.in_stubs[giant_core.representatives] = True
 
     @property
     def size(self) -> int:
@@ -58,11 +68,14 @@ class Sample:
     def grow(
         self, size: int, listed: np.ndarray, sentinels: Sequence[int], done: Callable[[], object]
     ) -> None:
-        """Draw up to `size` sets, or until `done()` after some piece."""
+        """Draw until there are `size` sets, or until `done()` is true after a batch.
+
+        Only the nodes marked in `listed` are stored in the new sets.
+        """
         self.listed &= listed
         marks = listed * np.uint8(LISTED)
         marks[list(sentinels)] |= SENTINEL
-        marks[self.core.nodes if self.core else NO_NODES] |= CORE
+        marks[self.giant_core.nodes if self.giant_core else NO_NODES] |= CORE
         self.in_stubs[list(sentinels)] = True
         for piece in self.stream.up_to(size, Sieve(marks, _QUORUM)):
             self._sets.append((piece.sizes, piece.members, False, 1))
@@ -76,9 +89,18 @@ class Sample:
                 return
 
     def pieces(self, of_core: float) -> Iterator[Piece]:
-        """This share of the sets that met the core is given as one stub, of the witnesses."""
+        """Yield the stored batches, with the stubs first.
+
+        The share `of_core` of the sets cut at the giant core is given as one weighted stub, whose
+        members are the core's representatives.
+        """
         yield from self._stubs
-        if self.core and of_core:
-            witnesses = self.core.witnesses.astype(np.uint32)
-            yield np.array([len(witnesses)], np.uint32), witnesses, True, of_core * self.cored
+        if self.giant_core and of_core:
+            representatives = self.giant_core.representatives.astype(np.uint32)
+            yield (
+                np.array([len(representatives)], np.uint32),
+                representatives,
+                True,
+                of_core * self.cored,
+            )
         yield from self._sets

@@ -1,7 +1,8 @@
-"""Steps 3 and 5: from counts on the samples to a bound on the best that any plan achieves.
+"""An upper confidence bound on the best that any plan achieves: steps 3 and 5 of the argument.
 
-A line turns each class's share of its sample into a ceiling on its true share. Weights then add
-up the aims and floors into one weighted cover, which step 2 bounds. Any weights give a true bound.
+A line turns the share covered of each stratum's sample into an upper confidence bound on the true
+share. Lagrange multipliers then combine the criteria, the floors and the caps into one weighted
+coverage problem, which the dual of step 2 bounds. Any multipliers give a valid bound.
 """
 
 from dataclasses import dataclass
@@ -9,161 +10,183 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..question.market import whole_coins
+from ..question.market import round_to_cost_unit
 from ..question.objective import Objective
-from .inequalities import ceiling_line
+from .inequalities import upper_confidence_line
 from .listing import Listing
-from .risk import Claim
+from .risk import RiskAllocation
 
 
 @dataclass(frozen=True, eq=False)
 class Limit:
-    """A plan's usage, by place, adds up to no more than the amount."""
+    """A linear constraint: a plan's total `usage`, given by position, is at most `amount`."""
 
     usage: np.ndarray
     amount: float
 
 
-Case = tuple[Limit, ...]  # the plans that are within all of these
+Case = tuple[Limit, ...]  # stands for the plans that satisfy all of these limits
 
 
-class Weights(NamedTuple):
-    """All are 0 or more, and those on the aims are not all 0."""
+class LagrangeMultipliers(NamedTuple):
+    """The multipliers of one relaxation. All are 0 or more, and `on_criteria` is not all 0."""
 
-    on_aims: np.ndarray
+    on_criteria: np.ndarray
     on_floors: np.ndarray
-    blend: float  # up to 1: of the seats, against the money
+    blend: float  # from 0 to 1: the weight of the seed limit in the prices, against the budget
     case: Case
-    tolls: np.ndarray  # for each limit of the case
+    on_limits: np.ndarray  # the multiplier of each limit of the case
 
 
 class Effort(NamedTuple):
-    """How long to lower a bound. It decides nothing else."""
+    """The step size and stopping rule of a descent. They affect its tightness, not its validity."""
 
-    toward: float  # a bound that is thought to be the lowest possible
-    enough: float
+    toward: float  # an estimate of the least possible bound, for Polyak's step size
+    enough: float  # the descent stops once the bound is this low
     iterations: int
     seconds: float
-    pace: float = 1.0
+    pace: float = 1.0  # the length of the first steps, as a fraction of Polyak's
 
 
 class Solution(NamedTuple):
-    """Of the LP, near enough."""
+    """The result of a descent: a bound, and an approximate solution of the LP relaxation."""
 
     bound: float  # on the plans of one case
-    share: np.ndarray  # by place
-    ceilings: np.ndarray  # by class
+    share: np.ndarray  # by position: the fraction of the node that the LP takes
+    upper_shares: np.ndarray  # by stratum: the upper confidence bound on what it covers
 
 
 class UpperBound:
-    """Except with the claim's risk, no plan that meets the floors has a least aim above `value`.
+    """An upper confidence bound, `value`, on the objective of every plan that meets the floors.
 
-    The lines are lowest `near` these shares, and the dual starts from the plan at these `places`.
+    It fails with at most the risk allotted to upper bounds. The confidence lines are tightest at
+    the shares `near`, and the dual starts from the plan at `positions`. The plans are divided into
+    `cases`, each with its own bound, and every method can only lower those.
     """
 
     def __init__(
         self,
         listing: Listing,
         objective: Objective,
-        claim: Claim,
+        risks: RiskAllocation,
         near: np.ndarray,
-        places: np.ndarray,
+        positions: np.ndarray,
     ):
-        self.listing, self.objective = listing, objective
-        each = zip(near, listing.sizes, claim.ceilings, strict=True)
-        self._slope, self._height = np.array(
-            [ceiling_line(q, int(n), risk) for q, n, risk in each]
+        self.listing = listing
+        self.objective = objective
+        each = zip(near, listing.sizes, risks.for_upper_bounds, strict=True)
+        self._slope, self._intercept = np.array(
+            [upper_confidence_line(q, int(n), risk) for q, n, risk in each]
         ).T
-        self._granted, self._outsiders = listing.granted(), listing.off_the_list()
-        self._dual = listing.instance.bound(places)
+        self._granted = listing.granted()
+        self._outsiders = listing.off_the_list()
+        self._dual = listing.instance.bound(positions)
         # Every plan is in one of the cases.
         self.capped = _caps(listing)
         self.cases: dict[Case, float] = {self.capped: objective.value(np.ones(len(near)))}
-        self._posed: tuple[Case, float]  # the dual's present case, and what it leaves out
+        self._last_problem: tuple[Case, float]  # the last descent's case and constant term
 
     @property
     def value(self) -> float:
+        """The bound on all plans, which is the greatest bound of any case."""
         return max(*self.cases.values(), 0.0)
 
     @property
     def refutes_floors(self) -> bool:
-        """No aim is under 0, so a bound under 0 shows that there is no such plan."""
+        """Whether no plan meets the floors, as shown by a bound on the criteria that is under 0."""
         return max(self.cases.values()) < 0
 
-    def ceilings(self, shares: np.ndarray) -> np.ndarray:
-        return self._slope * shares + self._height
+    def upper_shares(self, shares: np.ndarray) -> np.ndarray:
+        """Return upper confidence bounds on the true shares, given those of the samples."""
+        return self._slope * shares + self._intercept
 
     def split(self, case: Case, members: np.ndarray, seeds: int) -> tuple[Case, Case]:
-        """A plan has at most so many seeds at these places, or at least one more."""
+        """Split a case into plans with at most `seeds` of these members, and plans with more."""
         usage = members.astype(float)
         sides = (*case, Limit(usage, seeds)), (*case, Limit(-usage, -seeds - 1))
         self.cases |= dict.fromkeys(sides, self.cases.pop(case))
         return sides
 
-    def weighed(self, weights: Weights, shares: np.ndarray) -> float:
-        """For a plan that covers these shares and meets the floors, no less than its least aim."""
-        aims, floors, ceilings = self.objective.aims, self.objective.floors, self.ceilings(shares)
-        surplus = floors.at(ceilings) - self.objective.needs
+    def lagrangian(self, multipliers: LagrangeMultipliers, shares: np.ndarray) -> float:
+        """Return the Lagrangian of a plan that covers these shares of the samples.
+
+        If the plan meets the floors, this is an upper confidence bound on its least criterion.
+        """
+        criteria = self.objective.criteria
+        floors = self.objective.floors
+        upper_shares = self.upper_shares(shares)
+        surplus = floors.at(upper_shares) - self.objective.required
         return float(
-            np.average(aims.at(ceilings), weights=weights.on_aims) + weights.on_floors @ surplus
+            np.average(criteria.at(upper_shares), weights=multipliers.on_criteria)
+            + multipliers.on_floors @ surplus
         )
 
-    def descend(self, weights: Weights, effort: Effort) -> Solution:
-        """Lower the bound on the weights' case by the LP's dual."""
-        listing, objective, means = self.listing, self.objective, self.listing.offer.means
-        _check(weights)
-        prices, capacity = means.prices(listing.cost, weights.blend), 1.0
-        for limit, toll in zip(weights.case, weights.tolls, strict=True):
-            prices, capacity = prices + toll * limit.usage, capacity + toll * limit.amount
+    def descend(self, multipliers: LagrangeMultipliers, effort: Effort) -> Solution:
+        """Lower the bound on the multipliers' case by subgradient descent on the dual."""
+        listing = self.listing
+        objective = self.objective
+        means = self.listing.offer.means
+        _check(multipliers)
+        prices = means.prices(listing.cost, multipliers.blend)
+        capacity = 1.0
+        for limit, multiplier in zip(multipliers.case, multipliers.on_limits, strict=True):
+            prices = prices + multiplier * limit.usage
+            capacity += multiplier * limit.amount
         if not (prices > 0).all():
-            raise ValueError("a toll leaves a node with no price")
+            raise ValueError("a multiplier leaves a node with no price")
         if capacity <= 0:  # no plan is in this case
             return Solution(
-                self._lower(weights.case, -np.inf), np.zeros(len(prices)), self._granted
+                self._lower(multipliers.case, -np.inf), np.zeros(len(prices)), self._granted
             )
-        rows = np.average(objective.aims.weights, 0, weights.on_aims)
-        by_class = (
-            (rows + weights.on_floors @ objective.floors.weights) * self._slope / listing.sizes
+        rows = np.average(objective.criteria.weights, 0, multipliers.on_criteria)
+        by_stratum = (
+            (rows + multipliers.on_floors @ objective.floors.weights) * self._slope / listing.sizes
         )
-        constant = self.weighed(weights, self._granted)
-        self._posed = weights.case, constant
+        constant = self.lagrangian(multipliers, self._granted)
+        self._last_problem = multipliers.case, constant
+        outside = self._outside(by_stratum, multipliers.blend, prices)
         counted, share, covered = self._dual.descend(
-            by_class, prices / capacity, capacity * self._outside(by_class, weights.blend, prices),
+            by_stratum, prices / capacity, capacity * outside,
             effort.toward - constant, effort.enough - constant, effort.pace, effort.iterations,
             effort.seconds,
         )  # fmt: skip
-        ceilings = self.ceilings(self._granted + covered / listing.sizes)
-        return Solution(self._lower(weights.case, constant + counted), share, ceilings)
+        upper_shares = self.upper_shares(self._granted + covered / listing.sizes)
+        return Solution(self._lower(multipliers.case, constant + counted), share, upper_shares)
 
     def in_circles(self, effort: Effort) -> None:
-        """Go on from the last descent, trying every choice within small circles of nodes."""
-        case, constant = self._posed
+        """Tighten the last descent's bound by trying every subset of small clusters of nodes."""
+        case, constant = self._last_problem
         counted = self._dual.in_circles(
             effort.toward - constant, effort.enough - constant, effort.iterations, effort.seconds
         )
         self._lower(case, constant + counted)
 
     def branch(self, target: float, step: float, work: int, seconds: float) -> np.ndarray:
-        """Go on from the last descent by branching. Returns the places of a plan met on the way."""
-        (case, constant), offer = self._posed, self.listing.offer
-        counted, places = self._dual.branch(
+        """Tighten the last descent's bound by branch and bound.
+
+        Return the positions of a plan found on the way, which are empty if there was none.
+        """
+        (case, constant) = self._last_problem
+        offer = self.listing.offer
+        counted, positions = self._dual.branch(
             offer.market.left, offer.means.seats, self.value - constant, target - constant, step,
             work, seconds,
         )  # fmt: skip
         self._lower(case, constant + counted)
-        return places
+        return positions
 
-    def _outside(self, by_class: np.ndarray, blend: float, by_place: np.ndarray) -> float:
-        """The most that a node off the list returns for its price."""
-        listing, nodes = self.listing, self._outsiders
-        gains = sum(w * s.holding[nodes] for w, s in zip(by_class, listing.samples, strict=True))
+    def _outside(self, by_stratum: np.ndarray, blend: float, by_position: np.ndarray) -> float:
+        """Return the greatest gain per price that any node off the list could have."""
+        listing = self.listing
+        nodes = self._outsiders
+        gains = sum(w * s.holding[nodes] for w, s in zip(by_stratum, listing.samples, strict=True))
         prices = listing.offer.means.prices(listing.offer.market.cost[nodes], blend)
-        places = listing.place[nodes]  # one that is listed in part may have a discount
-        prices[places >= 0] = by_place[places[places >= 0]]
+        positions = listing.position_of[nodes]  # a partly listed node may have a reduced price
+        prices[positions >= 0] = by_position[positions[positions >= 0]]
         return float((gains / prices).max(initial=0))
 
     def _lower(self, case: Case, bound: float) -> float:
-        """A bound on a case holds for each narrower one too."""
+        """Record a bound for a case and for every case split from it, and return the bound."""
         for other, value in self.cases.items():
             if other[: len(case)] == case:
                 self.cases[other] = min(value, bound)
@@ -171,17 +194,21 @@ class UpperBound:
 
 
 def _caps(listing: Listing) -> Case:
-    """The limits that every plan keeps, each counted in its members' mean cost."""
-    market, limits = listing.offer.market, []
+    """Return the caps that can bind, as limits in units of their members' mean cost."""
+    market = listing.offer.market
+    limits = []
     for cap in market.caps:
         usage = listing.cost * cap.members[listing.nodes]
-        if usage.sum() > (amount := whole_coins(usage, cap.purse.left)):
+        if usage.sum() > (amount := round_to_cost_unit(usage, cap.purse.left)):
             unit = usage[usage > 0].mean()
             limits.append(Limit(usage / unit, amount / unit))
     return tuple(limits)
 
 
-def _check(weights: Weights) -> None:
-    values = np.r_[weights.on_aims, weights.on_floors, weights.tolls, weights.blend]
-    if not ((values >= 0).all() and weights.blend <= 1):
-        raise ValueError("a weight is under 0, or the blend is over 1")
+def _check(multipliers: LagrangeMultipliers) -> None:
+    """Refuse multipliers under which the bound would not be valid."""
+    values = np.r_[
+        multipliers.on_criteria, multipliers.on_floors, multipliers.on_limits, multipliers.blend
+    ]
+    if not ((values >= 0).all() and multipliers.blend <= 1):
+        raise ValueError("a multiplier is under 0, or the blend is over 1")

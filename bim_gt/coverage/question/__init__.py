@@ -1,1 +1,1 @@
-"""What is asked: who can be hired, what counts, and how much is to be proved."""
+"""The statement of a problem: its constraints, its objective and the precision asked for."""

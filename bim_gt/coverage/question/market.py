@@ -1,4 +1,7 @@
-"""Who can be hired, at what cost, with how much money and how many seats."""
+"""The constraints on a plan: who can be hired, the budget, the seed limit and caps on groups.
+
+Money is added up in exact decimal fractions, so that three costs of 0.1 fit a budget of 0.3.
+"""
 
 import math
 from collections.abc import Iterable
@@ -8,39 +11,45 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-# A budget that was itself computed, such as 3 * 0.7, may be a hair short. So much is forgiven:
-_OF_THE_BUDGET, _OF_THE_CHEAPEST = Fraction(1, 10**14), Fraction(1, 10**6)  # whichever is less
-_COINS = (1, 100)  # costs may all be whole units, or whole cents
+# A budget that was itself computed, such as 3 * 0.7, may be slightly short. It is raised by the
+# lesser of these shares of the budget and of the cheapest cost.
+_OF_THE_BUDGET = Fraction(1, 10**14)
+_OF_THE_CHEAPEST = Fraction(1, 10**6)
+_SUBUNITS = (1, 100)  # costs may all be whole units, or whole cents
 _LEAST_PRICE = 1e-100  # so that a free node has a finite gain per price
 
 
 @dataclass(frozen=True)
 class Purse:
-    """Money that is kept as it would be on paper, so no error builds up over many seeds."""
+    """An amount of money held as an exact fraction, so that no error builds up over many seeds."""
 
     exact: Fraction
 
     @classmethod
     def of(cls, amount: float, cost: np.ndarray) -> "Purse":
-        money, cheapest = _on_paper(amount), cost.min(initial=amount, where=cost > 0)
-        return cls(money + min(money * _OF_THE_BUDGET, _on_paper(cheapest) * _OF_THE_CHEAPEST))
+        """Make a budget of this amount, plus a tolerance for rounding in the amount itself."""
+        money = _as_decimal(amount)
+        cheapest = cost.min(initial=amount, where=cost > 0)
+        return cls(money + min(money * _OF_THE_BUDGET, _as_decimal(cheapest) * _OF_THE_CHEAPEST))
 
     @cached_property
     def left(self) -> float:
         """The greatest cost that still fits."""
         left = float(self.exact)
-        return left if _on_paper(left) <= self.exact else math.nextafter(left, -math.inf)
+        return left if _as_decimal(left) <= self.exact else math.nextafter(left, -math.inf)
 
     def pays_for(self, costs: np.ndarray) -> bool:
+        """Return whether the exact sum of these costs fits."""
         return _sum(costs) <= self.exact
 
     def less(self, cost: float) -> "Purse":
-        return Purse(self.exact - _on_paper(cost))
+        """Return the budget that remains after paying this cost."""
+        return Purse(self.exact - _as_decimal(cost))
 
 
 @dataclass(frozen=True)
 class Cap:
-    """The most that may still be spent on some nodes."""
+    """A limit on what may still be spent on the members of a group."""
 
     members: np.ndarray  # by node
     purse: Purse
@@ -48,43 +57,50 @@ class Cap:
 
 @dataclass
 class Market:
+    """The nodes hired so far and the limits on hiring more, which `hire` and `fill` update."""
+
     cost: np.ndarray
-    open: np.ndarray  # by node: may be hired, and is not yet
+    open: np.ndarray  # by node: whether it is a candidate that is not yet hired
     hired: list[int]
-    seats: int  # how many more may be
+    seats: int  # how many more nodes may be hired
     purse: Purse
     caps: tuple[Cap, ...] = ()
 
     @classmethod
     def of(cls, cost: np.ndarray, budget: float, allowed: np.ndarray, seats: int) -> "Market":
+        """Make the constraints for a plan that has hired nobody yet."""
         return cls(cost, allowed.copy(), [], seats, Purse.of(budget, cost))
 
     @property
     def left(self) -> float:
-        """The greatest cost that still fits."""
+        """The greatest cost that still fits the budget."""
         return self.purse.left
 
     def copy(self) -> "Market":
+        """Return a copy in which nodes can be hired without changing this one."""
         return replace(self, open=self.open.copy(), hired=list(self.hired))
 
     def fits(self, node: int) -> bool:
+        """Return whether the node can be hired within the budget, the seed limit and the caps."""
         cost = self.cost[node]
         fits = bool(self.seats and self.open[node] and cost <= self.left)
         return fits and not any(c.members[node] and cost > c.purse.left for c in self.caps)
 
     def pays_for(self, nodes: np.ndarray) -> bool:
-        """Whether the money does; the caps may not."""
+        """Return whether the budget covers these nodes together. The caps are not checked."""
         return self.purse.pays_for(self.cost[nodes])
 
     def affordable(self) -> np.ndarray:
-        """The nodes that fit, in order."""
+        """Return the nodes that each fit on their own, in ascending order."""
         fits = self.open & (self.cost <= (self.left if self.seats else -1))
         for cap in self.caps:
             fits &= ~cap.members | (self.cost <= cap.purse.left)
         return np.flatnonzero(fits)
 
     def hire(self, node: int) -> None:
-        self.open[node], cost = False, self.cost[node]
+        """Hire the node and charge its cost, without checking that it fits."""
+        cost = self.cost[node]
+        self.open[node] = False
         self.hired.append(int(node))
         self.seats -= 1
         self.purse = self.purse.less(cost)
@@ -94,8 +110,9 @@ class Market:
         )
 
     def fill(self, order: Iterable[int]) -> list[int]:
-        """Hire, in this order, each node that still fits; return those hired."""
-        before, cheapest = len(self.hired), self.cost.min(initial=np.inf, where=self.open)
+        """Hire, in this order, each node that still fits, and return those hired."""
+        before = len(self.hired)
+        cheapest = self.cost.min(initial=np.inf, where=self.open)
         for node in order:
             if self.left < cheapest or not self.seats:
                 break
@@ -105,26 +122,33 @@ class Market:
 
 
 @dataclass(frozen=True)
-class Means:
-    """The most that any plan can really spend of what a market has left."""
+class Knapsack:
+    """The most money and the most seeds that any feasible plan can use.
+
+    These can be less than the constraints allow, which tightens the knapsack of the upper bound.
+    """
 
     money: float
     seats: int
-    short_of_seats: bool  # whether money alone would allow more seeds
+    seed_limit_binds: bool  # whether the budget alone would allow more seeds
 
     @classmethod
-    def of(cls, market: Market) -> "Means":
+    def of(cls, market: Market) -> "Knapsack":
+        """Derive the limits from the costs of the affordable nodes."""
         cost = np.sort(market.cost[market.affordable()])
         left = market.left * (1 + 1e-9)  # more than rounding takes from a running sum
         bought = int(np.searchsorted(np.cumsum(cost), left, "right"))
         seats = min(market.seats, bought)
-        dearest = float(cost[len(cost) - seats :].sum())
-        return cls(min(whole_coins(cost, market.left), dearest), seats, seats < bought)
+        most_expensive = float(cost[len(cost) - seats :].sum())
+        return cls(
+            min(round_to_cost_unit(cost, market.left), most_expensive), seats, seats < bought
+        )
 
     def prices(self, cost: np.ndarray, blend: float) -> np.ndarray:
-        """Each node's share of the money, blended with its share of the seats.
+        """Return each node's share of the money, blended with its share of the seed limit.
 
-        Whatever the blend, from 0 to 1, the prices of a plan add up to 1 at most.
+        This is a surrogate constraint: for any blend from 0 to 1, the prices of a feasible plan add
+        up to at most 1.
         """
         of_money = cost / self.money if self.money else np.zeros(len(cost))
         return np.maximum((1 - blend) * of_money + blend / max(self.seats, 1), _LEAST_PRICE)
@@ -132,46 +156,56 @@ class Means:
 
 @dataclass(frozen=True)
 class Offer:
-    """A market in which those who cost nothing are hired, unless they would use up seats.
+    """Constraints in which the free nodes are already hired, unless the seed limit binds.
 
-    No plan is the worse for having them, so a bound on its plans is one on the market's.
+    No plan is worse for having them, so a bound under these constraints holds for the original
+    ones.
     """
 
     market: Market
     free: list[int]
-    means: Means
+    means: Knapsack
     affordable: np.ndarray
 
     @classmethod
     def of(cls, market: Market) -> "Offer":
-        market, means, free = market.copy(), Means.of(market), list[int]()
-        if not means.short_of_seats and len(costless := np.flatnonzero(market.cost == 0)):
+        """Hire the free nodes in a copy of the constraints."""
+        market, means, free = market.copy(), Knapsack.of(market), list[int]()
+        if not means.seed_limit_binds and len(costless := np.flatnonzero(market.cost == 0)):
             free = market.fill(costless)
-            means = Means.of(market)
+            means = Knapsack.of(market)
         return cls(market, free, means, market.affordable())
 
 
 def total_cost(costs: np.ndarray) -> float:
-    """The sum as it would be on paper, 0.1 + 0.1 + 0.1 being 0.3; and never under it."""
+    """Return the decimal sum of the costs, in which 0.1 + 0.1 + 0.1 is 0.3.
+
+    The result is rounded up where a budget of that size would otherwise not pay for them all.
+    """
     exact = _sum(costs)
     total = float(exact)
-    shortfall, cheapest = exact - _on_paper(total), costs.min(initial=total, where=costs > 0)
-    is_forgiven = shortfall <= _on_paper(cheapest) * _OF_THE_CHEAPEST
+    shortfall = exact - _as_decimal(total)
+    cheapest = costs.min(initial=total, where=costs > 0)
+    is_forgiven = shortfall <= _as_decimal(cheapest) * _OF_THE_CHEAPEST
     return total if is_forgiven else math.nextafter(total, math.inf)
 
 
-def whole_coins(cost: np.ndarray, left: float) -> float:
-    """Whole costs can only add up to a multiple of their greatest common divisor."""
-    for coins in _COINS:
-        whole = np.rint(cost * coins)
-        if whole.any() and left * coins < 2**53 and np.array_equal(whole / coins, cost):
-            unit = Fraction(int(np.gcd.reduce(whole.astype(np.int64))), coins)
-            return float(_on_paper(left) // unit * unit)
+def round_to_cost_unit(cost: np.ndarray, left: float) -> float:
+    """Round `left` down to a multiple of the costs' greatest common divisor.
+
+    No plan can spend the remainder. `left` is unchanged unless all costs are whole units or cents.
+    """
+    for subunits in _SUBUNITS:
+        whole = np.rint(cost * subunits)
+        if whole.any() and left * subunits < 2**53 and np.array_equal(whole / subunits, cost):
+            unit = Fraction(int(np.gcd.reduce(whole.astype(np.int64))), subunits)
+            return float(_as_decimal(left) // unit * unit)
     return left
 
 
 @lru_cache(4096)
-def _on_paper(amount: float) -> Fraction:
+def _as_decimal(amount: float) -> Fraction:
+    """Return the fraction that the amount's shortest decimal form denotes."""
     amount = float(amount)
     return (
         Fraction(int(amount)) if amount.is_integer() and amount < 2**53 else Fraction(repr(amount))
@@ -179,5 +213,6 @@ def _on_paper(amount: float) -> Fraction:
 
 
 def _sum(costs: np.ndarray) -> Fraction:
+    """Return the exact sum of the costs' decimal forms."""
     values, counts = np.unique(costs, return_counts=True)
-    return sum(map(Fraction.__mul__, map(_on_paper, values), counts.tolist()), Fraction(0))
+    return sum(map(Fraction.__mul__, map(_as_decimal, values), counts.tolist()), Fraction(0))

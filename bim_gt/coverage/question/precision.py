@@ -1,4 +1,4 @@
-"""How much is to be proved, and what was."""
+"""The precision that is asked of a proof, and the certificate that it yields."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from ...common.errors import InputError, real
 
 @dataclass(frozen=True)
 class Precision:
-    """How near the best possible a plan should be proved, and what that may take."""
+    """How near the best possible a plan should be proved, and the memory and time allowed."""
 
     gap: float = 0.05
     confidence: float = 0.99
@@ -25,8 +25,33 @@ class Precision:
 
 @dataclass(frozen=True)
 class Certificate:
-    """With this confidence, the plan's spread is at least `lower_bound` and that of no plan within
-    the budget is above `upper_bound`. Under the goal `fair`, both are of the least group's share.
+    """Confidence bounds that show how near a plan is to the best possible one.
+
+    With probability at least `confidence`, the plan's expected spread is at least `lower_bound`,
+    and no allowed plan has an expected spread above `upper_bound`. Under ``goal="fair"``, both
+    bounds are on the share of the group that is reached least.
+
+    Parameters
+    ----------
+    lower_bound : float
+        A lower confidence bound on what this plan achieves.
+    upper_bound : float
+        An upper confidence bound on what any allowed plan achieves.
+    ratio : float
+        The share of the best possible that the plan is proved to achieve. It is
+        ``lower_bound / upper_bound``, or 1 where no plan can achieve more.
+    confidence : float
+        The probability, at least, with which both bounds hold together.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.datasets.load("karate")
+    >>> certificate = bim.select(network, budget=3, gap=0.2, rng=0).certificate
+    >>> certificate.ratio >= 0.8
+    True
+    >>> certificate.confidence
+    0.99
     """
 
     lower_bound: float
@@ -36,5 +61,21 @@ class Certificate:
 
     @classmethod
     def between(cls, lower: float, upper: float, confidence: float) -> "Certificate":
+        """Make a certificate from its two bounds.
+
+        Parameters
+        ----------
+        lower : float
+            The lower bound on the plan. It is reduced to `upper` if it is above that.
+        upper : float
+            The upper bound on all allowed plans.
+        confidence : float
+            The probability with which both bounds hold.
+
+        Returns
+        -------
+        Certificate
+            The bounds and their ratio, which is 1 if `upper` is 0.
+        """
         lower = min(lower, upper)
         return cls(float(lower), float(upper), float(lower / upper) if upper else 1.0, confidence)

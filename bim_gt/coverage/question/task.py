@@ -1,4 +1,4 @@
-"""All that a proof needs but a market."""
+"""The inputs of a proof that do not depend on the budget."""
 
 from dataclasses import dataclass
 
@@ -10,6 +10,8 @@ from .precision import Precision
 
 @dataclass(frozen=True)
 class Task:
+    """A simulator, random streams, a goal and a precision: all a proof needs but constraints."""
+
     simulator: Simulator
     streams: Streams
     goal: Goal

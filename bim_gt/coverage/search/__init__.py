@@ -1,11 +1,12 @@
-"""What makes a proof fast or tight. No choice made here can make a bound false.
+"""The heuristics that make a proof fast or tight. No choice made here can make a bound invalid.
 
-Two things are asked of it: that each check gets streams of its own (`Checker._fresh`), and that a
-plan is hired through `Market.fill`, which keeps it within the means.
+The proof relies on this package for two things only. Each check must get random streams of its own
+(`Checker._fresh`), and a plan must be hired through `Constraints.fill`, which keeps it feasible.
 
-growth.py, cores.py, shortlist.py   how many sets are drawn, and what is kept of them
-solve.py, cover.hpp, scenarios.py   the plan
-tightening.py, multipliers.py       the weights and the effort that lower the upper bound
-checking.py                         how many fresh draws the lower bound gets
-stopping.py                         how the gap is shared out, and so when to stop
+sampler.py, giant_core.py, shortlist.py   how many RR sets are drawn, and what is kept of them
+solve.py, cover.hpp, scenarios.py         the search for a plan
+tightening.py, multipliers.py             the Lagrange multipliers and work for the upper bound
+rounds.py                                 one plan and one upper bound on one sample
+checking.py                               how many fresh draws the lower bound gets
+stopping.py                               how the gap is divided, and so when to stop
 """

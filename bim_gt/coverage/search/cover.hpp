@@ -1,8 +1,8 @@
-// Budgeted maximum coverage: lazy greedy by gain per price, then swaps while they help.
+// Budgeted maximum coverage: lazy greedy by gain per price, then local search by swaps.
 //
-// Every node's gain (the weight it would add) and every seed's loss (the weight it alone covers)
-// is kept exact, by class, as seeds come and go. All are whole numbers, so a move undone leaves no
-// trace. coverage/plain.py is the plain version.
+// Every node's marginal gain (the weight that it would add) and every seed's marginal loss (the
+// weight that it alone covers) is kept up to date for each stratum. These are whole numbers, so
+// undoing a move leaves no rounding error. coverage/plain.py has the greedy part in NumPy.
 #pragma once
 
 #include <algorithm>
@@ -15,21 +15,22 @@
 
 namespace bim {
 
+// A plan under construction, with the marginal value of every node.
 class Cover {
 public:
     std::vector<uint32_t> seeds;  // in the order picked
     Score score;
 
-    Cover(const Instance& instance, const Means& means, Score scoring, Pulse& pulse)
+    Cover(const Instance& instance, const Knapsack& knapsack, Score scoring, Pulse& pulse)
         : score(std::move(scoring)),
           instance_(instance),
-          means_(means),
+          knapsack_(knapsack),
           pulse_(pulse),
           nodes_(instance.cost.size()),
-          classes_(instance.classes),
+          strata_(instance.strata),
           plain_(score.is_plain()),
-          left_(means.budget),
-          room_(instance.room),
+          left_(knapsack.budget),
+          cap_budgets_(instance.cap_budgets),
           value_(instance.holding),
           chosen_(nodes_),
           times_(instance.weight.size()),
@@ -37,11 +38,13 @@ public:
         for (const double cost : instance.cost) cheapest_ = std::min(cheapest_, cost);
     }
 
-    void offer(uint32_t node) {
+    // Adds the node to the plan if it fits.
+    void add_if_fits(uint32_t node) {
         if (fits(node)) add(node);
     }
 
-    // Adds nodes until none fits. Returns the gain per price at which the means ran short, or 0.
+    // Adds nodes greedily until none fits. Returns the best gain per price among the nodes that the
+    // budget or the seed limit kept out, or 0 if there were none.
     double fill() {
         using Entry = std::pair<double, int64_t>;  // the negated node: ties go to the earlier
         std::vector<Entry> entries;
@@ -54,7 +57,8 @@ public:
             const auto node = uint32_t(-negated);
             heap.pop();
             if (!fits(node) && stored <= margin && is_full()) break;
-            if (!is_within_caps(node)) continue;  // that says nothing of the money's margin
+            // A node kept out by a cap does not set the margin.
+            if (!is_within_caps(node)) continue;
             if (!fits(node)) margin = std::max(margin, ratio(node));
             else if (stored == ratio(node)) add(node);
             else heap.push({ratio(node), negated});
@@ -63,7 +67,8 @@ public:
         return margin;
     }
 
-    // Each sweep tries to replace every seed, then to make room for the best outsiders.
+    // Improves the plan by local search, within `most_work` steps. Each sweep tries to replace the
+    // weakest seeds, and then to make room for the best nodes outside the plan.
     void swap(size_t most_work) {
         most_work += pulse_.work();
         auto going = [&] { return pulse_.work() < most_work && !pulse_.late(); };
@@ -77,27 +82,32 @@ public:
                 if (chosen_[seed] && going()) attempt(seed);
             for (const uint32_t node : best_outsiders())
                 if (!chosen_[node] && going()) attempt(node);
-            if (score.value() - before <= kWorthASweep * std::abs(before)) return;
+            if (score.value() - before <= kLeastSweepGain * std::abs(before)) return;
         }
     }
 
 private:
+    // These limits trade the time of the local search against the quality of the plan.
     static constexpr int kSweeps = 6;
-    static constexpr double kWorthASweep = 1e-4;  // the share that the last must have gained
-    static constexpr size_t kTrials = 256, kOutsiders = 16;
+    static constexpr double kLeastSweepGain = 1e-4;  // a smaller relative gain ends the search
+    static constexpr size_t kTrials = 256;           // seeds that a sweep tries to replace
+    static constexpr size_t kOutsiders = 16;         // other nodes that it tries to bring in
     static constexpr uint32_t kNone = UINT32_MAX;
 
-    // Plain scores are counted in sets, which saves a product in the innermost loop.
-    double worth(uint32_t node) const {
+    // Returns a seed's marginal loss, or another node's marginal gain. A score with one stratum and
+    // no targets is counted in sets, which saves a product in the innermost loop.
+    double marginal(uint32_t node) const {
         if (plain_) return value_[node];
-        return score.change(&value_[node * classes_], chosen_[node] ? -1 : 1);
+        return score.change(&value_[node * strata_], chosen_[node] ? -1 : 1);
     }
-    double ratio(uint32_t node) const { return worth(node) / means_.price[node]; }
-    bool is_full() const { return double(left_) < cheapest_ || seeds.size() >= means_.seats; }
-    bool is_over() const { return left_ < 0 || seeds.size() > means_.seats; }
+    double ratio(uint32_t node) const { return marginal(node) / knapsack_.price[node]; }
+    bool is_full() const {
+        return double(left_) < cheapest_ || seeds.size() >= knapsack_.max_seeds;
+    }
+    bool is_over() const { return left_ < 0 || seeds.size() > knapsack_.max_seeds; }
 
     bool is_within_caps(uint32_t node) const {
-        return room_.holds(instance_.capped, node, chosen_[node] ? 0 : instance_.cost[node]);
+        return cap_budgets_.holds(instance_.capped, node, chosen_[node] ? 0 : instance_.cost[node]);
     }
     bool fits(uint32_t node) const {
         return !chosen_[node] && instance_.cost[node] <= double(left_) && !is_full() &&
@@ -105,9 +115,9 @@ private:
     }
 
     void add(uint32_t node) {
-        score.move(&value_[node * classes_], 1);
+        score.move(&value_[node * strata_], 1);
         left_ -= instance_.cost[node];
-        room_.spend(instance_.capped, node, instance_.cost[node]);
+        cap_budgets_.spend(instance_.capped, node, instance_.cost[node]);
         chosen_[node] = true;
         seeds.push_back(node);
         for (const uint32_t j : instance_.sets_of[node]) {
@@ -119,9 +129,9 @@ private:
     }
 
     void remove(uint32_t node) {
-        score.move(&value_[node * classes_], -1);
+        score.move(&value_[node * strata_], -1);
         left_ += instance_.cost[node];
-        room_.spend(instance_.capped, node, -instance_.cost[node]);
+        cap_budgets_.spend(instance_.capped, node, -instance_.cost[node]);
         chosen_[node] = false;
         seeds.erase(std::find(seeds.begin(), seeds.end(), node));
         for (const uint32_t j : instance_.sets_of[node]) {
@@ -132,22 +142,24 @@ private:
         pulse_(instance_.sets_of[node].size());
     }
 
-    // Set j, without `node`, is covered by one seed, which owners_ names, or by none.
+    // Updates the marginal values after `node` began or ceased to cover set j. Apart from `node`,
+    // the set holds either no seed or exactly one, which owners_ then names.
     void shift(uint32_t j, uint32_t node, double change) {
-        double* value = value_.data() + (classes_ > 1 ? instance_.kind[j] : 0);
+        double* value = value_.data() + (strata_ > 1 ? instance_.stratum[j] : 0);
         if (times_[j] == 1) {
-            value[owners_[j] * classes_] += change;
+            value[owners_[j] * strata_] += change;
             return;
         }
-        for (const uint32_t v : instance_.members[j]) value[v * classes_] += change;
-        value[node * classes_] -= change;
+        for (const uint32_t v : instance_.members[j]) value[v * strata_] += change;
+        value[node * strata_] -= change;
         pulse_(instance_.members[j].size());
     }
 
+    // Returns the nodes outside the plan that have the greatest gain per price.
     std::vector<uint32_t> best_outsiders() const {
         std::vector<uint32_t> nodes;
         for (uint32_t v = 0; v < nodes_; ++v)
-            if (!chosen_[v] && worth(v) > 0) nodes.push_back(v);
+            if (!chosen_[v] && marginal(v) > 0) nodes.push_back(v);
         const auto last = nodes.begin() + ptrdiff_t(std::min(kOutsiders, nodes.size()));
         std::partial_sort(nodes.begin(), last, nodes.end(), [&](uint32_t a, uint32_t b) {
             return ratio(a) != ratio(b) ? ratio(a) > ratio(b) : a < b;
@@ -155,29 +167,33 @@ private:
         return {nodes.begin(), last};
     }
 
-    // The node to add next, other than `barred`: the best by gain if `by_gain`, else by ratio.
+    // Returns the best node that fits, other than `barred`: by gain if `by_gain`, and otherwise by
+    // gain per price.
     uint32_t best_fit(uint32_t barred, bool by_gain) {
         uint32_t best = kNone;
-        double best_worth = 0, best_price = 1;
+        double best_gain = 0, best_price = 1;
         const auto left = double(left_);
         if (is_full()) return kNone;
         for (uint32_t v = 0; v < nodes_; ++v) {
-            const double gain = worth(v), price = by_gain ? 1 : means_.price[v];
-            if (gain * best_price > best_worth * price && instance_.cost[v] <= left &&
+            const double gain = marginal(v), price = by_gain ? 1 : knapsack_.price[v];
+            if (gain * best_price > best_gain * price && instance_.cost[v] <= left &&
                 !chosen_[v] && v != barred && is_within_caps(v)) {
-                best = v, best_worth = gain, best_price = price;
+                best = v;
+                best_gain = gain;
+                best_price = price;
             }
         }
         pulse_(plain_ ? nodes_ : 2 * value_.size());
         return best;
     }
 
-    // Takes a seed out, or forces an outsider in; mends the plan; and keeps it only if better.
+    // Removes a seed or forces another node in, then repairs and refills the plan. The move is
+    // undone unless the plan is feasible and scores higher.
     void attempt(uint32_t node) {
         const std::vector<uint32_t> old = seeds;
         const double before = score.value();
         const long double left = left_;
-        const Room room = room_;
+        const CapBudgets cap_budgets = cap_budgets_;
         const bool inside = chosen_[node];
         std::vector<uint32_t> moved{node};
         auto toggle = [&](uint32_t v) { chosen_[v] ? remove(v) : add(v); };
@@ -200,18 +216,19 @@ private:
         if (score.value() > before && !is_over() && is_within_caps(node)) return;
         std::for_each(moved.rbegin(), moved.rend(), toggle);
         seeds = old;
-        left_ = left, room_ = room;
+        left_ = left;
+        cap_budgets_ = cap_budgets;
     }
 
     const Instance& instance_;
-    const Means& means_;
+    const Knapsack& knapsack_;
     Pulse& pulse_;
-    const size_t nodes_, classes_;
+    const size_t nodes_, strata_;
     const bool plain_;
     long double left_;
-    Room room_;
+    CapBudgets cap_budgets_;
     double cheapest_ = std::numeric_limits<double>::infinity();
-    std::vector<double> value_;  // by node, then class: a seed's loss, or another node's gain
+    std::vector<double> value_;  // by node, then stratum: a seed's loss, or another node's gain
     std::vector<uint8_t> chosen_;
     std::vector<uint32_t> times_, owners_;  // by set: how many seeds it holds, and their XOR
 };

@@ -1,6 +1,7 @@
-"""The weights under which several aims, floors and limits become one weighted cover.
+"""The search for Lagrange multipliers that turn criteria, floors and limits into one problem.
 
-Any choice of them gives a true bound, so the search here decides only how tight it is.
+Each multiplier moves on a logarithmic scale by the sign of its subgradient, with a step of its own
+that adapts as in Rprop. Any multipliers give a valid bound, so this decides only how tight it is.
 """
 
 from dataclasses import dataclass, replace
@@ -9,84 +10,104 @@ from functools import cached_property
 import numpy as np
 from scipy.special import softmax
 
-from ..proof.upper import Case, Weights
+from ..proof.upper import Case, LagrangeMultipliers
 from .shortlist import Shortlist
 
-_FIRST_STRIDE, _LONGEST_STRIDE = 0.4, 1.5  # of a multiplier, in its logarithm
-_SETTLED = 0.01  # strides under this no longer change the bound
-_FIRST_BLEND, _FIRST_TOLL = 0.2, 0.2
-_FURTHEST = 8  # in the logit of a blend or of a toll
+# The step of a multiplier, in its logarithm. Longer steps travel faster but overshoot.
+_FIRST_STRIDE = 0.4
+_LONGEST_STRIDE = 1.5
+_SETTLED = 0.01  # steps under this hardly change the bound
+_FIRST_BLEND = 0.2  # where greedy suggests none
+_FIRST_LIMIT_MULTIPLIER = 0.2  # relative to the mean price of the limit's members
+_FURTHEST = 8  # the greatest size of the logit of a blend, or of a limit's multiplier
 
 
 @dataclass(frozen=True)
-class Multipliers:
+class MultiplierSearch:
+    """One state of the search: the multipliers' logarithms, and the step of each."""
+
     shortlist: Shortlist
-    logs: np.ndarray  # for the aims, the floors, the seats, and then each limit of the case
+    logs: np.ndarray  # for the criteria, the floors, the seed limit, and each limit of the case
     strides: np.ndarray
-    last: np.ndarray  # the way that each moved
-    with_seats: bool
+    last: np.ndarray  # the sign of each one's last move
+    with_seed_limit: bool  # whether the seed limit is blended into the prices
     case: Case = ()
 
     @classmethod
-    def first(cls, shortlist: Shortlist, floors_weigh: float, case: Case) -> "Multipliers":
+    def first(cls, shortlist: Shortlist, floors_weigh: float, case: Case) -> "MultiplierSearch":
+        """Return the starting state, in which the floors together weigh `floors_weigh`."""
         objective = shortlist.objective
         blend = np.clip(shortlist.blend, 0.05, 0.95) if shortlist.blend else _FIRST_BLEND
-        on_floors = floors_weigh / max(len(objective.floors), 1) / objective.needs
+        on_floors = floors_weigh / max(len(objective.floors), 1) / objective.required
         logs = np.log(
             np.r_[
-                np.ones(len(objective.aims)),
+                np.ones(len(objective.criteria)),
                 on_floors,
                 blend / (1 - blend),
-                [_FIRST_TOLL] * len(case),
+                [_FIRST_LIMIT_MULTIPLIER] * len(case),
             ]
         )
-        strides, with_seats = np.full(len(logs), _FIRST_STRIDE), bool(shortlist.blend)
-        return cls(shortlist, logs, strides, np.zeros(len(logs)), with_seats, case)
+        strides = np.full(len(logs), _FIRST_STRIDE)
+        with_seed_limit = bool(shortlist.blend)
+        return cls(shortlist, logs, strides, np.zeros(len(logs)), with_seed_limit, case)
 
-    def under(self, case: Case) -> "Multipliers":
-        """For a case with one more limit."""
+    def under(self, case: Case) -> "MultiplierSearch":
+        """Return a starting state for a case that has one more limit than this one's."""
         logs = np.append(self.logs, -1)
         strides = np.full(len(logs), _FIRST_STRIDE)
         return replace(self, logs=logs, strides=strides, last=np.zeros(len(logs)), case=case)
 
     @property
-    def _seats_at(self) -> int:
+    def _blend_index(self) -> int:
+        """The index in `logs` of the seed limit's blend."""
         return len(self.logs) - len(self.case) - 1
 
     @cached_property
-    def weights(self) -> Weights:
-        shortlist, at = self.shortlist, self._seats_at
-        aims = len(shortlist.objective.aims)
-        blend = _logistic(self.logs[at]) if self.with_seats else 0.0
-        usual, tolls = shortlist.means.prices(shortlist.listing.cost, blend), []
+    def multipliers(self) -> LagrangeMultipliers:
+        """The multipliers that this state stands for."""
+        shortlist = self.shortlist
+        at = self._blend_index
+        criteria = len(shortlist.objective.criteria)
+        blend = _logistic(self.logs[at]) if self.with_seed_limit else 0.0
+        usual = shortlist.means.prices(shortlist.listing.cost, blend)
+        on_limits = []
         for limit, log in zip(self.case, self.logs[at + 1 :], strict=True):
             own = usual[limit.usage != 0]
-            # Limits from below share no members, so a discount under the least price leaves all
-            # above 0.
-            tolls.append(
+            # A lower limit reduces its members' prices. Such limits share no members, so a
+            # reduction under the least price leaves every price above 0.
+            on_limits.append(
                 np.exp(log) * own.mean() if limit.amount >= 0 else _logistic(log) * own.min()
             )
-        on_aims = softmax(self.logs[:aims])
-        return Weights(on_aims, np.exp(self.logs[aims:at]), blend, self.case, np.array(tolls))
+        on_criteria = softmax(self.logs[:criteria])
+        return LagrangeMultipliers(
+            on_criteria, np.exp(self.logs[criteria:at]), blend, self.case, np.array(on_limits)
+        )
 
-    def moved(self, on_rows: np.ndarray, share: np.ndarray) -> "Multipliers":
-        """One stride against the LP's solution: `share` by place, and what the rows ask for."""
-        means, cost = self.shortlist.means, self.shortlist.listing.cost
-        seats = share @ (means.prices(cost, 1) - means.prices(cost, 0))
-        if not self.with_seats:  # rounding must not pass for a lack of them
-            seats = max(min(seats, share.sum() / max(means.seats, 1) - 1) - 1e-9, 0)
+    def moved(self, on_rows: np.ndarray, share: np.ndarray) -> "MultiplierSearch":
+        """Return the state after one step along the signs of the subgradient.
+
+        `on_rows` is the subgradient for the criteria and floors, and `share` is the LP's solution.
+        """
+        means = self.shortlist.means
+        cost = self.shortlist.listing.cost
+        seed_excess = share @ (means.prices(cost, 1) - means.prices(cost, 0))
+        if not self.with_seed_limit:  # a rounding error must not pass for a binding seed limit
+            seed_excess = max(min(seed_excess, share.sum() / max(means.seats, 1) - 1) - 1e-9, 0)
         over = [share @ limit.usage - limit.amount for limit in self.case]
-        slopes = np.sign(np.r_[on_rows, seats, over])
+        slopes = np.sign(np.r_[on_rows, seed_excess, over])
         # A stride grows while its direction holds, and is halved where that turns.
         strides = self.strides * np.where(slopes * self.last < 0, 0.5, 1.2)
         strides = np.minimum(strides, _LONGEST_STRIDE)
         logs = self.logs + slopes * strides
-        logs[self._seats_at :] = np.clip(logs[self._seats_at :], -_FURTHEST, _FURTHEST)
-        with_seats = self.with_seats or bool(seats > 0)
-        return replace(self, logs=logs, strides=strides, last=slopes, with_seats=with_seats)
+        logs[self._blend_index :] = np.clip(logs[self._blend_index :], -_FURTHEST, _FURTHEST)
+        with_seed_limit = self.with_seed_limit or bool(seed_excess > 0)
+        return replace(
+            self, logs=logs, strides=strides, last=slopes, with_seed_limit=with_seed_limit
+        )
 
     @property
     def are_settled(self) -> bool:
+        """Whether every multiplier that still moves has too short a step to matter."""
         return bool((self.strides[self.last != 0] < _SETTLED).all())
 
 

@@ -1,107 +1,136 @@
-"""One round on one sample: the best plan found, and the bound lowered as far as is worth while."""
+"""One round of the main loop: the best plan on one sample, and an upper bound on all plans."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from ...common.clock import Clock
-from ..proof.risk import Claim
+from ..proof.risk import RiskAllocation
 from ..question.market import Market
 from . import stopping
-from .growth import Growth
+from .sampler import Sampler
 from .shortlist import Plan, Shortlist
-from .solve import CAREFUL, best_plan, needs_of, rank, whole_plan
+from .solve import CAREFUL, best_plan, floors_with_margin, rank, whole_plan
 from .tightening import Tightener
 
-_LUCK = 3  # standard deviations for each seed, by which its own sample may flatter a plan
-_FLATTERY = 1.5  # times the sample's slack: a plan that falls so far short was flattered by a core
-_BOLD = -2  # standard deviations over its floors, at which the first plan to be checked aims
-_MOST_SEEDS_TO_BRANCH = 40  # with more, fixing a few of them changes too little
-_WORTH_A_CHECK = 0.1  # of the gap: by how much a plan met in branching must be better
+_LUCK = 3  # standard deviations, times √seeds, by which its own sample may overestimate a plan
+# A fresh estimate that is lower by this many times the sample's slack shows a poor giant core.
+_OVERESTIMATE = 1.5
+_BOLD = -2  # the first plan to be checked aims this many standard deviations over its floors
+_MOST_SEEDS_TO_BRANCH = 40  # with more seeds, fixing a few of them changes too little
+_LEAST_GAIN = 0.1  # a plan found by branching is checked if it gains this share of the gap
 
 
 class Round:
+    """The plan and the upper bound for one sample. Constructing a round computes both.
+
+    The bound is lowered only as far as the gap needs: by the LP, and then by clusters.
+    """
+
     def __init__(
-        self, shortlist: Shortlist, market: Market, growth: Growth, claim: Claim, clock: Clock
+        self,
+        shortlist: Shortlist,
+        market: Market,
+        sampler: Sampler,
+        risks: RiskAllocation,
+        clock: Clock,
     ):
-        self.shortlist, self.market, self.growth, self.clock = shortlist, market, growth, clock
-        self.objective, self.gap = shortlist.objective, growth.precision.gap
+        self.shortlist = shortlist
+        self.market = market
+        self.growth = sampler
+        self.clock = clock
+        self.objective = shortlist.objective
+        self.gap = sampler.precision.gap
         self.plan = best_plan(shortlist, [], clock, gap=self.gap)
-        self.tightener = Tightener(shortlist, self.plan, claim, clock, self._comfortable)
-        misses_floors = self._misses(self.objective.needs)
+        self.tightener = Tightener(shortlist, self.plan, risks, clock, self._comfortable)
+        misses_floors = self._misses(self.objective.required)
         if misses_floors:
             self.tightener.refute()
         if misses_floors or self.upper > self._comfortable:
-            self._adopt(best_plan(shortlist, [self.tightener.favoured, self.plan.places], clock))
-        standing = self.standing
-        is_dropped = growth.has_core and standing.is_too_loose_for_a_core
-        if not (misses_floors or standing.is_promising or is_dropped):
+            self._adopt(best_plan(shortlist, [self.tightener.favoured, self.plan.positions], clock))
+        status = self.status
+        is_dropped = sampler.has_giant_core and status.is_too_loose_for_giant_core
+        if not (misses_floors or status.is_promising or is_dropped):
             self.tightener.in_circles(self._comfortable)
 
     @property
     def estimate(self) -> float:
+        """What the plan achieves on the sample that chose it."""
         return self.objective.value(self.plan.shares)
 
     @property
     def upper(self) -> float:
+        """The present upper confidence bound on all plans."""
         return self.tightener.bound.value
 
     @property
-    def standing(self) -> stopping.Standing:
+    def status(self) -> stopping.GapStatus:
+        """How far the round is from proving the gap, and why."""
         slack = self.growth.slack(self.plan.shares)
-        ceiling = self.estimate / (1 - slack) if self.estimate else self.tightener.of_plan
-        is_lost = self.tightener.bound.refutes_floors or self._misses(
-            needs_of(self.shortlist, -CAREFUL)
+        plan_upper = self.estimate / (1 - slack) if self.estimate else self.tightener.of_plan
+        is_infeasible = self.tightener.bound.refutes_floors or self._misses(
+            floors_with_margin(self.shortlist, -CAREFUL)
         )
-        return stopping.Standing(
-            self.gap, self.estimate, ceiling, self.upper, is_lost, self.growth.is_dear
+        return stopping.GapStatus(
+            self.gap, self.estimate, plan_upper, self.upper, is_infeasible, self.growth.is_expensive
         )
 
     @property
     def may_branch(self) -> bool:
-        return len(self.plan.places) <= _MOST_SEEDS_TO_BRANCH and not self.standing.is_lost
+        """Whether branch and bound could help: the plan is small and may meet its floors."""
+        return len(self.plan.positions) <= _MOST_SEEDS_TO_BRANCH and not self.status.is_infeasible
 
-    def was_flattered(self, fresh: float) -> bool:
-        """Whether a fresh estimate of the plan shows that the core grants it too much."""
+    def was_overestimated(self, fresh: float) -> bool:
+        """Return whether a fresh estimate shows that the giant core made the plan look too good."""
         slack = self.growth.slack(self.plan.shares)
-        return self.growth.has_core and fresh < self.estimate * (1 - _FLATTERY * slack)
+        return self.growth.has_giant_core and fresh < self.estimate * (1 - _OVERESTIMATE * slack)
 
     def branch(self, target: float) -> bool:
-        """Lower the bound toward the target. Whether that met a plan which is clearly better."""
+        """Lower the bound toward the target, and return whether a clearly better plan was found."""
         before = self.estimate
         if met := self.tightener.branch(target):
             self._adopt(met)
-        return self.estimate > before * (1 + _WORTH_A_CHECK * self.gap)
+        return self.estimate > before * (1 + _LEAST_GAIN * self.gap)
 
     def seeds(self, plan: Plan) -> list[int]:
+        """Return the nodes to hire for a plan, with any leftover budget spent."""
         return whole_plan(self.shortlist, plan, self.market)
 
-    def offers(self) -> Iterator[tuple[list[int], float]]:
-        """Seeds to check in turn, each with what they achieve unless flattered beyond belief.
+    def plans_to_check(self) -> Iterator[tuple[list[int], float]]:
+        """Yield seed sets to check in turn, each with a cautious estimate of what it achieves.
 
-        A plan that only just meets a floor may fail on fresh draws. A core may flatter any plan.
+        A plan that only just meets a floor may fail on fresh draws, so with floors there are plans
+        with several margins. A giant core can overestimate any plan, so the estimate is then 0.
         """
-        shortlist, plans = self.shortlist, [self.plan]
+        shortlist = self.shortlist
+        plans = [self.plan]
         if len(self.objective.floors):
             bold, careful = (
-                best_plan(shortlist, [self.plan.places], self.clock, needs_of(shortlist, margin))
+                best_plan(
+                    shortlist,
+                    [self.plan.positions],
+                    self.clock,
+                    floors_with_margin(shortlist, margin),
+                )
                 for margin in (_BOLD, CAREFUL)
             )
             plans = [bold, self.plan, careful]
-        for plan in {frozenset(each.places.tolist()): each for each in plans}.values():
-            luck = _LUCK * np.sqrt(max(len(plan.places), 1) * plan.shares / shortlist.sizes)
+        for plan in {frozenset(each.positions.tolist()): each for each in plans}.values():
+            luck = _LUCK * np.sqrt(max(len(plan.positions), 1) * plan.shares / shortlist.sizes)
             least = self.objective.value(np.maximum(plan.shares - luck, 0))
-            yield self.seeds(plan), 0.0 if self.growth.has_core else least
+            yield self.seeds(plan), 0.0 if self.growth.has_giant_core else least
 
     @property
     def _comfortable(self) -> float:
+        """The upper bound that is low enough for this plan."""
         return stopping.comfortable(self.estimate, self.gap)
 
-    def _misses(self, needs: np.ndarray) -> bool:
-        return rank(self.objective, needs, self.plan)[0] < 0
+    def _misses(self, required: np.ndarray) -> bool:
+        """Return whether the plan is under any of these floors on the sample."""
+        return rank(self.objective, required, self.plan)[0] < 0
 
     def _adopt(self, other: Plan) -> None:
-        """If it is better."""
+        """Replace the current plan if the other ranks higher on the sample."""
         self.plan = max(
-            self.plan, other, key=lambda p: rank(self.objective, self.objective.needs, p)
+            self.plan, other, key=lambda p: rank(self.objective, self.objective.required, p)
         )

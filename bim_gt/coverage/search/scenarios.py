@@ -1,25 +1,31 @@
-"""One plan for several samples, each of another network over the same people."""
+"""The search for one plan that does well in several scenarios over the same people."""
 
 from collections.abc import Sequence
 
 from ...common.clock import Clock
 from ..question.market import Market
 from ..question.objective import Objective
-from .growth import Growth
+from .sampler import Sampler
 from .shortlist import Hint, Shortlist
-from .solve import CAREFUL, best_plan, needs_of, whole_plan
+from .solve import CAREFUL, best_plan, floors_with_margin, whole_plan
 
 
 def joint_plan(
-    growths: Sequence[Growth], own: Sequence[tuple[list[int], float]], market: Market, clock: Clock
+    samplers: Sequence[Sampler],
+    own: Sequence[tuple[list[int], float]],
+    market: Market,
+    clock: Clock,
 ) -> list[int]:
-    """The plan whose worst share is greatest, given each scenario's own and what it gets."""
-    samples = [sample for growth in growths for sample in growth.samples]
+    """Return the plan whose worst share of a scenario's best is as high as can be found.
+
+    `own` holds each scenario's own best seeds and what they achieve there.
+    """
+    samples = [sample for sampler in samplers for sample in sampler.samples]
     if not samples or not len(market.affordable()):
         return own[0][0]
-    objective = Objective.worst_of([g.objective for g in growths], [most for _, most in own])
+    objective = Objective.worst_of([g.objective for g in samplers], [most for _, most in own])
     wanted = [seed for seeds, _ in own for seed in seeds]
     shortlist = Shortlist(samples, objective, market, Hint(wanted=wanted))
-    starts = [shortlist.places(seeds) for seeds, _ in own]
-    plan = best_plan(shortlist, starts, clock, needs_of(shortlist, CAREFUL))
+    starts = [shortlist.positions(seeds) for seeds, _ in own]
+    plan = best_plan(shortlist, starts, clock, floors_with_margin(shortlist, CAREFUL))
     return whole_plan(shortlist, plan, market)

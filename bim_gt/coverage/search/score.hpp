@@ -1,4 +1,4 @@
-// How good a plan is, given how much it covers of each class of sets.
+// The function that greedy and local search maximize, given the weight covered in each stratum.
 #pragma once
 
 #include <algorithm>
@@ -6,11 +6,11 @@
 
 namespace bim {
 
-// A weighted sum, less the squares by which some other weighted sums fall short of their targets.
-// That is concave and rising, so gains still only fall as a plan grows.
+// A weighted sum, minus a quadratic penalty for each of some other weighted sums that is under its
+// target. The score is concave and increasing, so marginal gains only fall as a plan grows.
 class Score {
 public:
-    // `rows` has a weight for each target, then class.
+    // `rows` holds the weights of the penalized sums, by target and then stratum.
     Score(std::vector<double> linear, const double* rows, std::vector<double> targets)
         : linear_(std::move(linear)), targets_(std::move(targets)), covered_(linear_.size()) {
         for (size_t row = 0; row < targets_.size(); ++row) {
@@ -31,7 +31,8 @@ public:
         return sum;
     }
 
-    // How far the score would move with so much more (`sign` is 1) or less (-1) of each class.
+    // Returns the score gained by adding these amounts (`sign` is 1), or lost by removing them
+    // (-1).
     double change(const double* amounts, double sign) const {
         double sum = weighted(amounts);
         for (size_t row = 0; row < short_.size(); ++row) {
@@ -42,6 +43,7 @@ public:
         return sum;
     }
 
+    // Adds these amounts to what is covered (`sign` is 1), or removes them (-1).
     void move(const double* amounts, double sign) {
         for (size_t c = 0; c < covered_.size(); ++c) covered_[c] += sign * amounts[c];
         for (size_t row = 0; row < short_.size(); ++row)

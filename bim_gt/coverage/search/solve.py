@@ -1,4 +1,8 @@
-"""The best plan that can be found on a shortlist."""
+"""The search for the best plan on a shortlist: greedy from several starts, then swaps.
+
+With several criteria or with floors, the method of multipliers turns the problem into a series of
+coverage problems with quadratic penalties.
+"""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -11,47 +15,55 @@ from ..question.market import Market
 from ..question.objective import Objective
 from .shortlist import Hint, Plan, Shortlist, bytes_of
 
-CAREFUL = 3  # standard deviations over its floors, at which a plan nearly always passes its check
-_SMALL = 1 << 22  # bytes of sample under which more starts cost next to nothing,
-_ROUGH = 0.2  # unless the gap is this wide
-_SINGLES = 8  # how many of the largest nodes are then each tried as a start
-_SWAP_WORK = 20_000_000  # steps for one plan's swaps: about 20 ms,
-_MOST_SWAP_WORK = 100_000_000  # and one more for each byte of the sample, up to this
+CAREFUL = 3  # a plan this many standard deviations over its floors nearly always passes its check
+_SMALL = 1 << 22  # with a sample under this many bytes, more starts cost next to nothing
+_ROUGH = 0.2  # with a gap this wide, more starts are not needed
+_SINGLES = 8  # on a small sample, this many of the largest nodes are each tried as a start
+# One plan's swaps get this many steps (about 20 ms), plus one for each byte of the sample.
+_SWAP_WORK = 20_000_000
+_MOST_SWAP_WORK = 100_000_000
 
-# With several rows, each round aims this far above the least, so that all near it are lifted.
+# With several rows, each round aims this far above the least criterion, to lift all those near it.
 _REACHES = (0.6, 0.3, 0.15, 0.15, 0.08, 0.08, 0.04, 0.04, 0.02, 0.02, 0.02, 0.02)
-_ROUNDS_SHARE = 3  # so many rounds together get the work of one plan's swaps
-# With many seeds each counts for little, so rounds end after two that gain next to nothing.
-_MANY_SEEDS, _IDLE_ROUNDS, _WORTH_A_ROUND = 100, 2, 1.001
+_ROUNDS_SHARE = 3  # this many rounds together get the work of one plan's swaps
+# With many seeds each counts for little, so the search ends after a few rounds with no real gain.
+_MANY_SEEDS = 100
+_IDLE_ROUNDS = 2
+_LEAST_GAIN = 1.001
 _CORRECTION = 0.5  # the share of its miss by which a row's target moves after a round
-_TOTAL_COUNTS = 1e-3  # beside the shortfalls of the aims: it only breaks ties
-_FLOORS_COUNT = 4  # times as much as aims that fall equally short
+_TOTAL_COUNTS = 1e-3  # the weight of the total beside the criteria's shortfalls; it breaks ties
+_FLOORS_COUNT = 4  # a floor's shortfall is scaled by this beside that of a criterion
 
 
 def best_plan(
     shortlist: Shortlist,
     starts: Sequence[np.ndarray],
     clock: Clock,
-    needs: np.ndarray | None = None,
+    required: np.ndarray | None = None,
     gap: float = 0.0,
 ) -> Plan:
-    """The best of greedy and the other starts, each improved. `needs` replaces the floors' own."""
-    objective, held = shortlist.objective, bytes_of(shortlist.samples)
-    work, is_small = min(_SWAP_WORK + held, _MOST_SWAP_WORK), held < _SMALL and gap < _ROUGH
-    tried = [shortlist.greedy.places, *starts]
+    """Return the best plan found from greedy's and the other starts, each improved by swaps.
+
+    `required`, if given, replaces the levels that the objective requires of its floors.
+    """
+    objective = shortlist.objective
+    held = bytes_of(shortlist.samples)
+    work = min(_SWAP_WORK + held, _MOST_SWAP_WORK)
+    is_small = held < _SMALL and gap < _ROUGH
+    tried = [shortlist.greedy.positions, *starts]
     if not objective.is_linear:
-        needs = objective.needs if needs is None else needs
+        required = objective.required if required is None else required
         tried += [shortlist.largest(1), *_combinations(shortlist, is_small)]
-        return _balanced(shortlist, tried, needs, work // _ROUNDS_SHARE, clock)
+        return _balanced(shortlist, tried, required, work // _ROUNDS_SHARE, clock)
     # Gain per price can pass over one large node. Hired nodes hide which, so a few are tried.
     greedy = objective.value(shortlist.greedy.shares)
     for single in shortlist.largest(_SINGLES if shortlist.market.hired or is_small else 1):
-        if single not in shortlist.greedy.places:
+        if single not in shortlist.greedy.positions:
             plan = shortlist.cover(np.array([single]))
             if is_small or objective.value(plan.shares) > greedy:
-                tried.append(plan.places)
+                tried.append(plan.positions)
     pairs = map(shortlist.cover, _combinations(shortlist, is_small))
-    tried += [plan.places for plan in pairs if objective.value(plan.shares) > greedy]
+    tried += [plan.positions for plan in pairs if objective.value(plan.shares) > greedy]
     distinct = {frozenset(start.tolist()): start for start in reversed(tried)}
     plans = (
         shortlist.cover(start, work, clock.left(SOLVING)) for start in reversed(distinct.values())
@@ -60,22 +72,29 @@ def best_plan(
 
 
 def _combinations(shortlist: Shortlist, is_small: bool) -> list[np.ndarray]:
-    """Pairs of large nodes. With few seeds of different costs, greedy packs the budget badly."""
+    """Return pairs of large nodes as starts, where the sample is small and the seeds are few.
+
+    With few seeds of different costs, greedy alone packs the budget badly.
+    """
     cost = shortlist.listing.cost
-    if not is_small or len(shortlist.greedy.places) > _SINGLES or (cost == cost[:1]).all():
+    if not is_small or len(shortlist.greedy.positions) > _SINGLES or (cost == cost[:1]).all():
         return []
     return [np.array(pair) for pair in combinations(shortlist.largest(_SINGLES), 2)]
 
 
-def needs_of(shortlist: Shortlist, deviations: float) -> np.ndarray:
-    """The floors, moved by so many standard deviations of a share that just meets them."""
-    needs, size = shortlist.objective.needs, shortlist.sizes.min()
-    return needs + deviations * np.sqrt(needs * (1 - needs) / size)
+def floors_with_margin(shortlist: Shortlist, deviations: float) -> np.ndarray:
+    """Return the floors, raised by this many standard deviations of a share that meets them."""
+    required = shortlist.objective.required
+    size = shortlist.sizes.min()
+    return required + deviations * np.sqrt(required * (1 - required) / size)
 
 
-def rank(objective: Objective, needs: np.ndarray, plan: Plan) -> tuple[float, float, float]:
-    """Floors come first, then the least aim, then the total."""
-    shortfall = np.maximum(needs - objective.floors.at(plan.shares), 0) / objective.needs
+def rank(objective: Objective, required: np.ndarray, plan: Plan) -> tuple[float, float, float]:
+    """Return a key that orders plans by their floors, then their least criterion, then the total.
+
+    Its first entry is 0 if the floors are met, and negative otherwise.
+    """
+    shortfall = np.maximum(required - objective.floors.at(plan.shares), 0) / objective.required
     shortfall[shortfall < 1 - EXACTLY] = 0
     return (
         -float(shortfall @ shortfall),
@@ -85,39 +104,49 @@ def rank(objective: Objective, needs: np.ndarray, plan: Plan) -> tuple[float, fl
 
 
 def _balanced(
-    shortlist: Shortlist, starts: list[np.ndarray], needs: np.ndarray, work: int, clock: Clock
+    shortlist: Shortlist, starts: list[np.ndarray], required: np.ndarray, work: int, clock: Clock
 ) -> Plan:
-    """The method of multipliers: cover against targets, and raise those that were missed."""
+    """Return the best plan found by the method of multipliers, for several criteria or floors.
+
+    Each round maximizes coverage with penalties under targets, then raises the targets it missed.
+    """
     objective = shortlist.objective
-    aims, floors, several = objective.aims, objective.floors, len(objective.aims) > 1
+    criteria = objective.criteria
+    floors = objective.floors
+    several = len(objective.criteria) > 1
     plans = [shortlist.cover(start) for start in starts]
-    if several:  # where some aim stays at 0, the total is all that is left to raise
+    if several:  # if some criterion stays at 0, only the total can be raised
         plans += [
             shortlist.cover(start, weights=objective.total)
             for start in (starts[0][:0], *starts[1:])
         ]
-    best = latest = max(plans, key=lambda plan: rank(objective, needs, plan))
-    # A first level for the aims: the least cannot pass their mean, which greedy raises.
-    level = float(aims.at(shortlist.greedy.shares).mean()) or 1.0
+    best = latest = max(plans, key=lambda plan: rank(objective, required, plan))
+    # The least criterion cannot exceed their mean, so greedy's mean serves as a first level.
+    level = float(criteria.at(shortlist.greedy.shares).mean()) or 1.0
     total = objective.total / (objective.total @ best.shares or objective.total.sum())
-    lift, push = np.zeros(len(aims)), np.zeros(len(floors))
-    idle, patience = 0, len(_REACHES) if len(best.places) < _MANY_SEEDS else _IDLE_ROUNDS
+    # These raise the targets of the criteria (`lift`) and of the floors (`push`) that are missed.
+    lift = np.zeros(len(criteria))
+    push = np.zeros(len(floors))
+    idle = 0
+    patience = len(_REACHES) if len(best.positions) < _MANY_SEEDS else _IDLE_ROUNDS
     for turn, reach in enumerate(_REACHES):
-        scale = _FLOORS_COUNT / objective.needs / np.sqrt(reach)
-        rows, targets = floors.times(scale).weights, (needs + push - floors.base) * scale
-        weights = _TOTAL_COUNTS * total if several else aims.weights[0] / level
+        scale = _FLOORS_COUNT / objective.required / np.sqrt(reach)
+        rows = floors.times(scale).weights
+        targets = (required + push - floors.base) * scale
+        weights = _TOTAL_COUNTS * total if several else criteria.weights[0] / level
         if several:
-            rows = np.vstack([rows, aims.weights / level])
-            targets = np.append(targets, 1 + reach * (1 + lift) - aims.base / level)
-        # Greedy from nothing can leave a rut that swaps cannot.
-        start = latest.places[: 0 if turn in (0, 2) else None]
+            rows = np.vstack([rows, criteria.weights / level])
+            targets = np.append(targets, 1 + reach * (1 + lift) - criteria.base / level)
+        # Greedy from an empty plan can escape a local optimum that swaps cannot.
+        start = latest.positions[: 0 if turn in (0, 2) else None]
         latest = shortlist.cover(start, work, clock.left(SOLVING), weights, rows, targets)
-        before, best = best, max(best, latest, key=lambda plan: rank(objective, needs, plan))
-        is_met = rank(objective, needs, before)[0] == 0
-        gained = objective.value(best.shares) > objective.value(before.shares) * _WORTH_A_ROUND
+        before = best
+        best = max(best, latest, key=lambda plan: rank(objective, required, plan))
+        is_met = rank(objective, required, before)[0] == 0
+        gained = objective.value(best.shares) > objective.value(before.shares) * _LEAST_GAIN
         idle = 0 if gained or not is_met or turn < 2 else idle + 1
-        push = np.maximum(push + needs - floors.at(latest.shares), 0)
-        values = aims.at(latest.shares)
+        push = np.maximum(push + required - floors.at(latest.shares), 0)
+        values = criteria.at(latest.shares)
         if several and objective.value(best.shares) > 0:
             level = objective.value(best.shares)
             usual = values[values <= values.min() + level * reach].mean()
@@ -128,11 +157,13 @@ def _balanced(
 
 
 def whole_plan(shortlist: Shortlist, found: Plan, market: Market) -> list[int]:
-    """Its seeds, then whatever off their shortlist still fits, best first."""
-    samples, objective, market = shortlist.samples, shortlist.objective, market.copy()
+    """Return a plan's seeds, followed by other nodes that still fit the budget, best first."""
+    samples = shortlist.samples
+    objective = shortlist.objective
+    market = market.copy()
     plan = market.fill(shortlist.seeds(found))
     while len(nodes := market.affordable()) and any(s.holding[nodes].any() for s in samples):
-        rest = Shortlist(samples, objective, market, Hint(floor=0.0))
+        rest = Shortlist(samples, objective, market, Hint(cutoff=0.0))
         if not (more := market.fill(rest.seeds(rest.greedy))):
             break
         plan += more

@@ -1,40 +1,48 @@
-"""When to stop sampling, when to branch instead, and what to blame if the gap is not closed.
+"""The rules for when to stop sampling, and the explanation if the gap is not proved.
 
-The gap is spent on three things: the LP's looseness, the slack of the upper bound, and that of the
-lower. The numbers here are shares of it.
+Three things use up the gap. *Looseness* is how far the bound on the sample's optimum exceeds the
+plan's coverage. *Slack* is the sampling error of the upper confidence bound, and the lower bound
+has its own. The constants here divide the gap among them, and are shares of it unless they say
+otherwise.
 """
 
 from dataclasses import dataclass
 
-_FIRST_SLACK = 0.45  # of the upper bound; the lower gets nearly as much where the LP is tight
-# Where so few seeds cover so small a share, cascades cost next to nothing beside the sample.
-_FEW_SEEDS, _SMALL_SHARE, _SLACK_FOR_FEW = 5, 0.03, 0.66
-_FINEST_SLACK = 0.14  # ten times the first sample
-_FUTILE_SLACK = 0.33  # where looseness alone fills the gap; branching too is best on a small sample
-_OF_THE_REST = 0.6  # of what looseness leaves, for the upper bound's slack
-_NEAR, _LEAST_CUT = 1.15, 1.3  # times a slack: what passes for it, and the least step down
-_FOR_THE_LOWER = 0.07  # at least, or it is not worth trying
-_COMFORTABLE = 0.4  # for the lower bound, where the LP can be lowered that far
+_FIRST_SLACK = 0.45  # for the upper bound; the lower gets nearly as much where the LP is tight
+# Where at most this many seeds cover under this share of the sets, cascades cost next to nothing
+# beside the sample, so the upper bound gets more of the gap.
+_FEW_SEEDS = 5
+_SMALL_SHARE = 0.03
+_SLACK_FOR_FEW = 0.66
+_FINEST_SLACK = 0.14  # the least slack sought, which takes ten times the first sample
+_FUTILE_SLACK = 0.33  # the least where looseness fills the gap; branching prefers a small sample
+_OF_THE_REST = 0.6  # the upper bound's share of what looseness leaves of the gap
+_NEAR = 1.15  # a slack within this factor of the least is not reduced further
+_LEAST_CUT = 1.3  # a larger sample divides the slack by at least this
+_FOR_THE_LOWER = 0.07  # with less left for the lower bound, a check is not tried
+_COMFORTABLE = 0.4  # what is left for the lower bound, where the LP can be lowered that far
 
 
 @dataclass(frozen=True)
-class Standing:
-    """Where a proof stands on one sample."""
+class GapStatus:
+    """How far one sample is from proving the gap, and whether a larger one would help."""
 
     gap: float
     estimate: float  # of what the plan achieves
-    ceiling: float  # the same with the sample's slack: the least that the bound could be
+    plan_upper: float  # the estimate plus sampling error: the least that the bound could be
     upper: float
-    is_lost: bool  # whether the plan misses a floor by more than chance explains
-    is_dear: bool  # to sample; then a slack under a looseness that fills the gap is left alone
+    is_infeasible: bool  # whether the plan misses a floor by more than chance explains
+    is_expensive: bool  # whether sampling is costly; if so, slack need not go under the looseness
 
     @property
     def slack(self) -> float:
-        return 1 - self.estimate / self.ceiling if self.ceiling else 0.0
+        """The share of the plan's upper confidence bound that is due to sampling error."""
+        return 1 - self.estimate / self.plan_upper if self.plan_upper else 0.0
 
     @property
     def looseness(self) -> float:
-        return 1 - self.ceiling / self.upper if self.upper > 0 else 0.0
+        """The share of the bound on all plans by which it exceeds the bound on this plan."""
+        return 1 - self.plan_upper / self.upper if self.upper > 0 else 0.0
 
     @property
     def is_promising(self) -> bool:
@@ -42,28 +50,33 @@ class Standing:
         return self.upper <= needed(self.estimate, self.gap)
 
     @property
-    def is_too_loose_for_a_core(self) -> bool:
+    def is_too_loose_for_giant_core(self) -> bool:
+        """Whether the bound is so loose that the sample should be redrawn with no giant core."""
         return not self.is_promising and self.looseness > self.gap * (1 - _FIRST_SLACK)
 
     @property
     def would_gain_from_more(self) -> bool:
         """Whether a larger sample would help enough to be worth drawing."""
-        return self.slack > self._finest * _NEAR and not self.is_lost
+        return self.slack > self._finest * _NEAR and not self.is_infeasible
 
     @property
     def next_slack(self) -> float:
-        """For that sample."""
+        """The slack that the next, larger sample should aim for."""
         share = _OF_THE_REST * (self.gap - self.looseness)
         return max(min(share, self.slack / _LEAST_CUT), self._finest)
 
     @property
     def _finest(self) -> float:
+        """The least slack that is worth sampling for."""
         has_room = self.gap - self.looseness >= _FINEST_SLACK * self.gap
         if has_room:
             return self.gap * _FINEST_SLACK
-        return max(self.gap * _FUTILE_SLACK, self.looseness * self.is_dear)
+        if self.is_expensive:
+            return max(self.gap * _FUTILE_SLACK, self.looseness)
+        return self.gap * _FUTILE_SLACK
 
-    def blame(self) -> str:
+    def shortfall_reason(self) -> str:
+        """Return the reason to give the user if the gap is not proved."""
         if self.looseness < self.gap / 2:
             return "outcomes vary too much for the runs allowed to pin down what the plan achieves"
         return (
@@ -74,19 +87,20 @@ class Standing:
 
 
 def first_slack(gap: float, seeds: int, share: float) -> float:
+    """Return the slack to aim for in the first sample, given the plan's size and coverage."""
     return gap * (_SLACK_FOR_FEW if seeds <= _FEW_SEEDS and share < _SMALL_SHARE else _FIRST_SLACK)
 
 
 def needed(estimate: float, gap: float) -> float:
-    """The highest upper bound that leaves room for a lower one."""
+    """Return the highest upper bound at which a check of the plan could still prove the gap."""
     return estimate * (1 - _FOR_THE_LOWER * gap) / (1 - gap)
 
 
 def comfortable(estimate: float, gap: float) -> float:
-    """An upper bound that is not worth lowering further."""
+    """Return the upper bound that leaves ample room for the check, and need not be lowered."""
     return estimate * (1 - _COMFORTABLE * gap) / (1 - gap)
 
 
 def proving(lower: float, gap: float) -> float:
-    """An upper bound under which this lower one proves the gap, whatever the rounding."""
+    """Return the upper bound at which this lower bound proves the gap, despite rounding."""
     return lower / (1 - gap) * (1 - 1e-9)

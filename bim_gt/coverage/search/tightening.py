@@ -1,145 +1,174 @@
-"""Lowering the upper bound: by the LP first, then by circles, and at last by branching."""
+"""The lowering of the upper bound: by the LP's dual, then by clusters, then by branch and bound."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...common.clock import SOLVING, Clock
-from ..proof.risk import Claim
+from ..proof.risk import RiskAllocation
 from ..proof.upper import Case, Effort, Solution, UpperBound
-from .multipliers import Multipliers
+from .multipliers import MultiplierSearch
 from .shortlist import Plan, Shortlist, bytes_of
 
-_ITERATIONS = 100  # of one descent; on the paper's networks twice as many gain about 0.1%
-_CIRCLE_ITERATIONS = 200  # these start further from their end
-_TURNS, _TURN_ITERATIONS = 30, 12  # where multipliers move too: how often, and the steps between
-_IDLE_TURNS = 6  # in a row, that gain less than `_CLOSED`, after which the rest are skipped
-_WARM_PACE = 0.3  # a descent that goes on from another takes shorter steps
-_FLOORS_WEIGH = 0.1  # all together at first, beside the aims;
-_FLOORS_ALONE = 1e4  # and where the aims are to count for nothing
-_SLOPING = 0.9  # a line for a share near 1 is flat, and would give that class away for nothing
-_CLOSED = 1.0005  # a bound this near the plan cannot usefully fall
-_BRANCH_STEP = 0.012  # of the bound: what each search takes off it, for about twice the work
-_BRANCH_WORK = 24_000_000_000  # steps: about half a minute
-_WITH_SEVERAL_ROWS = 8  # times less, as multipliers stay fixed there and it gains little
-_SPLITS = 12  # into cases, each of which costs two searches for multipliers;
-_SPLIT_BYTES = 1 << 30  # fewer where that many passes over the sample would come to more than this
-_FRACTION = 0.03  # of a seed, under which a count passes for whole
+_ITERATIONS = 100  # steps of one descent; on the paper's networks twice as many gain about 0.1%
+_CLUSTER_ITERATIONS = 200  # the cluster bound needs more, as it starts further from its optimum
+_TURNS = 30  # the most times that the multipliers of criteria, floors and limits are moved
+_TURN_ITERATIONS = 12  # steps of descent after each such move
+_IDLE_TURNS = 6  # the search ends after this many moves in a row that gain less than `_CLOSED`
+_WARM_PACE = 0.3  # a descent that continues another takes steps this much shorter
+_FLOORS_WEIGH = 0.1  # the first weight of all the floors together, relative to the criteria
+_FLOORS_ALONE = 1e4  # their weight when trying to prove that no plan meets them
+# Tangents are taken at no higher share: near 1 they are flat, and count a stratum as all covered.
+_SLOPING = 0.9
+_CLOSED = 1.0005  # a bound within this factor of the plan cannot usefully fall
+_BRANCH_STEP = 0.012  # each search takes this share off the bound, for about twice the work
+_BRANCH_WORK = 24_000_000_000  # steps of branch and bound: about half a minute
+_WITH_SEVERAL_ROWS = 8  # divides that work, as branching with fixed multipliers gains little
+_SPLITS = 12  # the most splits into cases, each of which costs two searches for multipliers
+_SPLIT_BYTES = 1 << 30  # the splits times the sample's bytes stay under this
+_FRACTION = 0.03  # a count of seeds this near a whole number is not split on
 
 
 @dataclass(frozen=True)
-class _Found:
-    multipliers: Multipliers
+class _Descent:
+    """A state of the multiplier search, with the result of its descent."""
+
+    state: MultiplierSearch
     solution: Solution
 
 
 class Tightener:
-    """Its first descent is to a bound that is `enough`, if it can get there."""
+    """Decides the multipliers and the work with which an `UpperBound` is lowered.
 
-    def __init__(self, shortlist: Shortlist, plan: Plan, claim: Claim, clock: Clock, enough: float):
-        self.shortlist, self.plan, self.clock = shortlist, plan, clock
+    Constructing it runs the LP's descent, which stops early if the bound falls to `enough`.
+    """
+
+    def __init__(
+        self, shortlist: Shortlist, plan: Plan, risks: RiskAllocation, clock: Clock, enough: float
+    ):
+        self.shortlist = shortlist
+        self.plan = plan
+        self.clock = clock
         objective = shortlist.objective
         near = plan.shares if objective.is_linear else np.minimum(plan.shares, _SLOPING)
-        self.bound = UpperBound(shortlist.listing, objective, claim, near, plan.places)
-        self.of_plan = objective.value(self.bound.ceilings(plan.shares))  # it could never be less
-        first = Multipliers.first(shortlist, _FLOORS_WEIGH * (self.of_plan or 1), self.bound.capped)
+        self.bound = UpperBound(shortlist.listing, objective, risks, near, plan.positions)
+        self.of_plan = objective.value(
+            self.bound.upper_shares(plan.shares)
+        )  # the least valid bound
+        first = MultiplierSearch.first(
+            shortlist, _FLOORS_WEIGH * (self.of_plan or 1), self.bound.capped
+        )
         effort = (1, _ITERATIONS) if objective.is_linear else (_WARM_PACE, _TURN_ITERATIONS)
-        self._best = self._search(self._turn(first, enough, *effort), enough)
+        self._best = self._search(self._descend(first, enough, *effort), enough)
 
     @property
     def favoured(self) -> np.ndarray:
-        """The places that the LP's solution leans to."""
+        """The positions of the nodes that the LP's solution takes more than half of, best first."""
         share = self._best.solution.share
         return np.argsort(-share, kind="stable")[: np.count_nonzero(share > 0.5)]
 
     def refute(self) -> None:
-        """Look for weights on the floors alone under which no plan meets them."""
-        weight, under_zero = _FLOORS_ALONE * (self.of_plan or 1), -1
-        first = Multipliers.first(self.shortlist, weight, self.bound.capped)
-        self._search(self._turn(first, under_zero), under_zero, centred=True)
+        """Search for multipliers on the floors that prove that no plan meets them all."""
+        weight = _FLOORS_ALONE * (self.of_plan or 1)
+        under_zero = -1
+        first = MultiplierSearch.first(self.shortlist, weight, self.bound.capped)
+        self._search(self._descend(first, under_zero), under_zero, centred=True)
 
     def in_circles(self, enough: float) -> None:
+        """Lower the bound toward `enough` by trying every subset of small clusters of nodes."""
         enough = max(enough, self.of_plan * _CLOSED**2)
         if self._return_to_best(enough):
-            toward = self.bound.weighed(self._best.multipliers.weights, self.plan.shares)
-            self.bound.in_circles(Effort(toward, enough, _CIRCLE_ITERATIONS, self._seconds))
+            toward = self.bound.lagrangian(self._best.state.multipliers, self.plan.shares)
+            self.bound.in_circles(Effort(toward, enough, _CLUSTER_ITERATIONS, self._seconds))
 
     def branch(self, target: float) -> Plan | None:
-        """Lower it toward the target, with a fixed amount of work. It may meet a plan above."""
+        """Lower the bound toward the target by branch and bound, with a fixed amount of work.
+
+        Return a plan that was found on the way, or None.
+        """
         is_linear = self.shortlist.objective.is_linear
         if not is_linear:
             self._split(target)
         if not self._return_to_best(target):
             return None
         work = _BRANCH_WORK if is_linear else _BRANCH_WORK // _WITH_SEVERAL_ROWS
-        places = self.bound.branch(target, _BRANCH_STEP * self.bound.value, work, self._seconds)
-        return self.shortlist.cover(places) if len(places) else None
+        positions = self.bound.branch(target, _BRANCH_STEP * self.bound.value, work, self._seconds)
+        return self.shortlist.cover(positions) if len(positions) else None
 
     @property
     def _seconds(self) -> float:
         return self.clock.left(SOLVING)
 
     def _split(self, target: float) -> None:
-        """Branch on how many seeds serve a class: the LP can give a small group 1.2 of them."""
-        samples, cases = self.shortlist.samples, self.bound.cases
+        """Branch on how many seeds serve a stratum, as the LP can give a small group 1.2 seeds."""
+        samples = self.shortlist.samples
+        cases = self.bound.cases
         if len(cases) > 1:
             return
         served = np.argmax([s.holding[self.shortlist.nodes] / s.size for s in samples], axis=0)
-        found: dict[Case, _Found] = {self.bound.capped: self._best}
+        found: dict[Case, _Descent] = {self.bound.capped: self._best}
         for _ in range(min(_SPLITS, _SPLIT_BYTES // bytes_of(samples))):
             worst = max(cases, key=cases.__getitem__)
             counts = np.bincount(served, found[worst].solution.share, len(samples))
-            counts[
-                [served[abs(limit.usage).argmax()] for limit in worst[len(self.bound.capped) :]]
-            ] = 0
+            splits = worst[len(self.bound.capped) :]
+            already_split = [served[abs(limit.usage).argmax()] for limit in splits]
+            counts[already_split] = 0
             doubt = np.minimum(counts % 1, -counts % 1)
             if cases[worst] <= target or doubt.max() < _FRACTION or self._seconds <= 0:
                 return
             which = (doubt / (counts + 1) ** 2).argmax()
             for side in self.bound.split(worst, served == which, int(counts[which])):
-                first = found[worst].multipliers.under(side)
-                found[side] = self._search(self._turn(first, target), target)
+                first = found[worst].state.under(side)
+                found[side] = self._search(self._descend(first, target), target)
 
-    def _search(self, found: _Found, enough: float, centred: bool = False) -> _Found:
-        """Move the multipliers. If `centred`, only the floors' weights beside one another."""
-        objective, best, idle = self.shortlist.objective, found, 0
+    def _search(self, found: _Descent, enough: float, centred: bool = False) -> _Descent:
+        """Move the multipliers and descend in turn, and return the lowest bound found.
+
+        If `centred`, the floors' multipliers move only relative to one another.
+        """
+        objective = self.shortlist.objective
+        best = found
+        idle = 0
         for _ in range(_TURNS):
-            weights, (_, share, ceilings) = found.multipliers.weights, found.solution
-            values, lacking = (
-                objective.aims.at(ceilings),
-                1 - objective.floors.at(ceilings) / objective.needs,
-            )
+            multipliers = found.state.multipliers
+            _, share, upper_shares = found.solution
+            values = objective.criteria.at(upper_shares)
+            lacking = 1 - objective.floors.at(upper_shares) / objective.required
             if centred:
-                lacking -= np.average(lacking, weights=weights.on_floors * objective.needs)
-            moved = found.multipliers.moved(
-                np.r_[weights.on_aims @ values - values, lacking], share
+                lacking -= np.average(lacking, weights=multipliers.on_floors * objective.required)
+            moved = found.state.moved(
+                np.r_[multipliers.on_criteria @ values - values, lacking], share
             )
             lowest = best.solution.bound
             if lowest <= enough or moved.are_settled or idle == _IDLE_TURNS or self._seconds <= 0:
                 break
-            found = self._turn(moved, enough)
+            found = self._descend(moved, enough)
             idle = 0 if lowest - found.solution.bound > abs(lowest) * (_CLOSED - 1) else idle + 1
             best = min(best, found, key=lambda each: each.solution.bound)
         return best
 
     def _return_to_best(self, enough: float) -> bool:
-        """Pose the LP that gave the lowest bound, unless there is no need or no time for more."""
+        """Restore the relaxation that gave the lowest bound, and return True.
+
+        Return False instead if the bound is already low enough or the time is up.
+        """
         if self.bound.value <= enough or self._seconds <= 0:
             return False
-        self._turn(self._best.multipliers, enough)
+        self._descend(self._best.state, enough)
         return True
 
-    def _turn(
+    def _descend(
         self,
-        multipliers: Multipliers,
+        state: MultiplierSearch,
         enough: float,
         pace: float = _WARM_PACE,
         iterations: int = _TURN_ITERATIONS,
-    ) -> _Found:
-        weights = multipliers.weights
-        toward = self.bound.weighed(weights, self.plan.shares)
-        if weights.case != self.bound.capped:  # the plan may not be in it
+    ) -> _Descent:
+        """Run one descent with the multipliers of this state."""
+        multipliers = state.multipliers
+        toward = self.bound.lagrangian(multipliers, self.plan.shares)
+        if multipliers.case != self.bound.capped:  # the plan may not be in it
             toward = min(toward, enough)
         closed = toward + (_CLOSED - 1) * self.of_plan
         effort = Effort(toward, max(enough, closed), iterations, self._seconds, pace)
-        return _Found(multipliers, self.bound.descend(weights, effort))
+        return _Descent(state, self.bound.descend(multipliers, effort))

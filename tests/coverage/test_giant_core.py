@@ -1,14 +1,14 @@
-"""A core is a guess from a few giants. A bad guess must cost neither the plan nor its proof."""
+"""A giant core is guessed from a few sets. A bad guess must harm neither plan nor proof."""
 
 import numpy as np
 import pytest
 
 import bim_gt as bim
 from bim_gt import core
-from bim_gt.coverage.proof.sample import Core
+from bim_gt.coverage.proof.sample import GiantCore
 from bim_gt.coverage.prove import Prover
-from bim_gt.coverage.search import growth
-from bim_gt.coverage.search.cores import find_core
+from bim_gt.coverage.search import sampler
+from bim_gt.coverage.search.giant_core import find_giant_core
 from bim_gt.planning.asking.session import Session
 
 pytestmark = pytest.mark.skipif(bool(core.WHY_MISSING), reason="slow without the native engine")
@@ -29,22 +29,26 @@ def network():
     return bim.Network.from_edges(sorted(arcs), probability=0.3).freeze()
 
 
-def test_sets_are_not_cut_at_one_who_only_tells_and_the_star_is_no_witness(network):
-    place = list(network.labels).index
+def test_sets_are_not_cut_at_one_who_only_tells_and_the_star_is_no_representative(network):
+    index_of = list(network.labels).index
     for rng in range(10):
         session = Session(network, {"rng": rng, "workers": 1})
         market = session.hiring.market(1)
         sample = Prover(session.task(), [market]).growth.samples[0]
         sample.grow(48, np.ones(len(market.cost), bool), (), lambda: False)
-        found = find_core(sample, market)
-        assert place(HERALD) not in found.nodes and place(STAR) not in found.witnesses
+        found = find_giant_core(sample, market)
+        assert index_of(HERALD) not in found.nodes and index_of(STAR) not in found.representatives
 
 
-def test_a_core_that_flatters_the_plan_is_drawn_again_and_then_dropped(network, monkeypatch):
+def test_a_giant_core_that_overestimates_the_plan_is_drawn_again_and_then_dropped(
+    network, monkeypatch
+):
     """Here every set is cut at once and granted to one of the star's people, who tells nobody."""
     everyone, nobody = np.arange(len(network.labels)), list(network.labels).index(402)
-    false, asked = Core(everyone, np.array([nobody]), np.zeros(len(everyone))), []
-    monkeypatch.setattr(growth, "find_core", lambda sample, _: asked.append(sample.size) or false)
+    false, asked = GiantCore(everyone, np.array([nobody]), np.zeros(len(everyone))), []
+    monkeypatch.setattr(
+        sampler, "find_giant_core", lambda sample, _: asked.append(sample.size) or false
+    )
     plan = bim.select(network, 1, rng=0, workers=1)
     assert len(asked) == 2 and asked[1] > 4 * asked[0]
     assert plan.seeds == [STAR] and plan.certificate.ratio >= 0.95
