@@ -1,4 +1,4 @@
-"""The compiled extension, which is missing where it could not be built."""
+"""The extension module, as `compiled`; or, if it cannot be imported, why not, as `WHY_MISSING`."""
 
 try:
     import bim_gt.core._core as compiled  # `from` would blame its absence on a circular import

@@ -4,26 +4,26 @@ from numpy import ndarray
 
 def instruction_sets() -> list[str]: ...
 
-class Errand:
+class Query:
     def __init__(
         self, deadline: int, head_start: int, rivals: ndarray, contain: bool, accept: ndarray
     ) -> None: ...
     def keep_worlds(self) -> None: ...
     def stop(self) -> None: ...
 
-class Walker:
+class Sampler:
     def __init__(
         self,
         offsets: ndarray,
         heads: ndarray,
-        gate: ndarray,
+        top_byte_limit: ndarray,
         scale: ndarray,
         row: ndarray,
         row_start: ndarray,
         steps: ndarray,
         cumulative: ndarray,
-        floor: ndarray,
-        speaker: ndarray,
+        interval_start: ndarray,
+        sender: ndarray,
         period_row: ndarray,
         backward: bool,
         same_delay: int,
@@ -31,18 +31,18 @@ class Walker:
     ) -> None: ...
     def cascades(
         self,
-        errand: Errand,
+        query: Query,
         stream: int,
         first: int,
         count: int,
         seeds: ndarray,
         payoff: ndarray,
-        marks: ndarray,
+        checkpoints: ndarray,
         tracked: int,
     ) -> tuple[ndarray, ndarray, ndarray, ndarray, ndarray]: ...
     def reverse_sets(
         self,
-        errand: Errand,
+        query: Query,
         stream: int,
         first: int,
         count: int,
@@ -51,9 +51,9 @@ class Walker:
         marks: ndarray,
         quorum: int,
     ) -> tuple[ndarray, ndarray, ndarray, ndarray, ndarray, ndarray, int, int]: ...
-    def routes(
+    def shortest_paths(
         self,
-        errand: Errand,
+        query: Query,
         stream: int,
         first: int,
         count: int,
@@ -61,19 +61,19 @@ class Walker:
         cumulative: ndarray,
         sources: ndarray,
     ) -> tuple[ndarray, ndarray, int]: ...
-    def rescue(
+    def blocking_sample(
         self,
-        errand: Errand,
+        query: Query,
         stream: int,
         first: int,
         count: int,
         sources: ndarray,
         payoff: ndarray,
-        most_arcs: int,
-    ) -> Rescue: ...
+        max_arcs: int,
+    ) -> DominatorSample: ...
     def gains(
         self,
-        errand: Errand,
+        query: Query,
         stream: int,
         times: ndarray,
         open: ndarray,
@@ -84,13 +84,13 @@ class Walker:
         keep: bool,
     ) -> ndarray: ...
 
-class Rescue:
-    left: float
+class DominatorSample:
+    spread: float
     runs: int
     work: int
     def nodes(self) -> ndarray: ...
     def gains(self) -> ndarray: ...
-    def block(self, places: ndarray) -> None: ...
+    def block(self, indices: ndarray) -> None: ...
 
 class Instance:
     def __init__(

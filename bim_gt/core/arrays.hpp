@@ -1,4 +1,4 @@
-// NumPy arrays in and out, without copies.
+// Conversions between NumPy arrays and C++ vectors.
 #pragma once
 
 #include <nanobind/nanobind.h>
@@ -11,6 +11,7 @@ namespace bim {
 
 namespace nb = nanobind;
 
+// A read-only view of a contiguous, one-dimensional array.
 template <class T>
 using In = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
@@ -19,6 +20,7 @@ std::vector<T> to_vector(const In<T>& array) {
     return {array.data(), array.data() + array.size()};
 }
 
+// Moves a vector into a NumPy array that owns it, without a copy.
 template <class T>
 nb::ndarray<nb::numpy, T, nb::ndim<1>> to_numpy(std::vector<T>&& values) {
     auto* owned = new std::vector<T>(std::move(values));

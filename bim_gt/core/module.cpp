@@ -1,3 +1,4 @@
+// The entry point of the extension. Each part's bindings lie beside the Python that they serve.
 #include <nanobind/nanobind.h>
 
 namespace bim {

@@ -1,4 +1,4 @@
-// Lets Ctrl-C end a long loop that runs without the GIL.
+// Counts the work of a long loop that runs without the GIL, and lets Ctrl-C or a time limit end it.
 #pragma once
 
 #include <nanobind/nanobind.h>
@@ -10,15 +10,16 @@
 
 namespace bim {
 
-// Python delivers signals to its main thread alone, so other threads watch a flag instead.
+// A loop calls this object as it works, and the call throws if the loop must stop. Python delivers
+// signals to its main thread alone, so other threads watch the flag `stopped` instead.
 class Pulse {
 public:
     explicit Pulse(const std::atomic<bool>* stopped = nullptr) : stopped_(stopped) {}
 
-    // For work that may end early: `late` is true once so many seconds have passed.
+    // Sets a time limit, for work that can end early: `late()` is true once it has passed.
     explicit Pulse(double seconds) : stopped_(nullptr), seconds_(seconds), late_(seconds <= 0) {}
 
-    // `work` is a rough count of the elementary steps since the last call.
+    // Adds `work`, a rough count of the elementary steps since the last call, and checks if due.
     void operator()(size_t work) {
         if ((work_ += work) > next_check_) check();
     }
@@ -28,13 +29,15 @@ public:
 
 private:
     using Clock = std::chrono::steady_clock;
+    // More frequent checks respond sooner, but each reads the clock, or takes the GIL for signals.
     static constexpr size_t kBetweenChecks = 1 << 18;
+    static constexpr std::chrono::milliseconds kBetweenSignalChecks{50};
 
     void check() {
         next_check_ = work_ + kBetweenChecks;
         late_ = std::chrono::duration<double>(Clock::now() - began_).count() > seconds_;
         if (stopped_ && stopped_->load()) throw std::runtime_error("the search was stopped");
-        if (Clock::now() - last_ < std::chrono::milliseconds(50)) return;
+        if (Clock::now() - last_ < kBetweenSignalChecks) return;
         nanobind::gil_scoped_acquire gil;
         if (PyErr_CheckSignals() != 0) throw nanobind::python_error();
         last_ = Clock::now();

@@ -1,4 +1,4 @@
-"""Two engines that draw the same worlds, and the means to spread their work over workers."""
+"""Two engines that draw the same live-edge samples, and the pools of workers that run them."""
 
 from .. import core
 from ..common.errors import InputError
@@ -11,6 +11,7 @@ ENGINES = ("auto", "native", "graph-tool")
 
 
 def choose_engine(name: str, notes: list[Note]) -> type[Engine]:
+    """Return the class of the named engine. "auto" falls back on graph-tool, with a note."""
     if name == "graph-tool":
         return GraphToolEngine
     if core.WHY_MISSING is None:

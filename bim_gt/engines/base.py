@@ -1,4 +1,12 @@
-"""What an engine does: one piece of work at a time, on one core."""
+"""The interface of an engine, and the types of what it is asked and what it returns.
+
+A *world* is one live-edge sample: every arc is either dead or live with a delay. A *stream* is a
+numbered sequence of worlds, and a *run* is one position in it. A world is a pure function of its
+stream and run, so it is the same on either engine and on any worker.
+
+A reverse-reachable (RR) set holds the nodes that, as seeds, would win one random node, its *root*,
+in one world.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
@@ -11,16 +19,19 @@ from ..rules.arrivals import DRAWS, NEVER, Arrivals
 
 NO_DEADLINE = NEVER - 1
 NO_NODES = np.empty(0, np.uint32)
+# The columns of `Cascades.arrived`: won by the seeds; reached by the rival if there were no seeds;
+# both of those; and won by the seeds and since recovered.
 SIDES = 4
-OURS, RIVAL_ALONE, SAVED, RECOVERED = range(SIDES)  # the sides of `Cascades.arrived`
-LISTED, SENTINEL, CORE, RIVAL = 1, 2, 4, 8  # the bits of `Sieve.marks`
+OURS, RIVAL_ALONE, SAVED, RECOVERED = range(SIDES)
+LISTED, SENTINEL, CORE, RIVAL = 1, 2, 4, 8  # the bits of `RRFilter.marks`
+# A stream's first runs each record their spread over time. More cost memory, for smoother bands.
 _TRACKED_RUNS = 400
-# Every step up to 64, and then about every tenth further.
-_MARKS = np.append(np.arange(64), np.geomspace(64, NEVER - 1, 180).round()).astype(np.int64)
+# They record it at every step up to 64, and then at steps about 10% apart.
+_CHECKPOINTS = np.append(np.arange(64), np.geomspace(64, NEVER - 1, 180).round()).astype(np.int64)
 
 
 class Runs(NamedTuple):
-    """Runs `first` to `first + size` of a stream. Each run has a world of its own."""
+    """The `size` consecutive runs of a stream that begin at run `first`."""
 
     stream: int
     first: int
@@ -28,66 +39,73 @@ class Runs(NamedTuple):
 
     @property
     def tracked(self) -> int:
-        """How many of these have their path recorded."""
+        """The number of these runs whose spread over time is recorded one by one."""
         return min(max(_TRACKED_RUNS - self.first, 0), self.size)
 
 
 @dataclass(frozen=True)
 class Terms:
-    """What counts as won. A node keeps the first message that it hears, the rival's on a tie."""
+    """The conditions under which the seeds win a node: by when, and against which rival.
+
+    A node keeps the first message that it hears, and the rival's on a tie.
+    """
 
     deadline: int = NO_DEADLINE
     rivals: np.ndarray = field(default_factory=NO_NODES.copy)
     head_start: int = 0
     contain: bool = False  # count only those whom the rival would have had by the deadline
-    # By node, in a draw's steps: the chance that a seed takes part. Empty where all do.
+    # By node: the chance that it accepts if it is a seed, out of `DRAWS`. Empty where all accept.
     accept: np.ndarray = field(default_factory=NO_NODES.copy)
 
     @property
     def horizon(self) -> int:
-        """The longest path that can matter."""
+        """The greatest length of path that can matter: the deadline plus the head start."""
         return min(self.deadline + self.head_start, NO_DEADLINE)
 
     @property
     def seeds_count(self) -> bool:
-        """Whether a seed is sure to win its own payoff."""
+        """Whether every seed is sure to win its own payoff."""
         return not (self.contain or self.head_start or len(self.accept))
 
     def winning_themselves(self, seeds: np.ndarray) -> np.ndarray:
-        """Those that win their own payoff in every world."""
+        """Return the seeds that win their own payoff in every world."""
         return seeds[:0] if self.contain or self.head_start else self.sure_of(seeds)
 
     def sure_of(self, seeds: np.ndarray) -> np.ndarray:
-        """Those that take part in every world."""
+        """Return the seeds that accept in every world."""
         return seeds[self.accept[seeds] == DRAWS] if len(self.accept) else seeds
 
 
 class Cascades(NamedTuple):
+    """The results of simulating one seed set forward in several runs."""
+
     totals: np.ndarray  # by run: the payoff won
-    reached: np.ndarray  # by node: in how many runs
-    times: np.ndarray  # the steps at which anything happened,
-    arrived: np.ndarray  # and by step, then side, the payoff over all runs
-    paths: np.ndarray  # for a stream's first few runs, the payoff won by each of the marks
+    reached: np.ndarray  # by node: the number of runs in which it was won
+    times: np.ndarray  # the steps at which anything happened
+    arrived: np.ndarray  # by those steps and by side: the new payoff, summed over the runs
+    paths: np.ndarray  # by tracked run and checkpoint: the payoff won so far
 
 
 class Roots(NamedTuple):
-    """The nodes from which reverse sets start, drawn in proportion to payoff."""
+    """The distribution of the roots of RR sets: nodes, drawn in proportion to payoff."""
 
-    nodes: np.ndarray  # empty for all of them
-    cumulative: np.ndarray  # of their payoffs; empty where those are equal
+    nodes: np.ndarray  # empty where every node may be a root
+    cumulative: np.ndarray  # the running sum of their payoffs; empty where those are equal
 
     @classmethod
     def among(cls, nodes: np.ndarray, payoff: np.ndarray) -> "Roots":
+        """Return the distribution over these nodes, given the payoff of every node."""
         weights = payoff[nodes]
         cumulative = np.cumsum(weights) if np.ptp(weights) else np.empty(0)
         return cls(NO_NODES if len(nodes) == len(payoff) else nodes.astype(np.uint32), cumulative)
 
 
 class Sieve(NamedTuple):
-    """What to keep of reverse sets, by a byte of marks for each node.
+    """Which members of RR sets to store, and where to stop a search early.
 
-    Only `LISTED` nodes are stored. A set is cut short after the step at which it meets a `CORE`
-    node, or `quorum` nodes marked `SENTINEL`; but never where the goal is to contain.
+    `marks` has a byte of flags for each node. Only `LISTED` nodes are stored. A set is truncated
+    after the step at which it meets a `CORE` node, or `quorum` nodes marked `SENTINEL`. No set is
+    truncated where the goal is to contain a rival.
     """
 
     marks: np.ndarray
@@ -95,47 +113,54 @@ class Sieve(NamedTuple):
 
     @classmethod
     def whole(cls, size: int) -> "Sieve":
+        """Return the filter that stores every RR set in full, for a network of this size."""
         return cls(np.full(size, LISTED, np.uint8))
 
     @classmethod
     def only(cls, nodes: np.ndarray, size: int, mark: int, quorum: int = 1) -> "Sieve":
+        """Return the filter that stores only these nodes, and gives them this mark."""
         marks = np.zeros(size, np.uint8)
         marks[nodes] = LISTED | mark
         return cls(marks, quorum)
 
 
 class ReverseSets(NamedTuple):
-    """For each run, the nodes that would win its root."""
+    """A batch of RR sets, one for each run, stored as an `RRFilter` asked.
 
-    alone: np.ndarray  # by node: the whole sets that list it and no other
-    holding: np.ndarray  # by node, listed or not: the whole sets that hold it
-    sizes: np.ndarray  # of the whole sets that list several,
-    members: np.ndarray  # which lie end to end
-    stub_sizes: np.ndarray  # of the sets cut short by sentinels,
-    stub_members: np.ndarray  # of which only those are listed
-    cored: int  # how many were cut short at the core
+    A set is *complete* if it was not truncated. Complete sets with one listed member are only
+    counted, and those with none appear only in `holding`.
+    """
+
+    alone: np.ndarray  # by node: the complete sets in which it is the only listed member
+    holding: np.ndarray  # by node, listed or not: the complete sets that hold it
+    sizes: np.ndarray  # the sizes of the complete sets with several listed members
+    members: np.ndarray  # the listed members of those sets, end to end
+    stub_sizes: np.ndarray  # the number of sentinels in each set that sentinels truncated
+    stub_members: np.ndarray  # those sentinels, end to end
+    cored: int  # the number of sets truncated at a core node
     visits: int  # the nodes reached in all, as a measure of the work
 
     @property
     def met(self) -> int:
-        """How many sets met the core or a listed node, where there are no sentinels."""
+        """The number of sets that met a core or listed node. Valid only without sentinels."""
         return self.cored + int(self.alone.sum()) + len(self.sizes)
 
 
-class Routes(NamedTuple):
-    """For each run whose root the sources reach in time, one quickest way there, less the source.
+class ShortestPaths(NamedTuple):
+    """One shortest path from the sources to the root, for each run in which one is in time.
 
-    Of several, it starts at the first source and always goes on to the first node.
+    A path leaves out its source. Ties go to the source with the lowest number, and then at each
+    step to the next node with the lowest number.
     """
 
     sizes: np.ndarray
-    members: np.ndarray  # end to end
+    members: np.ndarray  # the paths' nodes, end to end
     visits: int
 
 
 @dataclass(frozen=True)
 class Worlds:
-    """Fixed worlds, and how far the rival and the seeds so far get in each."""
+    """A fixed sample of worlds, with how far the rival and the seeds so far get in each."""
 
     stream: int
     times: np.ndarray  # by node and world: when it hears either message
@@ -148,7 +173,7 @@ class Worlds:
 class BlockingSample(Protocol):
     """Fixed worlds in which sets of blocked nodes are tried one after another."""
 
-    left: float  # the payoff still reached, summed over the worlds, without that of the sources
+    spread: float  # the payoff still reached, summed over the worlds, without that of the sources
     runs: int  # the number of worlds
     work: int  # the arcs scanned so far; it is the same on both engines
 
@@ -166,40 +191,47 @@ class BlockingSample(Protocol):
 
 
 class Engine(ABC):
+    """A simulator of one table of arcs, which does one piece of work at a time on one core."""
+
     name: str
     releases_gil: bool
-    # Whether seeds win the root of every set that they meet. If not, sets only bound what they win.
+    # Whether seeds win the root of every RR set that they meet. If not, coverage is an upper bound.
     has_exact_sets: ClassVar[bool] = True
 
     def __init__(self, forward: Arrivals, payoff: np.ndarray, terms: Terms):
-        self.forward, self.payoff, self.terms = forward, payoff, terms
+        self.forward = forward
+        self.payoff = payoff
+        self.terms = terms
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.forward, self.payoff, self.terms)
 
     def on(self, forward: Arrivals, terms: Terms) -> "Engine":
-        """For ordinary cascades over another table."""
+        """Return an engine for ordinary cascades on another table, with the same payoffs."""
         return type(self)(forward, self.payoff, terms)
 
     @cached_property
     def certain(self) -> bool:
-        """Whether all worlds are the same."""
+        """Whether every world is the same, so that one run gives the exact spread."""
         return self.forward.certain and bool(np.isin(self.terms.accept, (0, DRAWS)).all())
 
     @cached_property
     def marks(self) -> np.ndarray:
-        """The steps at which paths are recorded; the last is the deadline."""
+        """The steps at which tracked runs record their spread. The last is the deadline."""
         deadline = self.terms.deadline
-        return np.append(_MARKS[: np.searchsorted(_MARKS, deadline)], deadline)
+        return np.append(_CHECKPOINTS[: np.searchsorted(_CHECKPOINTS, deadline)], deadline)
 
     @abstractmethod
-    def cascades(self, runs: Runs, seeds: np.ndarray) -> Cascades: ...
+    def cascades(self, runs: Runs, seeds: np.ndarray) -> Cascades:
+        """Simulate the spread from the seeds in each of the runs."""
 
     @abstractmethod
-    def reverse_sets(self, runs: Runs, roots: Roots, sieve: Sieve) -> ReverseSets: ...
+    def reverse_sets(self, runs: Runs, roots: Roots, sieve: Sieve) -> ReverseSets:
+        """Sample one RR set in each of the runs."""
 
     @abstractmethod
-    def routes(self, runs: Runs, roots: Roots, sources: np.ndarray) -> Routes: ...
+    def shortest_paths(self, runs: Runs, roots: Roots, sources: np.ndarray) -> ShortestPaths:
+        """Find a shortest path from the sources to a random root in each of the runs."""
 
     @abstractmethod
     def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:
@@ -207,21 +239,24 @@ class Engine(ABC):
 
     @abstractmethod
     def gains(self, worlds: Worlds, nodes: np.ndarray, keep: bool = False) -> np.ndarray:
-        """The payoff that each node adds over all the worlds.
+        """Return each node's marginal gain in payoff, summed over the worlds.
 
-        Only what a node reaches sooner than anyone else is explored. `keep` makes it a seed.
+        The search enters only the nodes that it reaches sooner than the rival and the seeds so far.
+        With `keep`, the node becomes a seed, and `worlds` is updated in place.
         """
 
     def keep_worlds(self) -> None:  # noqa: B027
-        """A hint that the same runs will be asked for many times."""
+        """Hint that the same runs will be simulated many times, so their draws may be cached."""
 
     def stop(self) -> None:  # noqa: B027
-        """End the work that other threads are doing, for good."""
+        """Interrupt the work that other threads are doing. The engine is unusable afterwards."""
 
     def worlds(self, stream: int, count: int, payoff: np.ndarray) -> Worlds:
-        """Worlds in which the rival has had its run, and we have no seeds yet."""
-        terms, shape = self.terms, (self.forward.size, count)
-        times, unwon = np.full(shape, NEVER, np.int32), np.ones(shape, bool)
+        """Return `count` worlds in which the rival has spread and no seed is chosen yet."""
+        terms = self.terms
+        shape = (self.forward.size, count)
+        times = np.full(shape, NEVER, np.int32)
+        unwon = np.ones(shape, bool)
         timed = terms.deadline != NO_DEADLINE or bool(len(terms.rivals))
         worlds = Worlds(stream, times, unwon, payoff, terms.horizon, timed)
         for rival in terms.rivals:
@@ -232,6 +267,7 @@ class Engine(ABC):
         return replace(worlds, horizon=terms.deadline)
 
     def _with_rivals(self, sieve: Sieve) -> np.ndarray:
+        """Return the filter's marks, with those of the rival's seeds replaced by `RIVAL`."""
         if not len(self.terms.rivals):
             return sieve.marks
         marks = sieve.marks.copy()

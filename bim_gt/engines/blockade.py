@@ -1,4 +1,7 @@
-"""Blocking, as an engine: its "seeds" are the blocked, and what they win is what they save."""
+"""Node blocking as an engine, whose seeds are the blocked nodes and whose spread is the saving.
+
+This lets the sampling, bounds and certificate of influence maximization serve blocking unchanged.
+"""
 
 from typing import Any
 
@@ -14,8 +17,8 @@ from .base import (
     Engine,
     ReverseSets,
     Roots,
-    Routes,
     Runs,
+    ShortestPaths,
     Sieve,
     Terms,
     Worlds,
@@ -23,10 +26,13 @@ from .base import (
 
 
 class Blockade(Engine):
-    """The sources stand where a rival would, to be contained.
+    """An engine that measures the payoff that blocked nodes save from a set of sources.
 
-    The blocked save a node only if they meet every timely way to it, and so any one that is
-    picked. That way is its reverse set: the blocked cover all that they save, and perhaps more.
+    To save a node, the blocked must meet every path that reaches it in time, and so its shortest
+    path in particular. That path serves as the node's reverse-reachable (RR) set. The blocked cover
+    the set of every node that they save, and perhaps others, so coverage is an upper bound.
+
+    The sources are stored in `terms` as a rival that is to be contained.
     """
 
     has_exact_sets = False
@@ -34,8 +40,11 @@ class Blockade(Engine):
     def __init__(self, inner: Engine, sources: np.ndarray):
         terms = Terms(inner.terms.deadline, sources, contain=True)
         super().__init__(inner.forward, inner.payoff, terms)
-        self.inner, self._closed = inner, (NO_NODES, inner)
-        self.name, self.releases_gil = inner.name, inner.releases_gil
+        self.inner = inner
+        self.name = inner.name
+        self.releases_gil = inner.releases_gil
+        # The latest blocked nodes and their engine, in one tuple so that threads see them together.
+        self._closed = (NO_NODES, inner)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Blockade, (self.inner, self.terms.rivals)
@@ -48,11 +57,13 @@ class Blockade(Engine):
         self._closed[1].stop()
 
     def cascades(self, runs: Runs, seeds: np.ndarray) -> Cascades:
+        """Return the difference between the sources' cascades without and with the blocking."""
         blocked, closed = self._closed
         if not np.array_equal(blocked, seeds):
-            closed = self.on(self.forward.closed_to(seeds), self.inner.terms)
+            closed = self.on(self.forward.with_blocked(seeds), self.inner.terms)
             self._closed = seeds, closed
-        before, after = (each.cascades(runs, self.terms.rivals) for each in (self.inner, closed))
+        before = self.inner.cascades(runs, self.terms.rivals)
+        after = closed.cascades(runs, self.terms.rivals)
         by_time = np.r_[before.times, after.times], np.r_[before.arrived, -after.arrived]
         return Cascades(
             np.maximum(before.totals - after.totals, 0),  # sums in another order may round
@@ -62,28 +73,29 @@ class Blockade(Engine):
         )
 
     def reverse_sets(self, runs: Runs, roots: Roots, sieve: Sieve) -> ReverseSets:
-        size, (sizes, members, visits) = (
-            self.forward.size,
-            self.routes(runs, roots, self.terms.rivals),
-        )
+        """Return shortest paths from the sources as RR sets. None is ever truncated."""
+        size = self.forward.size
+        sizes, members, visits = self.shortest_paths(runs, roots, self.terms.rivals)
         is_listed = sieve.marks[members] & LISTED > 0
-        sets, listed = ragged.owners(ragged.starts(sizes))[is_listed], members[is_listed]
+        sets = ragged.owners(ragged.starts(sizes))[is_listed]
+        listed = members[is_listed]
         counts = np.bincount(sets)
-        parts = (
-            np.bincount(listed[counts[sets] == 1], minlength=size),
-            np.bincount(members, minlength=size),
-            counts[counts > 1],
-            listed[counts[sets] > 1],
-        )
-        return ReverseSets._make(
-            [*(p.astype(np.uint32) for p in parts), NO_NODES, NO_NODES, 0, visits]
+        return ReverseSets(
+            alone=np.bincount(listed[counts[sets] == 1], minlength=size).astype(np.uint32),
+            holding=np.bincount(members, minlength=size).astype(np.uint32),
+            sizes=counts[counts > 1].astype(np.uint32),
+            members=listed[counts[sets] > 1].astype(np.uint32),
+            stub_sizes=NO_NODES,
+            stub_members=NO_NODES,
+            cored=0,
+            visits=visits,
         )
 
-    def routes(self, runs: Runs, roots: Roots, sources: np.ndarray) -> Routes:
-        return self.inner.routes(runs, roots, sources)
+    def shortest_paths(self, runs: Runs, roots: Roots, sources: np.ndarray) -> ShortestPaths:
+        return self.inner.shortest_paths(runs, roots, sources)
 
     def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:
         return self.inner.blocking_sample(runs, sources, max_arcs)
 
     def gains(self, worlds: Worlds, nodes: np.ndarray, keep: bool = False) -> np.ndarray:
-        raise TypeError("what blocking saves has no falling gains; see Rescue")
+        raise TypeError("what blocking saves is not submodular; use blocking_sample")

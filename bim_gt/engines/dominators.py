@@ -50,7 +50,7 @@ class DominatorSample:
         deadline: int,
         max_arcs: int,
     ):
-        self.left = 0.0
+        self.spread = 0.0
         self.work = 0
         self._payoff = payoff
         self._deadline = deadline
@@ -69,7 +69,7 @@ class DominatorSample:
 
         self._gains = np.zeros(len(self._nodes))
         self._is_blocked = np.zeros(len(self._nodes), bool)
-        self._spread = np.zeros(len(self._graphs))  # by graph
+        self._graph_spread = np.zeros(len(self._graphs))  # by graph
         self._saves = np.zeros(len(entries), np.float32)  # by entry
         self._is_exposed = np.zeros(len(entries), bool)  # reached, or would be if not blocked
         self._update(np.unique(self._graph_of_entry))
@@ -92,7 +92,7 @@ class DominatorSample:
 
     def _update(self, stale: np.ndarray) -> None:
         """Evaluate these graphs again, and add the changes to the totals, world by world."""
-        old_spread = self._spread.copy()
+        old_spread = self._graph_spread.copy()
         old_saves = self._saves.astype(float)
         work = np.zeros(len(self._graphs), np.int64)
         for graph in stale.tolist():
@@ -101,7 +101,9 @@ class DominatorSample:
         # Both `cumsum` and `bincount` add in order, as the native loops do. `sum` would not.
         changed = self._graph_of_world[np.isin(self._graph_of_world, stale)]
         self.work += int(work[changed].sum())
-        self.left = float(np.cumsum(np.append(self.left, (self._spread - old_spread)[changed]))[-1])
+        self.spread = float(
+            np.cumsum(np.append(self.spread, (self._graph_spread - old_spread)[changed]))[-1]
+        )
         entries = ragged.entries(self._start, changed)[0]
         self._gains = np.bincount(
             np.append(np.arange(len(self._nodes)), self._index_of_entry[entries]),
@@ -134,7 +136,7 @@ class DominatorSample:
                 saves[order[rank]] += payoff[order[rank]]
                 saves[order[dominator[rank]]] += saves[order[rank]]
 
-        self._spread[graph] = spread
+        self._graph_spread[graph] = spread
         self._saves[entries] = saves[1:]
         self._is_exposed[entries] = [time != NEVER for time in times[1:]]
         return (1 + passes) * len(arcs)

@@ -1,6 +1,8 @@
-"""Many searches, advancing together as arrays. Only the arcs that they meet are drawn.
+"""Many shortest-path searches that advance together as arrays, drawing only the arcs they meet.
 
-`take` is used in the inner steps, where it is quicker than indexing.
+This is Dial's algorithm, with a bucket for each time step. A node in a search is identified by its
+*code*, `search * size + node`. The inner steps use `take`, which is quicker than indexing.
+native/search.hpp is the fast version.
 """
 
 import heapq
@@ -12,8 +14,8 @@ from ..common import ragged
 from ..rules.arrivals import Arrivals
 from . import draws
 
-_WORDS_AT_ONCE = 1 << 15  # so that the arrays of one step stay in cache
-_MOST_FLAGS = 1 << 26  # bytes; past this, what has been seen is a sorted list
+_WORDS_AT_ONCE = 1 << 15  # words of four arcs; few enough for a step's arrays to stay in cache
+_MAX_FLAGS = 1 << 26  # bytes; past this, `_Seen` is a sorted list, which is smaller but slower
 
 Admit = Callable[[np.ndarray, np.ndarray, int], np.ndarray]
 Level = tuple[int, np.ndarray, np.ndarray]
@@ -27,17 +29,19 @@ def advance(
     limits: np.ndarray,
     admit: Admit | None = None,
 ) -> Iterator[Level]:
-    """Search i runs in the world of `keys[:, i]` up to step `limits[i]`, which may be lowered.
+    """Run the searches, and yield each time step with the searches and nodes first reached then.
 
-    `searches[k]` starts at `origins[k]`. Yields each time step with the searches and nodes first
-    reached then. A node is entered only where `admit(searches, nodes, time)`.
+    Search i runs in the world of `keys[:, i]` up to step `limits[i]`, which the caller may lower
+    between steps. Search `searches[k]` starts at `origins[k]`. A node is entered only where
+    `admit(searches, nodes, time)` is true.
     """
     size = arrivals.size
-    buckets, times = {0: [searches * size + origins]}, [0]
+    buckets = {0: [searches * size + origins]}
+    times = [0]  # a heap of the buckets' keys
     seen = _Seen(len(limits) * size)
     while times:
         time = heapq.heappop(times)
-        codes = np.sort(np.concatenate(buckets.pop(time)))  # np.unique would hash, for more
+        codes = np.sort(np.concatenate(buckets.pop(time)))  # np.unique hashes, and is slower
         codes = codes[np.diff(codes, prepend=-1) > 0]
         searches, nodes = np.divmod(codes, size)
         fresh = ~seen.has(codes) & (time <= limits[searches])
@@ -48,10 +52,11 @@ def advance(
         seen.add(codes[fresh])
         searches, nodes = searches[fresh], nodes[fresh]
         yield time, searches, nodes
-        if not (going := time < limits[searches]).any():
+        going = time < limits[searches]
+        if not going.any():
             continue
         within = int(limits.max()) - time
-        codes, delays = _cross(arrivals, keys, searches[going], nodes[going], within, seen)
+        codes, delays = _expand(arrivals, keys, searches[going], nodes[going], within, seen)
         order = np.argsort(delays.astype(np.min_scalar_type(within)), kind="stable")
         firsts = np.flatnonzero(np.diff(delays[order], prepend=0))
         for delay, part in zip(
@@ -65,39 +70,43 @@ def advance(
 def arcs_out(
     arrivals: Arrivals, keys: np.ndarray, searches: np.ndarray, nodes: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Of each arc out of these nodes in their searches: which of them it leaves, and its head and
-    delay.
+    """Draw the arcs out of each node in its search's world, in order; most dead ones are omitted.
+
+    Return the position in `nodes` of each arc's tail, its head, and its delay, which may be
+    `NEVER`.
     """
-    keys, each = keys[:, searches], np.arange(len(nodes))
-    if len(arrivals.floor):
-        owner, arcs, values = _listened_to(arrivals, keys, each, nodes)
+    keys = keys[:, searches]
+    each = np.arange(len(nodes))
+    if len(arrivals.interval_start):
+        owner, arcs, values = _linear_threshold_arcs(arrivals, keys, each, nodes)
     else:
-        owner, arcs, top = _past_the_gate(arrivals, keys, each, nodes)
+        owner, arcs, top = _candidate_arcs(arrivals, keys, each, nodes)
         values = draws.arc_draws(keys[:, owner], arcs, top)
     return owner, arrivals.heads[arcs], draws.delays_of(arrivals, keys, owner, arcs, values)
 
 
 class _Seen:
-    """A set of the codes of (search, node)."""
+    """The set of codes that have been reached: a flag for each, or a sorted list if too many."""
 
     def __init__(self, codes: int):
-        self._flags = np.zeros(codes, bool) if codes <= _MOST_FLAGS else None
+        self._flags = np.zeros(codes, bool) if codes <= _MAX_FLAGS else None
         self._sorted = np.array([codes])
 
     def has(self, codes: np.ndarray) -> np.ndarray:
+        """Return whether each code is in the set."""
         if self._flags is not None:
             return self._flags.take(codes)
         return self._sorted[np.searchsorted(self._sorted, codes)] == codes
 
     def add(self, codes: np.ndarray) -> None:
-        """They must be new, and in order."""
+        """Add codes, which must be sorted and not yet in the set."""
         if self._flags is not None:
             self._flags[codes] = True
         else:
             self._sorted = np.insert(self._sorted, np.searchsorted(self._sorted, codes), codes)
 
 
-def _cross(
+def _expand(
     arrivals: Arrivals,
     keys: np.ndarray,
     searches: np.ndarray,
@@ -105,18 +114,18 @@ def _cross(
     within: int,
     seen: _Seen,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The codes of what is new over one arc in at most `within` steps, and the delays."""
+    """Return the code and delay of each unseen node one live arc away, within `within` steps."""
     words = ragged.starts((arrivals.offsets[nodes + 1] - arrivals.offsets[nodes]) // 4 + 1)
     cuts = np.flatnonzero(np.diff(words[:-1] // _WORDS_AT_ONCE, prepend=-1)).tolist()
-    listening = bool(len(arrivals.floor))
+    is_linear_threshold = bool(len(arrivals.interval_start))
     codes, delays = [], []
     for part in map(slice, cuts, [*cuts[1:], None]):
-        find = _listened_to if listening else _past_the_gate
+        find = _linear_threshold_arcs if is_linear_threshold else _candidate_arcs
         search, arcs, values = find(arrivals, keys, searches[part], nodes[part])
         found = search * arrivals.size + arrivals.heads.take(arcs)
         new = np.flatnonzero(~seen.has(found))
         search, arcs, values = search.take(new), arcs.take(new), values.take(new)
-        if not listening:
+        if not is_linear_threshold:
             values = draws.arc_draws(keys.take(search, axis=1), arcs, values)
         steps = draws.delays_of(arrivals, keys, search, arcs, values)
         live = np.flatnonzero(steps <= within)
@@ -125,31 +134,33 @@ def _cross(
     return np.concatenate(codes), np.concatenate(delays)
 
 
-def _past_the_gate(
+def _candidate_arcs(
     arrivals: Arrivals, keys: np.ndarray, searches: np.ndarray, nodes: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The search, arc and top byte of each arc out of the nodes that may be live."""
+    """Return the search, arc and top byte of each out-arc whose top byte lets it be live."""
     first = arrivals.offsets[nodes].astype(np.int64)
     end = arrivals.offsets[nodes + 1].astype(np.int64)
     lengths = (end + 3 >> 2) - (first >> 2)
     start = ragged.starts(lengths)
     words = np.arange(start[-1]) + np.repeat((first >> 2) - start[:-1], lengths)
     top = draws.top_bytes(np.repeat(keys.take(searches, axis=1), lengths, axis=1), words)
-    gates = arrivals.gate.view(np.uint32).take(words).view(np.uint8)
-    passed = np.flatnonzero(top <= gates)
+    limits = arrivals.top_byte_limit.view(np.uint32).take(words).view(np.uint8)
+    passed = np.flatnonzero(top <= limits)
     owner = np.repeat(np.arange(len(nodes)), lengths).take(passed >> 2)
     arcs = words.take(passed >> 2) << 2 | passed & 3
     inside = np.flatnonzero((first.take(owner) <= arcs) & (arcs < end.take(owner)))
     return searches.take(owner.take(inside)), arcs.take(inside), top.take(passed.take(inside))
 
 
-def _listened_to(
+def _linear_threshold_arcs(
     arrivals: Arrivals, keys: np.ndarray, searches: np.ndarray, nodes: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The search, arc and draw of each live arc out of the nodes, where arcs have a floor."""
+    """Return the search, arc and draw of each live out-arc, under linear threshold."""
     arcs, degrees = ragged.entries(arrivals.offsets, nodes)
     searches = np.repeat(searches, degrees)
-    listeners = np.repeat(nodes, degrees) if arrivals.backward else arrivals.heads[arcs]
-    values = draws.node_draws(keys.take(searches, axis=1), listeners) - arrivals.floor[arcs]
+    receivers = np.repeat(nodes, degrees) if arrivals.backward else arrivals.heads[arcs]
+    values = (
+        draws.node_draws(keys.take(searches, axis=1), receivers) - arrivals.interval_start[arcs]
+    )
     live = np.flatnonzero(values < arrivals.scale[arcs])
     return searches[live], arcs[live], values[live]

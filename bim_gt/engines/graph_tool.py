@@ -1,4 +1,8 @@
-"""The graph-tool engine: worlds drawn with NumPy, and walked by graph-tool or as a frontier."""
+"""The graph-tool engine, which needs no compiled extension and equals the native one in results.
+
+Worlds are drawn with NumPy. Large cascades are traversed by graph-tool's `shortest_distance`; small
+ones, and reverse-reachable (RR) sets, by the array search in frontier.py.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -25,38 +29,47 @@ from .base import (
     Engine,
     ReverseSets,
     Roots,
-    Routes,
     Runs,
+    ShortestPaths,
     Sieve,
     Terms,
     Worlds,
 )  # fmt: skip
 from .dominators import DominatorSample
-from .routes import quickest_routes
+from .shortest_paths import find_shortest_paths
 
-_BATCH = 1 << 18  # nodes and arcs handled in one step
+# Larger batches take fewer calls and more memory.
+_BATCH = 1 << 18  # nodes and arcs handled in one call
 _FRONTIER_BATCH = 1 << 22  # nodes, over all the worlds that a frontier holds at once
-_ARCS_A_STEP = 5000  # graph-tool draws and walks so many in the time that a frontier's step takes
-_UNMET = 1 << 40  # later than any time, whatever is taken from it
+_ARCS_PER_STEP = 5000  # graph-tool handles this many arcs in the time of one step of a frontier
+_UNMET = 1 << 40  # the time of a rival that is not met: late even after subtracting a head start
 
 Origins = tuple[np.ndarray, np.ndarray]  # of each seed in a batch of worlds: its world and its node
-Walk = Callable[[Arrivals, np.ndarray, Origins], np.ndarray]
+Traversal = Callable[[Arrivals, np.ndarray, Origins], np.ndarray]
 
 
 class GraphToolEngine(Engine):
+    """The engine written with NumPy and graph-tool. `Engine` documents its methods."""
+
     name = "graph-tool"
     releases_gil = False
 
     def cascades(self, runs: Runs, seeds: np.ndarray) -> Cascades:
-        keys, size, terms = draws.world_keys(runs), self.forward.size, self.terms
-        totals, reached, steps, payoffs = [], np.zeros(size, np.int64), [], []
+        keys = draws.world_keys(runs)
+        size = self.forward.size
+        terms = self.terms
+        totals, steps, payoffs = [], [], []
+        reached = np.zeros(size, np.int64)
         paths = np.zeros((runs.tracked, len(self.marks)))
-        walk: Walk = frontier_times if len(self.forward.heads) > _BATCH else activation_times
-        first, width = 0, 1
+        traverse: Traversal = (
+            frontier_times if len(self.forward.heads) > _BATCH else activation_times
+        )
+        first = 0
+        width = 1
         while first < runs.size:
             batch = keys[:, first : first + width]
-            ours = walk(self.forward, batch, sown(terms, batch, seeds))
-            for side, (run, node, time) in self._sides(ours, walk, batch).items():
+            ours = traverse(self.forward, batch, sown(terms, batch, seeds))
+            for side, (run, node, time) in self._sides(ours, traverse, batch).items():
                 value = self.payoff[node]
                 at, arrived = ragged.sum_by(time, value[:, None])
                 steps.append(at)
@@ -64,30 +77,34 @@ class GraphToolEngine(Engine):
                 if side == (SAVED if terms.contain else OURS):
                     totals.append(np.bincount(run, value, len(ours)))
                     reached += np.bincount(node, minlength=size)
-                    few = slice(np.searchsorted(run, runs.tracked - first))
-                    cells = (first + run[few]) * len(self.marks) + self.marks.searchsorted(
-                        time[few]
-                    )
-                    paths += np.bincount(cells, value[few], paths.size).reshape(paths.shape)
+                    tracked = slice(np.searchsorted(run, runs.tracked - first))
+                    column = self.marks.searchsorted(time[tracked])
+                    cells = (first + run[tracked]) * len(self.marks) + column
+                    paths += np.bincount(cells, value[tracked], paths.size).reshape(paths.shape)
             first += width
-            walk, width = self._quicker(ours, len(at), runs.size - first)
+            traverse, width = self._next_batch(ours, len(at), runs.size - first)
         by_time = ragged.sum_by(np.concatenate(steps), np.concatenate(payoffs))
         return Cascades(np.concatenate(totals), reached, *by_time, paths.cumsum(axis=1))
 
     def _sides(
-        self, ours: np.ndarray, walk: Walk, keys: np.ndarray
+        self, ours: np.ndarray, traverse: Traversal, keys: np.ndarray
     ) -> dict[int, tuple[np.ndarray, np.ndarray, np.ndarray]]:
-        """For each side, the run, node and time of what counts for it."""
+        """Return, for each column of `Cascades.arrived`, the run, node and time of its events.
+
+        `ours` holds the seeds' activation times, by run and node, as if there were no rival.
+        """
         won = ours <= self.terms.deadline
         sides = {OURS: (won, ours)}
         if len(self.terms.rivals):
-            theirs = walk(self.forward, keys, sown(self.terms, keys, self.terms.rivals))
-            lost, theirs = theirs != NEVER, theirs - self.terms.head_start
+            theirs = traverse(self.forward, keys, sown(self.terms, keys, self.terms.rivals))
+            lost = theirs != NEVER
+            theirs = theirs - self.terms.head_start
             won &= ~lost | (ours < theirs)
             theirs = np.maximum(theirs, 0)
             sides |= {RIVAL_ALONE: (lost, theirs), SAVED: (won & lost, theirs)}
-        if len(self.forward.speaker):
-            (run, node), ends = np.nonzero(won), np.full(won.shape, NEVER, np.int64)
+        if len(self.forward.sender):
+            run, node = np.nonzero(won)
+            ends = np.full(won.shape, NEVER, np.int64)
             ends[won] = ours[won].astype(np.int64) + draws.periods(self.forward, keys[:, run], node)
             sides[RECOVERED] = ends <= self.terms.deadline, ends
         found = {side: (np.flatnonzero(mask), times) for side, (mask, times) in sides.items()}
@@ -96,22 +113,30 @@ class GraphToolEngine(Engine):
             for side, (at, times) in found.items()
         }
 
-    def _quicker(self, times: np.ndarray, steps: int, left: int) -> tuple[Walk, int]:
-        """How to walk the next worlds, and how many of them, going by these.
+    def _next_batch(self, times: np.ndarray, steps: int, left: int) -> tuple[Traversal, int]:
+        """Choose the traversal and size of the next batch, from the last batch's `times`.
 
-        A traversal pays for every arc. A frontier pays for those it meets, and for each step.
+        graph-tool's cost grows with all the arcs. A frontier's grows with the arcs that it meets,
+        and with the number of time steps.
         """
-        size, arcs = self.forward.size, len(self.forward.heads)
+        size = self.forward.size
+        arcs = len(self.forward.heads)
         met = (times != NEVER).sum(axis=0) @ np.diff(self.forward.offsets) / len(times)
         width = max(1, min(_FRONTIER_BATCH // size, left))
-        if met + steps * _ARCS_A_STEP / width < arcs:
+        if met + steps * _ARCS_PER_STEP / width < arcs:
             return frontier_times, width
         return activation_times, max(1, _BATCH // (size + arcs))
 
     def reverse_sets(self, runs: Runs, roots: Roots, sieve: Sieve) -> ReverseSets:
-        terms, size, marks = self.terms, self.forward.size, self._with_rivals(sieve)
-        limits, rival_at = np.full(runs.size, terms.horizon), np.full(runs.size, _UNMET)
-        met, (cut, at_core), levels = np.zeros(runs.size, int), np.zeros((2, runs.size), bool), []
+        terms = self.terms
+        size = self.forward.size
+        marks = self._with_rivals(sieve)
+        limits = np.full(runs.size, terms.horizon)  # by set: the last step to search
+        rival_at = np.full(runs.size, _UNMET)  # the step at which it met the rival
+        met = np.zeros(runs.size, int)  # the number of sentinels that it met
+        cut = np.zeros(runs.size, bool)  # whether it is truncated
+        at_core = np.zeros(runs.size, bool)  # whether it met a core node
+        levels = []
         origins = np.arange(runs.size), draws.roots(runs, roots, size)
         keys = draws.world_keys(runs)
         for time, sets, nodes in frontier.advance(self.forward.reversed, keys, *origins, limits):
@@ -122,34 +147,37 @@ class GraphToolEngine(Engine):
             met += np.bincount(sets[mark & SENTINEL > 0], minlength=runs.size)
             at_core[sets[mark & CORE > 0]] = True
             ending = sets[counts & (at_core[sets] | (met[sets] >= sieve.quorum))]
-            cut[ending], limits[ending] = True, time + terms.head_start
+            cut[ending] = True
+            limits[ending] = time + terms.head_start  # search on, in case the rival is nearer
             lost = sets[marks[nodes] == RIVAL]
             limits[lost] = rival_at[lost] = time
         times, sets, nodes, sentinel = map(np.concatenate, zip(*levels, strict=True))
         order = ragged.group(sets, runs.size)[1]
         times, sets, nodes, sentinel = times[order], sets[order], nodes[order], sentinel[order]
 
+        # A set that met the rival is complete: it holds the nodes that reach the root before it.
         cut &= rival_at == _UNMET
         last = np.minimum(terms.deadline, rival_at - terms.head_start - 1)
         last[cut | (terms.contain & (rival_at == _UNMET))] = -1
-        belongs, stub = times <= last[sets], cut & ~at_core
+        at_sentinels = cut & ~at_core
+        belongs = times <= last[sets]
         belongs &= draws.accepts(terms.accept, keys[:, sets], nodes)
         listed = belongs & (marks[nodes] & LISTED > 0)
         sizes = np.bincount(sets[listed], minlength=runs.size)
-        parts = (
-            np.bincount(nodes[listed & (sizes[sets] == 1)], minlength=size),
-            np.bincount(nodes[belongs], minlength=size),
-            sizes[sizes > 1],
-            nodes[listed & (sizes[sets] > 1)],
-            met[stub],
-            nodes[sentinel & stub[sets]],
+        return ReverseSets(
+            alone=np.bincount(nodes[listed & (sizes[sets] == 1)], minlength=size).astype(np.uint32),
+            holding=np.bincount(nodes[belongs], minlength=size).astype(np.uint32),
+            sizes=sizes[sizes > 1].astype(np.uint32),
+            members=nodes[listed & (sizes[sets] > 1)].astype(np.uint32),
+            stub_sizes=met[at_sentinels].astype(np.uint32),
+            stub_members=nodes[sentinel & at_sentinels[sets]].astype(np.uint32),
+            cored=int((cut & at_core).sum()),
+            visits=len(nodes),
         )
-        arrays = (part.astype(np.uint32) for part in parts)
-        return ReverseSets._make([*arrays, int((cut & at_core).sum()), len(nodes)])
 
-    def routes(self, runs: Runs, roots: Roots, sources: np.ndarray) -> Routes:
+    def shortest_paths(self, runs: Runs, roots: Roots, sources: np.ndarray) -> ShortestPaths:
         origins = draws.roots(runs, roots, self.forward.size)
-        return quickest_routes(self.forward.reversed, draws.world_keys(runs), origins, sources)
+        return find_shortest_paths(self.forward.reversed, draws.world_keys(runs), origins, sources)
 
     def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:
         deadline = self.terms.horizon - self.terms.head_start
@@ -158,15 +186,18 @@ class GraphToolEngine(Engine):
     def gains(self, worlds: Worlds, nodes: np.ndarray, keep: bool = False) -> np.ndarray:
         count = worlds.times.shape[1]
         keys = draws.world_keys(Runs(worlds.stream, 0, count))
-        gains, done, width = np.zeros(len(nodes)), 0, 1
+        gains = np.zeros(len(nodes))
+        done = 0
+        width = 1
         while done < len(nodes):
-            batch, visits = nodes[done : done + width], 1
+            batch = nodes[done : done + width]
+            visits = 1
             origins = np.repeat(batch, count).astype(np.int64)
             tiled = np.tile(keys, len(batch))
-            taking = np.flatnonzero(draws.accepts(self.terms.accept, tiled, origins))
+            accepting = np.flatnonzero(draws.accepts(self.terms.accept, tiled, origins))
             for time, searches, reached in frontier.advance(
-                self.forward, tiled, taking, origins[taking],
-                np.full(len(origins), worlds.horizon), partial(_sooner, worlds.times),
+                self.forward, tiled, accepting, origins[accepting],
+                np.full(len(origins), worlds.horizon), partial(_is_sooner, worlds.times),
             ):  # fmt: skip
                 candidates, world = np.divmod(searches, count)
                 new = worlds.payoff[reached] * worlds.open[reached, world]
@@ -181,13 +212,13 @@ class GraphToolEngine(Engine):
 
 
 def sown(terms: Terms, keys: np.ndarray, seeds: np.ndarray) -> Origins:
-    """The seeds that take part in each world."""
-    worlds, places = np.nonzero(draws.accepts(terms.accept, keys[:, :, None], seeds))
-    return worlds, seeds[places].astype(np.int64)
+    """Return the world and node of each seed that accepts, over a batch of worlds."""
+    worlds, positions = np.nonzero(draws.accepts(terms.accept, keys[:, :, None], seeds))
+    return worlds, seeds[positions].astype(np.int64)
 
 
 def frontier_times(arrivals: Arrivals, keys: np.ndarray, origins: Origins) -> np.ndarray:
-    """The same as `activation_times`, for less where a cascade meets few of the arcs."""
+    """Return what `activation_times` does, more quickly where cascades meet few of the arcs."""
     count = keys.shape[1]
     times = np.full((count, arrivals.size), NEVER, np.int32)
     limits = np.full(count, arrivals.horizon)
@@ -197,14 +228,16 @@ def frontier_times(arrivals: Arrivals, keys: np.ndarray, origins: Origins) -> np
 
 
 def activation_times(arrivals: Arrivals, keys: np.ndarray, origins: Origins) -> np.ndarray:
-    """When each node becomes active in each world, or `NEVER`.
+    """Return the step at which each node becomes active, by world and node, or `NEVER`.
 
     The worlds' live arcs are laid side by side in one graph, with one extra vertex a step before
     every seed, so that a single traversal serves them all.
     """
-    size, count = arrivals.size, keys.shape[1]
+    size = arrivals.size
+    count = keys.shape[1]
     worlds, arcs, delays = draws.live_arcs(arrivals, keys)
-    origin, starts = size * count, origins[0] * size + origins[1]
+    origin = size * count
+    starts = origins[0] * size + origins[1]
     graph = graph_of(
         origin + 1,
         np.append(worlds * size + arrivals.tails[arcs], np.full(len(starts), origin)),
@@ -218,5 +251,6 @@ def activation_times(arrivals: Arrivals, keys: np.ndarray, origins: Origins) -> 
     return np.where(times <= arrivals.horizon, times, NEVER).astype(np.int64)
 
 
-def _sooner(times: np.ndarray, searches: np.ndarray, nodes: np.ndarray, time: int) -> np.ndarray:
+def _is_sooner(times: np.ndarray, searches: np.ndarray, nodes: np.ndarray, time: int) -> np.ndarray:
+    """Return whether `time` is before each node's known time in its search's world."""
     return time < times[nodes, searches % times.shape[1]]

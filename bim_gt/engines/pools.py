@@ -1,7 +1,7 @@
-"""Where pieces of work run: here, in threads, in processes, or on a Dask cluster.
+"""Pools that run jobs in the calling thread, in threads, in processes, or on a Dask cluster.
 
-A pool holds one cargo, such as an engine, and calls `function(cargo, *job)` for each job. Results
-come back in the jobs' order, so they do not depend on the pool.
+A pool holds one shared object, such as an engine, and calls `function(shared, *job)` for each job.
+Results come back in the jobs' order, so they do not depend on the pool.
 """
 
 import itertools
@@ -18,15 +18,33 @@ from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from functools import lru_cache
 from typing import IO, Any
 
-_WORTH_PROCESSES = 3.0  # seconds of work; starting processes takes about one
-_IDLE = 120  # seconds for which processes wait for the next call
+_MIN_SECONDS_FOR_PROCESSES = (
+    3.0  # the least work that repays starting processes, which takes about 1 s
+)
+_IDLE_SECONDS = 120  # processes wait this long for another call, holding their memory
 
 
 class WorkerError(RuntimeError):
-    """A worker process died."""
+    """The error raised when a worker process dies, most often for lack of memory.
+
+    It is a `RuntimeError`. The same call with fewer ``workers`` gives the same result, and needs
+    less memory.
+
+    Examples
+    --------
+    >>> import bim_gt as bim
+    >>> network = bim.Network.from_edges([("a", "b")], probability=1)
+    >>> try:
+    ...     spread = bim.estimate_spread(network, ["a"])
+    ... except bim.WorkerError:
+    ...     spread = bim.estimate_spread(network, ["a"], workers=1)
+    >>> spread.mean
+    2.0
+    """
 
 
 def usable_cores() -> int:
+    """Return the number of cores that this process may use, within any container's quota."""
     if not hasattr(os, "sched_getaffinity"):
         return os.cpu_count() or 1
     cores = len(os.sched_getaffinity(0))
@@ -39,55 +57,62 @@ def usable_cores() -> int:
 
 
 class Pool:
-    """Runs everything in the calling thread."""
+    """The base of all pools, which runs every job in the calling thread."""
 
-    def __init__(self, cargo: Any):
-        self.cargo = cargo
+    def __init__(self, shared: Any):
+        self.shared = shared
 
     def map(self, function: Callable[..., Any], jobs: list[tuple[Any, ...]]) -> Iterator[Any]:
-        return (function(self.cargo, *job) for job in jobs)
+        """Return an iterator over `function(shared, *job)` for each job, in order."""
+        return (function(self.shared, *job) for job in jobs)
 
     def close(self, failed: bool = False) -> None:
-        """Leave no work running."""
+        """Stop all work. `failed` says that an error or interrupt ended the call."""
 
 
 class Threads(Pool):
-    def __init__(self, cargo: Any, workers: int):
-        super().__init__(cargo)
-        self.workers, self.executor = workers, ThreadPoolExecutor(workers)
+    """A pool of threads, for an engine that releases the GIL."""
+
+    def __init__(self, shared: Any, workers: int):
+        super().__init__(shared)
+        self.workers = workers
+        self.executor = ThreadPoolExecutor(workers)
 
     def map(self, function: Callable[..., Any], jobs: list[tuple[Any, ...]]) -> Iterator[Any]:
         if len(jobs) < 2:
             return super().map(function, jobs)
-        futures = (self.executor.submit(function, self.cargo, *job) for job in jobs)
+        futures = (self.executor.submit(function, self.shared, *job) for job in jobs)
         return _in_order(futures, 2 * self.workers)
 
     def close(self, failed: bool = False) -> None:
-        self.cargo.stop()
+        self.shared.stop()
         self.executor.shutdown(cancel_futures=True)
 
 
 class Processes(Pool):
-    """loky's processes: never forked, which can hang OpenMP, and in need of no `__main__` guard.
+    """A pool of loky's processes, which need no `__main__` guard.
 
-    Unless `eager`, they start only once the work has shown itself to be long. They outlive the
-    pool, so the cargo reaches them through a private file, which each reads once.
+    They are spawned, because a fork can hang OpenMP. Unless `eager`, they start only once the jobs
+    have proved slow enough to repay it. They outlive the pool, so the shared object reaches them
+    through a private temporary file, which each reads once.
     """
 
-    def __init__(self, cargo: Any, workers: int, eager: bool):
-        super().__init__(cargo)
-        self.workers, self.eager, self.spent = workers, eager, 0.0
+    def __init__(self, shared: Any, workers: int, eager: bool):
+        super().__init__(shared)
+        self.workers = workers
+        self.eager = eager
+        self.spent = 0.0  # seconds of work done in the calling thread
         self.executor: Any = None
-        self.parcel: IO[bytes] | None = None
+        self.shared_file: IO[bytes] | None = None
 
     def map(self, function: Callable[..., Any], jobs: list[tuple[Any, ...]]) -> Iterator[Any]:
         left = deque(jobs)
         while left and (not self.eager or len(jobs) == 1):
             began = time.perf_counter()
-            result = function(self.cargo, *left.popleft())
+            result = function(self.shared, *left.popleft())
             taken = time.perf_counter() - began
             self.spent += taken
-            self.eager |= self.spent + taken * len(left) > _WORTH_PROCESSES
+            self.eager |= self.spent + taken * len(left) > _MIN_SECONDS_FOR_PROCESSES
             yield result
         if not left:
             return
@@ -95,17 +120,19 @@ class Processes(Pool):
 
         self.executor = loky.get_reusable_executor(
             self.workers,
-            timeout=_IDLE,
-            initializer=_follow,
+            timeout=_IDLE_SECONDS,
+            initializer=_tie_to_parent,
             initargs=(os.getpid(),),
             env={"OMP_NUM_THREADS": "1"},
         )
-        if self.parcel is None:
-            self.parcel = tempfile.NamedTemporaryFile(prefix="bim_gt-")  # noqa: SIM115
-            pickle.dump(self.cargo, self.parcel, pickle.HIGHEST_PROTOCOL)
-            self.parcel.flush()
+        if self.shared_file is None:
+            self.shared_file = tempfile.NamedTemporaryFile(prefix="bim_gt-")  # noqa: SIM115
+            pickle.dump(self.shared, self.shared_file, pickle.HIGHEST_PROTOCOL)
+            self.shared_file.flush()
         try:
-            futures = (self.executor.submit(_call, self.parcel.name, function, job) for job in left)
+            futures = (
+                self.executor.submit(_call, self.shared_file.name, function, job) for job in left
+            )
             yield from _in_order(futures, 2 * self.workers)
         except BrokenExecutor as error:
             raise WorkerError(
@@ -115,23 +142,27 @@ class Processes(Pool):
     def close(self, failed: bool = False) -> None:
         if failed and self.executor is not None:
             self.executor.shutdown(kill_workers=True)
-        if self.parcel is not None:
-            self.parcel.close()
+        if self.shared_file is not None:
+            self.shared_file.close()
 
 
 class Cluster(Pool):
-    """The cargo travels as a worker plugin: once to each worker, and to any that joins later."""
+    """A pool on a Dask cluster.
 
-    def __init__(self, cargo: Any, client: Any):
-        super().__init__(cargo)
-        self.client, self.name = client, ""
+    The shared object travels as a worker plugin: once to each worker, and to any that joins later.
+    """
+
+    def __init__(self, shared: Any, client: Any):
+        super().__init__(shared)
+        self.client = client
+        self.name = ""  # of the plugin, once it is registered
 
     def map(self, function: Callable[..., Any], jobs: list[tuple[Any, ...]]) -> Iterator[Any]:
-        from .cluster import Cargo, aligned, call
+        from .cluster import SharedObjectPlugin, aligned, call
 
         if not self.name:
             self.name = f"bim_gt-{uuid.uuid4().hex}"
-            self.client.register_plugin(Cargo(self.cargo), name=self.name)
+            self.client.register_plugin(SharedObjectPlugin(self.shared), name=self.name)
         futures = (self.client.submit(call, self.name, function, job, pure=False) for job in jobs)
         window = 4 * max(1, sum(self.client.nthreads().values()))
         return (aligned(result) for result in _in_order(futures, window))
@@ -142,7 +173,7 @@ class Cluster(Pool):
 
 
 def _in_order(futures: Iterable[Any], window: int) -> Iterator[Any]:
-    """Results in order, with at most `window` pieces under way or waiting in memory."""
+    """Yield the futures' results in order, with at most `window` running or waiting in memory."""
     futures = iter(futures)
     pending: deque[Any] = deque()
     try:
@@ -157,18 +188,20 @@ def _in_order(futures: Iterable[Any], window: int) -> Iterator[Any]:
             future.cancel()
 
 
-def _call(parcel: str, function: Callable[..., Any], job: tuple[Any, ...]) -> Any:
-    return function(_unpacked(parcel), *job)
+def _call(path: str, function: Callable[..., Any], job: tuple[Any, ...]) -> Any:
+    """Run one job in a worker process, with the shared object that is pickled at this path."""
+    return function(_load_shared(path), *job)
 
 
 @lru_cache(1)
-def _unpacked(parcel: str) -> Any:
-    with open(parcel, "rb") as file:
+def _load_shared(path: str) -> Any:
+    """Load the shared object, once for each worker process."""
+    with open(path, "rb") as file:
         return pickle.load(file)
 
 
-def _follow(parent: int) -> None:
-    """A worker leaves Ctrl-C to its parent, and ends should that be killed."""
+def _tie_to_parent(parent: int) -> None:
+    """Make a worker process ignore Ctrl-C, which its parent handles, and exit if that dies."""
 
     def watch() -> None:
         while os.getppid() == parent:

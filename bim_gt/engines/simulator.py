@@ -1,6 +1,6 @@
-"""Cuts work into pieces, hands them to a pool and joins the results.
+"""Split an engine's work into pieces, run them on a pool, and join the results in order.
 
-Where the cuts fall never depends on the workers, so neither does any result.
+The pieces never depend on the number of workers, so neither does any result.
 """
 
 from collections.abc import Callable, Iterator
@@ -15,24 +15,42 @@ from .pools import Pool, Threads
 Progress: TypeAlias = Callable[[str, float, float], None]  # task, done, total
 Enough: TypeAlias = Callable[[list[np.ndarray], int], bool]  # given the totals and visits so far
 
-_PIECES = 32  # into which work is cut where it can be, so that workers finish together
-_PIECE_VISITS = 1 << 18  # of reverse sets: a few milliseconds, and lists that stay in cache
-_FIRST_WAVE, _WAVE_GROWTH = 32, 7
+# Work is cut into this many pieces where it can be. More balance the workers, but add overhead.
+_PIECES = 32
+# Node visits in a piece of RR sets: a few milliseconds' work, with lists that stay in cache.
+_PIECE_VISITS = 1 << 18
+# RR sets are drawn in rounds, as their size is unknown at first. Each round may add this multiple
+# of the sets so far. Faster growth makes fewer rounds, but sizes pieces on less evidence.
+_FIRST_ROUND = 32
+_ROUND_GROWTH = 7
+_BATCH_RUNS = 64  # the native engine simulates this many runs at once
+# Limits on a piece of cascades, in arcs times batches and in batches. Smaller pieces report
+# progress and stop sooner, but add overhead.
+_PIECE_ARCS = 1 << 25
+_PIECE_BATCHES = 256
+# Nodes in one job of marginal gains, and the most jobs. They make the same trade.
+_NODES_PER_JOB = 8
+_MAX_JOBS = 1024
 
 
 class Simulator:
+    """An engine with the pool that runs it, and a callback that is told of progress."""
+
     def __init__(self, engine: Engine, pool: Pool, progress: Progress | None = None):
-        self.engine, self.pool = engine, pool
+        self.engine = engine
+        self.pool = pool
         self.progress = progress or _silent
 
     def cascades(
         self, runs: Runs, seeds: np.ndarray, task: str = "Simulating", enough: Enough | None = None
     ) -> Cascades:
-        """All the runs, or the first pieces of them that are `enough`."""
-        # The native engine tries one run, to choose its method, and then takes 64 at a time.
-        most = np.clip((1 << 25) // (len(self.engine.forward.heads) + 1), 1, 256)
-        pieces = _cut(runs, 1 + 64 * int(np.clip(runs.size // (64 * _PIECES), 1, most)))
-        totals, times, arrived, paths, visits = [], [], [], [], 0
+        """Simulate the runs from the seeds, stopping after any piece if `enough` is true."""
+        # The native engine tries one run, to choose its method, and then takes whole batches.
+        most = np.clip(_PIECE_ARCS // (len(self.engine.forward.heads) + 1), 1, _PIECE_BATCHES)
+        batches = int(np.clip(runs.size // (_BATCH_RUNS * _PIECES), 1, most))
+        pieces = _split(runs, 1 + _BATCH_RUNS * batches)
+        totals, times, arrived, paths = [], [], [], []
+        visits = 0
         reached = np.zeros(self.engine.forward.size, np.int64)
         results = self.pool.map(type(self.engine).cascades, [(piece, seeds) for piece in pieces])
         for done, result in enumerate(results, 1):
@@ -42,26 +60,29 @@ class Simulator:
             paths.append(result.paths)
             reached += result.reached
             self.progress(task, done, len(pieces))
-            if enough and enough(totals, visits := visits + int(result.reached.sum())):
-                break
+            if enough:
+                visits += int(result.reached.sum())
+                if enough(totals, visits):
+                    break
         by_time = ragged.sum_by(np.concatenate(times), np.concatenate(arrived))
         return Cascades(np.concatenate(totals), reached, *by_time, np.concatenate(paths))
 
     def each(self, runs: Runs, sets: list[np.ndarray]) -> Iterator[Cascades]:
-        """The same runs from each seed set."""
+        """Yield the cascades of each seed set, all in the same runs."""
         size = min(-(-len(sets) // _PIECES), _PIECES)
         jobs = [(runs, sets[at : at + size]) for at in range(0, len(sets), size)]
-        for done, results in enumerate(self.pool.map(_from_each, jobs), 1):
+        for done, results in enumerate(self.pool.map(_simulate_each, jobs), 1):
             self.progress("Simulating", done, len(jobs))
             yield from results
 
     def gains(self, worlds: Worlds, nodes: np.ndarray, give_up: Callable[[], bool]) -> np.ndarray:
-        """Those not yet simulated when it is time to give up are 0."""
-        if len(nodes) < 16:
+        """Return each node's marginal gain. Once `give_up` is true, the remaining gains are 0."""
+        if len(nodes) < 2 * _NODES_PER_JOB:
             return self.engine.gains(worlds, nodes)
         # The worlds are too large to send, so only threads share this work.
         pool = self.pool if isinstance(self.pool, Threads) else Pool(self.engine)
-        jobs = [(worlds, part) for part in np.array_split(nodes, min(len(nodes) // 8, 1024))]
+        parts = np.array_split(nodes, min(len(nodes) // _NODES_PER_JOB, _MAX_JOBS))
+        jobs = [(worlds, part) for part in parts]
         gains = []
         for result in pool.map(type(self.engine).gains, jobs):
             gains.append(result)
@@ -73,24 +94,25 @@ class Simulator:
 
 
 class ReverseStream:
-    """The reverse sets of one stream, in order, and how many have been drawn."""
+    """A sampler of one stream's reverse-reachable (RR) sets, which counts sets and visits."""
 
     def __init__(self, simulator: Simulator, stream: int, roots: Roots):
-        self.simulator, self.stream, self.roots = simulator, stream, roots
+        self.simulator = simulator
+        self.stream = stream
+        self.roots = roots
         self.sets = self.visits = 0
 
     def up_to(self, sets: int, sieve: Sieve) -> Iterator[ReverseSets]:
-        """Pieces until there are this many sets. The caller may stop after any piece."""
+        """Yield batches until this many sets are drawn in all. The caller may stop early."""
         engine = self.simulator.engine
         engine.forward.reversed  # noqa: B018  (built once here, not by each worker)
         # A piece costs a pass over the nodes, so it grows with the network.
         least = max(_PIECE_VISITS // 8, engine.forward.size // 2)
         while self.sets < sets:
-            # Waves grow by steps, as the size of a set is not known until some have been seen.
-            wave = min(sets - self.sets, max(_FIRST_WAVE, _WAVE_GROWTH * self.sets))
-            visits = wave * (self.visits + 1) / (self.sets + 1)
+            count = min(sets - self.sets, max(_FIRST_ROUND, _ROUND_GROWTH * self.sets))
+            visits = count * (self.visits + 1) / (self.sets + 1)
             share = max(min(visits / _PIECES, _PIECE_VISITS), least) / visits
-            pieces = _cut(Runs(self.stream, self.sets, wave), max(1, int(wave * share)))
+            pieces = _split(Runs(self.stream, self.sets, count), max(1, int(count * share)))
             jobs = [(piece, self.roots, sieve) for piece in pieces]
             results = self.simulator.pool.map(type(engine).reverse_sets, jobs)
             for piece, result in zip(pieces, results, strict=True):
@@ -100,15 +122,17 @@ class ReverseStream:
                 yield result
 
 
-def _from_each(engine: Engine, runs: Runs, sets: list[np.ndarray]) -> list[Cascades]:
+def _simulate_each(engine: Engine, runs: Runs, sets: list[np.ndarray]) -> list[Cascades]:
+    """Simulate each seed set in the same runs, as one job on one worker."""
     engine.keep_worlds()
     return [Simulator(engine, Pool(engine)).cascades(runs, seeds) for seeds in sets]
 
 
-def _cut(runs: Runs, size: int) -> list[Runs]:
+def _split(runs: Runs, size: int) -> list[Runs]:
+    """Split the runs into consecutive pieces of at most this size."""
     end = runs.first + runs.size
     return [Runs(runs.stream, at, min(size, end - at)) for at in range(runs.first, end, size)]
 
 
 def _silent(task: str, done: float, total: float) -> None:
-    """Progress that nobody asked to see."""
+    """Ignore a report of progress."""

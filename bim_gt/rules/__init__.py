@@ -1,1 +1,1 @@
-"""From a network and a rule to the one table that engines see."""
+"""The diffusion rules, and their compilation with a network to the one table that engines see."""

@@ -1,7 +1,8 @@
-"""The table of arrival distributions.
+"""The table of arrival distributions, from which engines draw live-edge samples.
 
 An arc's arrival distribution q(d) is the chance that influence crosses it in exactly d steps.
-Engines see nothing else of the rule, the probabilities or the delays.
+Engines see nothing else of the rule, the probabilities or the delays. Chances are held in fixed
+point, as multiples of 1 / `DRAWS`, so that both engines make exactly the same comparisons.
 """
 
 from dataclasses import dataclass, fields, replace
@@ -12,38 +13,41 @@ import numpy as np
 
 from ..common import ragged
 
-NEVER = np.iinfo(np.int32).max
+NEVER = np.iinfo(np.int32).max  # the time of what does not happen
 DRAWS = 2**31  # an arc's draw is uniform below this
-_AT_ONCE = 1 << 16  # arcs, so that no copy of all their chances is made
+_CHUNK = 1 << 16  # arcs rounded at once, so that no copy of all their chances is made
 
 
 @dataclass(frozen=True)
 class Arrivals:
-    """Node v's arcs are `offsets[v]` to `offsets[v + 1]`, and arcs share the rows of the table.
+    """An immutable table of arcs, in compressed sparse rows, with their arrival distributions.
 
-    An arc with draw u takes `steps[k]` for the first k of its row with
-    `u < scale[arc] * cumulative[k] // DRAWS`. Rows stop at the horizon, and each ends in `NEVER`.
+    Node v's arcs are `offsets[v]` to `offsets[v + 1]`. Arcs share *rows*, each a cumulative
+    distribution of delay. An arc with draw u takes `steps[k]` for the first k of its row with `u <
+    scale[arc] * cumulative[k] // DRAWS`. Rows stop at the horizon, and each ends in `NEVER`.
 
-    Where there is a `floor`, arcs have no draws of their own: u is the draw of the node that the
-    arc informs, less the arc's floor, so that at most one arc into each node is live.
+    Under linear threshold, arcs have no draws of their own. The arcs into a node own disjoint
+    intervals of that node's draw, and u is the draw less `interval_start[arc]`, so at most one of
+    them is live.
 
-    Where nodes recover, each draws a period from its own row, and its arcs take no longer.
+    Where nodes recover, each draws an infectious period from its own row, and an arc is live only
+    if its delay is within its sender's period.
     """
 
     offsets: np.ndarray
     heads: np.ndarray
-    gate: np.ndarray  # a draw whose top byte is above this never arrives; padded for wide loads
-    scale: np.ndarray
-    row: np.ndarray  # empty where all delays are the same
-    row_start: np.ndarray
+    top_byte_limit: np.ndarray  # by arc, padded: a draw whose top byte is above this is not live
+    scale: np.ndarray  # by arc: the factor on its row
+    row: np.ndarray  # by arc; empty where all delays are the same
+    row_start: np.ndarray  # by row: where it begins in `steps` and `cumulative`
     steps: np.ndarray
     cumulative: np.ndarray
-    floor: np.ndarray  # empty where arcs are independent
-    speaker: np.ndarray  # by arc: the node that informs; empty where nobody recovers
-    period_row: np.ndarray  # by node
-    backward: bool  # whether `heads` are those who inform
+    interval_start: np.ndarray  # by arc; empty where arcs are independent
+    sender: np.ndarray  # by arc: the node that informs the other; empty where nobody recovers
+    period_row: np.ndarray  # by node: the row of its infectious period
+    backward: bool  # whether the arcs are reversed, so that `heads` are the senders
     same_delay: int  # the delay of all arcs, or 0 where they differ
-    horizon: int
+    horizon: int  # the last step that the rows cover
     has_rr_sets: bool  # whether the rule has reverse-reachable (RR) sets
 
     def __post_init__(self) -> None:
@@ -56,112 +60,128 @@ class Arrivals:
 
     @cached_property
     def compiled(self) -> dict[str, Any]:
-        """What an engine has built on this table, kept for as long as the table is."""
+        """A cache of what engines build on this table, which lives as long as the table."""
         return {}
 
     @property
     def size(self) -> int:
+        """The number of nodes."""
         return len(self.offsets) - 1
 
     @cached_property
     def tails(self) -> np.ndarray:
+        """The node that each arc leaves."""
         return ragged.owners(self.offsets)
 
     @cached_property
     def certain(self) -> bool:
-        """Whether all worlds are the same."""
+        """Whether every live-edge sample of this table is the same."""
         fixed_rows = (self.cumulative == DRAWS).all()
         return bool(fixed_rows and ((self.scale == 0) | (self.scale == DRAWS)).all())
 
     def delays(self, arcs: np.ndarray, draws: np.ndarray) -> np.ndarray:
-        """The steps that each arc takes with its draw, or `NEVER`."""
+        """Return the steps that each arc takes with its draw, or `NEVER` if it is not live."""
         scale = self.scale.take(arcs)
         if self.same_delay:
             return np.where(draws < scale, self.same_delay, NEVER)
-        return self._looked_up(self.row.take(arcs), scale.astype(np.int64), draws)
+        return self._inverse_cdf(self.row.take(arcs), scale.astype(np.int64), draws)
 
     def periods(self, nodes: np.ndarray, draws: np.ndarray) -> np.ndarray:
-        """The steps for which each node passes the word on with its draw, or `NEVER`."""
-        return self._looked_up(
+        """Return each node's infectious period for its draw, or `NEVER` if past the horizon."""
+        return self._inverse_cdf(
             self.period_row.take(nodes), np.full(len(nodes), DRAWS, np.int64), draws
         )
 
-    def _looked_up(self, row: np.ndarray, scale: np.ndarray, draws: np.ndarray) -> np.ndarray:
+    def _inverse_cdf(self, row: np.ndarray, scale: np.ndarray, draws: np.ndarray) -> np.ndarray:
+        """Invert each row's scaled cumulative distribution at its draw, by binary search."""
         first, last = self.row_start.take(row), self.row_start.take(row + 1) - 1
-        at = ragged.bisect(first, last, lambda k: draws >= mass(scale, self.cumulative.take(k)))
+        at = ragged.bisect(
+            first, last, lambda k: draws >= scaled_cdf(scale, self.cumulative.take(k))
+        )
         return self.steps.take(at).view(np.int32)
 
     def with_chances(self, chances: np.ndarray) -> "Arrivals":
-        """The same delays, where each arc's scale is its probability."""
+        """Return the table with these probabilities. Valid only for the independent cascade."""
         scale = fixed_point(chances)
-        return replace(self, scale=scale, gate=gate_for(scale))
+        return replace(self, scale=scale, top_byte_limit=top_byte_limits(scale))
 
-    def closed_to(self, nodes: np.ndarray) -> "Arrivals":
-        """The same worlds, in which nothing reaches these nodes."""
+    def with_blocked(self, nodes: np.ndarray) -> "Arrivals":
+        """Return the table without the arcs into these nodes. Other arcs keep their draws."""
         is_open = np.ones(self.size, bool)
         is_open[nodes] = False
         kept = is_open[self.heads]
-        return replace(self, scale=self.scale * kept, gate=_padded(self.gate[: len(kept)] * kept))
+        return replace(
+            self,
+            scale=self.scale * kept,
+            top_byte_limit=_padded(self.top_byte_limit[: len(kept)] * kept),
+        )
 
     def at_best(self) -> "Arrivals":
-        """One world in which each arc that has any chance is live, and as quick as it can be."""
+        """Return a certain table in which every possible arc is live, with its least delay."""
         possible = self.scale > 0
         return replace(
             self,
-            gate=_padded(possible * np.uint8(255)),
+            top_byte_limit=_padded(possible * np.uint8(255)),
             scale=possible * np.uint32(DRAWS),
             cumulative=np.full_like(self.cumulative, DRAWS),
-            speaker=self.speaker[:0],
-            floor=self.floor[:0],
+            sender=self.sender[:0],
+            interval_start=self.interval_start[:0],
         )
 
     @cached_property
     def has_sure_arcs(self) -> bool:
-        return bool((self.scale == DRAWS).any()) and not len(self.speaker)
+        """Whether some arc cannot fail. No arc counts as sure where nodes recover."""
+        return bool((self.scale == DRAWS).any()) and not len(self.sender)
 
     def at_worst(self) -> "Arrivals":
-        """One world in which only the arcs that cannot fail are live, each at its slowest."""
-        sure, last = self.scale == DRAWS, self.cumulative == DRAWS
+        """Return a certain table in which only sure arcs are live, with their longest delays."""
+        sure = self.scale == DRAWS
+        last = self.cumulative == DRAWS
         return replace(
             self,
-            gate=_padded(sure * np.uint8(255)),
+            top_byte_limit=_padded(sure * np.uint8(255)),
             scale=sure * np.uint32(DRAWS),
             cumulative=last * np.uint32(DRAWS),
-            floor=self.floor[:0],
+            interval_start=self.interval_start[:0],
         )
 
     @cached_property
     def reversed(self) -> "Arrivals":
-        """The same arcs, pointing back."""
+        """The table with every arc turned round, for sampling reverse-reachable (RR) sets."""
         offsets, tails, order = ragged.transposed(self.offsets, self.heads.view(np.int32))
         return replace(
             self,
             offsets=offsets.astype(np.uint32),
             heads=tails.view(np.uint32),
-            gate=_padded(self.gate[order]),
+            top_byte_limit=_padded(self.top_byte_limit[order]),
             scale=self.scale[order],
             row=self.row if self.same_delay else self.row[order],
-            floor=self.floor[order] if len(self.floor) else self.floor,
-            speaker=tails.view(np.uint32) if len(self.speaker) else self.speaker,
+            interval_start=self.interval_start[order]
+            if len(self.interval_start)
+            else self.interval_start,
+            sender=tails.view(np.uint32) if len(self.sender) else self.sender,
             backward=True,
         )
 
 
 def fixed_point(chances: np.ndarray) -> np.ndarray:
-    """To the nearest of a draw's steps; but what is possible stays so."""
+    """Round chances to whole multiples of 1 / `DRAWS`, but never a positive chance to 0."""
     rounded = np.empty(len(chances), np.uint32)
-    for first in range(0, len(chances), _AT_ONCE):
-        rounded[first : first + _AT_ONCE] = np.rint(chances[first : first + _AT_ONCE] * DRAWS)
+    for first in range(0, len(chances), _CHUNK):
+        rounded[first : first + _CHUNK] = np.rint(chances[first : first + _CHUNK] * DRAWS)
     return np.maximum(rounded, chances > 0, out=rounded)
 
 
-def mass(scale: np.ndarray, cumulative: np.ndarray) -> np.ndarray:
+def scaled_cdf(scale: np.ndarray, cumulative: np.ndarray) -> np.ndarray:
+    """Return `scale * cumulative // DRAWS`: the number of draws that arrive by a row's step."""
     return scale.astype(np.int64, copy=False) * cumulative >> 31
 
 
-def gate_for(limit: np.ndarray) -> np.ndarray:
+def top_byte_limits(limit: np.ndarray) -> np.ndarray:
+    """Return, for each arc, the greatest top byte of any draw below its limit."""
     return _padded(((np.maximum(limit, 1) - 1) >> 23).astype(np.uint8))
 
 
-def _padded(gate: np.ndarray) -> np.ndarray:
-    return np.append(gate, np.zeros(64 + -len(gate) % 4, np.uint8))
+def _padded(top_byte_limit: np.ndarray) -> np.ndarray:
+    """Pad with zeros, to whole words and 64 bytes more, so that vector loads stay in bounds."""
+    return np.append(top_byte_limit, np.zeros(64 + -len(top_byte_limit) % 4, np.uint8))

@@ -1,4 +1,8 @@
-"""The rules, compiled to one table of arrival distributions."""
+"""Compile a network and a diffusion rule to one table of arrival distributions.
+
+Below, p is an arc's probability, φ the probability mass function (PMF) of its delay, q(d) the
+chance that influence crosses it in exactly d steps, and θ a node's threshold.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -10,7 +14,7 @@ from ..common.errors import InputError, quoted
 from ..common.notes import Note, restore
 from ..network.delays import FOR_EVER
 from ..network.snapshot import Snapshot
-from .arrivals import DRAWS, NEVER, Arrivals, fixed_point, gate_for, mass
+from .arrivals import DRAWS, NEVER, Arrivals, fixed_point, scaled_cdf, top_byte_limits
 from .rule import ALIASES, RULES, rule_named  # noqa: F401
 
 # Rounding may change a chance under this by half a per cent or more, which earns a note.
@@ -28,19 +32,20 @@ _THRESHOLD_TOLERANCE = 1e-12  # relative; in floating point, 0.1 * 0.7 must reac
 
 @dataclass(frozen=True)
 class _Rows:
-    """Sparse rows: a value at each of some steps."""
+    """Rows of (step, value) pairs, laid end to end. Row i is `start[i]` to `start[i + 1]`."""
 
     start: np.ndarray
     steps: np.ndarray
     values: np.ndarray
 
     def up_to(self, horizon: int) -> "_Rows":
+        """Return the rows without their steps after the horizon."""
         kept = self.steps <= horizon
         return _Rows(ragged.starts(kept)[self.start], self.steps[kept], self.values[kept])
 
 
 def as_weighted(network: Snapshot, rule: str) -> Snapshot:
-    """Where no probability was given, the weights of linear threshold are 1 / in-degree."""
+    """Return the network with weights of 1 / in-degree, if the rule needs some and it has none."""
     if not rule_named(rule).uses_weights or network.basis != "assumed":
         return network
     if rule not in network.compiled:
@@ -77,7 +82,7 @@ def rule_notes(network: Snapshot, rule: str) -> list[Note]:
 
 
 def arrivals_of(network: Snapshot, rule: str, horizon: int) -> Arrivals:
-    """Compiled once for as long as the snapshot lives."""
+    """Return the table for this rule and horizon, from the snapshot's cache if it is there."""
     tables = network.compiled.get("arrivals", {})
     if (rule, horizon) not in tables:
         kept = list(tables.items())[
@@ -89,6 +94,7 @@ def arrivals_of(network: Snapshot, rule: str, horizon: int) -> Arrivals:
 
 
 def compile_arrivals(network: Snapshot, rule: str, horizon: int) -> Arrivals:
+    """Build the table of the network's arcs under the named rule, up to the horizon."""
     traits = rule_named(rule)
     chance = network.probability
     delay = network.delay
@@ -96,68 +102,76 @@ def compile_arrivals(network: Snapshot, rule: str, horizon: int) -> Arrivals:
         chance, delay = threshold_arrivals(network)
     row, pmfs = _pmf_rows(network, delay)
     if traits.retries:
-        chance, row, rows = _retry(chance, row, pmfs, horizon)
+        chance, row, rows = _retry_rows(chance, row, pmfs, horizon)
     else:
-        rows = _laic(pmfs).up_to(horizon)
+        rows = _cumulative_rows(pmfs).up_to(horizon)
 
-    speaker = period_row = np.empty(0, np.uint32)
+    sender = period_row = np.empty(0, np.uint32)
     if network.recovers:
-        speaker, (period_row, rows) = (
-            network.tails.view(np.uint32),
-            _periods(network, rows, horizon),
-        )
+        sender = network.tails.view(np.uint32)
+        period_row, rows = _add_period_rows(network, rows, horizon)
     cumulative = fixed_point(rows.values)
     if traits.uses_weights:
-        floor, scale = _intervals(network)
+        interval_start, scale = _intervals(network)
     else:
-        floor, scale = np.empty(0, np.uint32), fixed_point(chance)
+        interval_start = np.empty(0, np.uint32)
+        scale = fixed_point(chance)
     by_horizon = np.where(np.diff(rows.start) > 0, np.append(cumulative, 0)[rows.start[1:] - 1], 0)
-    single = len(rows.start) == 2 and rows.values.tolist() == [1]
-    limit = scale if single else mass(scale, by_horizon[row])
+    has_one_delay = len(rows.start) == 2 and rows.values.tolist() == [1]
+    limit = scale if has_one_delay else scaled_cdf(scale, by_horizon[row])
     return Arrivals(
         offsets=network.offsets.astype(np.uint32),
         heads=network.heads.astype(np.int32, copy=False).view(np.uint32),
-        gate=gate_for(limit),
+        top_byte_limit=top_byte_limits(limit),
         scale=scale,
-        row=row[: 0 if single else None].astype(np.uint32),
+        row=(row[:0] if has_one_delay else row).astype(np.uint32),
         row_start=(rows.start + np.arange(len(rows.start))).astype(np.uint32),
         steps=np.insert(rows.steps, rows.start[1:], NEVER).astype(np.uint32),
         cumulative=np.insert(cumulative, rows.start[1:], DRAWS),
-        floor=floor,
-        speaker=speaker,
+        interval_start=interval_start,
+        sender=sender,
         period_row=period_row,
         backward=False,
-        same_delay=int(rows.steps[0]) if single else 0,
+        same_delay=int(rows.steps[0]) if has_one_delay else 0,
         horizon=horizon,
         has_rr_sets=traits.has_rr_sets,
     )
 
 
-def _laic(pmfs: _Rows) -> _Rows:
-    """One attempt, late: q(d) = p φ(d). The arc's scale carries p."""
+def _cumulative_rows(pmfs: _Rows) -> _Rows:
+    """Turn PMFs into cumulative distributions that end at exactly 1.
+
+    These are the rows of the latency-aware independent cascade (LAIC), where q(d) = p φ(d) and the
+    arc's scale carries p.
+    """
     sums = ragged.accumulate(np.add, pmfs.values, pmfs.start)
     return replace(pmfs, values=sums / np.repeat(sums[pmfs.start[1:] - 1], np.diff(pmfs.start)))
 
 
-def _periods(network: Snapshot, rows: _Rows, horizon: int) -> tuple[np.ndarray, _Rows]:
-    """Each node's row, and the table with those rows at its end. The very last is empty."""
+def _add_period_rows(network: Snapshot, rows: _Rows, horizon: int) -> tuple[np.ndarray, _Rows]:
+    """Append the rows of the infectious periods; return each node's row and all the rows.
+
+    The very last row is empty, and serves the nodes that never recover.
+    """
     assert network.recovery is not None
     recovers = network.recovery != FOR_EVER
     own, pmfs = _pmf_rows(network, network.recovery[recovers])
-    added = _laic(pmfs).up_to(horizon)
+    added = _cumulative_rows(pmfs).up_to(horizon)
     lengths = np.r_[np.diff(rows.start), np.diff(added.start), 0]
     row = np.full(network.size, len(lengths) - 1, np.uint32)
     row[recovers] = len(rows.start) - 1 + own
-    steps, values = np.r_[rows.steps, added.steps], np.r_[rows.values, added.values]
+    steps = np.r_[rows.steps, added.steps]
+    values = np.r_[rows.values, added.values]
     return row, _Rows(ragged.starts(lengths), steps, values)
 
 
-def _retry(
+def _retry_rows(
     chance: np.ndarray, row: np.ndarray, pmfs: _Rows, horizon: int
 ) -> tuple[np.ndarray, np.ndarray, _Rows]:
-    """A fresh attempt at every step: arrival by step d has chance 1 - Π (1 - p φ(j)), j ≤ d.
+    """Return each arc's scale and row, and the rows, where arcs try afresh at every step.
 
-    That does not scale with p, so each distinct pair of p and PMF needs a row of its own.
+    Arrival by step d has chance 1 - Π (1 - p φ(j)) over j ≤ d. That is not proportional to p, so
+    each distinct pair of p and PMF needs a row of its own.
     """
     once = np.diff(pmfs.start)[row] == 1  # a fixed delay allows one attempt, and scales like laic
     chances, which = np.unique(np.where(once, 1, chance), return_inverse=True)
@@ -177,42 +191,53 @@ def _retry(
 
 
 def threshold_arrivals(network: Snapshot) -> tuple[np.ndarray, np.ndarray]:
-    """Certain arrival at the first d with p φ(d) > 0 and p φ(d) ≥ θ of the arc's head."""
+    """Return each arc's chance, 0 or 1, and its fixed delay under the threshold rule.
+
+    An arc arrives at the first d with p φ(d) > 0 and p φ(d) ≥ θ of its head.
+    """
     row, pmfs = _pmf_rows(network, network.delay)
     peak = ragged.accumulate(np.maximum, pmfs.values, pmfs.start)
     needed = network.threshold[network.heads] * (1 - _THRESHOLD_TOLERANCE)
-    first, last = pmfs.start[row], pmfs.start[row + 1]
+    first = pmfs.start[row]
+    last = pmfs.start[row + 1]
     at = ragged.bisect(first, last, lambda k: network.probability * peak[k] < needed)
     arrives = (at < last) & (network.probability > 0)
     return arrives.astype(float), pmfs.steps[np.minimum(at, last - 1)]
 
 
-def as_shares(network: Snapshot) -> np.ndarray:
-    """The weights of linear threshold, which add up to 1 at most into each node."""
+def checked_weights(network: Snapshot) -> np.ndarray:
+    """Return checked linear threshold weights, which add up to 1 at most into each node."""
     _check_weights(network, np.bincount(network.heads, network.probability, network.size))
     return within_one(network.probability, network.heads)
 
 
 def within_one(weights: np.ndarray, heads: np.ndarray) -> np.ndarray:
-    """Scaled down wherever those into a node add up to more than 1."""
+    """Return the weights, scaled down wherever those into a node add up to more than 1."""
     return weights / np.maximum(np.bincount(heads, weights), 1)[heads]
 
 
 def _intervals(network: Snapshot) -> tuple[np.ndarray, np.ndarray]:
-    """Where each arc's share of its head's draw begins, and how long it is."""
+    """Return the start and length of each arc's interval of its head's draw.
+
+    This is the live-edge form of linear threshold: a node picks at most one incoming arc, each with
+    a chance equal to its weight.
+    """
     start, order = ragged.group(network.heads, network.size)
-    weights = as_shares(network)[order]
+    weights = checked_weights(network)[order]
     weights = np.where(weights > 0, np.maximum(weights, 1 / DRAWS), 0)
     sums = ragged.starts(np.ceil(weights * (DRAWS << _EXTRA_BITS)).astype(np.int64))
     before = np.repeat(sums[start[:-1]], np.diff(start))
-    floor, top = np.empty((2, len(order)), np.uint32)
-    floor[order] = np.minimum(sums[:-1] - before >> _EXTRA_BITS, DRAWS)
+    interval_start, top = np.empty((2, len(order)), np.uint32)
+    interval_start[order] = np.minimum(sums[:-1] - before >> _EXTRA_BITS, DRAWS)
     top[order] = np.minimum(sums[1:] - before >> _EXTRA_BITS, DRAWS)
-    return floor, top - floor
+    return interval_start, top - interval_start
 
 
 def _check_weights(network: Snapshot, totals: np.ndarray) -> None:
-    """Weights may pass 1 by what rounding to their own decimals, two or more, could add."""
+    """Raise an `InputError` if the weights into a node pass 1 by more than rounding explains.
+
+    The weights are taken to be rounded to their own number of decimals, two or more.
+    """
     if totals.max() <= 1 + _MIN_WEIGHT_SLACK:
         return
     weights = network.probability
@@ -229,10 +254,14 @@ def _check_weights(network: Snapshot, totals: np.ndarray) -> None:
 
 
 def _pmf_rows(network: Snapshot, delay: np.ndarray) -> tuple[np.ndarray, _Rows]:
-    """Each arc's row, and the PMFs in use, fixed delays among them, without their zeros."""
-    stored, count = network.pmfs, len(network.pmfs)
-    is_even = len(delay) and delay.min() == delay.max()  # the usual case, in fewer passes
-    used = np.flatnonzero(np.bincount(delay[: 1 if is_even else None] + count))
+    """Return each arc's row, and a row for each distinct delay, without steps of no mass.
+
+    A positive entry of `delay` is a fixed number of steps, and -1 - i stands for stored PMF i.
+    """
+    stored = network.pmfs
+    count = len(stored)
+    all_equal = len(delay) and delay.min() == delay.max()  # the usual case, in fewer passes
+    used = np.flatnonzero(np.bincount((delay[:1] if all_equal else delay) + count))
     row_of = np.zeros(used.max(initial=0) + 1, np.int32)
     row_of[used] = np.arange(len(used))
     codes = used - count
@@ -243,4 +272,6 @@ def _pmf_rows(network: Snapshot, delay: np.ndarray) -> tuple[np.ndarray, _Rows]:
     start = ragged.starts(np.append(lengths, np.ones(len(fixed), int)))
     kept = values > 0
     rows = _Rows(ragged.starts(kept)[start], np.append(steps, fixed)[kept], values[kept])
-    return np.broadcast_to(np.int32(0), len(delay)) if is_even else row_of[delay + count], rows
+    if all_equal:
+        return np.broadcast_to(np.int32(0), len(delay)), rows
+    return row_of[delay + count], rows

@@ -53,7 +53,7 @@ class Blocker:
             market, cost=market.cost[nodes], open=market.open[nodes], caps=caps,
             hired=self._indices(market.hired),
         )  # fmt: skip
-        self._tolerance = _TOLERANCE * self.sample.left
+        self._tolerance = _TOLERANCE * self.sample.spread
 
     def best(self, covering: list[int], neighbours: np.ndarray, clock: Clock) -> list[int]:
         """Return the best nodes found to block, besides those that the plan must include.
@@ -63,7 +63,7 @@ class Blocker:
         self._clock = clock
         plans = []
         for plan in self._greedy_plans(self._indices(covering), self._indices(neighbours.tolist())):
-            plans.append((self._spread(plan), plan))
+            plans.append((self._spread_with(plan), plan))
             if len(plans) > 1 and self._should_stop(_STARTS_WORK_SHARE):
                 break
         return self.nodes[self._improve_by_swaps(min(plans)[1])].tolist()
@@ -71,10 +71,10 @@ class Blocker:
     def worth(self, blocked: Sequence[int]) -> list[float]:
         """Return, for each blocked node, how much the spread would rise if it alone were not."""
         everyone = set(self._indices(blocked))
-        with_all = self._spread(list(everyone), ())
+        with_all = self._spread_with(list(everyone), ())
         rises = []
         for index in self._index_of[list(blocked)].tolist():
-            without = self._spread(list(everyone - {index}), ())
+            without = self._spread_with(list(everyone - {index}), ())
             rises.append((without - with_all) / self.sample.runs)
         return np.maximum(rises, 0).tolist()
 
@@ -85,7 +85,7 @@ class Blocker:
         yield plain
         yield self._greedy(self._greedy([], among=np.isin(np.arange(len(self.nodes)), neighbours)))
         if len(plain) <= _PAIR_CANDIDATES:
-            self._spread([])
+            self._spread_with([])
             fitting = self.market.affordable()
             by_gain = fitting[np.argsort(-self.sample.gains()[fitting], kind="stable")]
             for size in (1, 2):
@@ -103,7 +103,7 @@ class Blocker:
         if among is not None:
             market.open &= among
         while len(fitting := market.affordable()):
-            self._spread(plan)
+            self._spread_with(plan)
             gains = self.sample.gains()[fitting]
             useful = gains > self._tolerance
             if not useful.any():
@@ -116,7 +116,7 @@ class Blocker:
 
     def _improve_by_swaps(self, plan: list[int]) -> list[int]:
         """Drop each node in turn and spend its cost on others; keep the change if no worse."""
-        spread = self._spread(plan)
+        spread = self._spread_with(plan)
         for _ in range(_SWAP_PASSES):
             before = spread
             for index in plan[::-1]:
@@ -124,7 +124,7 @@ class Blocker:
                     return plan
                 others = np.arange(len(self.nodes)) != index
                 trial = self._greedy([other for other in plan if other != index], others)
-                trial_spread = self._spread(trial)
+                trial_spread = self._spread_with(trial)
                 allowance = self._tolerance if len(trial) < len(plan) else 0
                 if trial_spread <= spread + allowance:
                     plan = trial
@@ -133,12 +133,12 @@ class Blocker:
                 break
         return plan
 
-    def _spread(self, plan: Sequence[int], included: Sequence[int] | None = None) -> float:
+    def _spread_with(self, plan: Sequence[int], included: Sequence[int] | None = None) -> float:
         """Block the plan and the included nodes; return the payoff reached over all worlds."""
         if included is None:
             included = self.market.hired
         self.sample.block(np.array([*included, *plan], np.uint32))
-        return self.sample.left
+        return self.sample.spread
 
     def _should_stop(self, share: float) -> bool:
         """Return whether this share of the allowed work is done, or time is up."""

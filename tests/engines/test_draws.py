@@ -1,3 +1,5 @@
+"""The random draws are uniform and independent, and equal on every engine and instruction set."""
+
 import numpy as np
 import pytest
 import scipy.stats
@@ -10,6 +12,7 @@ from bim_gt.planning.asking.session import Session
 
 
 def everything(network, **settings):
+    """Return the results of forward cascades and of RR sets, in a form that compares exactly."""
     spread = bim.estimate_spread(network, network.labels[:9], runs=70, rng=3, **settings)
     engine = Session(network, settings).simulator.engine
     marks = np.select([np.arange(1490) % m == 0 for m in (331, 50, 7)], [CORE, 3, 0], LISTED)
@@ -50,8 +53,8 @@ def test_each_instruction_set_draws_the_worlds_of_the_graph_tool_engine(
 
 @pytest.mark.parametrize("instruction_set", compiled.instruction_sets())
 @pytest.mark.parametrize("seed", range(8))
-def test_flooded_and_searched_cascades_are_the_same(monkeypatch, instruction_set, seed):
-    """A small network is flooded. Beside many arcs that nobody reaches, it is searched."""
+def test_bit_parallel_and_frontier_cascades_are_the_same(monkeypatch, instruction_set, seed):
+    """A small network gets the bit-parallel search; many unreachable arcs force the other."""
     monkeypatch.setenv("BIM_GT_ISA", instruction_set)
     rng = np.random.default_rng(seed)
     size = rng.integers(3, 70)
@@ -59,10 +62,10 @@ def test_flooded_and_searched_cascades_are_the_same(monkeypatch, instruction_set
     chances = rng.choice([0, 0.003, 0.25, rng.random(), 1], len(edges))
     payoff = rng.integers(0, 4, size + 2)
 
-    def cascades(ballast, engine):
+    def cascades(unreachable, engine):
         network = bim.Network.from_edges(
-            np.vstack([edges, np.tile([size, size + 1], (ballast, 1))]), nodes=range(size + 2),
-            probability=np.append(chances, np.ones(ballast)), payoff=payoff, repeated="keep",
+            np.vstack([edges, np.tile([size, size + 1], (unreachable, 1))]), nodes=range(size + 2),
+            probability=np.append(chances, np.ones(unreachable)), payoff=payoff, repeated="keep",
         )  # fmt: skip
         spread = bim.estimate_spread(
             network, [0, 1], deadline=seed or None, runs=180, engine=engine, rng=seed
@@ -75,7 +78,7 @@ def test_flooded_and_searched_cascades_are_the_same(monkeypatch, instruction_set
 
 @pytest.fixture(scope="module")
 def uniforms():
-    """By run and arc."""
+    """Return draws scaled to [0, 1), by run and arc."""
     keys, arcs = draws.world_keys(Runs(7, 0, 2000))[:, :, None], np.arange(1024)
     return draws.arc_draws(keys, arcs, draws.top_bytes(keys, np.arange(256))) / 2**31
 

@@ -1,3 +1,5 @@
+"""Both engines agree with the enumeration of all live-edge samples of small networks."""
+
 import math
 from collections import Counter
 
@@ -52,9 +54,9 @@ def test_cascades_agree_with_enumeration(engine, rule, race, seed, deadline):
 def test_reverse_sets_agree_with_enumeration(engine, rule, race, seed, deadline):
     small = Small.random(seed, arcs=9).under(rule)
     settings = {"deadline": deadline, "rule": rule, "engine": engine, **race}
-    walker, payoff = Session(small.network(), settings).simulator.engine, np.array(small.payoff)
+    sampler, payoff = Session(small.network(), settings).simulator.engine, np.array(small.payoff)
     roots = Roots.among(np.flatnonzero(payoff), payoff)
-    sets = sets_of(walker.reverse_sets(Runs(seed, 0, RUNS), roots, Sieve.whole(5)))
+    sets = sets_of(sampler.reverse_sets(Runs(seed, 0, RUNS), roots, Sieve.whole(5)))
     exact, counts = small.exact(rule, **race), Counter(map(frozenset, sets))
     for seeds in ({0}, {1}, {2}, {0, 1}, {0, 1, 2}):
         share = sum(count for found, count in counts.items() if seeds & found) / RUNS

@@ -1,4 +1,4 @@
-"""Linear threshold and the rival, beside simulations that follow their definitions step by step."""
+"""Linear threshold and the rival agree with simulations that follow their definitions."""
 
 import heapq
 import random
@@ -30,7 +30,7 @@ def thresholds_and_sums(small, seeds, deadline, rng):
 
 
 def race(live, starts, deadline):
-    """Who has heard which word. Of those due at one time, "rival" sorts before "us"."""
+    """Return who hears each message first. At equal times, "rival" sorts before "us" and wins."""
     heard, events = {}, sorted(starts)
     while events and events[0][0] <= deadline:
         time, word, node = heapq.heappop(events)
@@ -59,7 +59,7 @@ def test_linear_threshold_sums_weights_as_they_arrive(engine, seed, deadline):
 
 
 @pytest.mark.parametrize(("seed", "deadline", "head_start"), [(2, 3, 0), (1, 4, 1), (5, 50, 2)])
-def test_two_words_race_and_block_each_other(engine, seed, deadline, head_start):
+def test_two_messages_race_and_block_each_other(engine, seed, deadline, head_start):
     small, rng = Small.random(seed, 14, 50), random.Random(seed)
     theirs, ours = [(-head_start, "rival", 5)], [(0, "us", node) for node in (0, 1, 2)]
     runs = []

@@ -1,3 +1,5 @@
+"""Results do not depend on the pool, and workers stop when they should."""
+
 import os
 import signal
 import subprocess
@@ -39,7 +41,7 @@ print(sum("LokyProcess" in " ".join(c.cmdline()) for c in psutil.Process().child
 
 
 def endless(engine, workers):
-    """A process whose run would last for hours, once it is under way."""
+    """Start a process whose run would last for hours, and return it once it is under way."""
     script = f"""
 import bim_gt as bim
 network = bim.datasets.load("email-Enron", probability=0.5)
@@ -99,7 +101,7 @@ def client():
 
 
 def tasks_done(client):
-    """Once the workers are idle: a piece that an earlier call cancelled counts as it winds down."""
+    """Count finished tasks once the workers are idle, as cancelled ones count when they end."""
     give_up = time.monotonic() + 30
     while any(client.run(lambda dask_worker: len(dask_worker.state.tasks)).values()):
         assert time.monotonic() < give_up, "a call left work on the cluster"

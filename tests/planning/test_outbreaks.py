@@ -145,12 +145,14 @@ def test_block_is_near_brute_force_and_its_bounds_hold(seed, rule):
     ids=str,
 )
 @pytest.mark.parametrize("rule", ["laic", "linear-threshold"])
-def test_both_engines_pick_the_same_routes(options, rule):
+def test_both_engines_pick_the_same_shortest_paths(options, rule):
     network = bim.datasets.load(
         "football", probability=0.3 if rule == "laic" else "weighted-cascade", rng=0, **options
     )
     native, other = (
-        Session(network, {"engine": engine, "deadline": 6, "rule": rule}).simulator.engine.routes(
+        Session(
+            network, {"engine": engine, "deadline": 6, "rule": rule}
+        ).simulator.engine.shortest_paths(
             Runs(7, 3, 500), Roots.among(np.arange(115), np.ones(115)), np.array([0, 50])
         )
         for engine in ENGINES
@@ -167,7 +169,7 @@ def test_gains_in_large_worlds_are_what_blocking_each_would_save(engine):
     nodes, gains = worlds.nodes(), worlds.gains()
 
     def reached(blocked):
-        closed = engine.on(engine.forward.closed_to(blocked), engine.terms)
+        closed = engine.on(engine.forward.with_blocked(blocked), engine.terms)
         return closed.cascades(runs, np.array([0, 9])).totals.sum()
 
     assert gains.tolist() == [
@@ -194,7 +196,7 @@ def test_both_engines_hold_the_same_blocking_sample_to_the_last_bit(rule, deadli
         blocked = rng.choice(len(native.nodes()), size, replace=False).astype(np.uint32)
         native.block(blocked)
         other.block(blocked)
-        assert (native.left, native.runs, native.work) == (other.left, other.runs, other.work)
+        assert (native.spread, native.runs, native.work) == (other.spread, other.runs, other.work)
         assert native.gains().tolist() == other.gains().tolist()
 
 
@@ -209,7 +211,7 @@ def blocking_on(engine):
 
 def test_the_graph_tool_engine_blocks_as_the_native_one_does_without_calling_it(monkeypatch):
     native = blocking_on("native")
-    for name in ("Errand", "Walker", "instruction_sets"):
+    for name in ("Query", "Sampler", "instruction_sets"):
         monkeypatch.setattr(core.compiled, name, refuse)
     other = blocking_on("graph-tool")
     assert other.setup.engine == "graph-tool" and not other.cuts_off
@@ -231,7 +233,7 @@ def test_sources_that_reach_nobody_leave_nothing_to_block(engine):
     assert (plan.blocked, plan.saved) == ([], 0)
 
 
-def test_two_ways_round_are_closed_together(engine):
+def test_two_ways_round_are_with_blockedgether(engine):
     edges = [
         ("s", "a"),
         ("s", "b"),

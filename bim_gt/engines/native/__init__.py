@@ -1,4 +1,4 @@
-"""The native engine: the C++ search beside this file, which runs without the GIL."""
+"""The native engine: a thin wrapper of the C++ beside this file, which runs without the GIL."""
 
 import os
 from dataclasses import fields
@@ -16,8 +16,8 @@ from ..base import (
     Engine,
     ReverseSets,
     Roots,
-    Routes,
     Runs,
+    ShortestPaths,
     Sieve,
     Terms,
     Worlds,
@@ -27,59 +27,66 @@ _PYTHON_ONLY = ("horizon", "has_rr_sets")  # the fields of `Arrivals` that C++ d
 
 
 def instruction_set() -> str:
-    """The best that this processor has, unless `BIM_GT_ISA` names another."""
+    """Return the best instruction set of this processor, or the one that `BIM_GT_ISA` names."""
     available = core.compiled.instruction_sets()
     return one_of("BIM_GT_ISA", os.environ.get("BIM_GT_ISA") or available[0], available)
 
 
 class NativeEngine(Engine):
+    """The engine written in C++. `Engine` documents its methods."""
+
     name = "native"
     releases_gil = True
 
     def __init__(self, forward: Arrivals, payoff: np.ndarray, terms: Terms):
         super().__init__(forward, payoff, terms)
-        deadline, rivals = terms.horizon - terms.head_start, terms.rivals.astype(np.uint32)
-        self._errand = core.compiled.Errand(
+        deadline = terms.horizon - terms.head_start
+        rivals = terms.rivals.astype(np.uint32)
+        self._query = core.compiled.Query(
             deadline, terms.head_start, rivals, terms.contain, terms.accept
         )
         self._instruction_set = instruction_set()
 
     def cascades(self, runs: Runs, seeds: np.ndarray) -> Cascades:
-        totals, reached, times, arrived, paths = self._walker(self.forward).cascades(
-            self._errand, *runs, seeds.astype(np.uint32), self.payoff, self.marks, runs.tracked
+        totals, reached, times, arrived, paths = self._sampler(self.forward).cascades(
+            self._query, *runs, seeds.astype(np.uint32), self.payoff, self.marks, runs.tracked
         )
         paths = np.maximum.accumulate(paths.reshape(runs.tracked, len(self.marks)), axis=1)
         return Cascades(totals, reached, times, arrived.reshape(-1, SIDES), paths)
 
     def reverse_sets(self, runs: Runs, roots: Roots, sieve: Sieve) -> ReverseSets:
-        walker, marks = self._walker(self.forward.reversed), self._with_rivals(sieve)
-        return ReverseSets(*walker.reverse_sets(self._errand, *runs, *roots, marks, sieve.quorum))
+        sampler = self._sampler(self.forward.reversed)
+        marks = self._with_rivals(sieve)
+        return ReverseSets(*sampler.reverse_sets(self._query, *runs, *roots, marks, sieve.quorum))
 
-    def routes(self, runs: Runs, roots: Roots, sources: np.ndarray) -> Routes:
-        walker = self._walker(self.forward.reversed)
-        return Routes(*walker.routes(self._errand, *runs, *roots, sources.astype(np.uint32)))
+    def shortest_paths(self, runs: Runs, roots: Roots, sources: np.ndarray) -> ShortestPaths:
+        sampler = self._sampler(self.forward.reversed)
+        return ShortestPaths(
+            *sampler.shortest_paths(self._query, *runs, *roots, sources.astype(np.uint32))
+        )
 
     def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:
-        return self._walker(self.forward).rescue(
-            self._errand, *runs, sources.astype(np.uint32), self.payoff, max_arcs
+        return self._sampler(self.forward).blocking_sample(
+            self._query, *runs, sources.astype(np.uint32), self.payoff, max_arcs
         )
 
     def gains(self, worlds: Worlds, nodes: np.ndarray, keep: bool = False) -> np.ndarray:
-        return self._walker(self.forward).gains(
-            self._errand, worlds.stream, worlds.times, worlds.open, worlds.payoff, worlds.horizon,
+        return self._sampler(self.forward).gains(
+            self._query, worlds.stream, worlds.times, worlds.open, worlds.payoff, worlds.horizon,
             worlds.timed, nodes.astype(np.uint32), keep,
         )  # fmt: skip
 
     def keep_worlds(self) -> None:
-        self._errand.keep_worlds()
+        self._query.keep_worlds()
 
     def stop(self) -> None:
-        self._errand.stop()
+        self._query.stop()
 
-    def _walker(self, arrivals: Arrivals) -> "core.compiled.Walker":
+    def _sampler(self, arrivals: Arrivals) -> "core.compiled.Walker":
+        """Return the C++ sampler of this table, which is built once and cached on the table."""
         if (name := self._instruction_set) not in arrivals.compiled:
             names = (field.name for field in fields(arrivals) if field.name not in _PYTHON_ONLY)
             values: list[Any] = [*(getattr(arrivals, field) for field in names), name]
-            # Of two threads, the first wins.
-            arrivals.compiled.setdefault(name, core.compiled.Walker(*values))
+            # If two threads build one at once, both use the first that is stored.
+            arrivals.compiled.setdefault(name, core.compiled.Sampler(*values))
         return arrivals.compiled[name]

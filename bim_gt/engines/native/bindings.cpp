@@ -1,4 +1,4 @@
-// The Python face of the search. A Walker may be used by many threads at once.
+// The Python bindings of the native engine. engines/base.py documents what each method returns.
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
@@ -7,9 +7,9 @@
 #include <optional>
 
 #include "core/arrays.hpp"
+#include "dominators.hpp"
 #include "forward.hpp"
-#include "rescue.hpp"
-#include "routes.hpp"
+#include "shortest_paths.hpp"
 
 namespace bim {
 namespace {
@@ -22,17 +22,18 @@ const T* or_null(const In<T>& array) {
     return array.size() ? array.data() : nullptr;
 }
 
-// One engine's use of walkers, which outlive it and serve other engines meanwhile.
-struct Errand {
+// One engine's terms, and its flag for stopping. They are kept apart from the Sampler, which is
+// cached on its table, outlives the engine and may serve other engines at the same time.
+struct Query {
     Terms terms;
     std::atomic<bool> stopped{false};
 
-    Errand(int64_t deadline, int64_t head_start, In<uint32_t> rivals, bool contain,
-           In<uint32_t> accept)
+    Query(int64_t deadline, int64_t head_start, In<uint32_t> rivals, bool contain,
+          In<uint32_t> accept)
         : terms{deadline, head_start, to_vector(rivals), contain, to_vector(accept)} {}
 };
 
-// What this processor can run, best first.
+// Returns the instruction sets that this processor can run, best first, each with its loops.
 std::vector<std::pair<std::string, const Stages*>> available() {
     std::vector<std::pair<std::string, const Stages*>> sets;
 #if defined(BIM_X86)
@@ -60,44 +61,48 @@ Stages stages_for(const std::string& instruction_set) {
     throw std::invalid_argument("this processor cannot run " + instruction_set);
 }
 
-class Walker {
+// Samples cascades, RR sets and paths from one table of arcs. Many threads may use it at once: each
+// call borrows a Workspace of its own.
+class Sampler {
 public:
-    Walker(In<uint32_t> offsets, In<uint32_t> heads, In<uint8_t> gate, In<uint32_t> scale,
-           In<uint32_t> row, In<uint32_t> row_start, In<uint32_t> steps, In<uint32_t> cumulative,
-           In<uint32_t> floor, In<uint32_t> speaker, In<uint32_t> period_row, bool backward,
-           int32_t same_delay, const std::string& instruction_set)
-        : held_{offsets, heads, scale, row, row_start, steps, cumulative, floor, speaker,
-                period_row},
-          gate_(gate),
+    Sampler(In<uint32_t> offsets, In<uint32_t> heads, In<uint8_t> top_byte_limit,
+            In<uint32_t> scale, In<uint32_t> row, In<uint32_t> row_start, In<uint32_t> steps,
+            In<uint32_t> cumulative, In<uint32_t> interval_start, In<uint32_t> sender,
+            In<uint32_t> period_row, bool backward, int32_t same_delay,
+            const std::string& instruction_set)
+        : held_{offsets, heads,      scale,          row,    row_start,
+                steps,   cumulative, interval_start, sender, period_row},
+          top_byte_limit_(top_byte_limit),
           arrivals_{offsets.size() - 1,
                     offsets.data(),
                     heads.data(),
-                    gate.data(),
+                    top_byte_limit.data(),
                     scale.data(),
                     row.data(),
                     row_start.data(),
                     steps.data(),
                     cumulative.data(),
-                    or_null(floor),
-                    or_null(speaker),
+                    or_null(interval_start),
+                    or_null(sender),
                     period_row.data(),
                     backward,
                     same_delay,
                     0},
           stages_(stages_for(instruction_set)) {
-        if (gate.size() < heads.size() + 64) throw std::invalid_argument("the gates lack padding");
+        if (top_byte_limit.size() < heads.size() + 64)
+            throw std::invalid_argument("top_byte_limit lacks padding");
         for (size_t i = 0; i < steps.size(); ++i)
             if (const auto delay = int32_t(steps(i)); delay != kNever)
                 arrivals_.longest_delay = std::max(arrivals_.longest_delay, delay);
     }
 
-    nb::tuple cascades(const Errand& errand, uint64_t stream, uint64_t first, size_t count,
-                       In<uint32_t> seeds, In<double> payoff, In<int64_t> marks,
+    nb::tuple cascades(const Query& query, uint64_t stream, uint64_t first, size_t count,
+                       In<uint32_t> seeds, In<double> payoff, In<int64_t> checkpoints,
                        size_t tracked) const {
-        Tally tally(count, arrivals_.nodes, payoff.data(), errand.terms.contain ? kSaved : kOurs,
-                    to_vector(marks), tracked);
-        unlocked(errand, [&](Tools& tools) {
-            bim::cascades(tools, {stream, first, count}, to_vector(seeds), errand.terms, tally);
+        Tally tally(count, arrivals_.nodes, payoff.data(), query.terms.contain ? kSaved : kOurs,
+                    to_vector(checkpoints), tracked);
+        without_gil(query, [&](Workspace& workspace) {
+            bim::cascades(workspace, {stream, first, count}, to_vector(seeds), query.terms, tally);
         });
         std::vector<int64_t> times;
         std::vector<double> arrived;
@@ -110,111 +115,117 @@ public:
                               to_numpy(std::move(tally.paths)));
     }
 
-    nb::tuple reverse_sets(const Errand& errand, uint64_t stream, uint64_t first, size_t count,
+    nb::tuple reverse_sets(const Query& query, uint64_t stream, uint64_t first, size_t count,
                            In<uint32_t> roots, In<double> cumulative, In<uint8_t> marks,
                            uint32_t quorum) const {
-        std::optional<ReverseSets> sets;
-        unlocked(errand, [&](Tools& tools) {
+        std::optional<RRSets> sets;
+        without_gil(query, [&](Workspace& workspace) {
             const size_t choices = roots.size() ? roots.size() : arrivals_.nodes;
-            sets.emplace(tools.search, errand.terms, marks.data(), arrivals_.nodes, quorum);
+            sets.emplace(workspace.search, query.terms, marks.data(), arrivals_.nodes, quorum);
             sets->draw({stream, first, count}, {or_null(roots), or_null(cumulative), choices});
-            for (Sets* kept : {&sets->whole, &sets->stubs})  // a sample holds on to these
+            for (SetList* kept :
+                 {&sets->complete, &sets->truncated})  // a sample keeps these for long
                 kept->sizes.shrink_to_fit(), kept->members.shrink_to_fit();
         });
         auto array = [](std::vector<uint32_t>& list) { return to_numpy(std::move(list)); };
-        return nb::make_tuple(array(sets->alone), array(sets->holding), array(sets->whole.sizes),
-                              array(sets->whole.members), array(sets->stubs.sizes),
-                              array(sets->stubs.members), sets->cored, sets->visits);
+        return nb::make_tuple(array(sets->alone), array(sets->holding), array(sets->complete.sizes),
+                              array(sets->complete.members), array(sets->truncated.sizes),
+                              array(sets->truncated.members), sets->core_hits, sets->visits);
     }
 
-    nb::tuple routes(const Errand& errand, uint64_t stream, uint64_t first, size_t count,
-                     In<uint32_t> roots, In<double> cumulative, In<uint32_t> sources) const {
-        std::optional<Routes> routes;
-        unlocked(errand, [&](Tools& tools) {
+    nb::tuple shortest_paths(const Query& query, uint64_t stream, uint64_t first, size_t count,
+                             In<uint32_t> roots, In<double> cumulative,
+                             In<uint32_t> sources) const {
+        std::optional<ShortestPaths> paths;
+        without_gil(query, [&](Workspace& workspace) {
             const size_t choices = roots.size() ? roots.size() : arrivals_.nodes;
-            routes.emplace(tools.search, to_vector(sources), errand.terms.deadline);
-            routes->draw({stream, first, count}, {or_null(roots), or_null(cumulative), choices});
+            paths.emplace(workspace.search, to_vector(sources), query.terms.deadline);
+            paths->draw({stream, first, count}, {or_null(roots), or_null(cumulative), choices});
         });
-        return nb::make_tuple(to_numpy(std::move(routes->found.sizes)),
-                              to_numpy(std::move(routes->found.members)), routes->visits);
+        return nb::make_tuple(to_numpy(std::move(paths->found.sizes)),
+                              to_numpy(std::move(paths->found.members)), paths->visits);
     }
 
-    Rescue rescue(const Errand& errand, uint64_t stream, uint64_t first, size_t count,
-                  In<uint32_t> sources, In<double> payoff, size_t most_arcs) const {
+    DominatorSample blocking_sample(const Query& query, uint64_t stream, uint64_t first,
+                                    size_t count, In<uint32_t> sources, In<double> payoff,
+                                    size_t max_arcs) const {
         nb::gil_scoped_release released;
         Pulse pulse;
-        return Rescue(arrivals_, {stream, first, count}, to_vector(sources), payoff.data(),
-                      errand.terms.deadline, most_arcs, pulse);
+        return DominatorSample(arrivals_, {stream, first, count}, to_vector(sources), payoff.data(),
+                               query.terms.deadline, max_arcs, pulse);
     }
 
-    auto gains(const Errand& errand, uint64_t stream, Table<int32_t> times, Table<bool> open,
+    auto gains(const Query& query, uint64_t stream, Table<int32_t> times, Table<bool> open,
                In<double> payoff, int64_t horizon, bool timed, In<uint32_t> nodes,
                bool keep) const {
         const Worlds worlds{
             {stream, 0, times.shape(1)}, times.data(), open.data(), payoff.data(), horizon, timed};
         std::vector<double> result(nodes.size());
-        unlocked(errand, [&](Tools& tools) {
+        without_gil(query, [&](Workspace& workspace) {
             for (size_t i = 0; i < result.size(); ++i)
-                result[i] = gain(tools.search, worlds, nodes(i), keep, errand.terms.accepting());
+                result[i] = gain(workspace.search, worlds, nodes(i), keep, query.terms.accepting());
         });
         return to_numpy(std::move(result));
     }
 
 private:
+    // Calls `work(workspace)` with the GIL released.
     template <class Work>
-    void unlocked(const Errand& errand, Work work) const {
+    void without_gil(const Query& query, Work work) const {
         nb::gil_scoped_release released;
-        // Tools that throw are left in disorder, and dropped.
-        std::unique_ptr<Tools> tools;
+        // If `work` throws, its workspace is left inconsistent, and is not returned to `idle_`.
+        std::unique_ptr<Workspace> workspace;
         if (std::lock_guard lock(mutex_); !idle_.empty()) {
-            tools = std::move(idle_.back());
+            workspace = std::move(idle_.back());
             idle_.pop_back();
         }
-        if (!tools) tools = std::make_unique<Tools>(arrivals_, stages_);
-        tools->pulse = Pulse(&errand.stopped);
-        tools->search.forget();
-        tools->rival.forget();
-        work(*tools);
+        if (!workspace) workspace = std::make_unique<Workspace>(arrivals_, stages_);
+        workspace->pulse = Pulse(&query.stopped);
+        workspace->search.reset_statistics();
+        workspace->rival.reset_statistics();
+        work(*workspace);
         std::lock_guard lock(mutex_);
-        idle_.push_back(std::move(tools));
+        idle_.push_back(std::move(workspace));
     }
 
     // Keeps alive the arrays that arrivals_ points into.
     std::vector<In<uint32_t>> held_;
-    In<uint8_t> gate_;
+    In<uint8_t> top_byte_limit_;
     Arrivals arrivals_;
     Stages stages_;
     mutable std::mutex mutex_;
-    mutable std::vector<std::unique_ptr<Tools>> idle_;
+    mutable std::vector<std::unique_ptr<Workspace>> idle_;
 };
 
 }  // namespace
 
 void bind_engine(nb::module_& module) {
     module.def("instruction_sets", instruction_sets);
-    nb::class_<Errand>(module, "Errand")
+    nb::class_<Query>(module, "Query")
         .def(nb::init<int64_t, int64_t, In<uint32_t>, bool, In<uint32_t>>())
-        .def("keep_worlds", [](Errand& errand) { errand.terms.keeps_worlds = true; })
-        .def("stop", [](Errand& errand) { errand.stopped = true; });
-    nb::class_<Walker>(module, "Walker")
+        .def("keep_worlds", [](Query& query) { query.terms.keeps_worlds = true; })
+        .def("stop", [](Query& query) { query.stopped = true; });
+    nb::class_<Sampler>(module, "Sampler")
         .def(nb::init<In<uint32_t>, In<uint32_t>, In<uint8_t>, In<uint32_t>, In<uint32_t>,
                       In<uint32_t>, In<uint32_t>, In<uint32_t>, In<uint32_t>, In<uint32_t>,
                       In<uint32_t>, bool, int32_t, const std::string&>())
-        .def("cascades", &Walker::cascades)
-        .def("reverse_sets", &Walker::reverse_sets)
-        .def("routes", &Walker::routes)
-        .def("rescue", &Walker::rescue)
-        .def("gains", &Walker::gains);
-    nb::class_<Rescue>(module, "Rescue")
-        .def_ro("left", &Rescue::left)
-        .def_ro("runs", &Rescue::runs)
-        .def_ro("work", &Rescue::work)
-        .def("nodes", [](const Rescue& rescue) { return to_numpy(std::vector(rescue.nodes)); })
-        .def("gains", [](const Rescue& rescue) { return to_numpy(std::vector(rescue.gains)); })
-        .def("block", [](Rescue& rescue, In<uint32_t> places) {
+        .def("cascades", &Sampler::cascades)
+        .def("reverse_sets", &Sampler::reverse_sets)
+        .def("shortest_paths", &Sampler::shortest_paths)
+        .def("blocking_sample", &Sampler::blocking_sample)
+        .def("gains", &Sampler::gains);
+    nb::class_<DominatorSample>(module, "DominatorSample")
+        .def_ro("spread", &DominatorSample::spread)
+        .def_ro("runs", &DominatorSample::runs)
+        .def_ro("work", &DominatorSample::work)
+        .def("nodes",
+             [](const DominatorSample& sample) { return to_numpy(std::vector(sample.nodes)); })
+        .def("gains",
+             [](const DominatorSample& sample) { return to_numpy(std::vector(sample.gains)); })
+        .def("block", [](DominatorSample& sample, In<uint32_t> indices) {
             nb::gil_scoped_release released;
             Pulse pulse;
-            rescue.block(to_vector(places), pulse);
+            sample.block(to_vector(indices), pulse);
         });
 }
 

@@ -1,5 +1,6 @@
-// The random draws. They are pure functions of (stream, run, arc), equal bit for bit to those of
-// engines/draws.py, which explains them.
+// Counter-based random numbers: pure functions of (stream, run, arc). They equal those of
+// engines/draws.py bit for bit, and that file explains the design. A Word is one 32-bit number or a
+// vector of them, and `low` and `high` are the halves of a world's key.
 #pragma once
 
 #include <cstdint>
@@ -7,6 +8,7 @@
 namespace bim {
 namespace {  // this is compiled for several instruction sets, whose copies must not be merged
 
+// Returns output number `counter` of SplitMix64 seeded with `stream`.
 inline uint64_t mix64(uint64_t stream, uint64_t counter) {
     uint64_t x = stream + (counter + 1) * 0x9E3779B97F4A7C15ull;
     x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9ull;
@@ -16,55 +18,56 @@ inline uint64_t mix64(uint64_t stream, uint64_t counter) {
 
 inline uint64_t world_key(uint64_t stream, uint64_t run) { return mix64(stream, 2 * run); }
 
-// Uniform in [0, 1).
+// Returns the number, uniform in [0, 1), that picks the root of a run's RR set.
 inline double root_draw(uint64_t stream, uint64_t run) {
     return double(int64_t(mix64(stream, 2 * run + 1) >> 11)) * 0x1p-53;
 }
 
-// Where a counter lies in a world's sequence. The stride is the world's own.
+// Returns the input to the hash for a counter. Each world has its own start and odd stride.
 template <class Word, class Counter>
-auto place(Word low, Word high, Counter counter) {
+auto hash_input(Word low, Word high, Counter counter) {
     return counter * (high | 1) + low;
 }
 
 template <class Word, class High>
-Word stir(Word x, High high) {
+Word hash_first_half(Word x, High high) {
     return (x ^ (x >> 16)) * 0x21F0AAADu + high;
 }
 
 template <class Word>
-Word settle(Word x) {
+Word hash_second_half(Word x) {
     x = (x ^ (x >> 15)) * 0x735A2D97u;
     return x ^ (x >> 15);
 }
 
-// The hash of a place, on one word or on a vector of them.
+// Returns the 32-bit hash of an input. Its halves are separate so that loops can pipeline them.
 template <class Word, class High>
-Word scramble(Word x, High high) {
-    return settle(stir(x, high));
+Word hash(Word x, High high) {
+    return hash_second_half(hash_first_half(x, high));
 }
 
-// An arc's draw, given its top byte.
+// Returns an arc's 31-bit draw, given its top byte.
 template <class Word>
 Word whole_draw(Word low, Word high, Word arc, Word top) {
-    return top << 23 | scramble(place(low, high, ~arc), high) >> 9;
+    return top << 23 | hash(hash_input(low, high, ~arc), high) >> 9;
 }
 
-// Uniform in [0, 2^31). Four neighbouring arcs take their top bytes from one word.
+// Returns an arc's draw, uniform in [0, 2^31). Four neighbouring arcs take their top bytes from one
+// hash.
 template <class Word>
 Word arc_draw(Word low, Word high, Word arc) {
-    const Word top = (scramble(place(low, high, arc >> 2), high) >> ((arc & 3) << 3)) & 0xFF;
+    const Word top = (hash(hash_input(low, high, arc >> 2), high) >> ((arc & 3) << 3)) & 0xFF;
     return whole_draw(low, high, arc, top);
 }
 
-// Uniform in [0, 2^31): which arc a node listens to, under the linear threshold rule.
+// Returns a node's draw, uniform in [0, 2^31). Under linear threshold it picks the live in-arc.
 template <class Word, class Node>
 auto node_draw(Word low, Word high, Node node) {
-    return scramble(place(low, high, node), high) >> 1;
+    return hash(hash_input(low, high, node), high) >> 1;
 }
 
-// Where a node's own draws lie in a world's sequence.
-constexpr uint32_t kAccepting = 1u << 29, kRecovering = 1u << 30;
+// Offsets of the counters for a node's acceptance and recovery, clear of those that arcs use.
+constexpr uint32_t kAcceptanceOffset = 1u << 29, kRecoveryOffset = 1u << 30;
 
 }  // namespace
 }  // namespace bim

@@ -1,38 +1,39 @@
-// The forward uses of a search: cascades, and gains in fixed worlds.
-// engines/base.py documents what each returns.
+// Forward simulation: cascades from a seed set, and marginal gains in fixed worlds. engines/base.py
+// documents what each returns.
 #pragma once
 
-#include "flood.hpp"
+#include "bit_parallel.hpp"
 #include "search.hpp"
 
 namespace bim {
 
 inline constexpr auto everyone = [](auto...) { return true; };
 
-// All that one thread works with. It is kept between calls, for its buffers.
-struct Tools {
+// The searches and buffers of one thread. It is kept between calls, to save allocating them again.
+struct Workspace {
     Pulse pulse;
     Search search, rival;
-    Flood flood;
+    BitParallelSearch bit_parallel;
     std::vector<uint32_t> taken;  // a bit for each visit that the rival has made so far
 
-    Tools(const Arrivals& arrivals, Stages stages)
+    Workspace(const Arrivals& arrivals, Stages stages)
         : search(arrivals, stages, pulse),
           rival(arrivals, stages, pulse),
-          flood(arrivals, stages, pulse) {}
+          bit_parallel(arrivals, stages, pulse) {}
 };
 
-inline void sow(Search& search, Runs batch, const std::vector<uint32_t>& seeds,
-                const uint32_t* accept = nullptr) {
+// Starts a batch of worlds from the seeds that accept in each.
+inline void start_from(Search& search, Runs batch, const std::vector<uint32_t>& seeds,
+                       const uint32_t* accept = nullptr) {
     search.start(batch.stream, batch.first, batch.count);
     for (const uint32_t seed : seeds)
         for (size_t w = 0; w < batch.count; ++w)
             if (search.world(w).accepts(accept, seed)) search.seed(seed, w);
 }
 
-// Counts each of the visits at the step at which it recovers, if that is by the deadline.
-inline void recover(const Search& search, int64_t time, const Visit* first, const Visit* last,
-                    int64_t deadline, Tally& tally) {
+// Tallies each visit at the step at which its node recovers, if that is by the deadline.
+inline void count_recoveries(const Search& search, int64_t time, const Visit* first,
+                             const Visit* last, int64_t deadline, Tally& tally) {
     for (; first != last; ++first) {
         const uint32_t node = node_of(*first);
         const int64_t end = time + search.world(world_of(*first)).period(search.arrivals(), node);
@@ -40,13 +41,15 @@ inline void recover(const Search& search, int64_t time, const Visit* first, cons
     }
 }
 
-// The rival runs first, as if we were not there: whatever we could block of it, we win anyway.
+// Runs the rival's search and then the seeds', which enters only nodes that it reaches first. The
+// rival can be run as if there were no seeds: any node that they would cut it off from, they reach
+// before it anyway.
 template <class OnLevel>
-void race(Tools& tools, const Terms& terms, Tally& tally, OnLevel on_level) {
-    Search& rival = tools.rival;
+void run_against_rival(Workspace& workspace, const Terms& terms, Tally& tally, OnLevel on_level) {
+    Search& rival = workspace.rival;
     rival.run(terms.deadline + terms.head_start, everyone, everyone);
-    tools.taken.resize(2 * tally.reached.size());
-    uint32_t* taken = tools.taken.data();
+    workspace.taken.resize(2 * tally.reached.size());
+    uint32_t* taken = workspace.taken.data();
     auto next = rival.levels().begin();
     const auto end = rival.levels().end();
     auto is_free = [&](Visit visit, int64_t time) {
@@ -55,47 +58,49 @@ void race(Tools& tools, const Terms& terms, Tally& tally, OnLevel on_level) {
                 taken[rival.begin()[i] >> 5] |= 1u << (rival.begin()[i] & 31);
         return !(taken[visit >> 5] >> (visit & 31) & 1);
     };
-    tools.search.run(terms.deadline, is_free, on_level);
+    workspace.search.run(terms.deadline, is_free, on_level);
     for (const Visit visit : rival) taken[visit >> 5] = 0;
     for (const auto& level : rival.levels()) {
         const Visit *first = rival.begin() + level.first, *last = rival.begin() + level.last;
         const int64_t time = level.time - terms.head_start;
         tally.add(kRivalAlone, time, first, last, everyone);
-        tally.add(kSaved, time, first, last, [&](Visit v) { return tools.search.has_seen(v); });
+        tally.add(kSaved, time, first, last, [&](Visit v) { return workspace.search.has_seen(v); });
     }
 }
 
-// The first few runs are searched, and show whether the rest are better flooded.
-inline void cascades(Tools& tools, Runs runs, const std::vector<uint32_t>& seeds,
+// Simulates the runs into the tally. The first few use the frontier search, and their effort shows
+// whether the bit-parallel search would be faster for the rest.
+inline void cascades(Workspace& workspace, Runs runs, const std::vector<uint32_t>& seeds,
                      const Terms& terms, Tally& tally) {
     auto on_level = [&](int64_t time, const Visit* first, const Visit* last) {
         tally.add(kOurs, time, first, last, everyone);
-        if (tools.search.arrivals().speaker)
-            recover(tools.search, time, first, last, terms.deadline, tally);
+        if (workspace.search.arrivals().sender)
+            count_recoveries(workspace.search, time, first, last, terms.deadline, tally);
     };
     const bool contested = !terms.rivals.empty();
     for (; tally.done < runs.count; tally.done += tally.worlds) {
         tally.worlds = std::min(kWorlds, runs.count - tally.done);
-        if (tools.flood.pays(tools.search.effort(), tools.rival.effort(), tally.worlds)) {
+        if (workspace.bit_parallel.is_faster(workspace.search.effort(), workspace.rival.effort(),
+                                             tally.worlds)) {
             Keys keys{};
             fill_keys(keys, runs.stream, runs.first + tally.done, tally.worlds);
-            tools.flood.run(keys, seeds, terms, tally);
+            workspace.bit_parallel.run(keys, seeds, terms, tally);
             continue;
         }
-        tally.worlds = std::min(
-            {tally.worlds, tools.search.width(), contested ? tools.rival.width() : kWorlds});
+        tally.worlds = std::min({tally.worlds, workspace.search.width(),
+                                 contested ? workspace.rival.width() : kWorlds});
         const Runs batch{runs.stream, runs.first + tally.done, tally.worlds};
-        sow(tools.search, batch, seeds, terms.accepting());
+        start_from(workspace.search, batch, seeds, terms.accepting());
         if (contested) {
-            sow(tools.rival, batch, terms.rivals);
-            race(tools, terms, tally, on_level);
+            start_from(workspace.rival, batch, terms.rivals);
+            run_against_rival(workspace, terms, tally, on_level);
         } else {
-            tools.search.run(terms.deadline, everyone, on_level);
+            workspace.search.run(terms.deadline, everyone, on_level);
         }
     }
 }
 
-// The fields of base.Worlds. Its tables are by node, and then by run.
+// A view of `Worlds` in engines/base.py. Its tables are by node, and then by run.
 struct Worlds {
     Runs runs;
     int32_t* times;
@@ -105,6 +110,7 @@ struct Worlds {
     bool timed;
 };
 
+// Returns the node's marginal gain, summed over the worlds. With `keep`, it becomes a seed.
 inline double gain(Search& search, const Worlds& worlds, uint32_t node, bool keep,
                    const uint32_t* accept) {
     double total = 0;

@@ -1,12 +1,12 @@
-// The few vector operations that stages.cpp needs, in each instruction set.
+// The SIMD operations that stages.cpp needs, for AVX-512, AVX2 and portable code.
 //
 //   gather(table, index)   table[index] in each lane
-//   by_world(table, index) the same, for a table of 64
+//   by_world(table, index) table[index] in each lane, for a table of 64 entries
 //   nonzero(x)             a bit for each lane that is not 0
-//   append(out, x, bits)   writes the chosen lanes side by side, and may scribble on the rest
+//   append(out, x, bits)   writes the chosen lanes side by side, and may overwrite a whole vector
 //   lowest(x)              the position of the lowest set bit, where x is not 0
 //   fraction(x, y)         x * y / 2^31, rounded down
-//   passed(...)            a bit for each of 64 arcs whose top byte is within its gate
+//   candidate_bits(...)    a bit for each of 64 arcs whose top byte is within its limit
 //   bytes_below(x, y), bytes_equal(x, y)   a bit for each byte where x is less than y, or equal
 #pragma once
 
@@ -81,9 +81,10 @@ inline Words fraction(Words x, Words y) {
         _mm512_mask_blend_epi32(0xAAAA, _mm512_srli_epi64(even, 31), _mm512_slli_epi64(odd, 1)));
 }
 
-inline uint64_t passed(const uint8_t* gate, uint32_t start, uint32_t high, uint32_t) {
-    return _mm512_cmple_epu8_mask(__m512i(scramble(place(start, high, kIota), high)),
-                                  __m512i(load(gate)));
+inline uint64_t candidate_bits(const uint8_t* top_byte_limit, uint32_t start, uint32_t high,
+                               uint32_t) {
+    return _mm512_cmple_epu8_mask(__m512i(hash(hash_input(start, high, kIota), high)),
+                                  __m512i(load(top_byte_limit)));
 }
 
 inline uint64_t bytes_below(Words x, Words y) {
@@ -97,7 +98,7 @@ inline uint64_t bytes_equal(Words x, Words y) {
 
 inline uint32_t nonzero(Words x) { return uint32_t(_mm256_movemask_ps(__m256(x != 0))); }
 
-// For each choice of lanes, their numbers in order, four bits each.
+// A table that gives, for each subset of the lanes, their numbers in order, four bits each.
 struct Packings {
     uint32_t of[256] = {};
     constexpr Packings() {
@@ -113,7 +114,7 @@ inline void append(uint32_t* out, Words x, uint32_t bits) {
     store(out, Words(_mm256_permutevar8x32_epi32(__m256i(x), __m256i(order))));
 }
 
-// The exponent of a power of two, read from it as a float.
+// Isolates the lowest set bit, converts it to a float, and reads its position from the exponent.
 inline Words lowest(Words x) {
     return (Words(_mm256_cvtepi32_ps(__m256i(x & -x))) >> 23 & 0xFF) - 127;
 }
@@ -126,13 +127,14 @@ inline Words fraction(Words x, Words y) {
 }
 
 // Skipping the second half of a short block saves nothing: the branch cannot be predicted.
-inline uint64_t passed(const uint8_t* gate, uint32_t start, uint32_t high, uint32_t) {
+inline uint64_t candidate_bits(const uint8_t* top_byte_limit, uint32_t start, uint32_t high,
+                               uint32_t) {
     uint64_t bits = 0;
-    Words places = place(start, high, kIota);
-    for (uint32_t half = 0; half < 2; ++half, places += kLanes * (high | 1)) {
-        const auto top = __m256i(scramble(places, high));
-        const auto gates = __m256i(load(gate + 32 * half));
-        const __m256i within = _mm256_cmpeq_epi8(_mm256_max_epu8(top, gates), gates);
+    Words inputs = hash_input(start, high, kIota);
+    for (uint32_t half = 0; half < 2; ++half, inputs += kLanes * (high | 1)) {
+        const auto top = __m256i(hash(inputs, high));
+        const auto limits = __m256i(load(top_byte_limit + 32 * half));
+        const __m256i within = _mm256_cmpeq_epi8(_mm256_max_epu8(top, limits), limits);
         bits |= uint64_t(uint32_t(_mm256_movemask_epi8(within))) << 32 * half;
     }
     return bits;
@@ -167,12 +169,13 @@ inline Words fraction(Words x, Words y) {
     return x;
 }
 
-inline uint64_t passed(const uint8_t* gate, uint32_t start, uint32_t high, uint32_t width) {
+inline uint64_t candidate_bits(const uint8_t* top_byte_limit, uint32_t start, uint32_t high,
+                               uint32_t width) {
     uint64_t bits = 0;
     for (uint32_t arc = 0; arc < width && arc < 64; arc += 4, start += high | 1) {
-        const uint32_t word = scramble(start, high);
+        const uint32_t word = hash(start, high);
         for (uint32_t i = 0; i < 4; ++i)
-            bits |= uint64_t(uint8_t(word >> 8 * i) <= gate[arc + i]) << (arc + i);
+            bits |= uint64_t(uint8_t(word >> 8 * i) <= top_byte_limit[arc + i]) << (arc + i);
     }
     return bits;
 }
@@ -187,7 +190,7 @@ inline uint64_t byte_bits(Words flags) {
 #endif
 
 #if !defined(BIM_AVX512)
-// Plain loads: AVX2's gather instruction is slower than these on AMD's Zen 3.
+// This uses scalar loads, because AVX2's gather instruction is slower on AMD's Zen 3.
 inline Words gather(const uint32_t* table, Words index) {
     Words x{};
     for (uint32_t lane = 0; lane < kLanes; ++lane) x[lane] = table[index[lane]];

@@ -1,9 +1,9 @@
-// The frontier search: who is reached by the horizon, and when, in up to 64 worlds at once.
+// The frontier search, which finds who is reached by the horizon, and when, in up to 64 worlds.
 //
 // It is Dial's shortest-path algorithm (a bucket for each time step) over delays that are drawn
-// only for the arcs it meets. Worlds share one frontier so that its loops stay long even where
-// each cascade is tiny. `seen_` holds a bit a world, and is cleaned from the list of what was
-// reached, so a search costs nothing for the nodes it does not touch.
+// only for the arcs it meets. Worlds share one frontier so that its loops stay long even where each
+// cascade is tiny. `seen_` holds a bit for each node and world, and is cleared from the list of
+// what was reached, so a search costs nothing for the nodes that it does not touch.
 // engines/frontier.py is the plain version.
 #pragma once
 
@@ -14,17 +14,16 @@
 #include <vector>
 
 #include "core/pulse.hpp"
-#include "single.hpp"
+#include "world.hpp"
 
 namespace bim {
-
 
 inline uint32_t node_of(Visit visit) { return visit >> 6; }
 inline uint32_t world_of(Visit visit) { return visit & 63; }
 
 class Search {
 public:
-    // The visits of one time step.
+    // The range of the visits that were made at one time step.
     struct Level {
         int64_t time;
         size_t first, last;
@@ -33,15 +32,16 @@ public:
     Search(const Arrivals& arrivals, Stages stages, Pulse& pulse)
         : arrivals_(arrivals), stages_(stages), pulse_(pulse) {}
 
-    // How many worlds the next batch should hold for its lists to stay in cache.
+    // Returns how many worlds the next batch should hold for its lists to stay in cache.
     size_t width() const { return width_; }
 
-    // Batches decide the order of sums, so they must not depend on what this search did before.
-    void forget() { width_ = 1, effort_ = {}; }
+    // Forgets earlier calls. Batch sizes decide the order of floating-point sums, so they must not
+    // depend on what this search was used for before.
+    void reset_statistics() { width_ = 1, effort_ = {}; }
 
     const Effort& effort() const { return effort_; }
 
-    // World w of the batch is run `first + w` of the stream.
+    // Begins a batch, in which world w is run `first + w` of the stream.
     void start(uint64_t stream, uint64_t first, size_t worlds) {
         if (seen_.empty()) allocate();
         if (count_ > seen_.size() / 16) std::fill(seen_.begin(), seen_.end(), 0);
@@ -60,12 +60,12 @@ public:
     World world(size_t index) const { return World::of(keys_, index); }
     const Arrivals& arrivals() const { return arrivals_; }
 
-    // From `level`: goes no further in this world.
+    // Stops expanding this world. It is meant to be called from `run`'s `level` callback.
     void end_world(uint32_t world) { ended_ |= uint64_t(1) << world; }
     bool has_ended(size_t world) const { return ended_ >> world & 1; }
 
-    // Enters a node only where `admit(visit, time)`, and calls `level(time, first, last)` with
-    // the visits of each time step that has any.
+    // Searches from the seeds up to the horizon. It enters a node only where `admit(visit, time)`,
+    // and calls `level(time, first, last)` with the visits of each time step that has any.
     template <class Admit, class OnLevel>
     void run(int64_t horizon, Admit admit, OnLevel level) {
         size_t waiting = buckets_[0].size(), first = 0, steps = 0;
@@ -86,7 +86,7 @@ public:
             if (next > horizon) break;
             if (last - first > kGroups * 4) group_by_node(first, last);
             for (; first < last; first += std::min(kSlice, last - first)) {
-                const size_t count = cross(first, std::min(kSlice, last - first));
+                const size_t count = expand(first, std::min(kSlice, last - first));
                 // Where all arcs take equally long, the first to arrive is the soonest.
                 if (arrivals_.same_delay) enter(hits_.visit, count, next, admit);
                 else waiting += schedule(count, time, horizon);
@@ -102,15 +102,19 @@ public:
             std::clamp(kBatch * worlds_ / (count_ + 1), size_t(1), std::min(8 * width_, kWorlds));
     }
 
-    // Everything reached, in order of time.
+    // The search is a range over all its visits, in order of time.
     const Visit* begin() const { return reached_.data(); }
     const Visit* end() const { return reached_.data() + count_; }
     const std::vector<Level>& levels() const { return levels_; }
     bool has_seen(Visit visit) const { return seen_[visit >> 5] >> (visit & 31) & 1; }
 
 private:
-    static constexpr size_t kSlice = 512, kBatch = 1 << 18, kGroups = 512;
-    static constexpr size_t kShortRing = 64;  // its empty steps cost less to walk than to skip
+    // Larger values of these three make longer vector loops, but lists that leave the cache.
+    static constexpr size_t kSlice = 512;      // visits expanded at once
+    static constexpr size_t kBatch = 1 << 18;  // visits aimed at in one batch of worlds
+    static constexpr size_t kGroups = 512;     // ranges of nodes by which a frontier is sorted
+    // With up to this many buckets, stepping through the empty ones costs less than a heap.
+    static constexpr size_t kShortRing = 64;
 
     void allocate() {
         seen_.resize(2 * arrivals_.nodes);
@@ -119,6 +123,7 @@ private:
         buckets_.resize(ring);
     }
 
+    // Grows the list to hold `size` entries and a vector's slack, and returns its data.
     static uint32_t* room(std::vector<uint32_t>& list, size_t size) {
         if (list.size() < size + kSlack) list.resize(size + size / 2 + kSlack);
         return list.data();
@@ -141,9 +146,10 @@ private:
         for (size_t i = 0; i < last - first; ++i) visits[next[copy[i] >> shift]++] = copy[i];
     }
 
-    // Fills hits_ with the arcs out of these visits that lead somewhere new: the live ones where
-    // all delays are equal, else those that may be live, with their draws.
-    size_t cross(size_t first, size_t count) {
+    // Fills `hits_` with the arcs from these visits to unseen nodes, and returns how many. Where
+    // all delays are equal they are the live arcs; otherwise those that may be live, with their
+    // draws.
+    size_t expand(size_t first, size_t count) {
         const Visit* visits = begin() + first;
         if (ended_) {
             uint32_t* going = room(flags_, count);
@@ -151,20 +157,22 @@ private:
             count = stages_.select(visits, going, count, going);
             visits = going;
         }
-        if (arrivals_.floor && arrivals_.backward) {
+        if (arrivals_.interval_start && arrivals_.backward) {
             make_room_for_hits(count);
-            return stages_.listen(arrivals_, keys_, seen_.data(), visits, count, hits_);
+            return stages_.lt_reverse_arcs(arrivals_, keys_, seen_.data(), visits, count, hits_);
         }
-        const size_t most = stages_.open(arrivals_.offsets, visits, count, blocks(count));
+        const size_t most = stages_.start_blocks(arrivals_.offsets, visits, count, blocks(count));
         pulse_(8 * most);
-        const Blocks flipped = blocks(most);
-        const size_t hits = arrivals_.floor ? stages_.speak(arrivals_, keys_, flipped, count)
-                                            : stages_.flip(arrivals_.gate, keys_, flipped, count);
+        const Blocks arc_blocks = blocks(most);
+        const size_t hits =
+            arrivals_.interval_start
+                ? stages_.lt_candidates(arrivals_, keys_, arc_blocks, count)
+                : stages_.ic_candidates(arrivals_.top_byte_limit, keys_, arc_blocks, count);
         effort_.hits += hits;
         effort_.blocks += count;
         make_room_for_hits(hits);
-        count = stages_.unseen(arrivals_.heads, seen_.data(), flipped, count, hits_);
-        if (arrivals_.floor && arrivals_.same_delay) return count;
+        count = stages_.unseen(arrivals_.heads, seen_.data(), arc_blocks, count, hits_);
+        if (arrivals_.interval_start && arrivals_.same_delay) return count;
         stages_.draw(arrivals_, keys_, hits_, count);
         if (!arrivals_.same_delay) return count;
         return stages_.select(hits_.visit, hits_.scratch, count, hits_.visit);
@@ -192,9 +200,9 @@ private:
     size_t schedule(size_t count, int64_t time, int64_t horizon) {
         stages_.delay(arrivals_, uint32_t(horizon - time), hits_, count);
         uint32_t* delay = hits_.scratch;
-        for (size_t i = 0; arrivals_.speaker && i < count; ++i) {
+        for (size_t i = 0; arrivals_.sender && i < count; ++i) {
             const World own = world(world_of(hits_.visit[i]));
-            if (delay[i] && delay[i] > own.period(arrivals_, arrivals_.speaker[hits_.arc[i]]))
+            if (delay[i] && delay[i] > own.period(arrivals_, arrivals_.sender[hits_.arc[i]]))
                 delay[i] = 0;
         }
         stages_.select(hits_.visit, delay, count, hits_.visit);
@@ -219,7 +227,7 @@ private:
     std::vector<uint32_t> seen_, flags_, block_lists_[5], hit_lists_[3];
     std::vector<Visit> reached_;
     std::vector<std::vector<Visit>> buckets_;  // a ring, so a far deadline costs no memory
-    std::priority_queue<int64_t, std::vector<int64_t>, std::greater<>> due_;  // of a long ring
+    std::priority_queue<int64_t, std::vector<int64_t>, std::greater<>> due_;  // a long ring's times
     std::vector<Level> levels_;
 };
 

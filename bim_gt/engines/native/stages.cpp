@@ -1,16 +1,17 @@
-// The vector loops of a search. This file is compiled once for each instruction set.
+// The vector loops of the frontier search, which `Stages` in stages.hpp documents. This file is
+// compiled once for each instruction set.
 //
-// Whether a coin lands, or a node is new, cannot be predicted, so nothing branches on either:
-// lanes are compressed into the next list instead, and what is left of a long block or of a word
-// of bits goes to the back of the queue that the loop is reading. Slow work (hashes, gathers) is
-// kept out of the loops that compress. Where a store's address waits on such work, every later
-// load waits too on hosts that turn off speculative store bypass, at three times the cost.
+// Whether an arc is live, or a node is new, cannot be predicted, so nothing branches on either.
+// Lanes are compressed into the next list instead, and what is left of a long block or of a word of
+// bits goes to the back of the queue that the loop is reading. Slow work (hashes, gathers) is kept
+// out of the loops that compress: where a store's address waits on such work, every later load
+// waits too on hosts that turn off speculative store bypass, at three times the cost.
 //
-// Nothing from the standard library is instantiated here, as the linker could then pick an
-// AVX-512 copy of it for portable code.
+// Nothing from the standard library is instantiated here, as the linker could then pick an AVX-512
+// copy of it for portable code.
 #include "stages.hpp"
 
-#include "flood_stages.hpp"
+#include "bit_parallel_stages.hpp"
 #include "lanes.hpp"
 
 namespace bim {
@@ -26,15 +27,16 @@ inline Words ones(Words x) {
     return ((x + (x >> 4)) & 0x0F0F0F0F) * 0x01010101 >> 24;
 }
 
-// The lowest so many bits of each lane, or all 32.
+// Returns a mask of the lowest `count` bits in each lane, or of all 32 if `count` is larger.
 inline Words bits_below(Words count) {
     return (((Words{} + 1) << (count & 31)) - 1) | Words(count > 31);
 }
 
-// All ones in the lanes that are not past the end of a list. The others index nothing but 0.
+// Returns all ones in the first `left` lanes. Masking with it makes lanes past the end of a list
+// index entry 0, which is safe to read.
 inline Words valid(size_t left) { return Words(kIota < lanes_in(left)); }
 
-size_t open(const uint32_t* offsets, const Visit* visits, size_t count, Blocks blocks) {
+size_t start_blocks(const uint32_t* offsets, const Visit* visits, size_t count, Blocks blocks) {
     Words extra{};
     for (size_t i = 0; i < count; i += kLanes) {
         const Words visit = load(visits + i) & valid(count - i);
@@ -80,30 +82,33 @@ size_t trim(Blocks blocks, size_t count) {
     return hits;
 }
 
-// Skipping ahead over arcs of small chance would be faster on hubs, but a draw would then no longer
-// be a function of its arc alone.
-size_t flip(const uint8_t* gate, const Keys& keys, Blocks blocks, size_t& total) {
+// Geometric skipping over arcs of small probability would be faster on hubs, but a draw would then
+// depend on more than its own arc.
+size_t ic_candidates(const uint8_t* top_byte_limit, const Keys& keys, Blocks blocks,
+                     size_t& total) {
     const size_t count = total = split(blocks, total);
     // The second loop takes a block at a time, so all else is done around it, a vector at a time.
     for (size_t i = 0; i < count; i += kLanes) {
         const Words world = load(blocks.world + i) & 63, high = by_world(keys.high, world);
-        store(blocks.low + i, place(by_world(keys.low, world), high, load(blocks.first + i) >> 2));
+        store(blocks.low + i,
+              hash_input(by_world(keys.low, world), high, load(blocks.first + i) >> 2));
         store(blocks.high + i, high);
     }
     for (size_t i = 0; i < count; ++i) {
         const uint32_t base = blocks.first[i] & ~3u;
-        const uint64_t bits =
-            passed(gate + base, blocks.low[i], blocks.high[i], blocks.end[i] - base);
+        const uint64_t bits = candidate_bits(top_byte_limit + base, blocks.low[i], blocks.high[i],
+                                             blocks.end[i] - base);
         blocks.low[i] = uint32_t(bits);
         blocks.high[i] = uint32_t(bits >> 32);
     }
     return trim(blocks, count);
 }
 
-size_t speak(const Arrivals& arrivals, const Keys& keys, Blocks blocks, size_t& total) {
+size_t lt_candidates(const Arrivals& arrivals, const Keys& keys, Blocks blocks, size_t& total) {
     const size_t count = total = split(blocks, total);
     const uint32_t arcs = arrivals.offsets[arrivals.nodes];
-    const uint32_t *heads = arrivals.heads, *floor = arrivals.floor, *scale = arrivals.scale;
+    const uint32_t *heads = arrivals.heads, *interval_start = arrivals.interval_start,
+                   *scale = arrivals.scale;
     for (size_t i = 0; i < count; ++i) {
         const uint32_t base = blocks.first[i] & ~3u;
         const uint32_t end = blocks.end[i] < base + 64 ? blocks.end[i] : base + 64;
@@ -111,11 +116,12 @@ size_t speak(const Arrivals& arrivals, const Keys& keys, Blocks blocks, size_t& 
         uint64_t bits = 0;
         uint32_t arc = base;
         for (; arc < end && arc + kLanes <= arcs; arc += kLanes) {
-            const Words value = node_draw(low, high, load(heads + arc)) - load(floor + arc);
+            const Words value =
+                node_draw(low, high, load(heads + arc)) - load(interval_start + arc);
             bits |= uint64_t(nonzero(Words(value < load(scale + arc)))) << (arc - base);
         }
         for (; arc < end; ++arc)  // a whole vector would pass the end of the arrays
-            bits |= uint64_t(node_draw(low, high, heads[arc]) - floor[arc] < scale[arc])
+            bits |= uint64_t(node_draw(low, high, heads[arc]) - interval_start[arc] < scale[arc])
                     << (arc - base);
         blocks.low[i] = uint32_t(bits);
         blocks.high[i] = uint32_t(bits >> 32);
@@ -123,24 +129,25 @@ size_t speak(const Arrivals& arrivals, const Keys& keys, Blocks blocks, size_t& 
     return trim(blocks, count);
 }
 
-size_t listen(const Arrivals& arrivals, const Keys& keys, const uint32_t* seen, const Visit* visits,
-              size_t count, Hits hits) {
-    const uint32_t *floor = arrivals.floor, *scale = arrivals.scale;
+size_t lt_reverse_arcs(const Arrivals& arrivals, const Keys& keys, const uint32_t* seen,
+                       const Visit* visits, size_t count, Hits hits) {
+    const uint32_t *interval_start = arrivals.interval_start, *scale = arrivals.scale;
     size_t kept = 0;
     for (size_t i = 0; i < count; ++i) {
         const uint32_t node = visits[i] >> 6, world = visits[i] & 63;
         const uint32_t first = arrivals.offsets[node], degree = arrivals.offsets[node + 1] - first;
         if (!degree) continue;
         const uint32_t value = node_draw(keys.low[world], keys.high[world], node);
-        uint32_t arc = first + uint32_t(uint64_t(value) * degree >> 31);  // right for even weights
-        if (value - floor[arc] >= scale[arc]) {
+        uint32_t arc = first + uint32_t(uint64_t(value) * degree >> 31);  // exact for equal weights
+        if (value - interval_start[arc] >= scale[arc]) {
             arc = first;
             for (uint32_t left = degree, half; (half = left / 2); left -= half)
-                arc += floor[arc + half] <= value ? half : 0;
+                arc += interval_start[arc + half] <= value ? half : 0;
         }
         const Visit visit = arrivals.heads[arc] << 6 | world;
-        hits.arc[kept] = arc, hits.visit[kept] = visit, hits.scratch[kept] = value - floor[arc];
-        kept += (value - floor[arc] < scale[arc]) & ~seen[visit >> 5] >> (visit & 31) & 1;
+        hits.arc[kept] = arc, hits.visit[kept] = visit,
+        hits.scratch[kept] = value - interval_start[arc];
+        kept += (value - interval_start[arc] < scale[arc]) & ~seen[visit >> 5] >> (visit & 31) & 1;
     }
     return kept;
 }
@@ -189,17 +196,19 @@ size_t unseen(const uint32_t* heads, const uint32_t* seen, Blocks blocks, size_t
 }
 
 void draw(const Arrivals& arrivals, const Keys& keys, Hits hits, size_t count) {
-    const uint32_t *floor = arrivals.floor, *scale = arrivals.same_delay ? arrivals.scale : nullptr;
+    const uint32_t *interval_start = arrivals.interval_start,
+                   *scale = arrivals.same_delay ? arrivals.scale : nullptr;
     for (size_t i = 0; i < count; i += kLanes) {
         const Words visit = load(hits.visit + i), arc = load(hits.arc + i) & valid(count - i);
         const Words low = by_world(keys.low, visit & 63), high = by_world(keys.high, visit & 63);
-        const Words value = floor ? node_draw(low, high, visit >> 6) - gather(floor, arc)
-                                  : arc_draw(low, high, arc);
+        const Words value = interval_start
+                                ? node_draw(low, high, visit >> 6) - gather(interval_start, arc)
+                                : arc_draw(low, high, arc);
         store(hits.scratch + i, scale ? Words(value < gather(scale, arc)) : value);
     }
 }
 
-// A binary search of each lane's row, for the first step whose mass is above the draw.
+// Each lane does a binary search of its row, for the first step whose mass is above the draw.
 void delay(const Arrivals& arrivals, uint32_t within, Hits hits, size_t count) {
     for (size_t i = 0; i < count; i += kLanes) {
         const Words arc = load(hits.arc + i) & valid(count - i), value = load(hits.scratch + i);
@@ -226,7 +235,8 @@ size_t select(const uint32_t* values, const uint32_t* flags, size_t count, uint3
 
 }  // namespace
 
-const Stages BIM_STAGES{open,   flip, speak, listen,  unseen,     draw, delay,
-                        select, toss, tune,  pass_on, newly_told, tally};
+const Stages BIM_STAGES{start_blocks, ic_candidates, lt_candidates, lt_reverse_arcs, unseen,
+                        draw,         delay,         select,        ic_live_masks,   lt_live_masks,
+                        propagate,    activate,      tally};
 
 }  // namespace bim

@@ -1,4 +1,6 @@
-// One step of a search, as a pipeline of vector loops: visits → blocks of arcs → hits → draws.
+// One step of a search, as a pipeline of vector loops: visits → blocks of arcs → hits → draws. In
+// names, "ic" is for independent arcs, as in the independent cascade, and "lt" for linear
+// threshold, where each node has at most one live in-arc.
 #pragma once
 
 #include <cstddef>
@@ -15,24 +17,24 @@ using Visit = uint32_t;
 constexpr size_t kWorlds = 64;
 constexpr size_t kSlack = 16;  // every list has this much room past its end, for whole vectors
 
-// The fields of arrivals.Arrivals.
+// A view of `Arrivals` in rules/arrivals.py, which documents the fields.
 struct Arrivals {
     size_t nodes;
     const uint32_t *offsets, *heads;
-    const uint8_t* gate;
+    const uint8_t* top_byte_limit;
     const uint32_t *scale, *row, *row_start, *steps, *cumulative;
-    const uint32_t* floor;  // null where arcs are independent
-    const uint32_t *speaker, *period_row;  // the first is null where nobody recovers
+    const uint32_t* interval_start;       // null where arcs are independent
+    const uint32_t *sender, *period_row;  // the first is null where nobody recovers
     bool backward;
     int32_t same_delay, longest_delay;
 };
 
-// The halves of each world's key.
+// The low and high halves of the key of each world in a batch.
 struct Keys {
     uint32_t low[kWorlds], high[kWorlds];
 };
 
-// World w is run `first + w` of the stream.
+// Computes a batch's keys, so that world w is run `first + w` of the stream.
 static inline void fill_keys(Keys& keys, uint64_t stream, uint64_t first, size_t worlds) {
     for (size_t w = 0; w < worlds; ++w) {
         const uint64_t key = world_key(stream, first + w);
@@ -41,19 +43,19 @@ static inline void fill_keys(Keys& keys, uint64_t stream, uint64_t first, size_t
     }
 }
 
-// What a search has done: how many worlds, nodes, blocks and hits, and the most time steps in a
-// batch.
+// Counts of a search's work so far. `steps` is the most time steps that any one batch took.
 struct Effort {
     size_t worlds = 0, visits = 0, blocks = 0, hits = 0, steps = 0;
 };
 
-// Block i is the arcs from first[i], in world[i], up to end[i] or as many as one vector flips.
-// Their bits lie in low[i] and high[i], counted from first[i] rounded down to a multiple of 4.
+// Blocks of up to 64 consecutive arcs. Block i begins at arc first[i] in world[i], and ends at
+// end[i] at the latest. A bit for each arc lies in low[i] and high[i], counted from first[i]
+// rounded down to a multiple of 4.
 struct Blocks {
     uint32_t *first, *end, *world, *low, *high;
 };
 
-// Arcs whose top byte passed the gate.
+// The arcs that may be live, because their top byte is within its limit, and where they lead.
 struct Hits {
     uint32_t *arc, *visit, *scratch;
 };
@@ -61,26 +63,31 @@ struct Hits {
 // A bit for each world of a batch.
 using Mask = uint64_t;
 
-// The nodes of a flood that have just become active, and in which worlds.
+// The nodes that have just become active in a bit-parallel search, and in which worlds.
 struct Frontier {
     uint32_t* node;
     Mask* worlds;
 };
 
+// The vector loops, as compiled for one instruction set.
 struct Stages {
-    // Starts a block for each visit; returns a bound on how many `flip` will make of them.
-    size_t (*open)(const uint32_t* offsets, const Visit* visits, size_t count, Blocks blocks);
+    // Starts a block for each visit; returns an upper bound on their number once they are split.
+    size_t (*start_blocks)(const uint32_t* offsets, const Visit* visits, size_t count,
+                           Blocks blocks);
 
-    // Splits long blocks, updating `count`, and flips all their coins; returns the number of hits.
-    size_t (*flip)(const uint8_t* gate, const Keys& keys, Blocks blocks, size_t& count);
+    // Splits long blocks, updating `count`, and draws their arcs' top bytes; returns the number of
+    // hits.
+    size_t (*ic_candidates)(const uint8_t* top_byte_limit, const Keys& keys, Blocks blocks,
+                            size_t& count);
 
-    // The same where nodes listen to one arc each. Its hits are exact.
-    size_t (*speak)(const Arrivals& arrivals, const Keys& keys, Blocks blocks, size_t& count);
+    // Does the work of `ic_candidates` under linear threshold, where every hit is live.
+    size_t (*lt_candidates)(const Arrivals& arrivals, const Keys& keys, Blocks blocks,
+                            size_t& count);
 
-    // Backwards, that rule needs no blocks: this lists the one arc that each visit listens to,
-    // with its draw, unless it comes from a node that has been seen. Returns how many.
-    size_t (*listen)(const Arrivals& arrivals, const Keys& keys, const uint32_t* seen,
-                     const Visit* visits, size_t count, Hits hits);
+    // Lists each visit's one live in-arc under linear threshold, with its draw, unless it comes
+    // from a node that has been seen; returns how many. This reverse step needs no blocks.
+    size_t (*lt_reverse_arcs)(const Arrivals& arrivals, const Keys& keys, const uint32_t* seen,
+                              const Visit* visits, size_t count, Hits hits);
 
     // Lists the hits whose head is not yet seen in their world; returns how many.
     size_t (*unseen)(const uint32_t* heads, const uint32_t* seen, Blocks blocks, size_t count,
@@ -95,20 +102,23 @@ struct Stages {
     // Copies the values whose flag is not 0, perhaps in place; returns how many.
     size_t (*select)(const uint32_t* values, const uint32_t* flags, size_t count, uint32_t* out);
 
-    // The rest serve a flood. This gives each arc the worlds in which it is live.
-    void (*toss)(const Arrivals& arrivals, const Keys& keys, Mask* live);
+    // The remaining loops serve the bit-parallel search. This one gives each arc a mask of the
+    // worlds in which it is live.
+    void (*ic_live_masks)(const Arrivals& arrivals, const Keys& keys, Mask* live);
 
-    // The same where nodes listen to one arc each. `draws` has room for each node in each world.
-    void (*tune)(const Arrivals& arrivals, const Keys& keys, uint32_t* draws, Mask* live);
+    // Does the work of `ic_live_masks` under linear threshold. `draws` must have room for each node
+    // in each world.
+    void (*lt_live_masks)(const Arrivals& arrivals, const Keys& keys, uint32_t* draws, Mask* live);
 
-    // Marks in `told` where the frontier's live arcs lead.
-    void (*pass_on)(const Arrivals& arrivals, const Mask* live, Frontier frontier, size_t count,
-                    Mask* told);
+    // Marks in `informed` where the frontier's live arcs lead.
+    void (*propagate)(const Arrivals& arrivals, const Mask* live, Frontier frontier, size_t count,
+                      Mask* informed);
 
-    // Makes active those who have been told, and lists them as the frontier; returns how many.
-    size_t (*newly_told)(const Mask* told, Mask* active, size_t nodes, Frontier frontier);
+    // Activates the newly informed nodes, and lists them as the frontier; returns how many.
+    size_t (*activate)(const Mask* informed, Mask* active, size_t nodes, Frontier frontier);
 
-    // The frontier's whole payoff. Given `totals`, adds it to those by world and counts it by node.
+    // Returns the frontier's payoff over all worlds. Given `totals`, it also adds each world's
+    // payoff to those, and each node's number of worlds to `reached`.
     double (*tally)(const double* payoff, Frontier frontier, size_t count, double* totals,
                     uint32_t* reached);
 };

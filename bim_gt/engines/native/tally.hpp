@@ -1,4 +1,5 @@
-// A forward question, and the sums that answer it. engines/base.py documents both.
+// The terms of a forward simulation, and the running sums of its results. `Terms` and `Cascades` in
+// engines/base.py document them.
 #pragma once
 
 #include <algorithm>
@@ -17,7 +18,7 @@ struct Runs {
     size_t count;
 };
 
-// What counts as won: by when, and against whom.
+// The conditions under which the seeds win a node: by when, and against which rival.
 struct Terms {
     int64_t deadline, head_start;
     std::vector<uint32_t> rivals;
@@ -30,9 +31,10 @@ struct Terms {
 
 enum Side { kOurs, kRivalAlone, kSaved, kRecovered, kSides };
 
+// The sums over runs, nodes and steps from which `Cascades` is built.
 class Tally {
 public:
-    std::vector<double> totals, paths;  // a path is 0 at the marks where nothing happened
+    std::vector<double> totals, paths;  // a path is 0 at checkpoints where nothing happened
     std::vector<uint32_t> reached;
     std::map<int64_t, std::array<double, kSides>> by_time;  // by side
     const double* const payoff;
@@ -40,16 +42,16 @@ public:
     size_t done = 0, worlds = 0;  // the runs before the batch under way, and in it
 
     Tally(size_t runs, size_t nodes, const double* payoffs, Side counted,
-          std::vector<int64_t> marks, size_t tracked)
+          std::vector<int64_t> checkpoints, size_t tracked)
         : totals(runs),
-          paths(tracked * marks.size()),
+          paths(tracked * checkpoints.size()),
           reached(nodes),
           payoff(payoffs),
           goal(counted),
-          marks_(std::move(marks)),
+          checkpoints_(std::move(checkpoints)),
           tracked_(tracked) {}
 
-    // Counts those of the visits that pass the test.
+    // Adds to a side the visits of one step for which `counts(visit)` is true.
     template <class Test>
     void add(Side side, int64_t time, const Visit* first, const Visit* last, Test counts) {
         double arrived = 0, *batch = totals.data() + done;
@@ -67,19 +69,21 @@ public:
         close_step(side, time, arrived);
     }
 
-    // Once `totals` and `reached` hold the step. The rival's head start counts as step 0.
+    // Records a step by time and in the tracked runs. Call it once `totals` and `reached` include
+    // the step. Steps during the rival's head start count as step 0.
     void close_step(Side side, int64_t time, double arrived) {
         time = std::max(time, int64_t(0));
         by_time[time][side] += arrived;
         if (side != goal || done >= tracked_) return;
-        const auto mark =
-            size_t(std::lower_bound(marks_.begin(), marks_.end(), time) - marks_.begin());
+        const auto checkpoint =
+            size_t(std::lower_bound(checkpoints_.begin(), checkpoints_.end(), time) -
+                   checkpoints_.begin());
         for (size_t run = done; run < std::min(done + worlds, tracked_); ++run)
-            paths[run * marks_.size() + mark] = totals[run];
+            paths[run * checkpoints_.size() + checkpoint] = totals[run];
     }
 
 private:
-    std::vector<int64_t> marks_;
+    std::vector<int64_t> checkpoints_;
     size_t tracked_;
 };
 

@@ -1,17 +1,19 @@
-// One quickest way from the sources to each root. engines/routes.py is the plain version.
+// Shortest paths from a set of sources to random roots, which bound what blocking can save.
+// engines/shortest_paths.py is the plain version.
 #pragma once
 
-#include "reverse.hpp"
+#include "rr_sets.hpp"
 
 namespace bim {
 
-// The vector search finds the few roots that the sources reach. Only their ways are then retraced.
-class Routes {
+// Samples one path for each root that the sources reach. The vector search finds those roots, which
+// are few, and only their paths are then retraced with scalar code.
+class ShortestPaths {
 public:
-    Sets found;
+    SetList found;
     size_t visits = 0;
 
-    Routes(Search& search, const std::vector<uint32_t>& sources, int64_t deadline)
+    ShortestPaths(Search& search, const std::vector<uint32_t>& sources, int64_t deadline)
         : search_(search),
           deadline_(deadline),
           is_source_(search.arrivals().nodes),
@@ -39,7 +41,7 @@ private:
         }
     };
 
-    // Returns the worlds in which a source was met.
+    // Searches back from the roots, and returns the worlds in which a source was met.
     Mask explore(size_t worlds) {
         Mask met = 0;
         std::fill_n(limit_, worlds, deadline_);
@@ -59,6 +61,7 @@ private:
         return met;
     }
 
+    // Appends to `found` the path from the source to the root in each of these worlds.
     void retrace(Mask met) {
         for (const auto [time, first, last] : search_.levels())
             for (const Visit* at = search_.begin() + first; at != search_.begin() + last; ++at)
@@ -85,7 +88,7 @@ private:
     Search& search_;
     const int64_t deadline_;
     std::vector<uint8_t> is_source_;
-    std::vector<Step> onward_;  // by node: its time from the root, and the next on its way there
+    std::vector<Step> onward_;  // by node: its time from the root, and the next node towards it
     std::vector<Step> reached_[kWorlds];
     int64_t limit_[kWorlds];
     uint32_t start_[kWorlds];

@@ -1,4 +1,4 @@
-// One world's draws, an arc or a node at a time. They equal those of the vector loops.
+// Scalar access to one world (live-edge sample). Its draws equal those of the vector loops.
 #pragma once
 
 #include <algorithm>
@@ -20,43 +20,43 @@ struct World {
 
     static World of(const Keys& keys, size_t world) { return {keys.low[world], keys.high[world]}; }
 
-    // Whether the node would take part if it were hired.
+    // Returns whether the node would accept as a seed. A null `accept` means that all do.
     bool accepts(const uint32_t* accept, uint32_t node) const {
-        return !accept || node_draw(low, high, node + kAccepting) < accept[node];
+        return !accept || node_draw(low, high, node + kAcceptanceOffset) < accept[node];
     }
 
-    // For how many steps the node passes the word on.
+    // Returns the node's infectious period: the number of steps for which it informs others.
     uint32_t period(const Arrivals& arrivals, uint32_t node) const {
-        const uint32_t value = node_draw(low, high, node + kRecovering);
-        return looked_up(arrivals, arrivals.period_row[node], 1u << 31, value);
+        const uint32_t value = node_draw(low, high, node + kRecoveryOffset);
+        return inverse_cdf(arrivals, arrivals.period_row[node], 1u << 31, value);
     }
 
-    // Calls `each(head, delay)` for the node's arcs that take at most `within` steps.
+    // Calls `each(head, delay)` for the node's live arcs that take at most `within` steps.
     template <class Each>
     void live_arcs(const Arrivals& arrivals, uint32_t node, int64_t within, Each each) const {
         auto consider = [&](uint32_t arc, uint32_t value) {
             if (value >= arrivals.scale[arc]) return;
-            const uint32_t delay =
-                arrivals.same_delay
-                    ? uint32_t(arrivals.same_delay)
-                    : looked_up(arrivals, arrivals.row[arc], arrivals.scale[arc], value);
+            const uint32_t delay = arrivals.same_delay ? uint32_t(arrivals.same_delay)
+                                                       : inverse_cdf(arrivals, arrivals.row[arc],
+                                                                     arrivals.scale[arc], value);
             if (delay > within) return;
-            if (arrivals.speaker && delay > period(arrivals, arrivals.speaker[arc])) return;
+            if (arrivals.sender && delay > period(arrivals, arrivals.sender[arc])) return;
             each(arrivals.heads[arc], delay);
         };
         const uint32_t first = arrivals.offsets[node], end = arrivals.offsets[node + 1];
-        if (arrivals.floor) {
+        if (arrivals.interval_start) {
             for (uint32_t arc = first; arc < end; ++arc) {
-                const uint32_t listener = arrivals.backward ? node : arrivals.heads[arc];
-                consider(arc, node_draw(low, high, listener) - arrivals.floor[arc]);
+                const uint32_t receiver = arrivals.backward ? node : arrivals.heads[arc];
+                consider(arc, node_draw(low, high, receiver) - arrivals.interval_start[arc]);
             }
             return;
         }
         for (uint32_t base = first & ~3u; base < end; base += 4) {
-            const uint32_t word = scramble(place(low, high, base >> 2), high);
+            const uint32_t word = hash(hash_input(low, high, base >> 2), high);
             uint32_t passed = 0;
             for (uint32_t i = 0; i < 4; ++i)
-                passed |= uint32_t(uint8_t(word >> 8 * i) <= arrivals.gate[base + i]) << i;
+                passed |= uint32_t(uint8_t(word >> 8 * i) <= arrivals.top_byte_limit[base + i])
+                          << i;
             for (; passed; passed &= passed - 1) {
                 const auto i = uint32_t(__builtin_ctz(passed));
                 if (base + i >= first && base + i < end)
@@ -66,8 +66,9 @@ struct World {
     }
 
 private:
-    static uint32_t looked_up(const Arrivals& arrivals, uint32_t row, uint32_t scale,
-                              uint32_t value) {
+    // Returns the first step of the row whose scaled cumulative chance is above `value`.
+    static uint32_t inverse_cdf(const Arrivals& arrivals, uint32_t row, uint32_t scale,
+                                uint32_t value) {
         const uint32_t* found = std::partition_point(
             arrivals.cumulative + arrivals.row_start[row],
             arrivals.cumulative + arrivals.row_start[row + 1] - 1,

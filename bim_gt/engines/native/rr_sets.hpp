@@ -1,4 +1,5 @@
-// Reverse sets. engines/base.py documents what is asked and returned.
+// Sampling of reverse-reachable (RR) sets, by frontier searches over the reversed arcs. `RRFilter`
+// and `RRSets` in engines/base.py document what is asked and returned.
 #pragma once
 
 #include "search.hpp"
@@ -6,9 +7,10 @@
 
 namespace bim {
 
+// The distribution of the sets' roots, in proportion to payoff.
 struct Roots {
-    const uint32_t* nodes;     // null for all of them
-    const double* cumulative;  // of their payoffs; null where all are equal
+    const uint32_t* nodes;     // null where every node may be a root
+    const double* cumulative;  // the running sum of their payoffs; null where all are equal
     size_t count;
 
     uint32_t draw(uint64_t stream, uint64_t run) const {
@@ -25,8 +27,8 @@ struct Roots {
 
 enum Mark : uint8_t { kListed = 1, kSentinel = 2, kCore = 4, kRival = 8 };
 
-// Sets, end to end.
-struct Sets {
+// A list of sets, with their members laid end to end.
+struct SetList {
     std::vector<uint32_t> sizes, members;
 
     // Appends a set for each world whose `size` is not 0: a counting sort of the visits.
@@ -39,7 +41,7 @@ struct Sets {
             sizes[stored] = size[w];
             stored += size[w] != 0;
         }
-        members.resize(end + 1);  // the last entry takes what is passed over
+        members.resize(end + 1);  // the extra entry absorbs the visits of the other worlds
         for (size_t w = 0; w < worlds; ++w) next[w] = size[w] ? next[w] : end;
         for (; first != last; ++first) {
             const uint32_t w = world_of(*first);
@@ -51,14 +53,13 @@ struct Sets {
     }
 };
 
-class ReverseSets {
+class RRSets {
 public:
     std::vector<uint32_t> alone, holding;
-    Sets whole, stubs;
-    size_t cored = 0, visits = 0;
+    SetList complete, truncated;
+    size_t core_hits = 0, visits = 0;
 
-    ReverseSets(Search& search, const Terms& terms, const uint8_t* marks, size_t nodes,
-                uint32_t quorum)
+    RRSets(Search& search, const Terms& terms, const uint8_t* marks, size_t nodes, uint32_t quorum)
         : alone(nodes),
           holding(nodes),
           search_(search),
@@ -78,16 +79,17 @@ public:
     }
 
 private:
-    static constexpr int64_t kNot = INT64_MAX / 2;  // a time at which nothing has happened
+    static constexpr int64_t kUnmet = INT64_MAX / 2;  // the time of a rival that is not met
 
-    // A set is cut short only once it is clear that the rival would not have trimmed it further.
+    // Searches back from the batch's roots. After a set meets a core node or enough sentinels, the
+    // search goes on for the rival's head start, since a rival found by then would beat them.
     void explore() {
         const int64_t horizon = terms_.deadline + terms_.head_start;
         std::fill_n(limit_, worlds_, horizon);
-        std::fill_n(rival_at_, worlds_, kNot);
+        std::fill_n(rival_at_, worlds_, kUnmet);
         std::fill_n(sentinels_, worlds_, 0);
         met_.clear();
-        cut_ = at_core_ = 0;
+        is_truncated_ = at_core_ = 0;
         search_.run(
             horizon, [&](Visit visit, int64_t time) { return time <= limit_[world_of(visit)]; },
             [&](int64_t time, const Visit* first, const Visit* last) {
@@ -98,6 +100,7 @@ private:
         visits += size_t(search_.end() - search_.begin());
     }
 
+    // Handles a visit to a rival, a core node or a sentinel, which may end that world's search.
     void meet(Visit visit, uint8_t mark, int64_t time) {
         const uint32_t w = world_of(visit);
         const bool counts =
@@ -108,7 +111,7 @@ private:
             if (mark & kCore) at_core_ |= Mask(1) << w;
             else met_.push_back(visit), ++sentinels_[w];
             if (!(mark & kCore) && sentinels_[w] < quorum_) return;
-            cut_ |= Mask(1) << w;
+            is_truncated_ |= Mask(1) << w;
             limit_[w] = time + terms_.head_start;
         }
         if (limit_[w] == time) search_.end_world(w);
@@ -118,17 +121,19 @@ private:
         return search_.world(world_of(visit)).accepts(terms_.accepting(), node_of(visit));
     }
 
+    // Adds the batch's sets to the results. Its loops avoid branches, which would be unpredictable.
     void store() {
-        int64_t last[kWorlds];  // the last step whose nodes belong to a whole set
+        int64_t last[kWorlds];  // the last step whose nodes belong to a complete set
         for (size_t w = 0; w < worlds_; ++w) {
-            const bool rival = rival_at_[w] != kNot, cut = (cut_ >> w & 1) && !rival;
+            const bool rival = rival_at_[w] != kUnmet, cut = (is_truncated_ >> w & 1) && !rival;
             const bool core = cut && (at_core_ >> w & 1);
             last[w] = std::min(terms_.deadline, rival_at_[w] - terms_.head_start - 1);
             if (cut || (terms_.contain && !rival)) last[w] = -1;
-            cored += core;
+            core_hits += core;
             sentinels_[w] *= cut && !core;
         }
-        if (cut_) stubs.add(met_.data(), met_.data() + met_.size(), sentinels_, worlds_);
+        if (is_truncated_)
+            truncated.add(met_.data(), met_.data() + met_.size(), sentinels_, worlds_);
 
         if (const auto most = size_t(search_.end() - search_.begin()); listed_.size() < most)
             listed_.resize(2 * most);
@@ -147,15 +152,15 @@ private:
                 count += belongs & marks[node_of(visit)];
             }
         for (size_t i = 0; i < count; ++i) ++size[world_of(listed[i])];
-        size_t shared = 0;
+        size_t several = 0;
         for (size_t i = 0; i < count; ++i) {
-            const Visit visit = listed[shared] = listed[i];
+            const Visit visit = listed[several] = listed[i];
             const bool single = size[world_of(visit)] == 1;
             alone[node_of(visit)] += single;
-            shared += !single;
+            several += !single;
         }
         for (size_t w = 0; w < worlds_; ++w) size[w] *= size[w] > 1;
-        if (shared) whole.add(listed, listed + shared, size, worlds_);
+        if (several) complete.add(listed, listed + several, size, worlds_);
     }
 
     Search& search_;
@@ -163,7 +168,7 @@ private:
     const uint8_t* marks_;
     const uint32_t quorum_;
     size_t worlds_ = 0;
-    Mask cut_ = 0, at_core_ = 0;
+    Mask is_truncated_ = 0, at_core_ = 0;
     int64_t limit_[kWorlds], rival_at_[kWorlds];  // by world: how far to search; where the rival is
     uint32_t sentinels_[kWorlds];
     std::vector<Visit> met_, listed_;
