@@ -11,7 +11,7 @@ import numpy as np
 from ..common import limits, ragged
 from ..common.dialect import option
 from ..common.errors import InputError, quoted
-from ..common.notes import Note, restore
+from ..common.notes import Note
 from ..network.delays import FOR_EVER
 from ..network.snapshot import Snapshot
 from .arrivals import DRAWS, NEVER, Arrivals, fixed_point, scaled_cdf, top_byte_limits
@@ -57,7 +57,7 @@ def as_weighted(network: Snapshot, rule: str) -> Snapshot:
 def rule_notes(network: Snapshot, rule: str) -> list[Note]:
     """Return the network's notes, followed by notes on how the rule treats the network."""
     traits = rule_named(rule)
-    notes = [n if isinstance(n, Note) else restore([n], None)[0] for n in network.notes]
+    notes = list(network.notes)
     if traits.uses_weights:
         assumed = Note(
             "assumed-probability",

@@ -82,7 +82,7 @@ class NativeEngine(Engine):
     def stop(self) -> None:
         self._query.stop()
 
-    def _sampler(self, arrivals: Arrivals) -> "core.compiled.Walker":
+    def _sampler(self, arrivals: Arrivals) -> "core.compiled.Sampler":
         """Return the C++ sampler of this table, which is built once and cached on the table."""
         if (name := self._instruction_set) not in arrivals.compiled:
             names = (field.name for field in fields(arrivals) if field.name not in _PYTHON_ONLY)
