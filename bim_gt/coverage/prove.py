@@ -10,7 +10,7 @@ from functools import partial
 
 from ..common.clock import CHECKING, SOLVING, Clock
 from ..common.notes import Note
-from .outcome import BoundedPlan, Proof
+from .outcome import Bounded, Proof
 from .proof.lower import LowerBound
 from .proof.risk import Risk, RiskAllocation
 from .proof.strata import Stratification
@@ -65,7 +65,7 @@ class Prover:
             del current  # it may be as large as the sample
         return proof.explained(self.gap, why)
 
-    def bound(self, market: Market, risk: Risk, clock: Clock) -> BoundedPlan:
+    def bound(self, market: Market, risk: Risk, clock: Clock) -> Bounded:
         """Return a plan and an upper bound, against which `check` can then certify any seeds."""
         risks = RiskAllocation.of(risk, len(self.growth.samples))
         if self._is_trivial(market):
@@ -81,7 +81,7 @@ class Prover:
     def check(
         self,
         seeds: list[int],
-        bounded: BoundedPlan,
+        bounded: Bounded,
         clock: Clock,
         patience: float = StoppingTarget.patience,
     ) -> Proof:
@@ -171,13 +171,13 @@ class Prover:
         goal = self.task.goal
         most = goal.levels(self.checker.stratification.sure, self.task.simulator.engine.payoff)
         checked = LowerBound.of(goal, most)
-        bounded = BoundedPlan(seeds, checked.lower, checked.lower, bool(checked.unmet), risks)
+        bounded = Bounded(seeds, checked.lower, checked.lower, bool(checked.unmet), risks)
         return Proof.of(seeds, checked, bounded, self.task, was_sought=True)
 
 
-def _bounded(found: Round, risks: RiskAllocation) -> BoundedPlan:
+def _bounded(found: Round, risks: RiskAllocation) -> Bounded:
     """Return the plan and the upper bound of a round."""
     bound = found.tightener.bound
-    return BoundedPlan(
+    return Bounded(
         found.seeds(found.plan), found.estimate, bound.value, bound.refutes_floors, risks
     )
