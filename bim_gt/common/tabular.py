@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .errors import printable
+from .notes import Note
 
 FORMAT = 1  # the version of the JSON format of results
 _NOTEBOOK_ROWS = 30  # a notebook shows no more of a table than this
@@ -17,7 +18,7 @@ class Tabular(ABC):
 
     @property
     @abstractmethod
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         """The assumptions that were made, and anything else that a reader should know."""
 
     @property
