@@ -15,7 +15,7 @@ from ..common.notes import Note
 from ..network.delays import FOR_EVER
 from ..network.snapshot import Snapshot
 from .arrivals import DRAWS, NEVER, Arrivals, fixed_point, scaled_cdf, top_byte_limits
-from .rule import ALIASES, RULES, rule_named  # noqa: F401
+from .rule import rule_named
 
 # Rounding may change a chance under this by half a per cent or more, which earns a note.
 _COARSE_CHANCE = 100 / DRAWS
