@@ -7,12 +7,12 @@ import tempfile
 import zlib
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any
 
 from .common.errors import InputError, one_of, printable
 from .common.files import replacing
 from .io.content import read_content
-from .io.networks import ReadKeywords, Request, read_keywords
+from .io.networks import NetworkReader, read_keywords
 from .network.convert import graph_tool_draft
 from .network.network import Network
 
@@ -72,7 +72,7 @@ def names() -> list[str]:
 
 
 @read_keywords
-def load(name: str, nodes: Any = None, **keywords: Unpack[ReadKeywords]) -> Network:
+def load(name: str, nodes: Any = None, **keywords: Any) -> Network:
     """Load a real network by name.
 
     The networks "email-eu-core", "facebook" and "phy" are taken from the folder that the
@@ -102,11 +102,11 @@ def load(name: str, nodes: Any = None, **keywords: Unpack[ReadKeywords]) -> Netw
     >>> bim.datasets.load("karate", probability="weighted-cascade")
     <Network: 34 nodes, 156 arcs>
     """
-    request = Request.of(keywords)
+    reader = NetworkReader.of(keywords)
     if dataset := _PAPER.get(str(name).lower()):
-        content = replace(read_content(_locate(dataset), request.layout), origin=dataset.file)
-        draft = replace(request.draft(content), directed=dataset.directed)
-        return request.finish(draft, nodes)
+        content = replace(read_content(_locate(dataset), reader.layout), origin=dataset.file)
+        draft = replace(reader.draft(content), directed=dataset.directed)
+        return reader.finish(draft, nodes)
 
     from graph_tool import collection
 
@@ -114,7 +114,7 @@ def load(name: str, nodes: Any = None, **keywords: Unpack[ReadKeywords]) -> Netw
     graph = collection.data[name].copy()
     if "label" in graph.vp:
         _number_repeats(graph)
-    return request.finish(graph_tool_draft(graph, name), nodes)
+    return reader.finish(graph_tool_draft(graph, name), nodes)
 
 
 def _number_repeats(graph: Any) -> None:

@@ -136,6 +136,13 @@ def options_of(*declarations: Any) -> dict[str, Option]:
     return options
 
 
+def with_defaults(keywords: Mapping[str, Any], options: Mapping[str, Option]) -> dict[str, Any]:
+    """Return a value for every option, refusing a keyword that is none of them."""
+    if unknown := set(keywords) - set(options):
+        raise TypeError(f"unexpected keyword {min(unknown)!r}")
+    return {name: keywords.get(name, option.default) for name, option in options.items()}
+
+
 def takes(options: Iterable[Option]) -> Callable[[Function], Function]:
     """Show these options in place of `**keywords`, in a function's signature and docstring."""
     listed = list(options)

@@ -2,32 +2,34 @@
 
 import codecs
 from dataclasses import dataclass
-from typing import TypedDict
 
 from ..common.errors import InputError, quoted
+from ..common.options import Form, Topic, declare
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
-class LayoutKeywords(TypedDict, total=False):
-    """See `Layout` and `Hints`."""
-
-    encoding: str | None
-    delimiter: str | None
-    first_line: str | None
-    shape: str | None
-    sheet: str | None
-    nodes_sheet: str | None
-
-
+# fmt: off
 @dataclass(frozen=True)
 class Layout:
     """The encoding, delimiter and sheets of a file. Each that is None is detected from the file."""
 
-    encoding: str | None = None  # of a file that has no byte-order mark
-    delimiter: str | None = None  # a space stands for any run of spaces and tabs
-    sheet: str | None = None  # the edge table in a workbook, or the network in a Pajek project
-    nodes_sheet: str | None = None  # the table of people in a workbook, or "none"
+    encoding: str | None = declare(
+        None, "The encoding of a text without a byte-order mark, such as cp1251.",
+        Form.TEXT, "NAME", Topic.FILE,
+    )
+    delimiter: str | None = declare(
+        None, "What separates the cells: one character, tab, or space for any run of blanks.",
+        Form.TEXT, "CHAR", Topic.FILE,
+    )
+    sheet: str | None = declare(
+        None, "The workbook's sheet to read, or the network in a Pajek project.",
+        Form.TEXT, "NAME", Topic.FILE,
+    )
+    nodes_sheet: str | None = declare(
+        None, "The workbook's sheet of people and prices, or none.", Form.TEXT, "NAME", Topic.FILE
+    )
+    # fmt: on
 
     def __post_init__(self) -> None:
         if self.delimiter is not None:

@@ -1,19 +1,19 @@
 """Reading a network from a file of any supported format, or from a frame."""
 
 from dataclasses import dataclass, fields, replace
-from typing import Any, Self, Unpack
+from typing import Any, Self
 
 import pyarrow as pa
 
 from ..common.dialect import option
 from ..common.errors import InputError, quoted
-from ..common.keywords import spelled_out
 from ..common.notes import Note, warning
+from ..common.options import options_of, takes
 from ..network import convert, frames
 from ..network.assemble import assemble
 from ..network.maps import read_maps
 from ..network.network import Network, network_of
-from ..network.options import NetworkKeywords, Options
+from ..network.options import Options
 from ..network.revise import revise
 from ..network.snapshot import FORMAT
 from ..tables.cells.table import Draft, Table
@@ -23,20 +23,16 @@ from ..tables.shapes.drafts import to_draft
 from . import gt_file, workbook
 from .content import Content, read_content
 from .formats import read_cells, read_edges
-from .layout import Layout, LayoutKeywords
+from .layout import Layout
 from .pieces import read_in_pieces
 
-
-class ReadKeywords(NetworkKeywords, LayoutKeywords, total=False):
-    """See `Options`, `Layout` and `Hints`."""
-
-
-read_keywords = spelled_out(ReadKeywords, Options, Layout)
+READING_OPTIONS = options_of(Options, Hints, Layout)
+read_keywords = takes(READING_OPTIONS.values())
 
 
 @dataclass(frozen=True)
-class Request:
-    """The keywords of `read_network`, grouped by the stage of reading that uses them."""
+class NetworkReader:
+    """Reads networks with the keywords of `read_network`, grouped by the stage that uses them."""
 
     layout: Layout
     hints: Hints
@@ -107,7 +103,7 @@ class Request:
 
 
 @read_keywords
-def read_network(path: Any, nodes: Any = None, **keywords: Unpack[ReadKeywords]) -> Network:
+def read_network(path: Any, nodes: Any = None, **keywords: Any) -> Network:
     r"""Read a network from an edge table or a graph file, and perhaps a node table.
 
     The format, encoding, delimiter and roles of the columns are detected from the content. Every
@@ -140,30 +136,30 @@ def read_network(path: Any, nodes: Any = None, **keywords: Unpack[ReadKeywords])
     >>> bim.read_network(io.StringIO("From;To;Probability\nann;bob;0,5\nbob;cy;10%"))
     <Network: 3 nodes, 2 arcs>
     """
-    network = _read(path, nodes, Request.of(keywords))
+    network = _read(path, nodes, NetworkReader.of(keywords))
     pa.default_memory_pool().release_unused()  # the tables are freed once `_read` has returned
     return network
 
 
-def _read(path: Any, nodes: Any, request: Request) -> Network:
+def _read(path: Any, nodes: Any, reader: NetworkReader) -> Network:
     """Read a network from a frame, from a large edge list in pieces, or from a whole file."""
     if frames.is_frame(path):
-        return request.finish(convert.edges_draft(path, request.hints), nodes)
-    if draft := request.large_draft(path):
-        return request.finish(draft, nodes)
-    return network_in(read_content(path, request.layout), nodes, request)
+        return reader.finish(convert.edges_draft(path, reader.hints), nodes)
+    if draft := reader.large_draft(path):
+        return reader.finish(draft, nodes)
+    return network_in(read_content(path, reader.layout), nodes, reader)
 
 
-def network_in(content: Content, nodes: Any, request: Request) -> Network:
+def network_in(content: Content, nodes: Any, reader: NetworkReader) -> Network:
     """Build the network that a file's content holds."""
     if nodes is None and workbook.recognises(content):
-        return request.whole_workbook(content)
+        return reader.whole_workbook(content)
     if not gt_file.recognises(content) or b"bim_gt_format" not in content.data:
-        return request.finish(request.draft(content), nodes)
-    return _saved_network(content, nodes, request)
+        return reader.finish(reader.draft(content), nodes)
+    return _saved_network(content, nodes, reader)
 
 
-def _saved_network(content: Content, nodes: Any, request: Request) -> Network:
+def _saved_network(content: Content, nodes: Any, reader: NetworkReader) -> Network:
     """Open a file that `Network.save` wrote, rebuilding it only if the keywords change it."""
     graph = gt_file.load(content)
     if (version := graph.gp.bim_gt_format if "bim_gt_format" in graph.gp else FORMAT) != FORMAT:
@@ -174,8 +170,8 @@ def _saved_network(content: Content, nodes: Any, request: Request) -> Network:
         saved = read_maps(graph)
     except InputError as error:
         raise content.error(str(error)) from None
-    if nodes is None and request.options.is_default:
+    if nodes is None and reader.options.is_default:
         return Network(graph)
     notes: list[Note] = []
-    table = request.node_table(nodes, notes)
-    return network_of(revise(graph, saved, content.origin, table, request.options, notes))
+    table = reader.node_table(nodes, notes)
+    return network_of(revise(graph, saved, content.origin, table, reader.options, notes))

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -13,10 +13,11 @@ from ..common import limits
 from ..common.dialect import option
 from ..common.errors import InputError, counted, printable, quoted, real, whole
 from ..common.notes import Note
-from ..common.streams import Rng, Streams
+from ..common.options import options_of, takes, with_defaults
+from ..common.streams import Streams
 from ..io.layout import Layout
 from ..io.logs import LogSource
-from ..io.networks import Request, network_in
+from ..io.networks import NetworkReader, network_in
 from ..network.network import Network, snapshot_of
 from ..tables.cells.units import duration, spoken
 from ..tables.evidence.hints import Hints
@@ -28,6 +29,7 @@ from .checks import Split, check
 from .estimator import Estimator, choose_half_life
 from .fit import Fit
 from .log import Digraph, Log
+from .options import LEARN_OPTIONS, LearningOptions
 from .outcome import FitBuilder
 from .people import people_of
 from .steps import Clock
@@ -36,26 +38,8 @@ from .window import choose_max_delay
 _CHECKED_ADOPTIONS = 30_000  # the checks fit a dozen models, so they take a sample of a large log
 
 
-def learn(
-    log: Any,
-    network: Network | None = None,
-    *,
-    step: Any = None,
-    max_delay: Any = None,
-    end: Any = None,
-    seen: float = 1.0,
-    min_size: int = 1,
-    rng: Rng = None,
-    columns: Mapping[str, str | int | None] | None = None,
-    dates: str | None = None,
-    decimal: str | None = None,
-    first_line: str | None = None,
-    delimiter: str | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    shape: str | None = None,
-    progress: Callable[[str, float, float], None] | None = None,
-) -> Fit:
+@takes(LEARN_OPTIONS.values())
+def learn(log: Any, network: Network | None = None, **keywords: Any) -> Fit:
     """Learn each arc's probability and each node's delay from who adopted what, and when.
 
     The fit is checked on held-out cascades and backtested. If it should not be relied on, a warning
@@ -69,39 +53,6 @@ def learn(
     network : Network, optional
         Who can influence whom. By default it is read from another sheet of the log's workbook, if
         there is one, and otherwise the arcs are inferred from the log.
-    step : str or float, optional
-        The length of a step: a duration such as ``"1d"``, or a number if the times are plain
-        numbers. By default it is the network's step, or else is chosen from the log.
-    max_delay : int or str, optional
-        The longest delay, in steps or as a duration. By default it covers 99% of the delays found.
-    end : str, float or date, optional
-        When observation ended, written like the log's times. By default it is the latest of them.
-    seen : float, default 1.0
-        The share of adoptions that were recorded. The probabilities are divided by it.
-    min_size : int, default 1
-        The size of the smallest cascade that was kept, if smaller ones were left out of the log.
-    rng : int or numpy.random.Generator, optional
-        The seed for the held-out split, the shuffle and the simulations.
-    columns : mapping, optional
-        The header or position of the column for a role, such as ``"cascade"``, ``"node"``,
-        ``"time"`` or ``"parent"``. None says that no column has the role.
-    dates : {"day-first", "month-first", "year-first"}, optional
-        The order within dates, where the file leaves it ambiguous.
-    decimal : {".", ","}, optional
-        The decimal mark. By default it is inferred.
-    first_line : {"header", "counts", "data"}, optional
-        What the file's first line holds. By default it is inferred.
-    delimiter : str, optional
-        The character between the cells of a text file. By default it is inferred.
-    encoding : str, optional
-        The encoding of a text file. By default it is inferred.
-    sheet : str, optional
-        The name of the workbook's sheet that holds the log.
-    shape : str, optional
-        The layout of the log, such as ``"wide"`` for a column of times for each cascade, or
-        ``"lines"`` for a cascade on each line. By default it is inferred.
-    progress : callable, optional
-        A function that is called with the name of a task, the work done and the total work.
 
     Returns
     -------
@@ -129,24 +80,28 @@ def learn(
         raise InputError(
             f"{quoted(type(network).__name__)} is not a Network; make one with read_network"
         )
-    context = _Context(Streams.from_rng(rng), progress or (lambda *_: None))
-    seen = _share_seen(seen)
-    min_size = whole("min_size", min_size, 1, limits.NODES)
-    layout = Layout(encoding, delimiter, sheet)
-    hints = Hints(columns or {}, first_line, shape)
+    given = with_defaults(keywords, LEARN_OPTIONS)
+    options = LearningOptions(**{name: given[name] for name in options_of(LearningOptions)})
+    context = _Context(Streams.from_rng(given["rng"]), options.progress or (lambda *_: None))
+    seen = _share_seen(options.seen)
+    min_size = whole("min_size", options.min_size, 1, limits.NODES)
+    decimal = given["decimal"]
+    layout = Layout(given["encoding"], given["delimiter"], given["sheet"])
+    hints = Hints(given["columns"] or {}, given["first_line"], given["shape"])
     source = log if isinstance(log, LogSource) else LogSource.read(log, layout, hints)
     if network is None and source.book:
-        network = network_in(replace(source.book, notes=[]), None, Request.of({"decimal": decimal}))
+        reader = NetworkReader.of({"decimal": decimal})
+        network = network_in(replace(source.book, notes=[]), None, reader)
     known = None if network is None else snapshot_of(network)
     found = source.columns(Finder(known.labels) if known else None)
     notes = source.notes
     people = known or people_of(found)
     graph = Digraph(known.size, known.tails, known.heads) if known else None
+    step = options.step
     if step is None and people.step:
         step = spoken(people.step)
-    adoptions, grid = read_adoptions(
-        found, Finder(people.labels), graph, TimeOptions(step, end, dates, decimal), notes
-    )
+    timing = TimeOptions(step, options.end, options.dates, decimal)
+    adoptions, grid = read_adoptions(found, Finder(people.labels), graph, timing, notes)
     adoptions = _at_least(adoptions, min_size, notes)
     generator_for = context.streams.generator
     sample = adoptions.sampled(_CHECKED_ADOPTIONS, generator_for("sample"))
@@ -158,10 +113,10 @@ def learn(
             )
         )
     split = Split.of(sample, generator_for("split"))
-    given = None if max_delay is None else _in_steps(max_delay, grid)
-    estimator, is_cut = _choose_estimator(sample, split, graph, people.size, given, context)
+    max_delay = None if options.max_delay is None else _in_steps(options.max_delay, grid)
+    estimator, is_cut = _choose_estimator(sample, split, graph, people.size, max_delay, context)
     estimator = replace(estimator, min_size=min_size, half_life=choose_half_life(sample, estimator))
-    notes += _notes_on_choices(estimator, grid, given is None, is_cut)
+    notes += _notes_on_choices(estimator, grid, max_delay is None, is_cut)
     checks = check(
         split,
         estimator.graph_for,

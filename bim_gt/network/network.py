@@ -13,7 +13,7 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Self, TypeVar, Unpack
+from typing import Any, Self, TypeVar
 
 import graph_tool as gt
 
@@ -25,7 +25,7 @@ from ..tables.labels.labels import Label, Labels
 from . import convert, frames
 from .assemble import assemble
 from .maps import edges_as_added, read_labels, read_maps, record_if_learned, values_of
-from .options import NetworkKeywords, Options, network_keywords
+from .options import Options, network_keywords
 from .snapshot import Snapshot
 
 _Kind = TypeVar("_Kind", bound="Network")
@@ -163,7 +163,7 @@ class Network:
 
     @classmethod
     @network_keywords
-    def from_edges(cls, edges: Any, nodes: Any = None, **options: Unpack[NetworkKeywords]) -> Self:
+    def from_edges(cls, edges: Any, nodes: Any = None, **options: Any) -> Self:
         """Make a network from a list, an array or a frame of edges.
 
         Parameters
@@ -195,7 +195,7 @@ class Network:
 
     @classmethod
     @network_keywords
-    def from_networkx(cls, graph: Any, **options: Unpack[NetworkKeywords]) -> Self:
+    def from_networkx(cls, graph: Any, **options: Any) -> Self:
         """Make a network from a NetworkX graph, whose attributes are read as columns.
 
         The graph's own nodes serve as labels. In files, JSON and `to_networkx`, those that are
@@ -215,7 +215,7 @@ class Network:
 
     @classmethod
     @network_keywords
-    def from_igraph(cls, graph: Any, **options: Unpack[NetworkKeywords]) -> Self:
+    def from_igraph(cls, graph: Any, **options: Any) -> Self:
         """Make a network from an igraph graph, whose attributes are read as columns.
 
         Parameters
@@ -232,7 +232,7 @@ class Network:
 
     @classmethod
     @network_keywords
-    def from_scipy(cls, matrix: Any, nodes: Any = None, **options: Unpack[NetworkKeywords]) -> Self:
+    def from_scipy(cls, matrix: Any, nodes: Any = None, **options: Any) -> Self:
         """Make a network from an adjacency matrix.
 
         Parameters
@@ -258,7 +258,7 @@ class Network:
 
     @classmethod
     @network_keywords
-    def from_graph_tool(cls, graph: gt.Graph, **options: Unpack[NetworkKeywords]) -> Self:
+    def from_graph_tool(cls, graph: gt.Graph, **options: Any) -> Self:
         """Make a network from a graph-tool graph, whose property maps are read as columns.
 
         Any attribute, such as ``probability`` or ``cost``, may also be passed as a property map.

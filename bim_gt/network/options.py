@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Any, TypedDict
+from typing import Any
 
 import numpy as np
 
@@ -21,28 +21,6 @@ _BY_NODE = (
     "A number or a spelling fills what the source leaves blank. One value per node, a property "
     "map, or a mapping by label replaces what the source says."
 )
-
-
-class NetworkKeywords(TypedDict, total=False):
-    """See `Options`."""
-
-    directed: bool | None
-    reverse: bool
-    ignore_case: bool
-    step: Any
-    probability: Any
-    delay: Any
-    cost: Any
-    threshold: Any
-    payoff: Any
-    group: Any
-    repeated: str
-    columns: Mapping[str, str | int | None]
-    decimal: str | None
-    rng: Rng
-    placeholders: str | None
-    accept: Any
-    recovery: Any
 
 
 # fmt: off

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from .. import core
 from ..common import ragged
 from ..common.clock import Clock
 from ..common.errors import InputError
@@ -81,10 +80,8 @@ def block(network: Network, sources: Iterable[Any], budget: float, **keywords: A
         nodes = np.array(proof.seeds, np.int64)
         blocked = session.network.labels.of(nodes)
         costs = session.hiring.costs(nodes)
-        worth = None
-        if not core.WHY_MISSING:
-            key = session.streams.key("worth")
-            worth = Blocker(session.simulator.engine, key, source_nodes, market).worth(proof.seeds)
+        key = session.streams.key("worth")
+        worth = Blocker(session.simulator.engine, key, source_nodes, market).worth(proof.seeds)
         unblocked = measure(session, source_nodes, clock)
         with Session(network, settings.for_measuring(blocked=blocked)) as after_blocking:
             spread = measure(after_blocking, source_nodes, clock)
@@ -128,7 +125,7 @@ def _choose_and_prove(
         bounded = prover.bound(market, session.risk(), clock)
         visits = prover.growth.visits
         chosen = open_neighbours.tolist() if cuts_off else bounded.seeds
-        if not cuts_off and not core.WHY_MISSING:
+        if not cuts_off:
             blocker = Blocker(engine, session.streams.key("worlds"), sources, market, visits)
             chosen = blocker.best(chosen, neighbours, clock)
         check_visits = max(_CHECK_SHARE_OF_VISITS * visits, _LEAST_CHECK_VISITS)

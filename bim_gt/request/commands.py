@@ -1,16 +1,15 @@
 """The commands that a request can name, each with its options and the function that answers it."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from ..common.errors import InputError
 from ..common.options import Form, Option, Topic, options_of
-from ..io.options import FileOptions
+from ..io.networks import READING_OPTIONS
 from ..learning.options import LearningOptions
 from ..network.network import Network
-from ..network.options import Options
 from ..planning import comparison, evaluation, selection
 from ..planning.asking.settings import OPTIONS as SHARED_OPTIONS
 from ..planning.block import block
@@ -54,8 +53,6 @@ _CURRENCY = _option(
     "currency", "That of the costs, if their cells do not say.", Form.TEXT, "SIGN",
     topic=Topic.NETWORK,
 )  # fmt: skip
-
-READING_OPTIONS = options_of(Options, FileOptions)  # the keywords of `read_network`
 
 
 @dataclass(frozen=True)
@@ -222,8 +219,6 @@ _COMMANDS = [
             _required("log", "A table of cascade, node and time.", Form.FILE, "LOG"),
             _option("network", "Who can influence whom; else it is inferred.", Form.FILE, "FILE"),
             *options_of(LearningOptions).values(),
-            replace(READING_OPTIONS["step"], form=Form.STEP_LENGTH),
-            SHARED_OPTIONS["dates"],
             _option("log_sheet", "The workbook's sheet with the log.", Form.TEXT, "NAME"),
         ],
         omits=["probability", "delay"],

@@ -85,7 +85,7 @@ def _ask(request: Request, progress: Progress, worth_if_quick: bool) -> Answer:
 
 def _learn(request: Request, progress: Progress) -> Answer:
     log, network = sources.load_log(request["log"], request)
-    names = [*options_of(LearningOptions), "step", "rng", "dates", "decimal"]
+    names = [*options_of(LearningOptions), "rng", "decimal"]
     fit = learn(log, network, progress=progress, **ValueReader(request, network).keywords(names))
     return Answer(fit, fit.network, request)
 

@@ -9,12 +9,11 @@ from .. import datasets
 from ..common.errors import InputError, one_of, printable, quoted
 from ..io.layout import Layout
 from ..io.logs import LogSource
-from ..io.networks import read_network
+from ..io.networks import READING_OPTIONS, read_network
 from ..network.network import Network, network_of, snapshot_of
 from ..tables.cells.units import same_currency
 from ..tables.evidence.hints import LOG_SHAPES, Hints
 from ..tables.roles.headed import LOG_ROLES
-from .commands import READING_OPTIONS
 from .request import Request
 
 _SCENARIO_KEYS = (

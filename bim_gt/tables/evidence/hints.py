@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from ...common.errors import one_of
+from ...common.options import Form, Topic, declare
 
 NETWORK_SHAPES = ("edges", "matrix", "lists")
 LOG_SHAPES = ("rows", "wide", "lines")
@@ -17,8 +18,17 @@ class Hints:
     """The user's `columns`, `first_line` and `shape` options, checked on construction."""
 
     columns: ColumnChoices = field(default_factory=dict)
-    first_line: str | None = None
-    shape: str | None = None
+    first_line: str | None = declare(
+        None, "What the first line holds: header, counts or data.", Form.TEXT, "KIND", Topic.FILE
+    )
+    shape: str | None = declare(
+        None,
+        "How the table is laid out: edges, matrix or lists. For a log: rows, wide (a column for "
+        "each cascade) or lines (a cascade on each line).",
+        Form.TEXT,
+        "KIND",
+        Topic.FILE,
+    )
 
     def __post_init__(self) -> None:
         if self.first_line is not None:
