@@ -54,12 +54,12 @@ def show_overview(overview: NetworkOverview | LogOverview, rng: int) -> None:
 
 
 def _show_sheet(sheet: Sheet) -> None:
-    rows = sheet.texts(len(sheet) if sheet.is_asked_for else _MOST_ROWS)
+    rows = sheet.texts(len(sheet) if sheet.shows_all_rows else _MOST_ROWS)
     _show_table([[printable(column.heading) for column in sheet.columns], *rows])
-    if more := len(sheet) - len(rows) + sheet.unlisted:
+    if more := len(sheet) - len(rows) + sheet.omitted_rows:
         say(f"... and {more:,} more; --output and --json give them all")
-    if sheet.aside:
-        say(sheet.aside)
+    if sheet.footnote:
+        say(sheet.footnote)
     say()
 
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from ..common.errors import InputError, printable
 from ..common.files import check_writable
 from ..common.options import Form, Option, Topic, declare, options_of
-from ..network.network import packer_for
+from ..network.network import compressor_for
 from ..report.kinds import story_of
-from ..report.writers.output import as_json, output_kind, write_result
-from ..report.writers.page import check_name, write_report
+from ..report.writers.output import as_json, output_suffix, write_result
+from ..report.writers.page import check_report_name, write_report
 from ..request.run import Answer
 from . import display
 
@@ -41,10 +41,10 @@ class Outputs:
         if inputs.count("-") > 1:
             raise InputError("standard input (-) can stand for only one file")
         name_checks = [
-            (self.output, output_kind),
-            (self.report, check_name),
-            (self.save, packer_for),
-            (self.arcs, output_kind),
+            (self.output, output_suffix),
+            (self.report, check_report_name),
+            (self.save, compressor_for),
+            (self.arcs, output_suffix),
         ]
         paths = [path for path, _ in name_checks if path is not None]
         # Standard input may itself be redirected from the file.

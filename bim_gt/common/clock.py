@@ -37,6 +37,6 @@ class Clock:
         return replace(self, share=min(seconds / self.limit, 1), began=_now())
 
     @property
-    def excuse(self) -> str:
+    def limit_message(self) -> str:
         """The clause by which a note says that time ran out."""
         return f"the time limit of {self.limit:g} s was met"

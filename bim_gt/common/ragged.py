@@ -80,14 +80,14 @@ def firsts(keys: np.ndarray) -> np.ndarray:
     return np.sort(np.unique(keys, return_index=True)[1])
 
 
-def is_even(values: np.ndarray) -> bool:
+def is_broadcast(values: np.ndarray) -> bool:
     """Return whether the array is one value broadcast, which takes no memory at any length."""
     return len(values) > 0 and values.strides == (0,)
 
 
 def pick(values: np.ndarray, kept: np.ndarray) -> np.ndarray:
     """Return `values[kept]` for a mask, keeping a broadcast array broadcast."""
-    return values[: np.count_nonzero(kept)] if is_even(values) else values[kept]
+    return values[: np.count_nonzero(kept)] if is_broadcast(values) else values[kept]
 
 
 def accumulate(operation: np.ufunc, values: np.ndarray, start: np.ndarray) -> np.ndarray:

@@ -40,7 +40,7 @@ class Sampler:
         checkpoints: ndarray,
         tracked: int,
     ) -> tuple[ndarray, ndarray, ndarray, ndarray, ndarray]: ...
-    def reverse_sets(
+    def rr_sets(
         self,
         query: Query,
         stream: int,
@@ -96,8 +96,8 @@ class Instance:
     def __init__(
         self,
         pieces: Sequence[tuple[ndarray, ndarray, int, bool, float]],
-        classes: int,
-        place: ndarray,
+        strata: int,
+        position_of: ndarray,
         alone: ndarray,
         cost: ndarray,
     ) -> None: ...
@@ -108,7 +108,7 @@ class Instance:
     def cover(
         self,
         budget: float,
-        seats: int,
+        max_seeds: int,
         price: ndarray,
         linear: ndarray,
         rows: ndarray,
@@ -117,13 +117,13 @@ class Instance:
         swap_work: int,
         seconds: float,
     ) -> tuple[ndarray, ndarray, float]: ...
-    def cap(self, members: ndarray, room: ndarray) -> None: ...
+    def cap(self, members: ndarray, cap_budgets: ndarray) -> None: ...
     def bound(self, plan: ndarray) -> Bound: ...
 
 class Bound:
     def descend(
         self,
-        by_class: ndarray,
+        by_stratum: ndarray,
         price: ndarray,
         outside: float,
         toward: float,
@@ -132,13 +132,13 @@ class Bound:
         iterations: int,
         seconds: float,
     ) -> tuple[float, ndarray, ndarray]: ...
-    def in_circles(
+    def in_clusters(
         self, toward: float, enough: float, iterations: int, seconds: float
     ) -> float: ...
     def branch(
         self,
         budget: float,
-        seats: int,
+        max_seeds: int,
         value: float,
         target: float,
         step: float,

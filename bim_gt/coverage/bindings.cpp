@@ -19,9 +19,9 @@ void build(Instance* self, const std::vector<Stored>& stored, size_t strata,
         pieces.push_back(
             {sizes.data(), members.data(), sizes.size(), members.size(), stratum, stubs, weight});
     nb::gil_scoped_release released;
-    Pulse pulse;
+    WorkMonitor monitor;
     new (self) Instance(pieces, strata, position_of.data(), to_vector(alone), to_vector(cost),
-                        pulse);
+                        monitor);
 }
 
 // Runs greedy from `start`, then swaps. Returns the seeds, the weight that they cover in each
@@ -34,9 +34,9 @@ nb::tuple cover(const Instance& instance, double budget, size_t max_seeds, In<do
     double margin;
     {
         nb::gil_scoped_release released;
-        Pulse pulse(seconds);
+        WorkMonitor monitor(seconds);
         const Knapsack knapsack{budget, max_seeds, to_vector(price)};
-        Cover plan(instance, knapsack, {to_vector(linear), rows.data(), to_vector(targets)}, pulse);
+        Cover plan(instance, knapsack, {to_vector(linear), rows.data(), to_vector(targets)}, monitor);
         for (size_t i = 0; i < start.size(); ++i) plan.add_if_fits(start(i));
         margin = plan.fill() * (plan.score.is_plain() ? linear(0) : 1);
         if (swap_work) {
@@ -57,9 +57,9 @@ nb::tuple descend(Bound& bound, In<double> by_stratum, In<double> price, double 
     std::vector<double> covered;
     {
         nb::gil_scoped_release released;
-        Pulse pulse(seconds);
-        bound.set_problem(by_stratum.data(), to_vector(price), outside, pulse);
-        value = bound.relaxation.descend({toward, enough, pace, iterations}, pulse);
+        WorkMonitor monitor(seconds);
+        bound.set_problem(by_stratum.data(), to_vector(price), outside, monitor);
+        value = bound.relaxation.descend({toward, enough, pace, iterations}, monitor);
         covered = bound.covered();
     }
     return nb::make_tuple(value, to_numpy(std::vector(bound.relaxation.share)),
@@ -70,8 +70,8 @@ nb::tuple descend(Bound& bound, In<double> by_stratum, In<double> price, double 
 double in_clusters(const Bound& bound, double toward, double enough, int iterations,
                   double seconds) {
     nb::gil_scoped_release released;
-    Pulse pulse(seconds);
-    return bound.in_clusters({toward, enough, 1, iterations}, pulse);
+    WorkMonitor monitor(seconds);
+    return bound.in_clusters({toward, enough, 1, iterations}, monitor);
 }
 
 // Lowers the bound `value` toward `target` by branch and bound. Returns the new bound, and a plan
@@ -81,8 +81,8 @@ nb::tuple branch(const Bound& bound, double budget, size_t max_seeds, double val
     std::vector<uint32_t> plan;
     {
         nb::gil_scoped_release released;
-        Pulse pulse(seconds);
-        BranchAndBound search(bound, budget, max_seeds, work, pulse);
+        WorkMonitor monitor(seconds);
+        BranchAndBound search(bound, budget, max_seeds, work, monitor);
         value = search.lower(value, target, step);
         plan = search.best_plan;
     }
@@ -110,7 +110,7 @@ void bind_coverage(nb::module_& module) {
             nb::keep_alive<0, 1>());
     nb::class_<Bound>(module, "Bound")
         .def("descend", descend)
-        .def("in_circles", in_clusters)
+        .def("in_clusters", in_clusters)
         .def("branch", branch);
 }
 

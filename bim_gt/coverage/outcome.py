@@ -12,7 +12,7 @@ from .question.task import Task
 
 
 @dataclass(frozen=True)
-class Bounded:
+class BoundedPlan:
     """The best plan found under some constraints, and an upper bound on all plans under them."""
 
     seeds: list[int]  # beyond those already hired
@@ -31,14 +31,14 @@ class Proof:
     certificate: Certificate | None  # None where the plan may miss a floor
     floors: str | None  # "met", "impossible" or "not found", where there are any
     notes: list[Note]
-    bounded: Bounded
+    bounded: BoundedPlan
 
     @classmethod
     def of(
         cls,
         seeds: list[int],
         checked: LowerBound,
-        bounded: Bounded,
+        bounded: BoundedPlan,
         task: Task,
         was_sought: bool,
     ) -> "Proof":

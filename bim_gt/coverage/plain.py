@@ -54,7 +54,8 @@ class Instance:
         self.cap_budgets = cap_budgets
 
     def cover(
-        self, budget: float, seats: int, price: np.ndarray, linear: np.ndarray, rows: np.ndarray,
+        self, budget: float, max_seeds: int, price: np.ndarray, linear: np.ndarray,
+        rows: np.ndarray,
         targets: np.ndarray, start: np.ndarray, swap_work: int, seconds: float,
     ) -> tuple[np.ndarray, np.ndarray, float]:  # fmt: skip
         """Run lazy greedy from `start`, ignoring `swap_work` and `seconds`.
@@ -92,7 +93,7 @@ class Instance:
             uncovered[sets_of(node)] = 0
 
         for node in start.tolist():
-            if self.cost[node] <= left and len(seeds) < seats and is_within_caps(node):
+            if self.cost[node] <= left and len(seeds) < max_seeds and is_within_caps(node):
                 add(node)
         heap = [(-np.inf, node) for node in sorted(set(range(len(self.cost))) - set(seeds))]
         while heap:
@@ -103,11 +104,11 @@ class Instance:
             eased = penalty(covered) - penalty(covered + more) if len(targets) else 0
             if -stored != (ratio := (linear @ more + eased) / price[node]):
                 heapq.heappush(heap, (-ratio, node))
-            elif self.cost[node] <= left and len(seeds) < seats:
+            elif self.cost[node] <= left and len(seeds) < max_seeds:
                 add(node)
             else:
                 margin = max(margin, ratio)
-                if left < self.cost.min() or len(seeds) >= seats:
+                if left < self.cost.min() or len(seeds) >= max_seeds:
                     break
         return np.array(seeds, np.uint32), covered, margin
 
@@ -162,12 +163,12 @@ class Bound:
         per_stratum = np.bincount(instance.stratum, covered, len(by_stratum))
         return float(best), share, share @ instance.alone + per_stratum
 
-    def in_circles(self, *_: float) -> float:
+    def in_clusters(self, *_: float) -> float:
         """Return an infinite bound, because only the C++ core has the cluster bound."""
         return np.inf
 
     def branch(
-        self, budget: float, seats: int, value: float, *_: float
+        self, budget: float, max_seeds: int, value: float, *_: float
     ) -> tuple[float, np.ndarray]:
         """Return the bound unchanged and no plan, because only the C++ core can branch."""
         return value, np.empty(0, np.uint32)

@@ -100,7 +100,7 @@ class Roots(NamedTuple):
         return cls(NO_NODES if len(nodes) == len(payoff) else nodes.astype(np.uint32), cumulative)
 
 
-class Sieve(NamedTuple):
+class RRFilter(NamedTuple):
     """Which members of RR sets to store, and where to stop a search early.
 
     `marks` has a byte of flags for each node. Only `LISTED` nodes are stored. A set is truncated
@@ -112,19 +112,19 @@ class Sieve(NamedTuple):
     quorum: int = 1
 
     @classmethod
-    def whole(cls, size: int) -> "Sieve":
+    def whole(cls, size: int) -> "RRFilter":
         """Return the filter that stores every RR set in full, for a network of this size."""
         return cls(np.full(size, LISTED, np.uint8))
 
     @classmethod
-    def only(cls, nodes: np.ndarray, size: int, mark: int, quorum: int = 1) -> "Sieve":
+    def only(cls, nodes: np.ndarray, size: int, mark: int, quorum: int = 1) -> "RRFilter":
         """Return the filter that stores only these nodes, and gives them this mark."""
         marks = np.zeros(size, np.uint8)
         marks[nodes] = LISTED | mark
         return cls(marks, quorum)
 
 
-class ReverseSets(NamedTuple):
+class RRSets(NamedTuple):
     """A batch of RR sets, one for each run, stored as an `RRFilter` asked.
 
     A set is *complete* if it was not truncated. Complete sets with one listed member are only
@@ -135,15 +135,15 @@ class ReverseSets(NamedTuple):
     holding: np.ndarray  # by node, listed or not: the complete sets that hold it
     sizes: np.ndarray  # the sizes of the complete sets with several listed members
     members: np.ndarray  # the listed members of those sets, end to end
-    stub_sizes: np.ndarray  # the number of sentinels in each set that sentinels truncated
-    stub_members: np.ndarray  # those sentinels, end to end
-    cored: int  # the number of sets truncated at a core node
+    truncated_sizes: np.ndarray  # the number of sentinels in each set that sentinels truncated
+    truncated_members: np.ndarray  # those sentinels, end to end
+    core_hits: int  # the number of sets truncated at a core node
     visits: int  # the nodes reached in all, as a measure of the work
 
     @property
     def met(self) -> int:
         """The number of sets that met a core or listed node. Valid only without sentinels."""
-        return self.cored + int(self.alone.sum()) + len(self.sizes)
+        return self.core_hits + int(self.alone.sum()) + len(self.sizes)
 
 
 class ShortestPaths(NamedTuple):
@@ -206,7 +206,7 @@ class Engine(ABC):
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.forward, self.payoff, self.terms)
 
-    def on(self, forward: Arrivals, terms: Terms) -> "Engine":
+    def with_table(self, forward: Arrivals, terms: Terms) -> "Engine":
         """Return an engine for ordinary cascades on another table, with the same payoffs."""
         return type(self)(forward, self.payoff, terms)
 
@@ -216,7 +216,7 @@ class Engine(ABC):
         return self.forward.certain and bool(np.isin(self.terms.accept, (0, DRAWS)).all())
 
     @cached_property
-    def marks(self) -> np.ndarray:
+    def checkpoints(self) -> np.ndarray:
         """The steps at which tracked runs record their spread. The last is the deadline."""
         deadline = self.terms.deadline
         return np.append(_CHECKPOINTS[: np.searchsorted(_CHECKPOINTS, deadline)], deadline)
@@ -226,7 +226,7 @@ class Engine(ABC):
         """Simulate the spread from the seeds in each of the runs."""
 
     @abstractmethod
-    def reverse_sets(self, runs: Runs, roots: Roots, sieve: Sieve) -> ReverseSets:
+    def rr_sets(self, runs: Runs, roots: Roots, rr_filter: RRFilter) -> RRSets:
         """Sample one RR set in each of the runs."""
 
     @abstractmethod
@@ -266,10 +266,10 @@ class Engine(ABC):
             times[times != NEVER] -= terms.head_start
         return replace(worlds, horizon=terms.deadline)
 
-    def _with_rivals(self, sieve: Sieve) -> np.ndarray:
+    def _with_rivals(self, rr_filter: RRFilter) -> np.ndarray:
         """Return the filter's marks, with those of the rival's seeds replaced by `RIVAL`."""
         if not len(self.terms.rivals):
-            return sieve.marks
-        marks = sieve.marks.copy()
+            return rr_filter.marks
+        marks = rr_filter.marks.copy()
         marks[self.terms.rivals] = RIVAL
         return marks

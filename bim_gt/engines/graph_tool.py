@@ -27,11 +27,11 @@ from .base import (
     BlockingSample,
     Cascades,
     Engine,
-    ReverseSets,
     Roots,
+    RRFilter,
+    RRSets,
     Runs,
     ShortestPaths,
-    Sieve,
     Terms,
     Worlds,
 )  # fmt: skip
@@ -60,7 +60,7 @@ class GraphToolEngine(Engine):
         terms = self.terms
         totals, steps, payoffs = [], [], []
         reached = np.zeros(size, np.int64)
-        paths = np.zeros((runs.tracked, len(self.marks)))
+        paths = np.zeros((runs.tracked, len(self.checkpoints)))
         traverse: Traversal = (
             frontier_times if len(self.forward.heads) > _BATCH else activation_times
         )
@@ -68,7 +68,7 @@ class GraphToolEngine(Engine):
         width = 1
         while first < runs.size:
             batch = keys[:, first : first + width]
-            ours = traverse(self.forward, batch, sown(terms, batch, seeds))
+            ours = traverse(self.forward, batch, accepting_seeds(terms, batch, seeds))
             for side, (run, node, time) in self._sides(ours, traverse, batch).items():
                 value = self.payoff[node]
                 at, arrived = ragged.sum_by(time, value[:, None])
@@ -78,8 +78,8 @@ class GraphToolEngine(Engine):
                     totals.append(np.bincount(run, value, len(ours)))
                     reached += np.bincount(node, minlength=size)
                     tracked = slice(np.searchsorted(run, runs.tracked - first))
-                    column = self.marks.searchsorted(time[tracked])
-                    cells = (first + run[tracked]) * len(self.marks) + column
+                    column = self.checkpoints.searchsorted(time[tracked])
+                    cells = (first + run[tracked]) * len(self.checkpoints) + column
                     paths += np.bincount(cells, value[tracked], paths.size).reshape(paths.shape)
             first += width
             traverse, width = self._next_batch(ours, len(at), runs.size - first)
@@ -96,7 +96,9 @@ class GraphToolEngine(Engine):
         won = ours <= self.terms.deadline
         sides = {OURS: (won, ours)}
         if len(self.terms.rivals):
-            theirs = traverse(self.forward, keys, sown(self.terms, keys, self.terms.rivals))
+            theirs = traverse(
+                self.forward, keys, accepting_seeds(self.terms, keys, self.terms.rivals)
+            )
             lost = theirs != NEVER
             theirs = theirs - self.terms.head_start
             won &= ~lost | (ours < theirs)
@@ -127,10 +129,10 @@ class GraphToolEngine(Engine):
             return frontier_times, width
         return activation_times, max(1, _BATCH // (size + arcs))
 
-    def reverse_sets(self, runs: Runs, roots: Roots, sieve: Sieve) -> ReverseSets:
+    def rr_sets(self, runs: Runs, roots: Roots, rr_filter: RRFilter) -> RRSets:
         terms = self.terms
         size = self.forward.size
-        marks = self._with_rivals(sieve)
+        marks = self._with_rivals(rr_filter)
         limits = np.full(runs.size, terms.horizon)  # by set: the last step to search
         rival_at = np.full(runs.size, _UNMET)  # the step at which it met the rival
         met = np.zeros(runs.size, int)  # the number of sentinels that it met
@@ -146,7 +148,7 @@ class GraphToolEngine(Engine):
             levels.append((np.full(len(sets), time), sets, nodes, mark & SENTINEL > 0))
             met += np.bincount(sets[mark & SENTINEL > 0], minlength=runs.size)
             at_core[sets[mark & CORE > 0]] = True
-            ending = sets[counts & (at_core[sets] | (met[sets] >= sieve.quorum))]
+            ending = sets[counts & (at_core[sets] | (met[sets] >= rr_filter.quorum))]
             cut[ending] = True
             limits[ending] = time + terms.head_start  # search on, in case the rival is nearer
             lost = sets[marks[nodes] == RIVAL]
@@ -164,14 +166,14 @@ class GraphToolEngine(Engine):
         belongs &= draws.accepts(terms.accept, keys[:, sets], nodes)
         listed = belongs & (marks[nodes] & LISTED > 0)
         sizes = np.bincount(sets[listed], minlength=runs.size)
-        return ReverseSets(
+        return RRSets(
             alone=np.bincount(nodes[listed & (sizes[sets] == 1)], minlength=size).astype(np.uint32),
             holding=np.bincount(nodes[belongs], minlength=size).astype(np.uint32),
             sizes=sizes[sizes > 1].astype(np.uint32),
             members=nodes[listed & (sizes[sets] > 1)].astype(np.uint32),
-            stub_sizes=met[at_sentinels].astype(np.uint32),
-            stub_members=nodes[sentinel & at_sentinels[sets]].astype(np.uint32),
-            cored=int((cut & at_core).sum()),
+            truncated_sizes=met[at_sentinels].astype(np.uint32),
+            truncated_members=nodes[sentinel & at_sentinels[sets]].astype(np.uint32),
+            core_hits=int((cut & at_core).sum()),
             visits=len(nodes),
         )
 
@@ -211,7 +213,7 @@ class GraphToolEngine(Engine):
         return gains
 
 
-def sown(terms: Terms, keys: np.ndarray, seeds: np.ndarray) -> Origins:
+def accepting_seeds(terms: Terms, keys: np.ndarray, seeds: np.ndarray) -> Origins:
     """Return the world and node of each seed that accepts, over a batch of worlds."""
     worlds, positions = np.nonzero(draws.accepts(terms.accept, keys[:, :, None], seeds))
     return worlds, seeds[positions].astype(np.int64)

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ..common import ragged
-from .base import Cascades, Engine, ReverseSets, Roots, Runs, Sieve, Worlds
+from .base import Cascades, Engine, Roots, RRFilter, RRSets, Runs, Worlds
 from .pools import Pool, Threads
 
 Progress: TypeAlias = Callable[[str, float, float], None]  # task, done, total
@@ -93,7 +93,7 @@ class Simulator:
         return np.pad(found, (0, len(nodes) - len(found)))
 
 
-class ReverseStream:
+class RRStream:
     """A sampler of one stream's reverse-reachable (RR) sets, which counts sets and visits."""
 
     def __init__(self, simulator: Simulator, stream: int, roots: Roots):
@@ -102,7 +102,7 @@ class ReverseStream:
         self.roots = roots
         self.sets = self.visits = 0
 
-    def up_to(self, sets: int, sieve: Sieve) -> Iterator[ReverseSets]:
+    def up_to(self, sets: int, rr_filter: RRFilter) -> Iterator[RRSets]:
         """Yield batches until this many sets are drawn in all. The caller may stop early."""
         engine = self.simulator.engine
         engine.forward.reversed  # noqa: B018  (built once here, not by each worker)
@@ -113,8 +113,8 @@ class ReverseStream:
             visits = count * (self.visits + 1) / (self.sets + 1)
             share = max(min(visits / _PIECES, _PIECE_VISITS), least) / visits
             pieces = _split(Runs(self.stream, self.sets, count), max(1, int(count * share)))
-            jobs = [(piece, self.roots, sieve) for piece in pieces]
-            results = self.simulator.pool.map(type(engine).reverse_sets, jobs)
+            jobs = [(piece, self.roots, rr_filter) for piece in pieces]
+            results = self.simulator.pool.map(type(engine).rr_sets, jobs)
             for piece, result in zip(pieces, results, strict=True):
                 self.sets += piece.size
                 self.visits += result.visits

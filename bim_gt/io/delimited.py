@@ -16,8 +16,8 @@ from ..common.errors import counted
 from ..common.notes import Note
 from ..tables.cells.grid import ROWS, Grid
 from ..tables.cells.numerals import is_number
-from ..tables.cells.table import Place, Table, flags
-from ..tables.shapes.header import names_edges, names_nodes
+from ..tables.cells.table import Place, Table, to_mask
+from ..tables.shapes.header import count_node_roles, is_edge_header
 from .content import Content
 from .lines import Lines, split_lines
 
@@ -76,9 +76,9 @@ def _are_labels(suspects: Grid, grid: Grid) -> bool:
 
     They are if one's first cell is also a cell of the grid, or its second cell is a hashtag too.
     """
-    if flags(pc.is_in(suspects.column(0, "").cells, grid.rows.values)).any():
+    if to_mask(pc.is_in(suspects.column(0, "").cells, grid.rows.values)).any():
         return True
-    return bool(flags(pc.match_substring_regex(suspects.column(1, "").cells, r"^#\w")).any())
+    return bool(to_mask(pc.match_substring_regex(suspects.column(1, "").cells, r"^#\w")).any())
 
 
 def _detect_delimiter(lines: Lines) -> str:
@@ -94,7 +94,7 @@ def _detect_delimiter(lines: Lines) -> str:
 
     def score(delimiter: str) -> tuple[bool, int]:
         rows = [row for row in splits[delimiter][:_SAMPLE_LINES] if len(row) > 1]
-        headed = any(names_edges(row) or names_nodes(row) > 1 for row in rows)
+        headed = any(is_edge_header(row) or count_node_roles(row) > 1 for row in rows)
         return headed and usual_width(delimiter)[1] >= len(sample) / 2, usual_width(delimiter)[1]
 
     best = max(_DELIMITERS, key=score)
@@ -127,7 +127,7 @@ def _split(
 
     Unless `strict`, quotation marks are plain text and blank rows are kept.
     """
-    has_quote = flags(pc.match_substring(lines.text, '"')) if b'"' in content.data else None
+    has_quote = to_mask(pc.match_substring(lines.text, '"')) if b'"' in content.data else None
     quoted = has_quote if strict and has_quote is not None else np.zeros(len(lines), bool)
     text = lines.where(~quoted).text
     if delimiter != " ":
@@ -186,7 +186,7 @@ def _networkx_grid(content: Content, lines: Lines, comments: list[str]) -> Grid:
     """Read NetworkX's lines `a b {'weight': 0.5}` as a grid with a column for each attribute."""
     parts = pc.extract_regex(lines.text, r"^(?P<source>\S+) (?P<target>\S+) (?P<data>\{.*\})$")
     if parts.null_count:
-        line = lines.numbers[flags(parts.is_null()).argmax()]
+        line = lines.numbers[to_mask(parts.is_null()).argmax()]
         raise content.error("not two labels and their attributes; labels may hold no space", line)
     data = pc.replace_substring_regex(parts.field("data"), r"np\.\w+\(([^()]*)\)", r"\1")
     shapes = pc.replace_substring_regex(data, r"\d+", "0").unique().to_pylist()

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..common import limits
-from ..tables.cells.table import flags
+from ..tables.cells.table import to_mask
 from .content import Content
 
 _OPEN_QUOTE = re.compile(r'(^|[,;\t| ])"([^"]|"")*$')
@@ -34,7 +34,7 @@ class Lines:
 
     def matching(self, pattern: str) -> np.ndarray:
         """Return a mask of the lines in which the regular expression finds a match."""
-        return flags(pc.match_substring_regex(self.text, pattern))
+        return to_mask(pc.match_substring_regex(self.text, pattern))
 
     def head(self, count: int) -> list[str]:
         """Return the first `count` lines as strings."""

@@ -9,7 +9,7 @@ from ..network import frames
 from ..tables.cells.grid import Grid
 from ..tables.cells.table import Columns, Table
 from ..tables.evidence.hints import Hints
-from ..tables.labels.lists import Finder
+from ..tables.labels.lists import LabelFinder
 from ..tables.roles.logs import log_columns
 from . import cascade_lines, delimited, workbook
 from .content import Content, read_content
@@ -51,6 +51,6 @@ class LogSource:
             return cls(lines, Hints(roles), content.notes)
         return cls(reader.read(content), hints, content.notes)
 
-    def columns(self, find: Finder | None) -> Columns:
+    def columns(self, find: LabelFinder | None) -> Columns:
         """Return the log's columns by role. `find` looks up the network's labels, if any."""
         return log_columns(self.cells, self.hints, find, self.notes)

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from ..common import limits
 from ..tables.cells.numerals import read_numbers
-from ..tables.cells.table import Draft, Table, flags
+from ..tables.cells.table import Draft, Table, to_mask
 from ..tables.shapes.tabulate import with_names
 from .content import Content
 from .delimited import read_delimited
@@ -56,7 +56,9 @@ def read(content: Content) -> Draft:
     table = with_names(body, names)
     for column in table.columns[:2]:
         index = read_numbers(column, "index", ".")[0]
-        whole = flags(pc.ascii_is_decimal(column.cells)) & ~flags(pc.starts_with(column.cells, "0"))
+        whole = to_mask(pc.ascii_is_decimal(column.cells)) & ~to_mask(
+            pc.starts_with(column.cells, "0")
+        )
         column.refuse(~(whole & (index <= rows)), "index", f"is not from 1 to {rows:,}")
     if valued and (zero := read_numbers(table.columns[2], "weight", ".")[0] == 0).any():
         table = with_names(body.keep(~zero), names)

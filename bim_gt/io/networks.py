@@ -18,7 +18,7 @@ from ..network.revise import revise
 from ..network.snapshot import FORMAT
 from ..tables.cells.table import Draft, Table
 from ..tables.evidence.hints import Hints
-from ..tables.roles.people import node_table
+from ..tables.roles.nodes import node_table
 from ..tables.shapes.drafts import to_draft
 from . import gt_file, workbook
 from .content import Content, read_content

@@ -13,7 +13,7 @@ from ..network.network import Network, snapshot_of
 from ..network.snapshot import Snapshot
 from ..tables.cells.table import Columns
 from ..tables.cells.units import spoken
-from ..tables.roles.headed import Role, roles_of
+from ..tables.evidence.headers import Role, roles_of
 from .logs import LogSource
 
 # How many labels and groups are shown: enough to check them, and few enough for a line.
@@ -73,7 +73,7 @@ class NetworkOverview:
         if (groups := self.network.groups) is None:
             return {}
         return dict(
-            zip(map(str, groups.names), np.bincount(groups.places.ravel()).tolist(), strict=True)
+            zip(map(str, groups.names), np.bincount(groups.indices.ravel()).tolist(), strict=True)
         )
 
     def sentences(self) -> list[str]:
@@ -124,7 +124,7 @@ class LogOverview:
         return cls(source.columns(None), tuple(source.notes))
 
     @property
-    def is_beyond_doubt(self) -> bool:
+    def is_certainly_log(self) -> bool:
         """Whether the file is surely a log, so its errors as a network need not be shown."""
         return "cascade" in self.columns and not self.columns["node"].name.isdecimal()
 

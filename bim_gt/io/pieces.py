@@ -21,11 +21,11 @@ from ..common.errors import InputError
 from ..common.notes import Note
 from ..tables.cells.grid import Grid, Rest
 from ..tables.cells.numerals import is_number
-from ..tables.cells.table import flags
+from ..tables.cells.table import to_mask
 from ..tables.evidence.hints import Hints
 from ..tables.labels.numbering import as_integers
 from ..tables.shapes.drafts import is_edge_list
-from ..tables.shapes.header import TITLE_ROWS, names_edges
+from ..tables.shapes.header import TITLE_ROWS, is_edge_header
 from . import delimited
 from .content import DAMAGE_ERRORS, DECOMPRESSORS, Content, origin_of
 from .formats import format_of
@@ -113,12 +113,12 @@ def _headers(opening: Grid) -> list[list[str]]:
     """Return the first two cells of each row near the top that may be a header."""
     tops = [opening.row(row) for row in range(min(TITLE_ROWS + 1, len(opening)))]
     worded = [top for top in tops[:1] if len(top) > 1 and not any(map(is_number, top[:2]))]
-    return [top[:2] for top in (*worded, *filter(names_edges, tops))]
+    return [top[:2] for top in (*worded, *filter(is_edge_header, tops))]
 
 
 def _repeats_header(grid: Grid, header: list[str]) -> bool:
     """Return whether the header occurs among the rows, as when tables were concatenated."""
-    one, two = (flags(pc.equal(grid.column(i, "").cells, cell)) for i, cell in enumerate(header))
+    one, two = (to_mask(pc.equal(grid.column(i, "").cells, cell)) for i, cell in enumerate(header))
     return bool((one & two).any())
 
 

@@ -101,5 +101,5 @@ class Records:
             [table_of({"node": labels.values()}, records, node_place, self.content.notes)],
             np.array(directed, bool),
             self.content.notes,
-            settled=True,
+            ends_first=True,
         )

@@ -9,7 +9,7 @@ from ..common.notes import Note
 from ..network.network import Network, labels_of
 from ..tables.cells.table import Table
 from ..tables.labels.labels import Label
-from ..tables.labels.lists import Cells, Finder, from_grid, from_lines, from_table
+from ..tables.labels.lists import Cells, LabelFinder, from_grid, from_lines, from_table
 from .content import Content, read_content
 from .formats import is_binary_table, read_cells
 from .layout import Layout
@@ -62,7 +62,7 @@ def read_names(
 
     Such a name must differ from a label only in letter case, unless `outsiders` allows any name.
     """
-    find = Finder(labels_of(network))
+    find = LabelFinder(labels_of(network))
     names = []
     for place, cell in _cells(read_content(path, Layout(encoding)), find):
         if not (find.knows(cell) or outsiders):
@@ -71,7 +71,7 @@ def read_names(
     return names
 
 
-def _cells(content: Content, find: Finder) -> Cells:
+def _cells(content: Content, find: LabelFinder) -> Cells:
     """Return each name in the file, with its location for error messages."""
     if not is_binary_table(content):
         if (listed := _from_json(content, content.utf8)) is not None:

@@ -12,13 +12,13 @@ from ..common.dialect import column_option, option
 from ..common.errors import InputError, counted, printable, quoted
 from ..common.notes import Note
 from ..tables.cells.table import Column, Columns, Place, to_cells
-from ..tables.cells.times import Times, read_times
 from ..tables.cells.units import duration
-from ..tables.labels.labels import looks_like, note_case
-from ..tables.labels.lists import Finder
+from ..tables.evidence.times import Times, read_times
+from ..tables.labels.labels import normalize_label, note_case
+from ..tables.labels.lists import LabelFinder
 from .evidence import lags_to_neighbours
 from .log import Digraph, Log
-from .steps import Clock, choose_step, resolution, step_length
+from .steps import TimeGrid, choose_step, resolution, step_length
 
 # A log with a smaller share of its rows in the network is refused as the wrong file or column.
 _MIN_KNOWN_SHARE = 0.1
@@ -81,7 +81,7 @@ class _Rows:
         keys = self.cascade[rows] * (self.node.max() + 1) + self.node[rows]
         return self.at(rows[ragged.firsts(keys)])
 
-    def to_log(self, grid: Clock, last: float) -> Log:
+    def to_log(self, grid: TimeGrid, last: float) -> Log:
         """Cut the times into steps, and return a log whose observation ends at time `last`."""
         steps = grid.steps(self.time) - self.is_before
         (final,) = grid.steps(np.array([last]))
@@ -94,8 +94,12 @@ class _Rows:
 
 
 def read_adoptions(
-    columns: Columns, find: Finder, graph: Digraph | None, options: TimeOptions, notes: list[Note]
-) -> tuple[Log, Clock]:
+    columns: Columns,
+    find: LabelFinder,
+    graph: Digraph | None,
+    options: TimeOptions,
+    notes: list[Note],
+) -> tuple[Log, TimeGrid]:
     """Return the adoptions in a log's columns, and the grid on which their times became steps.
 
     Repeats, unknown people and rows after the end are left out. Where no step is given, one is
@@ -125,10 +129,10 @@ def read_adoptions(
             )
         )
     if length is None:
-        finest = Clock(times.kind, resolution(rows.time, times.kind))
+        finest = TimeGrid(times.kind, resolution(rows.time, times.kind))
         timed = rows.at(np.flatnonzero(rows.is_before == 0))
         length = choose_step(lags_to_neighbours(timed.to_log(finest, last), graph), finest)
-    grid = Clock(times.kind, length)
+    grid = TimeGrid(times.kind, length)
     if options.step is None:
         notes.append(
             Note("chosen-step", f"Chose a step of {grid.spoken()}; {option('step')} sets another.")
@@ -150,7 +154,7 @@ def read_adoptions(
     return log, grid
 
 
-def _read_rows(columns: Columns, times: Times, find: Finder, notes: list[Note]) -> _Rows:
+def _read_rows(columns: Columns, times: Times, find: LabelFinder, notes: list[Note]) -> _Rows:
     """Look up each row's cascade, node and parent. Without a cascade column, all is one cascade."""
     columns["node"].refuse(columns["node"].blank, "node", "is missing")
     node = nodes_in(columns["node"], find, notes)
@@ -168,7 +172,7 @@ def _read_rows(columns: Columns, times: Times, find: Finder, notes: list[Note]) 
 def _with_authors(
     rows: _Rows,
     columns: Columns,
-    find: Finder,
+    find: LabelFinder,
     options: TimeOptions,
     no_network: bool,
     notes: list[Note],
@@ -204,11 +208,13 @@ def _with_authors(
 def _ranks(column: Column) -> np.ndarray:
     """Number the distinct cells in sorted order, so that the order of the rows does not matter."""
     coded = column.text.dictionary_encode()
-    names = np.array([looks_like(name).strip() for name in coded.dictionary.to_pylist()], object)
+    names = np.array(
+        [normalize_label(name).strip() for name in coded.dictionary.to_pylist()], object
+    )
     return np.unique(names, return_inverse=True)[1][coded.indices.to_numpy()]
 
 
-def nodes_in(column: Column, find: Finder, notes: list[Note]) -> np.ndarray:
+def nodes_in(column: Column, find: LabelFinder, notes: list[Note]) -> np.ndarray:
     """Return the node that each cell names, or -1. A match that ignores case is used, and noted."""
     cells, index = column.distinct()
     nodes = []
@@ -224,7 +230,9 @@ def nodes_in(column: Column, find: Finder, notes: list[Note]) -> np.ndarray:
     return np.array([*nodes, -1], np.int64)[index]
 
 
-def _note_unknown_people(column: Column, node: np.ndarray, find: Finder, notes: list[Note]) -> None:
+def _note_unknown_people(
+    column: Column, node: np.ndarray, find: LabelFinder, notes: list[Note]
+) -> None:
     """Note the rows that name nobody in the network, or refuse the log if nearly all do."""
     if not len(rows := np.flatnonzero(node < 0)):
         return

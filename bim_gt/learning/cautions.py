@@ -15,7 +15,7 @@ from .model import Model
 
 # A fit gets a warning if a larger share of its influence survives shuffling. Up to 0.8 survives
 # even where all influence is real.
-MOSTLY_SURVIVES = 0.85
+MAX_SHUFFLED_SHARE = 0.85
 _MIN_AT_CUTOFF = 8  # the fewest cascades of the smallest size that can show a size filter
 
 
@@ -28,7 +28,7 @@ def warnings(log: Log, checks: Checks, backtest: Backtest, min_size: int) -> Ite
             "thin, or shows none, so do not rely on these probabilities or on plans made from "
             "them.",
         )
-    elif checks.shuffled > MOSTLY_SURVIVES:
+    elif checks.shuffled > MAX_SHUFFLED_SHARE:
         yield warning(
             "weak-log",
             f"the log shows {checks.shuffled:.0%} as much influence with its order shuffled. "

@@ -21,7 +21,7 @@ from ..io.networks import NetworkReader, network_in
 from ..network.network import Network, snapshot_of
 from ..tables.cells.units import duration, spoken
 from ..tables.evidence.hints import Hints
-from ..tables.labels.lists import Finder
+from ..tables.labels.lists import LabelFinder
 from . import cautions, discovery
 from .adoptions import TimeOptions, read_adoptions
 from .backtest import backtest
@@ -32,7 +32,7 @@ from .log import Digraph, Log
 from .options import LEARN_OPTIONS, LearningOptions
 from .outcome import FitBuilder
 from .people import people_of
-from .steps import Clock
+from .steps import TimeGrid
 from .window import choose_max_delay
 
 _CHECKED_ADOPTIONS = 30_000  # the checks fit a dozen models, so they take a sample of a large log
@@ -93,7 +93,7 @@ def learn(log: Any, network: Network | None = None, **keywords: Any) -> Fit:
         reader = NetworkReader.of({"decimal": decimal})
         network = network_in(replace(source.book, notes=[]), None, reader)
     known = None if network is None else snapshot_of(network)
-    found = source.columns(Finder(known.labels) if known else None)
+    found = source.columns(LabelFinder(known.labels) if known else None)
     notes = source.notes
     people = known or people_of(found)
     graph = Digraph(known.size, known.tails, known.heads) if known else None
@@ -101,7 +101,7 @@ def learn(log: Any, network: Network | None = None, **keywords: Any) -> Fit:
     if step is None and people.step:
         step = spoken(people.step)
     timing = TimeOptions(step, options.end, options.dates, decimal)
-    adoptions, grid = read_adoptions(found, Finder(people.labels), graph, timing, notes)
+    adoptions, grid = read_adoptions(found, LabelFinder(people.labels), graph, timing, notes)
     adoptions = _at_least(adoptions, min_size, notes)
     generator_for = context.streams.generator
     sample = adoptions.sampled(_CHECKED_ADOPTIONS, generator_for("sample"))
@@ -148,7 +148,7 @@ class _Context:
 
 
 def _notes_on_choices(
-    estimator: Estimator, grid: Clock, chose_delay: bool, is_cut: bool
+    estimator: Estimator, grid: TimeGrid, chose_delay: bool, is_cut: bool
 ) -> Iterator[Note]:
     """Yield notes on the longest delay and on the weights, where `learn` chose them."""
     if chose_delay:
@@ -171,7 +171,7 @@ def _notes_on_choices(
         )
 
 
-def _in_steps(max_delay: Any, grid: Clock) -> int:
+def _in_steps(max_delay: Any, grid: TimeGrid) -> int:
     """Convert the user's `max_delay`, a number of steps or a duration, to checked whole steps."""
     if (seconds := duration(max_delay)) is None:
         return whole("max_delay", max_delay, 1, limits.DELAY)

@@ -11,9 +11,9 @@ from ..common import ragged
 from ..common.errors import counted
 from ..common.notes import Note
 from ..network.delays import Pmfs
-from ..network.doubts import Doubts
 from ..network.network import network_of
 from ..network.snapshot import Snapshot
+from ..network.uncertainty import Uncertainty
 from . import cautions
 from .backtest import Backtest
 from .checks import Checks
@@ -21,7 +21,7 @@ from .fit import ArcTable, Fit
 from .log import Log
 from .model import Model
 from .shrinkage import MAX_PROBABILITY
-from .steps import Clock
+from .steps import TimeGrid
 
 # The codes of the notes that describe values which learning replaces.
 _SUPERSEDED_NOTES = ("assumed-delay", "delay-reading", "probability-reading", "learned", "weak-log")
@@ -35,7 +35,7 @@ class FitBuilder:
     log: Log
     checks: Checks
     backtest: Backtest
-    grid: Clock
+    grid: TimeGrid
     seen: float  # the share of adoptions that were recorded
     min_size: int
 
@@ -107,7 +107,9 @@ class FitBuilder:
             step=self.grid.seconds,
             stored_notes=notes,
             assumed=tuple(role for role in people.assumed if role not in ("probability", "delay")),
-            doubts=Doubts(model.appeal.sigma, model.appeal.level_error, model.sender_shapes),
+            uncertainty=Uncertainty(
+                model.appeal.sigma, model.appeal.level_error, model.sender_shapes
+            ),
         )
 
     def _people(self, arcs: ArcTable) -> dict[str, Sequence[Any]]:

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from ..network.assemble import assemble
 from ..network.options import Options
 from ..network.snapshot import Snapshot
-from ..tables.cells.table import Columns, Draft, Table, flags
+from ..tables.cells.table import Columns, Draft, Table, to_mask
 from ..tables.evidence.profile import as_labels
 
 
@@ -23,12 +23,14 @@ def people_of(columns: Columns) -> Snapshot:
     names = column.cells.unique()
     if sources := [as_labels(columns[role]) for role in ("parent", "author") if role in columns]:
         named = pa.concat_arrays(sources).drop_null().unique()
-        is_new = ~flags(pc.is_in(named, as_labels(replace(column, cells=names))))
+        is_new = ~to_mask(pc.is_in(named, as_labels(replace(column, cells=names))))
         # A source of 0 or a negative number, with no row of its own, stands for "nobody".
-        is_new &= ~flags(pc.match_substring_regex(named, r"^(0|-\d+)$"))
+        is_new &= ~to_mask(pc.match_substring_regex(named, r"^(0|-\d+)$"))
         if is_new.any():
             place = replace(place, typed=place.typed and column.is_text)
             names = pa.concat_arrays([names.cast(named.type), named.filter(is_new)]).unique()
     names = names.sort()
     edges = Table.of({"source": names[:0], "target": names[:0]}, place)
-    return assemble(Draft(edges, [Table.of({"node": names}, place)], settled=True), None, Options())
+    return assemble(
+        Draft(edges, [Table.of({"node": names}, place)], ends_first=True), None, Options()
+    )

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import softmax
 
 from ..common import ragged
-from ..network.doubts import Doubts
 from ..network.snapshot import Snapshot
+from ..network.uncertainty import Uncertainty
 from ..rules.underway import History
 
 # The points at which the posterior of log appeal is evaluated, in prior standard deviations.
@@ -15,7 +15,7 @@ _GRID = np.linspace(-5, 5, 401)
 
 
 @dataclass(frozen=True)
-class Ledger:
+class Attribution:
     """The expected and the attributed direct recruits of each adopter in a campaign.
 
     An adoption is shared among the neighbours who could have caused it, in proportion to the
@@ -27,7 +27,7 @@ class Ledger:
     is_explained: np.ndarray  # by adopter: whether any neighbour could have caused their adoption
 
     @classmethod
-    def of(cls, network: Snapshot, history: History) -> "Ledger":
+    def of(cls, network: Snapshot, history: History) -> "Attribution":
         """Attribute the adoptions in a campaign's history to the network's arcs."""
         arcs, degrees = ragged.entries(network.offsets, history.nodes)
         count = len(history.nodes)
@@ -40,7 +40,7 @@ class Ledger:
 
         def fires_within(steps: np.ndarray) -> np.ndarray:
             """Return the probability that each arc fires within so many steps."""
-            return network.probability[arcs] * network.pmfs.up_to(network.delay[arcs], steps)
+            return network.probability[arcs] * network.pmfs.cdf(network.delay[arcs], steps)
 
         just_then = (fires_within(lag) - fires_within(lag - 1)) * (lag <= elapsed)
         totals = np.bincount(heads, just_then, network.size)
@@ -53,7 +53,7 @@ class Ledger:
         return cls(due, brought, totals[history.nodes] > 0)
 
 
-def for_this_item(network: Snapshot, history: History, ledger: Ledger) -> Snapshot:
+def update_from_campaign(network: Snapshot, history: History, attribution: Attribution) -> Snapshot:
     """Return a learned network with its probabilities and uncertainty updated for this item.
 
     If the first adopters recruit more people than expected, the probabilities rise. The model
@@ -61,26 +61,30 @@ def for_this_item(network: Snapshot, history: History, ledger: Ledger) -> Snapsh
     gamma random effect of their own. One successful seed therefore says little about the item, and
     many say much. A network without uncertainty is returned unchanged.
     """
-    doubts = network.doubts
-    if doubts is None or not (sigma := float(np.hypot(doubts.appeal, doubts.level))):
+    uncertainty = network.uncertainty
+    if uncertainty is None or not (
+        sigma := float(np.hypot(uncertainty.appeal_sigma, uncertainty.level_stderr))
+    ):
         return network
     logs = sigma * _GRID - sigma**2 / 2
-    shape = doubts.evidence[history.nodes]
+    shape = uncertainty.sender_shape[history.nodes]
     # Integrating out each adopter's effect leaves a negative binomial likelihood for appeal.
     fits = [
-        ledger.brought.sum() * log
-        - (ledger.brought + shape) @ np.log1p(np.exp(log) * ledger.expected / shape)
+        attribution.brought.sum() * log
+        - (attribution.brought + shape) @ np.log1p(np.exp(log) * attribution.expected / shape)
         for log in logs
     ]
     posterior = softmax(np.array(fits) - _GRID**2 / 2)
     appeal = float(posterior @ np.exp(logs))
     posterior_sigma = float(np.sqrt(posterior @ (logs - posterior @ logs) ** 2))
     factors = np.full(network.size, appeal)
-    evidence = doubts.evidence.copy()
-    factors[history.nodes] *= (shape + ledger.brought) / (shape + appeal * ledger.expected)
-    evidence[history.nodes] += ledger.brought
+    evidence = uncertainty.sender_shape.copy()
+    factors[history.nodes] *= (shape + attribution.brought) / (
+        shape + appeal * attribution.expected
+    )
+    evidence[history.nodes] += attribution.brought
     return replace(
         network,
-        probability=network.chances_times(factors),
-        doubts=Doubts(posterior_sigma, 0.0, evidence),
+        probability=network.scaled_probabilities(factors),
+        uncertainty=Uncertainty(posterior_sigma, 0.0, evidence),
     )

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..common.dialect import option
 from ..common.errors import InputError, quoted
-from ..tables.cells.times import Times
 from ..tables.cells.units import UNITS, duration, spoken
+from ..tables.evidence.times import Times
 
 FIRST_WINDOW = 64  # the steps within which delays are first looked for; more make a fit slower
 _ROUND_STEPS = "1s 10s 1min 5min 15min 1h 3h 6h 12h 1d 1w 1mo 1y"
@@ -23,7 +23,7 @@ _MOST_STEPS = 2**53  # beyond this, floats no longer hold every whole number
 
 
 @dataclass(frozen=True)
-class Clock:
+class TimeGrid:
     """A division of time into steps. For dates, steps of whole months follow the calendar."""
 
     kind: str  # the `kind` of the `Times` that it divides
@@ -88,7 +88,7 @@ def _durations() -> list[Fraction]:
     return [duration(text) or Fraction(1) for text in _ROUND_STEPS.split()]
 
 
-def choose_step(lags: np.ndarray, finest: Clock) -> Fraction:
+def choose_step(lags: np.ndarray, finest: TimeGrid) -> Fraction:
     """Choose a step from the lags between neighbours, which are in steps of the `finest` grid.
 
     The log's own resolution is kept if most lags fit in the first window. Otherwise the step is the

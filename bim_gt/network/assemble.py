@@ -15,9 +15,9 @@ from ..common.errors import InputError, counted, printable, quoted
 from ..common.notes import Note
 from ..common.streams import Streams
 from ..tables.cells.table import Draft, Table
+from ..tables.evidence.headers import find_column
 from ..tables.labels.labels import Labels
 from ..tables.labels.numbering import number_nodes
-from ..tables.roles.headed import named
 from ..tables.roles.network import read_roles, tables_for
 from . import arguments, attributes, input_notes
 from .arcs import Arcs
@@ -50,7 +50,9 @@ class _Assembly:
         self.streams = Streams.from_rng(options.rng)
         self.contacts = Contacts.parse_spelling(options.probability)
         people = tables_for("group", draft, nodes)
-        self.groups = arguments_by_column(options.group, lambda n: any(named(t, n) for t in people))
+        self.groups = arguments_by_column(
+            options.group, lambda n: any(find_column(t, n) for t in people)
+        )
         self.chosen = chosen_columns(draft, nodes, options, self.contacts, self.groups)
         has_probability = options.probability is not None
         self.reading = read_roles(
@@ -135,7 +137,7 @@ class _Assembly:
             groups=groups,
             accept=accept,
             recovery=recovery,
-            unpriced_at=self._locate_missing_cost(costs),
+            missing_cost_at=self._locate_missing_cost(costs),
             step=delay.step,
             currency=self.reading.currency,
             stored_notes=tuple(self.notes),
@@ -358,6 +360,6 @@ class _Assembly:
 
 def _fill(values: np.ndarray, blank: np.ndarray, filler: float) -> np.ndarray:
     """Put `filler` in the blanks. A value shared by all is broadcast, to save memory."""
-    if ragged.is_even(values) and blank[0]:
+    if ragged.is_broadcast(values) and blank[0]:
         return np.broadcast_to(float(filler), len(values))
     return np.where(blank, filler, values)

@@ -5,7 +5,7 @@ from typing import Any
 from ..common.dialect import option
 from ..common.errors import InputError
 from ..tables.cells.table import Draft, Table
-from ..tables.roles.headed import ROLES, named
+from ..tables.evidence.headers import ROLES, find_column
 from ..tables.roles.network import tables_for
 from .contacts import Contacts
 from .options import Options
@@ -26,7 +26,9 @@ def chosen_columns(
     for role in ROLES:
         given = getattr(options, role, None)
         is_name = isinstance(given, str) and not given.isdecimal()
-        if is_name and any(named(table, str(given)) for table in tables_for(role, draft, nodes)):
+        if is_name and any(
+            find_column(table, str(given)) for table in tables_for(role, draft, nodes)
+        ):
             chosen[role] = given
     chosen |= {role: given for role, given in groups.items() if isinstance(given, str)}
     if "group" not in groups:
@@ -42,7 +44,7 @@ def chosen_columns(
 
 def _counts_in(edges: Table, name: str | None) -> str | int | None:
     """Return the name or position of the column of counts, or None if rows are to be counted."""
-    if name is None or named(edges, name):
+    if name is None or find_column(edges, name):
         return name
     if name.lower() == "weight" and not edges.named:
         return 3  # in a table without a header, the third column is the weight

@@ -15,8 +15,8 @@ from ..common import limits, ragged
 from ..common.errors import InputError, quoted
 from ..common.notes import Note
 from ..tables.cells.table import Column, Draft, Place, Table, as_array, to_cells
+from ..tables.evidence.headers import GROUP_ROLE, NODE_ROLES, normalize_header
 from ..tables.evidence.hints import Hints
-from ..tables.roles.headed import GROUP_ROLE, NODE_ROLES, plain
 from ..tables.shapes.records import table_of
 from .frames import frame_draft, frame_table, is_frame
 from .maps import edges_as_added, stored_pmfs, values_of
@@ -50,7 +50,7 @@ def edges_draft(edges: Any, hints: Hints) -> Draft:
     return Draft(
         Table(columns, place, False),
         notes=notes,
-        settled=True,
+        ends_first=True,
         way="from each pair's first to its second",
     )
 
@@ -143,7 +143,7 @@ def networkx_draft(graph: Any) -> Draft:
         [table_of({"node": labels}, records, node_place, notes)],
         graph.is_directed(),
         notes,
-        settled=True,
+        ends_first=True,
         own_labels=own,
     )
 
@@ -165,7 +165,7 @@ def igraph_draft(graph: Any) -> Draft:
     # The ends are repeated so that they come first, and also override attributes of their names.
     edges = Table.of({**pairs, **of_edges, **pairs}, Place(origin, "edge"))
     nodes = Table.of({"node": labels, **of_nodes} | {"node": labels}, Place(origin, "vertex"))
-    return Draft(edges, [nodes], graph.is_directed(), settled=True)
+    return Draft(edges, [nodes], graph.is_directed(), ends_first=True)
 
 
 def to_networkx(snapshot: Snapshot) -> Any:
@@ -216,7 +216,7 @@ def scipy_draft(matrix: Any, nodes: Any) -> Draft:
     return Draft(
         Table.of({**ends, "weight": entries.data}, place),
         [table],
-        settled=True,
+        ends_first=True,
         way="from row to column",
     )
 
@@ -251,7 +251,7 @@ def graph_tool_draft(graph: gt.Graph, origin: str, typed: bool = True) -> Draft:
     edges = Table.of({**ends, **edge_maps, **ends}, Place(origin, "edge", index, typed))
     columns = {"node": labels, **node_maps} | {"node": labels}
     nodes = Table.of(columns, Place(origin, "vertex", vertices, typed))
-    return Draft(edges, [nodes], graph.is_directed(), notes, settled=True)
+    return Draft(edges, [nodes], graph.is_directed(), notes, ends_first=True)
 
 
 def _decode(graph: gt.Graph, edge_maps: dict[str, Any], node_maps: dict[str, Any]) -> None:
@@ -274,7 +274,7 @@ def _usable(maps: Any) -> list[tuple[str, Any]]:
     return [
         (name, values)
         for name, values in maps.items()
-        if plain(name) in (*NODE_ROLES["delay"], "recovery")
+        if normalize_header(name) in (*NODE_ROLES["delay"], "recovery")
         or not values.value_type().startswith(("vector", "py"))
     ]
 

@@ -21,7 +21,7 @@ from ..tables.cells.table import Column
 from ..tables.cells.units import duration, finest_unit, spoken, step_length
 from .attributes import WHOLE_RANGE, Attribute
 
-FOR_EVER = 0  # the code of a node that never recovers
+NEVER_RECOVERS = 0  # the code of a node that never recovers
 _TAIL_MASS = 1e-15  # an infinite PMF is cut where less than this remains; less is longer
 _SUM_TOLERANCE = 1e-6  # how far from 1 a PMF may sum: allows rounding, but not a missing entry
 _MAX_DRAWN_RATE = 1000  # bounds memory, as a PMF is stored for each whole rate in a range
@@ -51,7 +51,7 @@ class Pmfs:
         stored = np.append(0, np.bincount(rows, steps * self.values))
         return np.where(codes > 0, codes, stored[np.maximum(-codes, 0)])
 
-    def up_to(self, codes: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    def cdf(self, codes: np.ndarray, steps: np.ndarray) -> np.ndarray:
         """Compute for each code the probability that the delay is at most the matching `steps`."""
         sums = np.append(0, np.cumsum(self.values))
         row = np.maximum(-codes, 0)
@@ -121,14 +121,14 @@ class Delay(Attribute):
         """Return a parser for recovery times that shares this parser's stored PMFs."""
         reader = copy.copy(self)
         reader.role = "recovery"
-        reader.default = FOR_EVER
+        reader.default = NEVER_RECOVERS
         reader._ranges = {}
         return reader
 
     @property
     def default_in_words(self) -> str:
         """The default value as a note to the user states it."""
-        return "never" if self.default == FOR_EVER else super().default_in_words
+        return "never" if self.default == NEVER_RECOVERS else super().default_in_words
 
     @property
     def pmfs(self) -> Pmfs:
@@ -181,8 +181,8 @@ class Delay(Attribute):
         A range of Poisson rates gets a temporary code above `limits.DELAY`, which `resolve`
         replaces.
         """
-        if text == "never" and self.default == FOR_EVER:
-            return FOR_EVER
+        if text == "never" and self.default == NEVER_RECOVERS:
+            return NEVER_RECOVERS
         if self.step and (seconds := duration(text)):
             _check_length(steps := math.ceil(seconds / self.step))
             return steps
@@ -222,7 +222,7 @@ class Delay(Attribute):
                 [self._code_in_unit(_poisson(rate)) for rate in range(low, high + 1)]
             )
             codes[arcs] = choices[(draws[arcs] * len(choices)).astype(int)]
-        if ragged.is_even(codes):
+        if ragged.is_broadcast(codes):
             return np.broadcast_to(np.int32(codes[0]), len(codes))
         return np.nan_to_num(codes).astype(np.int32)
 

@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from ..common.errors import InputError
 from ..tables.cells.table import Column, Draft, Place, Table, to_cells
+from ..tables.evidence.headers import NODE_ROLES, normalize_header
 from ..tables.evidence.hints import Hints
-from ..tables.roles.headed import NODE_ROLES, plain
 from ..tables.shapes.drafts import to_draft
 
 
@@ -42,9 +42,13 @@ def _pandas_table(frame: Any, origin: str) -> Table:
 
     The index becomes a column if it is named, or if it seems to hold the labels of a node table.
     """
-    if origin == "nodes" and not any(plain(str(c)) in NODE_ROLES["node"] for c in frame.columns):
+    if origin == "nodes" and not any(
+        normalize_header(str(c)) in NODE_ROLES["node"] for c in frame.columns
+    ):
         indexed = frame.index.name is not None or type(frame.index).__name__ != "RangeIndex"
-        if indexed or all(plain(str(c)) in chain(*NODE_ROLES.values()) for c in frame.columns):
+        if indexed or all(
+            normalize_header(str(c)) in chain(*NODE_ROLES.values()) for c in frame.columns
+        ):
             frame = frame.rename_axis("node").reset_index()
     elif origin != "nodes" and all(n and n not in frame.columns for n in frame.index.names):
         frame = frame.reset_index()  # a named index holds columns like any other

@@ -13,10 +13,10 @@ import pyarrow.compute as pc
 from ..common.dialect import column_option
 from ..common.errors import InputError, counted, one_of, quoted
 from ..common.notes import Note
-from ..tables.cells.table import Column, Place, flags, to_cells
+from ..tables.cells.table import Column, Place, to_cells, to_mask
+from ..tables.evidence.headers import GROUP_ROLE
 from ..tables.labels.labels import Label, Labels
 from ..tables.labels.numbering import unify_case
-from ..tables.roles.headed import GROUP_ROLE
 
 NO_GROUP = "(no group)"
 _INTEGER = r"^(0|-?[1-9]\d{0,17})$"
@@ -35,7 +35,7 @@ class Grouping:
         texts = cells.drop_null().unique()
         if not len(texts):
             return None
-        integers = flags(pc.match_substring_regex(texts, _INTEGER)).all()
+        integers = to_mask(pc.match_substring_regex(texts, _INTEGER)).all()
         names: list[Any] = sorted(map(int if integers else str, texts.to_pylist()))
         positions = pc.index_in(cells, pa.array(map(str, names), cells.type)).fill_null(len(names))
         if cells.null_count:
@@ -82,12 +82,12 @@ class Groups:
         return [name if counts[str(name)] == 1 else qualified for name, qualified in pairs]
 
     @cached_property
-    def places(self) -> np.ndarray:
+    def indices(self) -> np.ndarray:
         """The index of each node's group, with a row for each column of groups."""
         firsts = np.cumsum([0, *(len(grouping.names) for grouping in self.columns.values())])
         return np.array([g.of + at for g, at in zip(self.columns.values(), firsts, strict=False)])
 
-    def place(self, name: object) -> int:
+    def index_of(self, name: object) -> int:
         """Return the index of the group with this plain or qualified name, or raise an error."""
         names = [str(each) for each in self.names]
         if str(name) in self._qualified_names and str(name) not in names:
@@ -96,20 +96,20 @@ class Groups:
 
     def members(self, index: int) -> np.ndarray:
         """Return a mask of the nodes in the group with this index."""
-        return (self.places == index).any(axis=0)
+        return (self.indices == index).any(axis=0)
 
     def totals(self, by_node: np.ndarray) -> np.ndarray:
         """Sum a value by node over the members of each group."""
-        return np.sum([np.bincount(of, by_node, len(self.names)) for of in self.places], axis=0)
+        return np.sum([np.bincount(of, by_node, len(self.names)) for of in self.indices], axis=0)
 
     def name_of(self, node: int) -> Label:
         """Return the name of a node's group, or the names of its groups joined by commas."""
-        names = [self.names[index] for index in self.places[:, node]]
+        names = [self.names[index] for index in self.indices[:, node]]
         return names[0] if len(names) == 1 else ", ".join(map(str, names))
 
     def of_nodes(self, nodes: np.ndarray) -> "Groups | None":
         """Return the groups of these nodes. An index past the end is a new node, with no group."""
-        last = self.places.shape[1]
+        last = self.indices.shape[1]
         texts = {name: np.array([*g.texts, ""], object) for name, g in self.columns.items()}
         cells = {name: as_names(each[np.minimum(nodes, last)]) for name, each in texts.items()}
         return self.of({name: Grouping.from_cells(each) for name, each in cells.items()})
@@ -177,10 +177,10 @@ def read_grouping(
     for column, nodes in sources:
         names = as_names(column.cells)
         row = np.full(len(labels), -1)
-        filled = np.flatnonzero(flags(names.is_valid()))
+        filled = np.flatnonzero(to_mask(names.is_valid()))
         row[nodes[filled]] = filled
         found = names.take(pa.array(row, mask=row < 0))
-        if not (differs := flags(pc.not_equal(found.take(nodes), names))).any():
+        if not (differs := to_mask(pc.not_equal(found.take(nodes), names))).any():
             cells = pc.coalesce(found, cells)
             continue
         first = int(differs.argmax())

@@ -17,13 +17,13 @@ from ..common import limits, ragged
 from ..common.errors import InputError, printable, quoted
 from ..common.notes import Note, restore
 from ..tables.cells.table import Column, Place, to_cells
+from ..tables.evidence.headers import GROUP_ROLE
 from ..tables.labels.labels import Labels
-from ..tables.roles.headed import GROUP_ROLE
 from . import attributes, provenance
-from .delays import FOR_EVER, Delay, Pmfs
-from .doubts import Doubts
+from .delays import NEVER_RECOVERS, Delay, Pmfs
 from .groups import Grouping, Groups, as_names
 from .snapshot import EVIDENCE, NOTE_DETAILS, Snapshot
+from .uncertainty import Uncertainty
 
 _EDGE_MAPS = ("probability", "delay")
 _MAX_INTEGER_LENGTH = 101  # characters; a longer label stays text, as parsing it would be slow
@@ -91,7 +91,7 @@ def read_maps(graph: gt.Graph, own_labels: Mapping[str, Any] | None = None) -> S
         stored_notes=_stored_notes(graph),
         assumed=_stored_lines(graph, "assumed"),
         groups=maps.groups(),
-        doubts=_stored_doubts(graph, maps.vertices),
+        uncertainty=_stored_uncertainty(graph, maps.vertices),
     )
     if provenance.differs_from_learned(graph, maps.edges, snapshot.probability):
         return snapshot.as_not_learned()
@@ -154,7 +154,7 @@ class _Maps:
                 codes = np.where(codes < 0, codes - len(pmfs), codes)
             known = (np.floor(codes) == codes) & (codes <= limits.DELAY)
             if name == "delay":
-                known &= codes != FOR_EVER
+                known &= codes != NEVER_RECOVERS
             if name in coded:
                 known &= codes >= -len(pmfs)
             problem = f"is neither 1 to {limits.DELAY:,} steps nor a stored PMF"
@@ -201,16 +201,18 @@ class _Maps:
         raise InputError(f"{where}: {name} {quoted(values[at])} {problem}")
 
 
-def _stored_doubts(graph: gt.Graph, vertices: np.ndarray) -> Doubts | None:
+def _stored_uncertainty(graph: gt.Graph, vertices: np.ndarray) -> Uncertainty | None:
     """Return the uncertainty stored with a learned network, or None if there is none."""
     if EVIDENCE not in graph.vp:
         return None
     try:
         evidence = np.asarray(values_of(graph.vp[EVIDENCE], vertices), float)
         evidence = np.where(evidence == 0, 1, evidence)  # 0 marks a vertex added after learning
-        doubts = Doubts(float(graph.gp["appeal"]), float(graph.gp["level_doubt"]), evidence)
-        if doubts.is_valid:
-            return doubts
+        uncertainty = Uncertainty(
+            float(graph.gp["appeal"]), float(graph.gp["level_doubt"]), evidence
+        )
+        if uncertainty.is_valid:
+            return uncertainty
     except (KeyError, TypeError, ValueError):
         pass
     raise InputError(f"gp.appeal, gp.level_doubt and vp.{EVIDENCE} must hold numbers, 0 or more")

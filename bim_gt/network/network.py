@@ -308,7 +308,7 @@ class Network:
         path : str or path-like
             The file to write, ending in ``.gt``, ``.gt.gz``, ``.gt.bz2`` or ``.gt.xz``.
         """
-        compress = packer_for(path)
+        compress = compressor_for(path)
         self._snapshot()  # so that nothing is saved which could not be read
         graph = self._current_graph()
         for (kind, key), values in graph.properties.items():
@@ -359,7 +359,7 @@ class _Frozen(Network):
         raise AttributeError("a frozen network cannot be changed")
 
 
-def packer_for(path: PathLike) -> Callable[[bytes], bytes]:
+def compressor_for(path: PathLike) -> Callable[[bytes], bytes]:
     """Return the function that compresses a saved network as the path's suffix asks."""
     for suffix, compress in _COMPRESSORS.items():
         if os.fspath(path).lower().endswith(suffix):

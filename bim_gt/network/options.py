@@ -10,7 +10,7 @@ import numpy as np
 from ..common.errors import InputError, one_of, quoted
 from ..common.options import Form, Topic, declare, options_of, takes
 from ..common.streams import Rng
-from ..tables.roles.headed import ROLES
+from ..tables.evidence.headers import ROLES
 
 _Values = float | str | Iterable[Any] | Mapping[Any, Any] | None
 _BY_ARC = (

@@ -38,8 +38,8 @@ def in_order_of(labels: Labels, network: Snapshot, both: str) -> Snapshot:
         groups=network.groups and network.groups.of_nodes(old),
         accept=None if network.accept is None else network.accept[old],
         recovery=None if network.recovery is None else network.recovery[old],
-        doubts=network.doubts and network.doubts.of_nodes(old),
+        uncertainty=network.uncertainty and network.uncertainty.of_nodes(old),
         vertices=None,
         edges=None,
-        unpriced_at=None,
+        missing_cost_at=None,
     )

@@ -8,7 +8,7 @@ import numpy as np
 from ..common.notes import Note
 from ..tables.cells.table import Table
 from ..tables.cells.units import spoken
-from ..tables.roles.headed import GROUP_ROLE
+from ..tables.evidence.headers import GROUP_ROLE
 from . import convert
 from .assemble import assemble
 from .options import Options
@@ -53,4 +53,7 @@ def revise(
     # `columns` can replace the probabilities too, so the values are checked as well.
     if "probability" in dropped or not np.isin(revised.probability, saved.probability).all():
         return revised.as_not_learned()
-    return replace(revised, doubts=saved.doubts and saved.doubts.of_nodes(np.arange(revised.size)))
+    return replace(
+        revised,
+        uncertainty=saved.uncertainty and saved.uncertainty.of_nodes(np.arange(revised.size)),
+    )

@@ -12,12 +12,12 @@ import numpy as np
 from ..common import ragged
 from ..common.errors import counted, quoted
 from ..common.notes import Note, describe
+from ..tables.evidence.headers import Role
 from ..tables.labels.labels import Labels
-from ..tables.roles.headed import Role
 from . import provenance
 from .delays import Pmfs
-from .doubts import Doubts
 from .groups import Groups
+from .uncertainty import Uncertainty
 
 FORMAT = 1  # the version of the saved format, stored as gp.bim_gt_format
 EVIDENCE = "sender_evidence"  # the vertex map that holds `Uncertainty.sender_shape`
@@ -60,9 +60,9 @@ class Snapshot:
     stored_notes: tuple[Note, ...] = ()
     assumed: tuple[str, ...] = ()  # the roles that were given no value at all
     groups: Groups | None = None
-    unpriced_at: str | None = None  # where in the input the first missing cost belongs
+    missing_cost_at: str | None = None  # where in the input the first missing cost belongs
     roles: tuple[Role, ...] = ()  # how the input's columns were read; not saved
-    doubts: Doubts | None = None  # only a learned network has this
+    uncertainty: Uncertainty | None = None  # only a learned network has this
     accept: np.ndarray | None = None  # by node: the chance of taking part once hired
     recovery: np.ndarray | None = None  # by node: a code like a delay's, or 0 for never
 
@@ -91,7 +91,7 @@ class Snapshot:
         return "assumed" if self.is_assumed("probability") else "given"
 
     @cached_property
-    def least_chance(self) -> float:
+    def least_probability(self) -> float:
         """The smallest probability above 0, or 1 if there is none."""
         return float(self.probability.min(initial=1, where=self.probability > 0))
 
@@ -100,13 +100,13 @@ class Snapshot:
         return role in self.assumed and bool(np.all(getattr(self, role) == DEFAULTS[role]))
 
     @property
-    def notes_but_on_learning(self) -> tuple[Note, ...]:
+    def notes_without_learning(self) -> tuple[Note, ...]:
         """The stored notes, except those on how the probabilities were learned."""
         return provenance.without_learning_notes(self.stored_notes)
 
     def as_not_learned(self) -> Self:
         """Return a copy without the notes and the uncertainty of learned probabilities."""
-        return replace(self, stored_notes=self.notes_but_on_learning, doubts=None)
+        return replace(self, stored_notes=self.notes_without_learning, uncertainty=None)
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
@@ -144,7 +144,7 @@ class Snapshot:
         """The tail of each arc."""
         return ragged.owners(self.offsets)
 
-    def chances_times(self, factors: np.ndarray) -> np.ndarray:
+    def scaled_probabilities(self, factors: np.ndarray) -> np.ndarray:
         """Compute the probabilities with each arc's hazard multiplied by its tail's factor.
 
         The hazard of a probability p is -log(1 - p), so a factor f gives 1 - (1 - p)^f.
@@ -170,10 +170,10 @@ class Snapshot:
         for name, kind in (("accept", "double"), ("recovery", "int32_t")):
             if (values := getattr(self, name)) is not None:
                 graph.vp[name] = graph.new_vertex_property(kind, vals=values)
-        if doubts := self.doubts:
-            graph.vp[EVIDENCE] = graph.new_vertex_property("double", vals=doubts.evidence)
-            set_graph_property(graph, "appeal", "double", doubts.appeal)
-            set_graph_property(graph, "level_doubt", "double", doubts.level)
+        if uncertainty := self.uncertainty:
+            graph.vp[EVIDENCE] = graph.new_vertex_property("double", vals=uncertainty.sender_shape)
+            set_graph_property(graph, "appeal", "double", uncertainty.appeal_sigma)
+            set_graph_property(graph, "level_doubt", "double", uncertainty.level_stderr)
         set_graph_property(graph, "bim_gt_format", "int32_t", FORMAT)
         set_graph_property(graph, "integer_labels", "bool", self.labels.integers)
         set_graph_property(graph, "pmf_start", "vector<int64_t>", self.pmfs.start)

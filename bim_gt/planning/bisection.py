@@ -21,7 +21,7 @@ _GROWTH_EXPONENT = 1.5  # returns diminish, so the budget must grow faster than 
 _END_MARGIN = 0.15  # a probe stays this share of the bracket from its ends, so that it shrinks
 
 
-class Probed(NamedTuple):
+class Probe(NamedTuple):
     """The plan that one budget buys, and how near it comes to the target."""
 
     seeds: list[int]
@@ -36,7 +36,7 @@ class Bracket:
     that passes. The search ends when the interval's relative width is within `tolerance`.
     """
 
-    def __init__(self, costs: np.ndarray, at_zero: float, passing: Probed, tolerance: float):
+    def __init__(self, costs: np.ndarray, at_zero: float, passing: Probe, tolerance: float):
         self.low = 0.0
         self.low_share = at_zero
         self.best = passing
@@ -46,7 +46,7 @@ class Bracket:
         self._has_free = bool((costs == 0).any())
         self._has_passed = False
 
-    def close(self, probe: Callable[[float], Probed], money: float, clock: Clock) -> Probed:
+    def close(self, probe: Callable[[float], Probe], money: float, clock: Clock) -> Probe:
         """Probe budgets, starting at `money`, and return the cheapest plan found to pass."""
         while True:
             money = min(money, self.best.cost)

@@ -12,14 +12,14 @@ from ..common import ragged
 from ..common.clock import Clock
 from ..common.errors import InputError
 from ..coverage.outcome import Proof
-from ..coverage.question.market import Market, total_cost
+from ..coverage.question.constraints import Constraints, total_cost
 from ..engines.base import Engine
-from ..engines.blockade import Blockade
+from ..engines.blocking import BlockingEngine
 from ..network.network import Network
 from ..strategies.blocking import Blocker
+from .asking.diffusion import NOBODY, incompatible_error
 from .asking.session import Session
 from .asking.settings import Settings, keywords_of
-from .asking.stage import NOBODY, refuse_pair
 from .measuring.measure import measure
 from .results.blocking import Blocking
 
@@ -67,13 +67,15 @@ def block(network: Network, sources: Iterable[Any], budget: float, **keywords: A
     settings = Settings.of("block", keywords)
     with Session(network, settings) as session:
         if session.network.may_decline:
-            raise refuse_pair("block", "accept", "the blocked are taken to be blocked for sure")
+            raise incompatible_error(
+                "block", "accept", "the blocked are taken to be blocked for sure"
+            )
         source_nodes = session.seeds(sources, "sources")
         if not len(source_nodes):
             raise InputError("block needs at least one source")
-        market = _who_can_be_blocked(session, source_nodes, budget)
+        constraints = _who_can_be_blocked(session, source_nodes, budget)
         clock = session.clock()
-        proof, cuts_off = _choose_and_prove(session, source_nodes, market, clock)
+        proof, cuts_off = _choose_and_prove(session, source_nodes, constraints, clock)
         assert proof.certificate
         seconds = time.perf_counter() - began
 
@@ -81,7 +83,7 @@ def block(network: Network, sources: Iterable[Any], budget: float, **keywords: A
         blocked = session.network.labels.of(nodes)
         costs = session.hiring.costs(nodes)
         key = session.streams.key("worth")
-        worth = Blocker(session.simulator.engine, key, source_nodes, market).worth(proof.seeds)
+        worth = Blocker(session.simulator.engine, key, source_nodes, constraints).worth(proof.seeds)
         unblocked = measure(session, source_nodes, clock)
         with Session(network, settings.for_measuring(blocked=blocked)) as after_blocking:
             spread = measure(after_blocking, source_nodes, clock)
@@ -101,38 +103,42 @@ def block(network: Network, sources: Iterable[Any], budget: float, **keywords: A
         )
 
 
-def _who_can_be_blocked(session: Session, sources: np.ndarray, budget: float) -> Market:
+def _who_can_be_blocked(session: Session, sources: np.ndarray, budget: float) -> Constraints:
     """Return the constraints on blocking. No source can be blocked, nor anyone reached so far."""
     barred = {**session.hiring.barred, "a source": sources}
-    hiring = replace(session.hiring, begun=NOBODY, barred=barred)
+    hiring = replace(session.hiring, adopters=NOBODY, barred=barred)
     hiring.check_seeds(hiring.signed, "and cannot be blocked")
-    return hiring.market(budget)
+    return hiring.constraints(budget)
 
 
 def _choose_and_prove(
-    session: Session, sources: np.ndarray, market: Market, clock: Clock
+    session: Session, sources: np.ndarray, constraints: Constraints, clock: Clock
 ) -> tuple[Proof, bool]:
     """Return all who are blocked with their certificate, and whether that cuts the sources off."""
     engine = session.simulator.engine
     gap = session.precision.gap
     neighbours = _direct_contacts(engine, sources)
-    open_neighbours = np.setdiff1d(neighbours, market.hired).astype(np.int64)
-    cuts_off = len(market.copy().fill(open_neighbours)) == len(open_neighbours)
-    simulator = session.simulator_of(Blockade(engine.on(engine.forward, engine.terms), sources))
+    open_neighbours = np.setdiff1d(neighbours, constraints.hired).astype(np.int64)
+    cuts_off = len(constraints.copy().fill(open_neighbours)) == len(open_neighbours)
+    simulator = session.simulator_of(
+        BlockingEngine(engine.with_table(engine.forward, engine.terms), sources)
+    )
     precision = replace(session.precision, gap=_GAP_WHEN_CUT_OFF if cuts_off else gap)
     with closing(simulator.pool):
-        prover = session.prover([market], simulator=simulator, precision=precision)
-        bounded = prover.bound(market, session.risk(), clock)
-        visits = prover.growth.visits
+        prover = session.prover([constraints], simulator=simulator, precision=precision)
+        bounded = prover.bound(constraints, session.risk(), clock)
+        visits = prover.sampler.visits
         chosen = open_neighbours.tolist() if cuts_off else bounded.seeds
         if not cuts_off:
-            blocker = Blocker(engine, session.streams.key("worlds"), sources, market, visits)
+            blocker = Blocker(engine, session.streams.key("worlds"), sources, constraints, visits)
             chosen = blocker.best(chosen, neighbours, clock)
         check_visits = max(_CHECK_SHARE_OF_VISITS * visits, _LEAST_CHECK_VISITS)
-        proof = prover.check(market.hired + chosen, replace(bounded, notes=[]), clock, check_visits)
+        proof = prover.check(
+            constraints.hired + chosen, replace(bounded, notes=[]), clock, check_visits
+        )
     if cuts_off and proof.certificate:
         proof = replace(proof, certificate=replace(proof.certificate, ratio=1.0))
-    return proof.explained(gap, prover.growth.limit_met(clock) or _WHY_LOOSE), cuts_off
+    return proof.explained(gap, prover.sampler.limit_met(clock) or _WHY_LOOSE), cuts_off
 
 
 def _direct_contacts(engine: Engine, sources: np.ndarray) -> np.ndarray:

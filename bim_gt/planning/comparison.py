@@ -10,11 +10,11 @@ import numpy as np
 from ..common.errors import InputError, quoted, real
 from ..common.notes import Note, about
 from ..common.tabular import finite
-from ..coverage.question.market import total_cost
+from ..coverage.question.constraints import total_cost
 from ..engines.pools import Cluster, Pool
 from ..network.network import Network
 from ..strategies.base import Choice, Strategy
-from ..strategies.registry import find_strategy, told_apart
+from ..strategies.registry import distinct_names, find_strategy
 from ..strategies.ris import Ris
 from .asking.session import Session
 from .asking.settings import Settings, keywords_of
@@ -69,7 +69,7 @@ def compare(
         raise InputError("lists must map a name to each list of labels")
     if not found and not lists:
         raise InputError("give at least one strategy")
-    names = told_apart(found)
+    names = distinct_names(found)
     by_name = [(name, strategy) for name, (_, strategy) in zip(names, found, strict=True)]
     with Session(network, Settings.of("plan", keywords)) as session:
         amounts = checked_budgets(session, budgets)
@@ -148,7 +148,7 @@ def checked_budgets(session: Session, budgets: Any) -> list[float]:
         raise InputError("budgets must be a list of amounts, not a mapping")
     if not checked:
         raise InputError("give at least one budget")
-    session.hiring.market(min(checked))  # raises if the included nodes do not fit
+    session.hiring.constraints(min(checked))  # raises if the included nodes do not fit
     return checked
 
 

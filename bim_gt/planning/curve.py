@@ -49,16 +49,16 @@ def budget_curve(network: Network, budgets: Iterable[float], **keywords: Any) ->
 
 def _plans_by_budget(session: Session, budgets: list[float]) -> list[Selection]:
     """Plan for each budget in rising order, keeping the previous plan if it measures better."""
-    markets = [session.hiring.market(budget) for budget in budgets]
-    prover = session.prover(markets, shared=len(markets) > 1)
-    risks = session.risk().split(len(markets))
+    all_constraints = [session.hiring.constraints(budget) for budget in budgets]
+    prover = session.prover(all_constraints, shared=len(all_constraints) > 1)
+    risks = session.risk().split(len(all_constraints))
     plans: list[Selection] = []
     previous_seeds: list[int] = []
-    for budget, market, risk in zip(budgets, markets, risks, strict=True):
+    for budget, constraints, risk in zip(budgets, all_constraints, risks, strict=True):
         began = time.perf_counter()
         clock = session.clock(len(budgets) - len(plans))
-        proof = prover.prove(market, risk, clock)
-        choice = ProvedChoice.of(proof, market.hired)
+        proof = prover.prove(constraints, risk, clock)
+        choice = ProvedChoice.of(proof, constraints.hired)
         plan = measure_plan(session, choice, budget, "ris", clock, time.perf_counter() - began)
         if plans and _quality(plan) < _quality(plans[-1]):
             choice = ProvedChoice.of(prover.check(previous_seeds, proof.bounded, clock))

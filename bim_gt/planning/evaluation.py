@@ -157,9 +157,9 @@ def evaluate(
 
 def certify_seeds(session: Session, nodes: np.ndarray, budget: float, clock: Clock) -> ProvedChoice:
     """Bound the optimum for this budget from above, and these nodes' spread from below."""
-    market = session.hiring.market(budget)
+    constraints = session.hiring.constraints(budget)
     session.hiring.check_plan(nodes, budget)
     # The seeds may have come from `select` with this very rng, so its draws are not reused.
-    prover = session.prover([market], "certify")
-    bounded = prover.bound(market, session.risk(), clock)
+    prover = session.prover([constraints], "certify")
+    bounded = prover.bound(constraints, session.risk(), clock)
     return ProvedChoice.of(prover.check(nodes.tolist(), bounded, clock))

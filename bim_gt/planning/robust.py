@@ -12,7 +12,7 @@ from ..common import limits
 from ..common.clock import Clock
 from ..common.errors import InputError, quoted
 from ..common.notes import about
-from ..coverage.outcome import Bounded
+from ..coverage.outcome import BoundedPlan
 from ..coverage.search.scenarios import joint_plan
 from ..network.network import Network, network_of
 from ..network.reorder import in_order_of
@@ -72,22 +72,25 @@ def robust_plan(
         sessions = [stack.enter_context(Session(each, settings)) for each in networks.values()]
         first = sessions[0]  # its clock, constraints and risk serve all
         count = len(sessions)
-        if count * len(first.aim.names) > limits.GROUPS:
+        if count * len(first.goal.names) > limits.GROUPS:
             raise InputError(f"groups times scenarios are over the limit of {limits.GROUPS}")
-        market = first.hiring.market(budget)
+        constraints = first.hiring.constraints(budget)
 
         # The time is shared among a bound for each scenario, the joint plan and a check for each.
         provers = []
-        bounds: list[Bounded] = []
+        bounds: list[BoundedPlan] = []
         for session, risk in zip(sessions, first.risk().split(count), strict=True):
             clock = first.clock(2 * count + 1 - len(bounds))
-            provers.append(session.prover([market], shared=True))
-            bounds.append(provers[-1].bound(market, risk, clock))
+            provers.append(session.prover([constraints], shared=True))
+            bounds.append(provers[-1].bound(constraints, risk, clock))
 
         clock = first.clock(count + 1)
         own_plans = [(bound.seeds, bound.estimate) for bound in bounds]
-        joint = joint_plan([prover.growth for prover in provers], own_plans, market, clock)
-        candidates = [market.hired + joint, *(market.hired + bound.seeds for bound in bounds)]
+        joint = joint_plan([prover.sampler for prover in provers], own_plans, constraints, clock)
+        candidates = [
+            constraints.hired + joint,
+            *(constraints.hired + bound.seeds for bound in bounds),
+        ]
         shares, best = _rank_candidates(sessions, candidates, clock)
         seconds = time.perf_counter() - began
 
@@ -152,7 +155,7 @@ def _rank_candidates(
 
 def _score(session: Session, seeds: list[int], clock: Clock) -> tuple[float, float]:
     """Return a plan's value under the goal, and the sum of its relative shortfalls from floors."""
-    goal = session.aim
+    goal = session.goal
     worlds = session.worlds("search")._replace(size=min(session.runs, _RUNS_PER_CANDIDATE))
     cascades = simulate(session, seeds, worlds, clock)
     reached = {str(name): share for name, share in shares_of(cascades, session.network).items()}

@@ -11,16 +11,16 @@ from ..common.clock import Clock
 from ..common.errors import InputError, counted, quoted
 from ..common.notes import Note, as_note
 from ..common.tabular import as_text
-from ..coverage.question.market import Market, total_cost
+from ..coverage.question.constraints import Constraints, total_cost
 from ..coverage.question.objective import Goal
 from ..network.network import Network
-from ..strategies.base import Brief, Choice, Problem, Strategy, as_node
-from ..strategies.registry import blind_spots, find_strategy
+from ..strategies.base import Choice, Problem, Strategy, StrategyContext, as_node
+from ..strategies.registry import find_strategy, limitation_notes
 from ..strategies.ris import ProvedChoice
 from .asking.session import Session
 from .asking.settings import Settings, keywords_of
 from .measuring.measure import mean_of, measure, simulate
-from .measuring.worth import needless, seed_worth
+from .measuring.worth import count_redundant_seeds, seed_worth
 from .results.plans import Selection
 from .results.spread import Spread
 
@@ -65,7 +65,7 @@ def select(
     name, chosen = find_strategy(strategy)
     with Session(network, Settings.of("plan", keywords)) as session:
         # A plan that weighs groups is compared with one that does not, which takes time too.
-        weighs_groups = session.aim.parts > 1
+        weighs_groups = session.goal.parts > 1
         plan = run_strategy(session, name, chosen, budget, 2 if weighs_groups else 1, worth)
         if not weighs_groups or not plan.certificate:
             return plan
@@ -75,11 +75,11 @@ def select(
 
 def _spread_ignoring_groups(session: Session, budget: float) -> float:
     """Return the spread of the plan that maximises total reach, on the reported worlds."""
-    market = session.hiring.market(budget)
+    constraints = session.hiring.constraints(budget)
     clock = session.clock()
-    prover = session.prover([market], goal=Goal.plain(session.network.size))
-    seeds, _ = prover.plan(market, clock)
-    cascades = simulate(session, market.hired + seeds, session.worlds(), clock)
+    prover = session.prover([constraints], goal=Goal.plain(session.network.size))
+    seeds, _ = prover.plan(constraints, clock)
+    cascades = simulate(session, constraints.hired + seeds, session.worlds(), clock)
     return mean_of(cascades, session.network)
 
 
@@ -87,34 +87,34 @@ def run_strategy(
     session: Session, name: str, strategy: Strategy, budget: float, parts: int, worth: bool = False
 ) -> Selection:
     """Run a strategy, check its choice and measure it, sharing the time left among `parts`."""
-    market = session.hiring.market(budget)
+    constraints = session.hiring.constraints(budget)
     clock = session.clock(parts)
-    brief = Brief(session.network, session.task(), market, clock, session.is_timed)
+    context = StrategyContext(session.network, session.task(), constraints, clock, session.is_timed)
     began = time.perf_counter()
-    answer = strategy.choose(Problem(brief))
+    answer = strategy.choose(Problem(context))
     if not isinstance(answer, Choice | Iterable):
         raise InputError(f"strategy {quoted(name)} returned {quoted(answer)}, not a list of nodes")
     choice = answer if isinstance(answer, Choice) else Choice(list(answer))
     seconds = time.perf_counter() - began
-    notes = [*choice.notes, *brief.notes, *blind_spots(name, strategy, brief)]
-    seeds = _checked_seeds(session, name, choice, market, budget)
+    notes = [*choice.notes, *context.notes, *limitation_notes(name, strategy, context)]
+    seeds = _checked_seeds(session, name, choice, constraints, budget)
     choice = replace(choice, nodes=seeds, notes=notes)
     return measure_plan(session, choice, float(budget), name, clock, seconds, worth)
 
 
 def _checked_seeds(
-    session: Session, name: str, choice: Choice, market: Market, budget: float
+    session: Session, name: str, choice: Choice, constraints: Constraints, budget: float
 ) -> list[int]:
     """Return the included nodes and then the strategy's, refusing a choice that is not allowed."""
     network = session.network
     who = f"strategy {quoted(name)}"
-    seeds = dict.fromkeys(market.hired)
+    seeds = dict.fromkeys(constraints.hired)
     for node in (as_node(node, network.size) for node in choice.nodes):
-        if node in seeds or not market.open[node]:
+        if node in seeds or not constraints.open[node]:
             fault = "repeats" if node in seeds else "hires the excluded"
             raise InputError(f"{who} {fault} node {quoted(network.labels[node])}")
         seeds[node] = None
-    if len(seeds) - len(market.hired) > market.seats:
+    if len(seeds) - len(constraints.hired) > constraints.max_seeds:
         raise InputError(
             f"{who} hires {len(seeds):,}, over max_seeds of {session.hiring.max_seeds}"
         )
@@ -143,16 +143,16 @@ def measure_plan(
     """
     network = session.network
     nodes = np.array(choice.nodes, np.int64)
-    adopters = len(session.stage.begun)
+    adopters = len(session.diffusion.adopters)
     seeds = nodes[adopters:]
     spread = measure(session, nodes, clock)
     costs = session.hiring.costs(seeds)
     notes = [*map(as_note, choice.notes), *spread.notes[len(session.notes) :]]
     if strategy and budget is not None and not len(seeds):
         notes.append(Note("empty-plan", f"The plan is empty: {_why_empty(session, budget)}."))
-    elif strategy and (count := needless(session, nodes, spread.runs, clock)):
+    elif strategy and (count := count_redundant_seeds(session, nodes, spread.runs, clock)):
         notes.append(_note_on_needless_seeds(costs[-count:]))
-    notes += _notes_on_groups(session.aim, choice, spread, is_from_strategy=bool(strategy))
+    notes += _notes_on_groups(session.goal, choice, spread, is_from_strategy=bool(strategy))
     return Selection(
         seeds=network.labels.of(seeds),
         cost=total_cost(costs),
@@ -200,7 +200,7 @@ def _notes_on_groups(
 
 def _why_empty(session: Session, budget: float) -> str:
     hiring = session.hiring
-    costs = np.delete(np.where(hiring.allowed, hiring.network.cost, np.inf), hiring.begun)
+    costs = np.delete(np.where(hiring.allowed, hiring.network.cost, np.inf), hiring.adopters)
     cheapest = float(costs.min(initial=np.inf))
     if cheapest == np.inf:
         return "everyone is excluded"
@@ -211,5 +211,5 @@ def _why_empty(session: Session, budget: float) -> str:
         )
     if hiring.max_seeds == 0:
         return "max_seeds is 0"
-    someone_fits = len(hiring.market(budget).affordable()) > 0
+    someone_fits = len(hiring.constraints(budget).affordable()) > 0
     return "the strategy hired nobody" if someone_fits else "nobody fits within the caps"

@@ -12,15 +12,15 @@ from ..common.errors import InputError, real
 from ..common.notes import Note
 from ..common.tabular import as_text
 from ..coverage.proof.lower import EXACTLY
-from ..coverage.question.market import total_cost
+from ..coverage.question.constraints import total_cost
 from ..network.network import Network
 from .asking.session import Session
 from .asking.settings import Settings, keywords_of
-from .bisection import Bracket, Probed
+from .bisection import Bracket, Probe
 from .evaluation import certify_seeds
-from .passing import Examiner
 from .results.plans import TargetPlan
 from .selection import measure_plan
+from .target_check import TargetCheck
 
 # A search ends once it knows the budget to within this share. Each halving takes one more plan.
 _COARSE_TOLERANCE = 0.05
@@ -62,21 +62,23 @@ def least_budget(
     """
     target = real("target", target)
     with Session(network, Settings.of("plan", keywords)) as session:
-        if session.aim.fair:
+        if session.goal.fair:
             raise InputError(
                 f"a target is a total, which {option('goal', 'fair')} does not raise; ask for a "
                 f"share of each group with {option('at_least')}"
             )
         began = time.perf_counter()
         search = _BudgetSearch(session, target, session.clock(3))
-        if not search.examiner.could_pass:
+        if not search.target_check.could_pass:
             return search.unreachable_result()
         seeds = np.array(search.included + search.cheapest_plan(), np.int64)
         budget = total_cost(session.network.cost[seeds])
         clock = session.clock()
         notes = []
         if search.clock.late(SAMPLING):
-            notes.append(Note("search-cut-short", f"A smaller budget may do: {clock.excuse}."))
+            notes.append(
+                Note("search-cut-short", f"A smaller budget may do: {clock.limit_message}.")
+            )
         choice = certify_seeds(session, seeds, budget, clock)
         choice = replace(choice, notes=[*notes, *choice.notes])
         seconds = time.perf_counter() - began
@@ -85,7 +87,7 @@ def least_budget(
             text = "On fresh runs the plan is just under the target, within the runs' error."
             notes = [*plan.notes, Note("just-under-target", text)]
             plan = replace(plan, setup=replace(plan.setup, notes=tuple(notes)))
-        return TargetPlan(target, True, budget, plan, search.examiner.ceiling, plan.setup)
+        return TargetPlan(target, True, budget, plan, search.target_check.ceiling, plan.setup)
 
 
 class _BudgetSearch:
@@ -100,18 +102,18 @@ class _BudgetSearch:
         others = allowed[~np.isin(allowed, self.included)]
         self.costs = session.network.cost[others]
         # The constraints with money enough for everyone. Caps and max_seeds may still bind.
-        self.unlimited = session.hiring.market_beyond(total_cost(self.costs))
+        self.unlimited = session.hiring.constraints_beyond(total_cost(self.costs))
         self.is_capped = len(self.unlimited.copy().fill(others)) < len(others)
         self.unlimited_plan = others.tolist()
         if self.is_capped:
             prover = session.prover([self.unlimited], "ceiling")
             self.unlimited_plan = prover.prove(self.unlimited, session.risk(), clock).seeds
-        self.examiner = Examiner(session, target, self.included + self.unlimited_plan, clock)
+        self.target_check = TargetCheck(session, target, self.included + self.unlimited_plan, clock)
 
     def unreachable_result(self) -> TargetPlan:
         """Report that no plan passed. The target is called impossible only if a bound shows it."""
         session = self.session
-        ceiling = self.examiner.ceiling
+        ceiling = self.target_check.ceiling
         needed = self.target * EXACTLY
         is_impossible = needed > session.network.payoff.sum()
         if not is_impossible:
@@ -135,26 +137,26 @@ class _BudgetSearch:
         there, and tests each plan by forward simulation.
         """
         session = self.session
-        examiner = self.examiner
-        share_at_zero = examiner.share(self.included, 0)
+        target_check = self.target_check
+        share_at_zero = target_check.share(self.included, 0)
         if share_at_zero >= EXACTLY:
             return []
         loose = replace(session.precision, gap=max(session.precision.gap, _COARSE_GAP))
         coarse_prover = session.prover([self.unlimited], shared=True, precision=loose)
         fine_prover = session.prover([self.unlimited], shared=True)
-        needed = examiner.due[0]
+        needed = target_check.required[0]
 
-        def estimate(money: float) -> Probed:
-            seeds, spread = coarse_prover.plan(session.hiring.market_beyond(money), self.clock)
+        def estimate(money: float) -> Probe:
+            seeds, spread = coarse_prover.plan(session.hiring.constraints_beyond(money), self.clock)
             return self._priced(seeds, spread / needed if needed else 1.0)
 
-        def simulate(money: float) -> Probed:
-            seeds, spread = fine_prover.plan(session.hiring.market_beyond(money), self.clock)
-            return self._priced(seeds, examiner.share(self.included + seeds, spread))
+        def simulate(money: float) -> Probe:
+            seeds, spread = fine_prover.plan(session.hiring.constraints_beyond(money), self.clock)
+            return self._priced(seeds, target_check.share(self.included + seeds, spread))
 
         # Returns diminish, so the target's share of the ceiling takes at most that share of the
         # money. Starting from above is cheap, because few RR sets measure a large spread.
-        proportional = self.unlimited.left * needed / (examiner.ceiling or 1)
+        proportional = self.unlimited.left * needed / (target_check.ceiling or 1)
         ample = max(proportional, self.costs.min(initial=np.inf))
         passing = self._priced(self.unlimited_plan, 1.0)
         coarse = Bracket(self.costs, share_at_zero, passing, _COARSE_TOLERANCE)
@@ -162,5 +164,5 @@ class _BudgetSearch:
         fine = Bracket(self.costs, share_at_zero, passing, _FINE_TOLERANCE)
         return fine.close(simulate, start.cost, self.clock).seeds
 
-    def _priced(self, seeds: list[int], share: float) -> Probed:
-        return Probed(seeds, total_cost(self.session.network.cost[seeds]), share)
+    def _priced(self, seeds: list[int], share: float) -> Probe:
+        return Probe(seeds, total_cost(self.session.network.cost[seeds]), share)

@@ -10,7 +10,7 @@ from ..common import limits
 from ..common.errors import counted, whole
 from ..engines import draws
 from ..engines.base import Engine
-from ..engines.graph_tool import activation_times, sown
+from ..engines.graph_tool import accepting_seeds, activation_times
 from ..network.network import Network, graph_for_new_maps
 from ..network.snapshot import Snapshot
 from ..rules.arrivals import NEVER
@@ -121,7 +121,7 @@ def trace_cascade(
         run = whole("run", run, 0, limits.RUNS)
         keys = draws.world_keys(session.worlds()._replace(first=run, size=1))
         times, is_ours, arcs = _activation_forest(engine, keys, session.seeds(seeds))
-        if history := session.stage.history:  # the simulation counted from now
+        if history := session.diffusion.history:  # the simulation counted from now
             times[times < NEVER] += history.now
             times[history.nodes] = history.times
         parents = np.full(snapshot.size, -1)
@@ -148,8 +148,8 @@ def _activation_forest(
     """
     arrivals = engine.forward
     terms = engine.terms
-    ours = activation_times(arrivals, keys, sown(terms, keys, seeds))[0]
-    theirs = activation_times(arrivals, keys, sown(terms, keys, terms.rivals))[0]
+    ours = activation_times(arrivals, keys, accepting_seeds(terms, keys, seeds))[0]
+    theirs = activation_times(arrivals, keys, accepting_seeds(terms, keys, terms.rivals))[0]
     ours[ours > terms.deadline] = NEVER
     theirs[theirs < NEVER] -= terms.head_start
     times = np.minimum(ours, theirs)

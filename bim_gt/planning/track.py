@@ -10,7 +10,7 @@ from ..common import ragged
 from ..common.errors import InputError, counted, quoted
 from ..common.notes import Note
 from ..io.seeds import read_seeds
-from ..learning.running import Ledger
+from ..learning.running import Attribution
 from ..network.network import Network
 from ..network.snapshot import Snapshot
 from ..rules.underway import History
@@ -57,7 +57,7 @@ def track(network: Network, seeds: Any, so_far: Any, **keywords: Any) -> Trackin
     from_now = Settings.of("track", keywords | {"so_far": so_far})
     from_start = replace(from_now, so_far=None, now=None)
     with Session(network, from_now) as running, Session(network, from_start) as planned:
-        history = running.stage.history
+        history = running.diffusion.history
         assert history
         nodes = planned.seeds(seeds)
         with Session(network, replace(from_start, deadline=history.now)) as until_now:
@@ -93,20 +93,20 @@ def _columns_by_hire(network: Snapshot, seeds: np.ndarray, history: History) -> 
 
     A hire who has not posted is expected to have recruited as if they had posted at the start.
     """
-    ledger = Ledger.of(network, history)
+    attribution = Attribution.of(network, history)
     row_of_node = np.full(network.size, -1)
     row_of_node[history.nodes] = np.arange(len(history.nodes))
     rows = row_of_node[seeds]  # -1, for a hire who has not posted, picks the 0 appended below
 
     arcs, degrees = ragged.entries(network.offsets, seeds)
-    in_time = network.pmfs.up_to(network.delay[arcs], np.array(history.now))
+    in_time = network.pmfs.cdf(network.delay[arcs], np.array(history.now))
     hire_of_arc = np.repeat(np.arange(len(seeds)), degrees)
     from_start = np.bincount(hire_of_arc, network.probability[arcs] * in_time, len(seeds))
     return {
         "seeds": network.labels.of(seeds),
         "posted": [None if row < 0 else int(history.times[row]) for row in rows],
-        "due": np.where(rows < 0, from_start, np.append(ledger.expected, 0)[rows]).tolist(),
-        "brought": np.append(ledger.brought, 0)[rows].tolist(),
+        "due": np.where(rows < 0, from_start, np.append(attribution.expected, 0)[rows]).tolist(),
+        "brought": np.append(attribution.brought, 0)[rows].tolist(),
     }
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..common.errors import printable
-from ..common.notes import Note, as_note
+from ..common.notes import Note
 from ..network.network import Network
 from .parts.sheets import Sheet
 
@@ -63,7 +63,7 @@ class Story:
     title: str
     answer: list[str]
     settings: dict[str, str]
-    notes: Sequence[Note | str]
+    notes: Sequence[Note]
     figures: list[Figure] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
     sheets: list[Sheet] = field(default_factory=list)
@@ -76,12 +76,12 @@ class Story:
     @property
     def warnings(self) -> list[str]:
         """The notes that are warnings, made safe to print."""
-        return [printable(n) for n in self.notes if as_note(n).is_warning]
+        return [printable(n) for n in self.notes if n.is_warning]
 
     @property
     def shortfalls(self) -> list[str]:
         """The notes that say that a certificate proves less than was asked for."""
-        return [printable(n) for n in self.notes if as_note(n).code == "proof-shortfall"]
+        return [printable(n) for n in self.notes if n.code == "proof-shortfall"]
 
     def all_sheets(self, network: Network | None) -> list[Sheet]:
         """Return the tables that have rows, the appendix included."""

@@ -104,7 +104,7 @@ def _describe(request: Request) -> Answer:
             log = _log_overview(request)
         except InputError:
             raise as_network from None
-        if not log.is_beyond_doubt:
+        if not log.is_certainly_log:
             raise
         return Answer(log, None, request)
     return Answer(NetworkOverview.of(network), network, request)

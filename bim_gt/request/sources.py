@@ -12,8 +12,8 @@ from ..io.logs import LogSource
 from ..io.networks import READING_OPTIONS, read_network
 from ..network.network import Network, network_of, snapshot_of
 from ..tables.cells.units import same_currency
+from ..tables.evidence.headers import LOG_ROLES
 from ..tables.evidence.hints import LOG_SHAPES, Hints
-from ..tables.roles.headed import LOG_ROLES
 from .request import Request
 
 _SCENARIO_KEYS = (

@@ -116,7 +116,7 @@ class Arrivals:
             top_byte_limit=_padded(self.top_byte_limit[: len(kept)] * kept),
         )
 
-    def at_best(self) -> "Arrivals":
+    def best_case(self) -> "Arrivals":
         """Return a certain table in which every possible arc is live, with its least delay."""
         possible = self.scale > 0
         return replace(
@@ -133,7 +133,7 @@ class Arrivals:
         """Whether some arc cannot fail. No arc counts as sure where nodes recover."""
         return bool((self.scale == DRAWS).any()) and not len(self.sender)
 
-    def at_worst(self) -> "Arrivals":
+    def worst_case(self) -> "Arrivals":
         """Return a certain table in which only sure arcs are live, with their longest delays."""
         sure = self.scale == DRAWS
         last = self.cumulative == DRAWS

@@ -12,7 +12,7 @@ from ..common import limits, ragged
 from ..common.dialect import option
 from ..common.errors import InputError, quoted
 from ..common.notes import Note
-from ..network.delays import FOR_EVER
+from ..network.delays import NEVER_RECOVERS
 from ..network.snapshot import Snapshot
 from .arrivals import DRAWS, NEVER, Arrivals, fixed_point, scaled_cdf, top_byte_limits
 from .rule import rule_named
@@ -44,7 +44,7 @@ class _Rows:
         return _Rows(ragged.starts(kept)[self.start], self.steps[kept], self.values[kept])
 
 
-def as_weighted(network: Snapshot, rule: str) -> Snapshot:
+def with_default_weights(network: Snapshot, rule: str) -> Snapshot:
     """Return the network with weights of 1 / in-degree, if the rule needs some and it has none."""
     if not rule_named(rule).uses_weights or network.basis != "assumed":
         return network
@@ -72,10 +72,11 @@ def rule_notes(network: Snapshot, rule: str) -> list[Note]:
     elif traits.uses_thresholds and not has_thresholds:
         text = "Every threshold is 0, so each arc with any chance at all succeeds."
         notes.append(Note("zero-thresholds", text))
-    if not traits.is_deterministic and network.least_chance < _COARSE_CHANCE:
+    if not traits.is_deterministic and network.least_probability < _COARSE_CHANCE:
         text = (
             f"Chances are rounded to steps of {1 / DRAWS:.1e}, and never to 0; that is coarse for "
-            f"the least of them, {network.least_chance:.1e}. The figures are of the rounded ones."
+            f"the least of them, {network.least_probability:.1e}. The figures are of the rounded "
+            "ones."
         )
         notes.append(Note("coarse-probability", text))
     return notes
@@ -154,7 +155,7 @@ def _add_period_rows(network: Snapshot, rows: _Rows, horizon: int) -> tuple[np.n
     The very last row is empty, and serves the nodes that never recover.
     """
     assert network.recovery is not None
-    recovers = network.recovery != FOR_EVER
+    recovers = network.recovery != NEVER_RECOVERS
     own, pmfs = _pmf_rows(network, network.recovery[recovers])
     added = _cumulative_rows(pmfs).up_to(horizon)
     lengths = np.r_[np.diff(rows.start), np.diff(added.start), 0]
@@ -208,10 +209,10 @@ def threshold_arrivals(network: Snapshot) -> tuple[np.ndarray, np.ndarray]:
 def checked_weights(network: Snapshot) -> np.ndarray:
     """Return checked linear threshold weights, which add up to 1 at most into each node."""
     _check_weights(network, np.bincount(network.heads, network.probability, network.size))
-    return within_one(network.probability, network.heads)
+    return normalised_weights(network.probability, network.heads)
 
 
-def within_one(weights: np.ndarray, heads: np.ndarray) -> np.ndarray:
+def normalised_weights(weights: np.ndarray, heads: np.ndarray) -> np.ndarray:
     """Return the weights, scaled down wherever those into a node add up to more than 1."""
     return weights / np.maximum(np.bincount(heads, weights), 1)[heads]
 

@@ -30,13 +30,13 @@ class History:
         return np.cumsum(np.bincount(self.times, payoff[self.nodes], self.now + 1))
 
 
-def rest_of(network: Snapshot, rule: str, history: History) -> Snapshot:
+def remaining_network(network: Snapshot, rule: str, history: History) -> Snapshot:
     """Return the network conditioned on the history, with the arcs into adopters closed."""
     traits = rule_named(rule)
     arcs, degrees = ragged.entries(network.offsets, history.nodes)
     silent = np.repeat(history.now - history.times, degrees)
     chance = checked_weights(network) if traits.uses_weights else network.probability.copy()
-    spent = chance[arcs] * network.pmfs.up_to(network.delay[arcs], silent)
+    spent = chance[arcs] * network.pmfs.cdf(network.delay[arcs], silent)
     later, codes, pmfs = _remaining_delays(network.pmfs, network.delay[arcs], silent)
     chance[arcs] *= later
     if traits.is_independent_cascade:

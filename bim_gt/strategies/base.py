@@ -12,7 +12,7 @@ from ..common.clock import SOLVING, Clock
 from ..common.errors import InputError, quoted, whole
 from ..common.limits import RUNS
 from ..common.notes import Note
-from ..coverage.question.market import Market
+from ..coverage.question.constraints import Constraints
 from ..coverage.question.precision import Certificate
 from ..coverage.question.task import Task
 from ..engines.base import NO_DEADLINE, Runs
@@ -20,7 +20,7 @@ from ..network.snapshot import Snapshot
 
 
 @dataclass(frozen=True)
-class Brief:
+class StrategyContext:
     """The private side of a `Problem`, which only the built-in strategies use.
 
     It holds the simulator, the constraints and the time limit, and collects notes for the result.
@@ -28,7 +28,7 @@ class Brief:
 
     network: Snapshot
     task: Task
-    market: Market
+    constraints: Constraints
     clock: Clock
     is_timed: bool  # whether the user set a time limit; the default limit applies only to `ris`
     notes: list[Note] = field(default_factory=list)
@@ -87,23 +87,23 @@ class Problem:
     ['a']
     """
 
-    def __init__(self, context: Brief):
+    def __init__(self, context: StrategyContext):
         self._context = context
         network = context.network
-        market = context.market
+        constraints = context.constraints
         terms = context.task.simulator.engine.terms
         self.size = network.size
-        self.cost = _read_only(market.cost)
+        self.cost = _read_only(constraints.cost)
         self.payoff = _read_only(network.payoff)
         self.heads = _read_only(network.heads)
         self.probability = _read_only(network.probability)
         # Fourteen digits hide the slack that the budget is given against rounding error.
-        self.budget = max(float(f"{market.left:.14g}"), 0.0)
-        self.max_seeds = market.seats
+        self.budget = max(float(f"{constraints.left:.14g}"), 0.0)
+        self.max_seeds = constraints.max_seeds
         self.deadline = None if terms.deadline == NO_DEADLINE else terms.deadline
-        self.included = tuple(market.hired)
+        self.included = tuple(constraints.hired)
         self.rival = tuple(terms.rivals.tolist())
-        self.candidates = _read_only(market.affordable())
+        self.candidates = _read_only(constraints.affordable())
         self.rng = context.task.streams.generator("strategy")
 
     @cached_property
@@ -134,7 +134,7 @@ class Problem:
         list of int
             The nodes taken, which together satisfy the budget and all other constraints.
         """
-        return self._context.market.copy().fill(as_node(node, self.size) for node in order)
+        return self._context.constraints.copy().fill(as_node(node, self.size) for node in order)
 
     def spread(self, nodes: Iterable[int], runs: int = 1000) -> float:
         """Estimate the spread of some nodes together with the included ones.
@@ -161,7 +161,7 @@ class Problem:
         return float((reached * self.payoff).sum() / runs)
 
 
-def brief_of(problem: Problem) -> Brief:
+def context_of(problem: Problem) -> StrategyContext:
     """Return the private side of a problem."""
     return problem._context
 

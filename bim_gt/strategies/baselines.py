@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .base import Problem, Strategy, brief_of
+from .base import Problem, Strategy, context_of
 from .centralities import Ranking
 from .search import TIE_DIGITS, Gain, plain_greedy
 
@@ -30,7 +30,7 @@ class Degree(Ranking):
     name = "degree"
 
     def score(self, problem: Problem) -> np.ndarray:
-        return np.diff(brief_of(problem).network.offsets)
+        return np.diff(context_of(problem).network.offsets)
 
 
 @dataclass
@@ -112,7 +112,7 @@ class _SingleDiscount(Gain):
 
     def __init__(self, problem: Problem):
         self._problem = problem
-        self._offsets = brief_of(problem).network.offsets
+        self._offsets = context_of(problem).network.offsets
         self.degree = np.diff(self._offsets).astype(float)
         # By node: the seeds with an arc to it, the number of those arcs (which may be parallel),
         # and the sum of their probabilities.

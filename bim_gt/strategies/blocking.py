@@ -12,7 +12,7 @@ from itertools import combinations
 import numpy as np
 
 from ..common.clock import SOLVING, Clock
-from ..coverage.question.market import Market
+from ..coverage.question.constraints import Constraints
 from ..engines.base import Engine, Runs
 from .search import scores
 
@@ -39,19 +39,24 @@ class Blocker:
     """
 
     def __init__(
-        self, engine: Engine, stream: int, sources: np.ndarray, market: Market, visits: int = 0
+        self,
+        engine: Engine,
+        stream: int,
+        sources: np.ndarray,
+        constraints: Constraints,
+        visits: int = 0,
     ):
         count = int(np.clip(visits / _VISITS_PER_WORLD, _MIN_WORLDS, _MAX_WORLDS))
         self._max_work = _WORK_PER_WORLD * count
         runs = Runs(stream, 0, count)
         self.sample = engine.blocking_sample(runs, sources, _ARCS_PER_WORLD * count)
         self.nodes = nodes = self.sample.nodes().astype(np.int64)
-        self._index_of = np.full(len(market.cost), -1)
+        self._index_of = np.full(len(constraints.cost), -1)
         self._index_of[nodes] = np.arange(len(nodes))
-        caps = tuple(replace(cap, members=cap.members[nodes]) for cap in market.caps)
-        self.market = replace(
-            market, cost=market.cost[nodes], open=market.open[nodes], caps=caps,
-            hired=self._indices(market.hired),
+        caps = tuple(replace(cap, members=cap.members[nodes]) for cap in constraints.caps)
+        self.constraints = replace(
+            constraints, cost=constraints.cost[nodes], open=constraints.open[nodes], caps=caps,
+            hired=self._indices(constraints.hired),
         )  # fmt: skip
         self._tolerance = _TOLERANCE * self.sample.spread
 
@@ -86,7 +91,7 @@ class Blocker:
         yield self._greedy(self._greedy([], among=np.isin(np.arange(len(self.nodes)), neighbours)))
         if len(plain) <= _PAIR_CANDIDATES:
             self._spread_with([])
-            fitting = self.market.affordable()
+            fitting = self.constraints.affordable()
             by_gain = fitting[np.argsort(-self.sample.gains()[fitting], kind="stable")]
             for size in (1, 2):
                 yield from map(
@@ -98,20 +103,20 @@ class Blocker:
 
         Once time is up, the rest of the budget is spent without updating the gains.
         """
-        market = self.market.copy()
-        plan = market.fill(start)
+        constraints = self.constraints.copy()
+        plan = constraints.fill(start)
         if among is not None:
-            market.open &= among
-        while len(fitting := market.affordable()):
+            constraints.open &= among
+        while len(fitting := constraints.affordable()):
             self._spread_with(plan)
             gains = self.sample.gains()[fitting]
             useful = gains > self._tolerance
             if not useful.any():
                 break
             by_gain = np.argsort(-gains, kind="stable")[: useful.sum()]
-            ratios = scores(gains[by_gain], market.cost[fitting[by_gain]], per_cost=True)
+            ratios = scores(gains[by_gain], constraints.cost[fitting[by_gain]], per_cost=True)
             order = fitting[by_gain[np.argsort(-ratios, kind="stable")]]
-            plan += market.fill(order if self._clock.late(SOLVING) else order[:1])
+            plan += constraints.fill(order if self._clock.late(SOLVING) else order[:1])
         return plan
 
     def _improve_by_swaps(self, plan: list[int]) -> list[int]:
@@ -136,7 +141,7 @@ class Blocker:
     def _spread_with(self, plan: Sequence[int], included: Sequence[int] | None = None) -> float:
         """Block the plan and the included nodes; return the payoff reached over all worlds."""
         if included is None:
-            included = self.market.hired
+            included = self.constraints.hired
         self.sample.block(np.array([*included, *plan], np.uint32))
         return self.sample.spread
 

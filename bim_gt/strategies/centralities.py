@@ -14,7 +14,7 @@ import scipy.sparse
 from ..common.errors import InputError, real, whole
 from ..network.snapshot import graph_of
 from ..network.traversal import algorithm
-from .base import Problem, Strategy, brief_of
+from .base import Problem, Strategy, context_of
 from .search import TIE_DIGITS, Gain, plain_greedy, scores
 
 # A power iteration stops at this change, or after this many steps. Both trade time for accuracy.
@@ -146,7 +146,7 @@ class KCore(Ranking):
     name = "k-core"
 
     def score(self, problem: Problem) -> np.ndarray:
-        degree = np.diff(brief_of(problem).network.offsets)
+        degree = np.diff(context_of(problem).network.offsets)
         graph = _reversed(problem)  # named, because a property map must not outlive its graph
         return algorithm("kcore_decomposition")(graph).a + degree / (degree.max() + 1)
 
@@ -307,5 +307,5 @@ def _reversed(problem: Problem) -> gt.Graph:
 
 def _adjacency(problem: Problem, values: np.ndarray) -> scipy.sparse.csr_matrix:
     """Return the sparse matrix, from tail to head, that holds one value for each arc."""
-    arcs = values, problem.heads, brief_of(problem).network.offsets
+    arcs = values, problem.heads, context_of(problem).network.offsets
     return scipy.sparse.csr_matrix(arcs, shape=(problem.size, problem.size), copy=True)

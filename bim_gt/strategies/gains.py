@@ -7,9 +7,9 @@ import numpy as np
 from ..common import ragged
 from ..common.clock import SAMPLING
 from ..common.errors import InputError
-from ..engines.base import NO_NODES, Roots, Sieve
-from ..engines.simulator import ReverseStream
-from .base import Problem, brief_of
+from ..engines.base import NO_NODES, Roots, RRFilter
+from ..engines.simulator import RRStream
+from .base import Problem, context_of
 from .search import Gain, scores
 
 _BYTES_PER_NODE_AND_WORLD = 5  # an arrival time and a flag
@@ -30,7 +30,7 @@ class SimulatedGain(Gain):
     """
 
     def __init__(self, problem: Problem, worlds: int):
-        self._context = brief_of(problem)
+        self._context = context_of(problem)
         task = self._context.task
         needed = _BYTES_PER_NODE_AND_WORLD * problem.size * worlds
         if needed > task.precision.memory_limit:
@@ -62,7 +62,7 @@ class ApproximateGain(Gain):
     """
 
     def __init__(self, problem: Problem, spreads: np.ndarray):
-        self._offsets = brief_of(problem).network.offsets
+        self._offsets = context_of(problem).network.offsets
         self._heads = problem.heads
         self._probability = problem.probability
         self._spreads = spreads
@@ -152,13 +152,11 @@ def single_spreads(problem: Problem, sets: int | None = None) -> np.ndarray:
     counts = np.zeros(problem.size)
     if total == 0:
         return counts
-    context = brief_of(problem)
+    context = context_of(problem)
     roots = Roots.among(np.flatnonzero(problem.payoff), problem.payoff)
-    stream = ReverseStream(
-        context.task.simulator, context.task.streams.key("single spreads"), roots
-    )
+    stream = RRStream(context.task.simulator, context.task.streams.key("single spreads"), roots)
     max_visits = math.inf if sets else max(_MAX_VISITS_PER_NODE * problem.size, _MAX_VISITS)
-    counts_only = Sieve.only(NO_NODES, problem.size, 0)
+    counts_only = RRFilter.only(NO_NODES, problem.size, 0)
     for piece in stream.up_to(sets or max(_SETS_PER_NODE * problem.size, _MIN_SETS), counts_only):
         counts += piece.holding
         if stream.visits > max_visits or context.is_late(SAMPLING):

@@ -13,11 +13,11 @@ import numpy as np
 from ..common.clock import SAMPLING
 from ..common.errors import InputError, real
 from ..common.notes import Note
-from ..coverage.proof.listing import Listing
+from ..coverage.proof.coverage_problem import CoverageProblem
 from ..coverage.proof.sample import Sample
-from ..coverage.question.market import Offer
+from ..coverage.question.constraints import ReducedConstraints
 from ..engines.base import NO_NODES, Roots
-from .base import Brief, Choice, Problem, Strategy, brief_of
+from .base import Choice, Problem, Strategy, StrategyContext, context_of
 
 _GREEDY_RATIO = 1 - 1 / math.e  # what greedy maximum coverage guarantees
 _LEAST_PRICE = 1e-100  # stands in for a cost of 0, so that the gain per cost is finite
@@ -56,15 +56,15 @@ class Imm(Strategy):
     def choose(self, problem: Problem) -> Choice:
         if not real("epsilon", self.epsilon, below=1) or not real("ell", self.ell):
             raise InputError("epsilon and ell must be above 0")
-        context = brief_of(problem)
+        context = context_of(problem)
         size = max(problem.size, 2)
-        offer = Offer.of(context.market)
-        if not problem.payoff.any() or not len(offer.affordable):
+        reduced = ReducedConstraints.of(context.constraints)
+        if not problem.payoff.any() or not len(reduced.affordable):
             return Choice(problem.fill(problem.candidates))
-        lambda_prime, lambda_star = self.lambdas(size, offer.means.seats)
-        wanted = lambda_star / self._lower_bound(context, offer, size, lambda_prime)
+        lambda_prime, lambda_star = self.lambdas(size, reduced.knapsack.max_seeds)
+        wanted = lambda_star / self._lower_bound(context, reduced, size, lambda_prime)
         sample = _sample(context, "imm")
-        seeds, _ = self._greedy(context, offer, sample, wanted)
+        seeds, _ = self._greedy(context, reduced, sample, wanted)
         text = f"IMM drew {sample.size:,} reverse sets"
         if sample.size < wanted:
             text += f" of the {math.ceil(wanted):,} that it wanted, for lack of time or memory"
@@ -97,19 +97,21 @@ class Imm(Strategy):
         lambda_star = 2 * size * (_GREEDY_RATIO * alpha + beta) ** 2 / self.epsilon**2
         return lambda_prime, lambda_star
 
-    def _lower_bound(self, context: Brief, offer: Offer, size: int, lambda_prime: float) -> float:
+    def _lower_bound(
+        self, context: StrategyContext, reduced: ReducedConstraints, size: int, lambda_prime: float
+    ) -> float:
         """Bound the best spread from below, by halving a guess until a greedy plan exceeds it."""
         epsilon_prime = math.sqrt(2) * self.epsilon
         sample = _sample(context, "imm trial")
         for halvings in range(1, int(math.log2(size))):
             guess = size / 2**halvings
-            _, share = self._greedy(context, offer, sample, lambda_prime / guess)
+            _, share = self._greedy(context, reduced, sample, lambda_prime / guess)
             if size * share >= (1 + epsilon_prime) * guess:
                 return size * share / (1 + epsilon_prime)
         return 1.0
 
     def _greedy(
-        self, context: Brief, offer: Offer, sample: Sample, sets: float
+        self, context: StrategyContext, reduced: ReducedConstraints, sample: Sample, sets: float
     ) -> tuple[list[int], float]:
         """Grow the sample to `sets` RR sets; return the greedy seeds and the share covered."""
 
@@ -117,15 +119,15 @@ class Imm(Strategy):
             return sample.bytes > context.task.precision.memory_limit or context.is_late(SAMPLING)
 
         sample.grow(math.ceil(sets), sample.listed, (), must_stop)
-        listing = Listing([sample], offer, offer.affordable, [0])
+        coverage = CoverageProblem([sample], reduced, reduced.affordable, [0])
         nothing = np.empty(0)
         if self.per_cost:
-            price = np.maximum(listing.cost, _LEAST_PRICE)
+            price = np.maximum(coverage.cost, _LEAST_PRICE)
         else:
-            price = np.ones(len(listing.cost))
-        picked, covered, _ = listing.instance.cover(
-            offer.market.left,
-            offer.market.seats,
+            price = np.ones(len(coverage.cost))
+        picked, covered, _ = coverage.instance.cover(
+            reduced.constraints.left,
+            reduced.constraints.max_seeds,
             price,
             np.ones(1),
             nothing,
@@ -134,11 +136,11 @@ class Imm(Strategy):
             0,
             np.inf,
         )
-        share = float(listing.settled[0] + covered[0] / sample.size)
-        return offer.free + offer.affordable[picked].tolist(), share
+        share = float(coverage.settled[0] + covered[0] / sample.size)
+        return reduced.free + reduced.affordable[picked].tolist(), share
 
 
-def _sample(context: Brief, purpose: str) -> Sample:
+def _sample(context: StrategyContext, purpose: str) -> Sample:
     """Return an empty sample of RR sets, whose roots are drawn in proportion to payoff."""
     payoff = context.network.payoff
     roots = Roots.among(np.flatnonzero(payoff), payoff)

@@ -9,7 +9,7 @@ import scipy.sparse
 from ..common.errors import real
 from ..network.snapshot import graph_of
 from ..network.traversal import shortest_distance
-from .base import Problem, Strategy, brief_of
+from .base import Problem, Strategy, context_of
 from .search import Gain, plain_greedy
 
 # The iteration for the ranks stops at this change, or after this many steps in one round.
@@ -57,7 +57,7 @@ class InfluenceRank(Gain):
     """The influence rank of IRIE. Each round's iteration starts from the last round's ranks."""
 
     def __init__(self, problem: Problem, alpha: float):
-        arcs = alpha * problem.probability, problem.heads, brief_of(problem).network.offsets
+        arcs = alpha * problem.probability, problem.heads, context_of(problem).network.offsets
         self._matrix = scipy.sparse.csr_matrix(arcs, shape=(problem.size, problem.size))
         strong = problem.probability >= _WEAKEST_PATH
         self._graph = graph_of(problem.size, problem.tails[strong], problem.heads[strong])

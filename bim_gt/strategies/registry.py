@@ -7,7 +7,7 @@ from typing import Any
 
 from ..common.errors import InputError, one_of, quoted
 from ..common.notes import Note
-from .base import Brief, Strategy
+from .base import Strategy, StrategyContext
 from .baselines import Degree, DegreeDiscount, Random, SingleDiscount
 from .centralities import (
     Betweenness,
@@ -68,7 +68,7 @@ def find_strategy(strategy: str | Strategy) -> tuple[str, Strategy]:
     return strategy, found
 
 
-def told_apart(found: Sequence[tuple[str, Strategy]]) -> list[str]:
+def distinct_names(found: Sequence[tuple[str, Strategy]]) -> list[str]:
     """Return a different name for each strategy of a comparison.
 
     Strategies that share a name get the settings in which they differ, or failing that a number.
@@ -96,7 +96,7 @@ def _settings(strategy: Strategy) -> dict[str, str]:
     return {key: str(v) for key, v in values.items() if isinstance(v, str | int | float | None)}
 
 
-def blind_spots(name: str, strategy: Strategy, context: Brief) -> list[Note]:
+def limitation_notes(name: str, strategy: Strategy, context: StrategyContext) -> list[Note]:
     """Return notes on the parts of the question that the strategy cannot take into account."""
     goal = context.task.goal
     notes = []

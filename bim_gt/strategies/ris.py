@@ -7,9 +7,9 @@ from ..common.errors import InputError
 from ..coverage.outcome import Proof
 from ..coverage.proof.risk import Risk
 from ..coverage.prove import Prover
-from ..coverage.question.market import Market
+from ..coverage.question.constraints import Constraints
 from ..coverage.question.task import Task
-from .base import Choice, Problem, Strategy, brief_of
+from .base import Choice, Problem, Strategy, context_of
 
 
 @dataclass(frozen=True)
@@ -54,17 +54,17 @@ class Ris(Strategy):
         Choice
             The nodes in the order picked, with their certificate.
         """
-        brief = brief_of(problem)
-        risk = Risk(1 - brief.task.precision.confidence)
-        prover = prover_for(brief.task, [brief.market])
-        return ProvedChoice.of(prover.prove(brief.market, risk, brief.clock))
+        context = context_of(problem)
+        risk = Risk(1 - context.task.precision.confidence)
+        prover = prover_for(context.task, [context.constraints])
+        return ProvedChoice.of(prover.prove(context.constraints, risk, context.clock))
 
 
-def prover_for(task: Task, markets: list[Market], shared: bool = False) -> Prover:
+def prover_for(task: Task, all_constraints: list[Constraints], shared: bool = False) -> Prover:
     """Make a prover. All are made here, so that a rule without RR sets never reaches one."""
     if not task.simulator.engine.forward.has_rr_sets:
         raise InputError(
             "this question needs a certificate, and the rule has no reverse-reachable sets "
             "from which to prove one"
         )
-    return Prover(task, markets, shared)
+    return Prover(task, all_constraints, shared)

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..common.errors import counted
 from ..common.notes import Note
-from ..coverage.question.market import Market
-from .base import Choice, Problem, brief_of
+from ..coverage.question.constraints import Constraints
+from .base import Choice, Problem, context_of
 
 # Scores are rounded to this many digits, so that floating-point error does not decide a tie.
 TIE_DIGITS = 9
@@ -41,20 +41,20 @@ def plain_greedy(problem: Problem, gain: Gain, per_cost: bool) -> Choice:
 
     Each round evaluates every node that still fits, and picks the best.
     """
-    market = brief_of(problem).market.copy()
+    constraints = context_of(problem).constraints.copy()
     for seed in problem.included:
         gain.add(seed)
-    while len(nodes := market.affordable()):
+    while len(nodes := constraints.affordable()):
         values = scores(gain(nodes), problem.cost[nodes], per_cost)
-        if brief_of(problem).is_late():
+        if context_of(problem).is_late():
             return _finish_with_stale_gains(
-                problem, gain, market, nodes[np.argsort(-values, kind="stable")]
+                problem, gain, constraints, nodes[np.argsort(-values, kind="stable")]
             )
         best = nodes[values.argmax()]
-        market.hire(best)
+        constraints.hire(best)
         gain.add(best)
-        _report_progress(problem, market.left)
-    return Choice(market.hired[len(problem.included) :], gain.evaluations)
+        _report_progress(problem, constraints.left)
+    return Choice(constraints.hired[len(problem.included) :], gain.evaluations)
 
 
 def lazy_greedy(problem: Problem, gain: Gain, per_cost: bool) -> Choice:
@@ -63,7 +63,7 @@ def lazy_greedy(problem: Problem, gain: Gain, per_cost: bool) -> Choice:
     Gains only fall as seeds are added, so an old gain is an upper bound on the current one. A node
     at the top of the heap whose gain is current is therefore the best.
     """
-    market = brief_of(problem).market.copy()
+    constraints = context_of(problem).constraints.copy()
     for seed in problem.included:
         gain.add(seed)
 
@@ -71,25 +71,25 @@ def lazy_greedy(problem: Problem, gain: Gain, per_cost: bool) -> Choice:
         """Return heap entries: the negated score, the node, and the number of seeds so far."""
         values = scores(gain(nodes), problem.cost[nodes], per_cost)
         pairs = zip(values.tolist(), nodes.tolist(), strict=True)
-        return [(-value, node, len(market.hired)) for value, node in pairs]
+        return [(-value, node, len(constraints.hired)) for value, node in pairs]
 
     heap = heap_entries(problem.candidates)
     heapq.heapify(heap)
     while heap:
-        if brief_of(problem).is_late():
+        if context_of(problem).is_late():
             return _finish_with_stale_gains(
-                problem, gain, market, [node for _, node, _ in sorted(heap)]
+                problem, gain, constraints, [node for _, node, _ in sorted(heap)]
             )
         _, node, evaluated_at = heapq.heappop(heap)
-        if not market.fits(node):
+        if not constraints.fits(node):
             continue
-        if evaluated_at < len(market.hired):
+        if evaluated_at < len(constraints.hired):
             heapq.heappush(heap, heap_entries(np.array([node]))[0])
         else:
-            market.hire(node)
+            constraints.hire(node)
             gain.add(node)
-            _report_progress(problem, market.left)
-    return Choice(market.hired[len(problem.included) :], gain.evaluations)
+            _report_progress(problem, constraints.left)
+    return Choice(constraints.hired[len(problem.included) :], gain.evaluations)
 
 
 def scores(gains: np.ndarray, costs: np.ndarray, per_cost: bool) -> np.ndarray:
@@ -101,18 +101,18 @@ def scores(gains: np.ndarray, costs: np.ndarray, per_cost: bool) -> np.ndarray:
 
 
 def _finish_with_stale_gains(
-    problem: Problem, gain: Gain, market: Market, order: Iterable[int]
+    problem: Problem, gain: Gain, constraints: Constraints, order: Iterable[int]
 ) -> Choice:
     """Spend the rest of the budget in the order of the last known gains, as time has run out."""
-    if count := len(market.fill(order)):
-        context = brief_of(problem)
+    if count := len(constraints.fill(order)):
+        context = context_of(problem)
         text = (
             f"The last {counted(count, 'seed')} went by gains that were out of date: "
-            f"{context.clock.excuse}."
+            f"{context.clock.limit_message}."
         )
         context.notes.append(Note("stale-gains", text))
-    return Choice(market.hired[len(problem.included) :], gain.evaluations)
+    return Choice(constraints.hired[len(problem.included) :], gain.evaluations)
 
 
 def _report_progress(problem: Problem, left: float) -> None:
-    brief_of(problem).task.simulator.progress("Choosing", problem.budget - left, problem.budget)
+    context_of(problem).task.simulator.progress("Choosing", problem.budget - left, problem.budget)

@@ -11,8 +11,8 @@ def covered(sets, seeds):
     return sum(not found.isdisjoint(seeds) for found in sets)
 
 
-def brute_force(sets, cost, budget, seats):
-    plans = (p for k in range(seats + 1) for p in itertools.combinations(range(len(cost)), k))
+def brute_force(sets, cost, budget, max_seeds):
+    plans = (p for k in range(max_seeds + 1) for p in itertools.combinations(range(len(cost)), k))
     return max(covered(sets, plan) for plan in plans if cost[list(plan)].sum() <= budget)
 
 

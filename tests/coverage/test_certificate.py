@@ -11,7 +11,7 @@ from bim_gt.coverage.proof import lower, upper
 from bim_gt.coverage.prove import Prover
 from bim_gt.coverage.search.checking import Checker
 from bim_gt.engines.native import NativeEngine
-from bim_gt.planning.asking.session import Session
+from tests.sessions import session_of
 
 
 def spy(monkeypatch, owner, name):
@@ -56,15 +56,17 @@ def test_choosing_proving_and_judging_each_have_worlds_of_their_own(monkeypatch,
         checked, stage[0] = check(*arguments), before
         return checked
 
-    for name in ("reverse_sets", "cascades"):
+    for name in ("rr_sets", "cascades"):
         monkeypatch.setattr(NativeEngine, name, recording(getattr(NativeEngine, name)))
     settings = {"deadline": 3, "goal": goal, "gap": 0.2, "rng": 0, "workers": 1}
     with monkeypatch.context() as patch:
         patch.setattr(Checker, "check", proving)
-        session = Session(blogs, settings)
-        market = session.hiring.market(20)
+        session = session_of(blogs, settings)
+        constraints = session.hiring.constraints(20)
         seeds = (
-            Prover(session.task(), [market]).prove(market, session.risk(), session.clock()).seeds
+            Prover(session.task(), [constraints])
+            .prove(constraints, session.risk(), session.clock())
+            .seeds
         )
     labels = session.network.labels.of(np.array(seeds))
     stage[0] = "certifying"

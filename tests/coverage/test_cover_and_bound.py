@@ -27,9 +27,9 @@ class Case:
         sets = [rng.choice(nodes, rng.integers(1, 5), replace=False) for _ in range(count)]
         return cls(sets, rng.choice([0.5, 1, 1.5, 2, 4], nodes), budget, kind)
 
-    def cover(self, swap_work=0, seats=99):
+    def cover(self, swap_work=0, max_seeds=99):
         positions, counts, _ = self.instance.cover(
-            self.budget, seats, self.cost / 4, ONE, EMPTY, EMPTY, NONE, swap_work, np.inf
+            self.budget, max_seeds, self.cost / 4, ONE, EMPTY, EMPTY, NONE, swap_work, np.inf
         )
         return positions, counts[0]
 
@@ -40,20 +40,20 @@ class Case:
 
 
 @both
-@given(seed=seeds, budget=st.sampled_from([4, 5.5, 8]), seats=st.sampled_from([2, 9]))
-def test_greedy_is_the_textbook_one_and_swaps_only_help(kind, seed, budget, seats):
+@given(seed=seeds, budget=st.sampled_from([4, 5.5, 8]), max_seeds=st.sampled_from([2, 9]))
+def test_greedy_is_the_textbook_one_and_swaps_only_help(kind, seed, budget, max_seeds):
     case, plan = Case.random(seed, budget, kind), []
     sets, cost = case.sets, case.cost
     while fitting := [v for v in range(9) if v not in plan and cost[[*plan, v]].sum() <= budget]:
         so_far = covered(sets, plan)
         plan.append(max(fitting, key=lambda v: (covered(sets, [*plan, v]) - so_far) / cost[v]))
-    greedy, count = case.cover(seats=seats)
-    assert (greedy.tolist(), count) == (plan[:seats], covered(sets, plan[:seats]))
+    greedy, count = case.cover(max_seeds=max_seeds)
+    assert (greedy.tolist(), count) == (plan[:max_seeds], covered(sets, plan[:max_seeds]))
 
-    swapped, more = case.cover(10**6, seats)
-    assert count <= more == covered(sets, swapped) <= brute_force(sets, cost, budget, seats)
+    swapped, more = case.cover(10**6, max_seeds)
+    assert count <= more == covered(sets, swapped) <= brute_force(sets, cost, budget, max_seeds)
     assert cost[swapped].sum() <= budget
-    assert len(swapped) <= seats
+    assert len(swapped) <= max_seeds
 
 
 def test_a_swap_mends_greedys_first_pick():
@@ -69,12 +69,12 @@ def test_the_bound_is_never_below_the_lp(kind, seed, iterations):
     assert least - 1e-6 <= value <= (1.01 * least if iterations == 300 else np.inf)
 
 
-@given(seed=seeds, budget=st.sampled_from([4, 5.5, 8]), seats=st.sampled_from([1, 3, 9]))
-def test_branching_to_the_end_finds_what_brute_force_does(seed, budget, seats):
+@given(seed=seeds, budget=st.sampled_from([4, 5.5, 8]), max_seeds=st.sampled_from([1, 3, 9]))
+def test_branching_to_the_end_finds_what_brute_force_does(seed, budget, max_seeds):
     case = Case.random(seed, budget)
     bound, value = case.descend(30)
-    lowest, plan = bound.branch(budget, seats, value, 0, value, 10**9, np.inf)
-    assert lowest == pytest.approx(brute_force(case.sets, case.cost, budget, seats))
+    lowest, plan = bound.branch(budget, max_seeds, value, 0, value, 10**9, np.inf)
+    assert lowest == pytest.approx(brute_force(case.sets, case.cost, budget, max_seeds))
     assert covered(case.sets, plan.tolist()) == pytest.approx(lowest) or lowest == value
 
 
@@ -82,7 +82,7 @@ def test_branching_to_the_end_finds_what_brute_force_does(seed, budget, seats):
 def test_neither_clusters_nor_unfinished_branching_go_under_the_integer_optimum(seed, work):
     case = Case.random(seed, 6.25, nodes=30, count=120)
     (bound, value), best = case.descend(100), optimum(case.sets, case.cost, 6.25, whole=True)
-    assert bound.in_circles(0.9 * best, 0, 200, np.inf) >= best - 1e-6
+    assert bound.in_clusters(0.9 * best, 0, 200, np.inf) >= best - 1e-6
     assert best - 1e-6 <= bound.branch(6.25, 30, value, 0.95 * best, 1, work, np.inf)[0] <= value
 
 
@@ -91,4 +91,4 @@ def test_clusters_close_what_the_lp_gains_from_halves_of_friends():
     pairs = [[4 * c + a, 4 * c + b] for c in range(30) for a in range(4) for b in range(a)]
     bound, value = Case(pairs, np.ones(120), 60).descend(200)
     assert value == pytest.approx(180, rel=0.01)
-    assert 150 - 1e-6 <= bound.in_circles(150, 150, 200, np.inf) < 151
+    assert 150 - 1e-6 <= bound.in_clusters(150, 150, 200, np.inf) < 151

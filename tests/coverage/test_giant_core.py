@@ -9,7 +9,7 @@ from bim_gt.coverage.proof.sample import GiantCore
 from bim_gt.coverage.prove import Prover
 from bim_gt.coverage.search import sampler
 from bim_gt.coverage.search.giant_core import find_giant_core
-from bim_gt.planning.asking.session import Session
+from tests.sessions import session_of
 
 pytestmark = pytest.mark.skipif(bool(core.WHY_MISSING), reason="slow without the native engine")
 CROWD, HERALD, STAR = 400, 400, 401
@@ -32,11 +32,11 @@ def network():
 def test_sets_are_not_cut_at_one_who_only_tells_and_the_star_is_no_representative(network):
     index_of = list(network.labels).index
     for rng in range(10):
-        session = Session(network, {"rng": rng, "workers": 1})
-        market = session.hiring.market(1)
-        sample = Prover(session.task(), [market]).growth.samples[0]
-        sample.grow(48, np.ones(len(market.cost), bool), (), lambda: False)
-        found = find_giant_core(sample, market)
+        session = session_of(network, {"rng": rng, "workers": 1})
+        constraints = session.hiring.constraints(1)
+        sample = Prover(session.task(), [constraints]).sampler.samples[0]
+        sample.grow(48, np.ones(len(constraints.cost), bool), (), lambda: False)
+        found = find_giant_core(sample, constraints)
         assert index_of(HERALD) not in found.nodes and index_of(STAR) not in found.representatives
 
 

@@ -9,17 +9,17 @@ import pytest
 
 import bim_gt as bim
 from bim_gt.coverage.proof import inequalities, lower, upper
-from bim_gt.coverage.proof.listing import Listing
+from bim_gt.coverage.proof.coverage_problem import CoverageProblem
 from bim_gt.coverage.proof.risk import Risk, RiskAllocation
 from bim_gt.coverage.proof.sample import GiantCore, Sample
 from bim_gt.coverage.proof.strata import Stratification
 from bim_gt.coverage.prove import Prover
-from bim_gt.coverage.question.market import Offer
+from bim_gt.coverage.question.constraints import ReducedConstraints
 from bim_gt.coverage.question.objective import Objective
 from bim_gt.coverage.search.checking import StoppingTarget
-from bim_gt.engines.base import Runs, Sieve
-from bim_gt.planning.asking.session import Session
+from bim_gt.engines.base import RRFilter, Runs
 from tests.coverage.test_against_brute_force import GROUPS
+from tests.sessions import session_of
 from tests.worlds import Small, sets_of
 
 
@@ -55,8 +55,8 @@ def test_scenarios_and_budgets_share_one_risk(spent):
 
 
 def checking():
-    session = Session(Small.random(1, 6, 7).network(), {"rng": 0, "gap": 0.3})
-    checker = Prover(session.task(), [session.hiring.market(2)]).checker
+    session = session_of(Small.random(1, 6, 7).network(), {"rng": 0, "gap": 0.3})
+    checker = Prover(session.task(), [session.hiring.constraints(2)]).checker
     return lambda seeds, risk, stopping_target: (
         checker.check(seeds, risk, stopping_target, session.clock()).lower
     )
@@ -123,7 +123,7 @@ RACES = [
 
 def opened(small, race, **settings):
     keywords = {"rng": 0, "workers": 1, "deadline": 2, **race, **settings}
-    return Session(small.network(group=GROUPS), keywords)
+    return session_of(small.network(group=GROUPS), keywords)
 
 
 @pytest.mark.parametrize("race", RACES, ids=str)
@@ -138,9 +138,9 @@ def test_what_is_set_aside_is_sure_or_out_of_reach(race):
             opened(small, race, include=[0], candidates=[1], at_least=0.1),
             np.array(small.payoff),
         )
-        engine, goal, reached = session.simulator.engine, session.aim, small.exact(**race)
+        engine, goal, reached = session.simulator.engine, session.goal, small.exact(**race)
         stratification = Stratification.of(
-            engine, goal, [session.hiring.market(b) for b in (small.cost[0], 99)]
+            engine, goal, [session.hiring.constraints(b) for b in (small.cost[0], 99)]
         )
         for seeds in ([0], [0, 1]):
             chances, roots = (
@@ -168,7 +168,9 @@ def test_fresh_draws_bound_what_they_drew(kind):
     small = replace(Small.random(3, 6, 7), payoff=[1, 2, 3, 1, 2, 3])
     session, seeds = opened(small, {}, goal="fair"), np.array([0, 3])
     task = session.task()
-    stratification = Stratification.of(task.simulator.engine, task.goal, [session.hiring.market(9)])
+    stratification = Stratification.of(
+        task.simulator.engine, task.goal, [session.hiring.constraints(9)]
+    )
     given = task.simulator, task.streams, task.goal, seeds, Risk(0.03)
     draws = (
         lower.FreshCascades(*given)
@@ -189,7 +191,7 @@ def test_fresh_draws_bound_what_they_drew(kind):
         engine, shares = task.simulator.engine, []
         for index, stratum in enumerate(stratification.strata):
             runs = Runs(task.streams.key(f"sets {index}"), 0, 1000)
-            sets = sets_of(engine.reverse_sets(runs, stratum.roots, Sieve.whole(6)))
+            sets = sets_of(engine.rr_sets(runs, stratum.roots, RRFilter.whole(6)))
             shares.append(
                 inequalities.chance_at_least(sum(bool(s & {0, 3}) for s in sets) / 1000, 1000, 0.01)
             )
@@ -198,7 +200,7 @@ def test_fresh_draws_bound_what_they_drew(kind):
 
 
 def test_a_lower_bound_is_of_the_least_criterion_and_names_the_floors_missed():
-    goal = opened(replace(Small.random(0, 6, 7), payoff=[1] * 6), {}, at_least=0.5).aim
+    goal = opened(replace(Small.random(0, 6, 7), payoff=[1] * 6), {}, at_least=0.5).goal
     assert lower.LowerBound.of(goal, np.array([4, 0.5, 0.4999, 0.9])) == lower.LowerBound(4, ("1",))
     assert lower.LowerBound.of(replace(goal, fair=True), np.array([4, 0.6, 0.7, 0.9])).lower == 0.6
 
@@ -214,15 +216,15 @@ class RandomSearch:
         goal = [{}, {"goal": "fair"}, {"at_least": 0.5}][seed % 3]
         goal |= {"at_most": {1: 1.5, 2: 1}} if seed % 7 < 3 else {}
         session = opened(small, {}, include=[0][: seed % 2], max_seeds=2 + seed % 4, **goal)
-        self.market, self.goal = session.hiring.market(small.cost[0] + 2.5), session.aim
+        self.constraints, self.goal = session.hiring.constraints(small.cost[0] + 2.5), session.goal
         engine = session.simulator.engine
-        stratification = Stratification.of(engine, self.goal, [self.market])
+        stratification = Stratification.of(engine, self.goal, [self.constraints])
         self.objective = Objective.of(self.goal, stratification.payoff_by_part(), engine.payoff)
         self.samples = [
             Sample(session.simulator, i, s.roots) for i, s in enumerate(stratification.strata)
         ]
         self.sets = [
-            sets_of(engine.reverse_sets(Runs(i, 0, self.SETS), s.roots, Sieve.whole(6)))
+            sets_of(engine.rr_sets(Runs(i, 0, self.SETS), s.roots, RRFilter.whole(6)))
             for i, s in enumerate(stratification.strata)
         ]
         self.is_honest = seed % 5 < 2
@@ -234,10 +236,10 @@ class RandomSearch:
                 sample.grow(
                     size, ~self.often(0.15, 6), np.flatnonzero(self.often(0.6, 6)), lambda: False
                 )
-        offer = Offer.of(self.market)
-        nodes = offer.affordable[~self.often(0.2, len(offer.affordable))]
-        self.listing = Listing(
-            self.samples, offer, nodes, rng.choice([0, 0.3, 1], len(self.samples))
+        reduced = ReducedConstraints.of(self.constraints)
+        nodes = reduced.affordable[~self.often(0.2, len(reduced.affordable))]
+        self.problem = CoverageProblem(
+            self.samples, reduced, nodes, rng.choice([0, 0.3, 1], len(self.samples))
         )
 
     def often(self, chance, count=None):
@@ -245,16 +247,16 @@ class RandomSearch:
 
     def best(self, upper_shares, case=()):
         """By brute force, over the plans of the case whose upper bounds meet the floors."""
-        market, values = self.market, [-math.inf]
-        for count in range(market.seats + 1):
-            for plan in itertools.combinations(market.affordable().tolist(), count):
-                seeds = {*plan, *market.hired}
+        constraints, values = self.constraints, [-math.inf]
+        for count in range(constraints.max_seeds + 1):
+            for plan in itertools.combinations(constraints.affordable().tolist(), count):
+                seeds = {*plan, *constraints.hired}
                 shares = upper_shares(
                     np.array([sum(bool(s & seeds) for s in sets) for sets in self.sets]) / self.SETS
                 )
                 if (
-                    len(market.copy().fill(plan)) == count
-                    and all(c.usage @ np.isin(self.listing.nodes, plan) <= c.amount for c in case)
+                    len(constraints.copy().fill(plan)) == count
+                    and all(c.usage @ np.isin(self.problem.nodes, plan) <= c.amount for c in case)
                     and (self.objective.floors.at(shares) >= self.objective.required).all()
                 ):
                     values.append(self.objective.value(shares))
@@ -263,7 +265,7 @@ class RandomSearch:
     def weights(self, case):
         rng, objective = self.rng, self.objective
         blend = rng.choice([0, rng.random(), 1])
-        least = self.listing.offer.means.prices(self.listing.cost, blend).min(initial=1)
+        least = self.problem.reduced.knapsack.prices(self.problem.cost, blend).min(initial=1)
         on_limits = rng.random(len(case)) * [least / 2 if limit.amount < 0 else 1 for limit in case]
         return upper.LagrangeMultipliers(
             rng.exponential(size=len(objective.criteria)),
@@ -281,7 +283,7 @@ def test_no_choice_of_the_search_makes_the_upper_bound_false():
         rng, strata = search.rng, len(search.samples)
         near, risks = rng.uniform(0, 0.8, strata), RiskAllocation.of(Risk(0.5), strata)
         bound = upper.UpperBound(
-            search.listing, search.objective, risks, near, np.empty(0, np.uint32)
+            search.problem, search.objective, risks, near, np.empty(0, np.uint32)
         )
         lines = [inequalities.upper_confidence_line(q, search.SETS, 0.25 / strata) for q in near]
         slopes, intercepts = np.array(lines).T
@@ -289,9 +291,9 @@ def test_no_choice_of_the_search_makes_the_upper_bound_false():
         best = min(best, search.objective.value(np.ones(strata)))
         effort = upper.Effort(max(best, 0), -math.inf, 40, math.inf)
         bound.descend(search.weights(bound.capped), effort)
-        bound.in_circles(effort)
+        bound.in_clusters(effort)
         for _ in range(seed % 3):
-            members = rng.random(len(search.listing.nodes)) < 0.5
+            members = rng.random(len(search.problem.nodes)) < 0.5
             sides = bound.split(list(bound.cases)[-1], members, int(rng.integers(2)))
             for side in sides * 3:
                 bound.descend(search.weights(side), effort)
@@ -310,9 +312,9 @@ def test_a_bound_on_one_case_holds_whatever_its_multipliers():
             RiskAllocation.of(Risk(0.5), len(search.samples)),
         )
         bound = upper.UpperBound(
-            search.listing, search.objective, risks, near, np.empty(0, np.uint32)
+            search.problem, search.objective, risks, near, np.empty(0, np.uint32)
         )
-        members = search.rng.random(len(search.listing.nodes)) < 0.5
+        members = search.rng.random(len(search.problem.nodes)) < 0.5
         for side in bound.split(bound.capped, members, seed % 2):
             best = search.best(bound.upper_shares, side)
             effort = upper.Effort(max(best, 0), -math.inf, 40, math.inf)
@@ -324,30 +326,30 @@ def test_a_bound_on_one_case_holds_whatever_its_multipliers():
 @pytest.mark.parametrize("seed", range(5))
 def test_a_sample_accounts_for_every_set(seed):
     session = opened(Small.random(seed, 6, 14), {}, deadline=9)
-    engine, market = session.simulator.engine, session.hiring.market(99)
+    engine, constraints = session.simulator.engine, session.hiring.constraints(99)
     roots, sentinels = (
-        Stratification.of(engine, session.aim, [market]).strata[0].roots,
+        Stratification.of(engine, session.goal, [constraints]).strata[0].roots,
         {0, 1, 2, 3},
     )
     for size in (1, 60):
-        sets = sets_of(engine.reverse_sets(Runs(0, 0, size), roots, Sieve.whole(6)))
+        sets = sets_of(engine.rr_sets(Runs(0, 0, size), roots, RRFilter.whole(6)))
         sample = Sample(session.simulator, 0, roots)
         sample.grow(size, np.ones(6, bool), sorted(sentinels), lambda: False)
         whole = [s for s in sets if len(s & sentinels) < 3]
         stubs = sum(
             len(sizes) * weight for sizes, _, is_stub, weight in sample.pieces(1) if is_stub
         )
-        assert (stubs, sample.cored) == (size - len(whole), 0)
+        assert (stubs, sample.core_hits) == (size - len(whole), 0)
         assert sample.holding.tolist() == [sum(node in s for s in whole) for node in range(6)]
-        listing = Listing([sample], Offer.of(market), np.array([0]), [0])
-        assert set(listing.off_the_list()) == set().union(*whole) - {0, *listing.offer.free}
+        problem = CoverageProblem([sample], ReducedConstraints.of(constraints), np.array([0]), [0])
+        assert set(problem.off_the_list()) == set().union(*whole) - {0, *problem.reduced.free}
 
 
 def test_a_split_leaves_out_no_plan_and_bad_multipliers_are_refused():
     search = RandomSearch(6)
-    size = len(search.listing.nodes)
+    size = len(search.problem.nodes)
     bound = upper.UpperBound(
-        search.listing,
+        search.problem,
         search.objective,
         RiskAllocation.of(Risk(0.1), 1),
         np.zeros(1),
@@ -358,7 +360,7 @@ def test_a_split_leaves_out_no_plan_and_bad_multipliers_are_refused():
     for plan in itertools.product([0, 1], repeat=size):
         assert sum(side[0].usage @ plan <= side[0].amount for side in sides) == 1
     good, effort = search.weights(sides[1]), upper.Effort(0, 0, 1, 1)
-    free = search.listing.offer.means.prices(search.listing.cost, 0)
+    free = search.problem.reduced.knapsack.prices(search.problem.cost, 0)
     for bad in (
         {"blend": 1.1},
         {"blend": -0.1},

@@ -12,9 +12,9 @@ from bim_gt.coverage.search.giant_core import find_giant_core
 from bim_gt.coverage.search.shortlist import Hint, Shortlist
 from bim_gt.coverage.search.solve import best_plan
 from bim_gt.coverage.search.tightening import Tightener
-from bim_gt.engines.base import Runs, Sieve
-from bim_gt.planning.asking.session import Session
+from bim_gt.engines.base import RRFilter, Runs
 from tests.coverage.sets import covered, optimum
+from tests.sessions import session_of
 from tests.worlds import sets_of
 
 SETS = 1500
@@ -30,14 +30,17 @@ def without_slack(request, monkeypatch):
 
 class Drawn:
     def __init__(self, network, budget, **settings):
-        self.session = Session(network, {"workers": 1, "rng": 0, **settings})
-        self.market, self.size = self.session.hiring.market(budget), self.session.network.size
-        self.prover = Prover(self.session.task(), [self.market])
-        (self.sample,), self.everyone = self.prover.growth.samples, np.ones(self.size, bool)
+        self.session = session_of(network, {"workers": 1, "rng": 0, **settings})
+        self.constraints, self.size = (
+            self.session.hiring.constraints(budget),
+            self.session.network.size,
+        )
+        self.prover = Prover(self.session.task(), [self.constraints])
+        (self.sample,), self.everyone = self.prover.sampler.samples, np.ones(self.size, bool)
         runs, roots = Runs(self.sample.stream.stream, 0, SETS), self.sample.stream.roots
         engine = self.session.simulator.engine
-        self.sets = sets_of(engine.reverse_sets(runs, roots, Sieve.whole(self.size)))
-        self.best = optimum(self.sets, self.market.cost, budget)
+        self.sets = sets_of(engine.rr_sets(runs, roots, RRFilter.whole(self.size)))
+        self.best = optimum(self.sets, self.constraints.cost, budget)
 
     def solve(self, listed=None, sentinels=()):
         """The shortlist; and in sets, what the plan is thought to cover, covers, and the bound."""
@@ -45,7 +48,7 @@ class Drawn:
             SETS, self.everyone if listed is None else listed, sentinels, lambda: False
         )
         shortlist = Shortlist(
-            [self.sample], self.prover.objective, self.market, Hint(listed=listed)
+            [self.sample], self.prover.objective, self.constraints, Hint(listed=listed)
         )
         plan = best_plan(shortlist, [], clock := self.session.clock())
         bound = Tightener(shortlist, plan, RiskAllocation.of(Risk(0.01), 1), clock, 0).bound
@@ -67,7 +70,7 @@ def blogs():
 def test_with_its_shortlist_the_bound_is_within_one_percent_of_the_lp(blogs, deadline, budget):
     drawn = Drawn(blogs, budget, deadline=deadline)
     shortlist, thought, truly, bound = drawn.solve()
-    assert len(shortlist.listing.off_the_list()) > 100
+    assert len(shortlist.problem.off_the_list()) > 100
     assert thought == truly
     assert drawn.best - 1e-6 <= bound <= 1.01 * drawn.best
 
@@ -86,7 +89,7 @@ def test_stubs_never_lower_the_bound_or_raise_the_cover(football, sentinels):
     drawn = Drawn(football, 30, deadline=6)
     shortlist, thought, truly, bound = drawn.solve(sentinels=sentinels)
     stubs = sum(len(found & set(sentinels)) >= 3 for found in drawn.sets)
-    assert shortlist.listing.instance.unsettled_stubs[0] == stubs > 0
+    assert shortlist.problem.instance.unsettled_stubs[0] == stubs > 0
     assert thought <= truly
     assert bound >= drawn.best - 1e-6
 
@@ -94,7 +97,7 @@ def test_stubs_never_lower_the_bound_or_raise_the_cover(football, sentinels):
 def test_cutting_sets_short_at_the_core_never_lowers_the_bound():
     drawn = Drawn(bim.datasets.load("polblogs", probability=0.15, directed=False), 3)
     drawn.sample.grow(SETS, drawn.everyone, (), lambda: False)
-    drawn.sample.restart(find_giant_core(drawn.sample, drawn.market))
+    drawn.sample.restart(find_giant_core(drawn.sample, drawn.constraints))
     *_, truly, bound = drawn.solve()
-    assert drawn.sample.cored > SETS / 10
+    assert drawn.sample.core_hits > SETS / 10
     assert drawn.best - 1e-6 <= bound <= 1.02 * truly

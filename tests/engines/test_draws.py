@@ -7,20 +7,20 @@ import scipy.stats
 import bim_gt as bim
 from bim_gt.core import compiled
 from bim_gt.engines import draws
-from bim_gt.engines.base import CORE, LISTED, Roots, Runs, Sieve
-from bim_gt.planning.asking.session import Session
+from bim_gt.engines.base import CORE, LISTED, Roots, RRFilter, Runs
+from tests.sessions import session_of
 
 
 def everything(network, **settings):
     """Return the results of forward cascades and of RR sets, in a form that compares exactly."""
     spread = bim.estimate_spread(network, network.labels[:9], runs=70, rng=3, **settings)
-    engine = Session(network, settings).simulator.engine
+    engine = session_of(network, settings).simulator.engine
     marks = np.select([np.arange(1490) % m == 0 for m in (331, 50, 7)], [CORE, 3, 0], LISTED)
     roots = Roots.among(np.flatnonzero(engine.payoff), engine.payoff)
-    found = engine.reverse_sets(Runs(1, 5, 100), roots, Sieve(marks.astype(np.uint8), 2))
+    found = engine.rr_sets(Runs(1, 5, 100), roots, RRFilter(marks.astype(np.uint8), 2))
     sets = [[sorted(s) for s in np.split(found[i + 1], np.cumsum(found[i]))] for i in (2, 4)]
     arrays = spread.outcomes, spread.by_time, spread.by_node.array, *spread.paths, *found[:2]
-    return [array.tolist() for array in arrays], spread.rival, sets, found.cored, found.visits
+    return [array.tolist() for array in arrays], spread.rival, sets, found.core_hits, found.visits
 
 
 @pytest.mark.parametrize("instruction_set", compiled.instruction_sets())

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bim_gt as bim
-from bim_gt.engines.base import Roots, Runs, Sieve
-from bim_gt.planning.asking.session import Session
+from bim_gt.engines.base import Roots, RRFilter, Runs
+from tests.sessions import session_of
 from tests.worlds import Small, sets_of, smalls
 
 RUNS = 20_000
@@ -54,9 +54,9 @@ def test_cascades_agree_with_enumeration(engine, rule, race, seed, deadline):
 def test_reverse_sets_agree_with_enumeration(engine, rule, race, seed, deadline):
     small = Small.random(seed, arcs=9).under(rule)
     settings = {"deadline": deadline, "rule": rule, "engine": engine, **race}
-    sampler, payoff = Session(small.network(), settings).simulator.engine, np.array(small.payoff)
+    sampler, payoff = session_of(small.network(), settings).simulator.engine, np.array(small.payoff)
     roots = Roots.among(np.flatnonzero(payoff), payoff)
-    sets = sets_of(sampler.reverse_sets(Runs(seed, 0, RUNS), roots, Sieve.whole(5)))
+    sets = sets_of(sampler.rr_sets(Runs(seed, 0, RUNS), roots, RRFilter.whole(5)))
     exact, counts = small.exact(rule, **race), Counter(map(frozenset, sets))
     for seeds in ({0}, {1}, {2}, {0, 1}, {0, 1, 2}):
         share = sum(count for found, count in counts.items() if seeds & found) / RUNS

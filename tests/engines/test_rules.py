@@ -3,8 +3,8 @@
 import pytest
 
 import bim_gt as bim
-from bim_gt.planning.asking.session import Session
 from bim_gt.rules.rule import RULES, Rule, rule_named
+from tests.sessions import session_of
 
 
 def test_a_rule_is_found_by_its_name_or_alias():
@@ -21,7 +21,7 @@ def test_a_rule_is_found_by_its_name_or_alias():
 def test_one_entry_adds_a_rule_and_its_table_says_whether_it_has_rr_sets(monkeypatch, has_rr_sets):
     monkeypatch.setitem(RULES, "trial", Rule("trial", has_rr_sets=has_rr_sets))
     network = bim.Network.from_edges([(0, 1)], probability=1)
-    table = Session(network, {"rule": "trial"}).simulator.engine.forward
+    table = session_of(network, {"rule": "trial"}).simulator.engine.forward
     assert table.has_rr_sets is table.reversed.has_rr_sets is has_rr_sets
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import bim_gt as bim
 from bim_gt.tables.cells.table import Column, Place, to_cells
-from bim_gt.tables.cells.times import read_times
+from bim_gt.tables.evidence.times import read_times
 
 MOMENTS = [
     dt.datetime(2024, 2, 29, 0, 5, tzinfo=dt.UTC),

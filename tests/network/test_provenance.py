@@ -44,11 +44,11 @@ def assert_given(network):
     basis, codes = said_of(network)
     assert basis == "given"
     assert not codes & {*LEARNING_CODES, "assumed-probability"}
-    assert snapshot_of(network).doubts is None
+    assert snapshot_of(network).uncertainty is None
 
 
 def test_a_network_stays_learned_while_its_probabilities_stay(learned, tmp_path):
-    has_uncertainty = snapshot_of(learned).doubts is not None
+    has_uncertainty = snapshot_of(learned).uncertainty is not None
     learned.graph.vp.cost.a[:] = 7
     shown = learned.graph.new_edge_property("bool", val=True)
     shown.a[0] = False
@@ -57,7 +57,7 @@ def test_a_network_stays_learned_while_its_probabilities_stay(learned, tmp_path)
         basis, codes = said_of(network)
         assert basis == "learned"
         assert "learned" in codes
-        assert (snapshot_of(network).doubts is not None) == has_uncertainty
+        assert (snapshot_of(network).uncertainty is not None) == has_uncertainty
 
 
 def test_writing_one_probability_ends_learned(learned, tmp_path):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import bim_gt as bim
 from bim_gt import core
 from bim_gt.engines.base import Roots, Runs
-from bim_gt.planning.asking.session import Session
+from tests.sessions import session_of
 from tests.worlds import Small, contents
 
 PERIODS = [{1: 1.0}, {2: 1.0}, {1: 0.5, 3: 0.5}, {np.inf: 1.0}]
@@ -150,7 +150,7 @@ def test_both_engines_pick_the_same_shortest_paths(options, rule):
         "football", probability=0.3 if rule == "laic" else "weighted-cascade", rng=0, **options
     )
     native, other = (
-        Session(
+        session_of(
             network, {"engine": engine, "deadline": 6, "rule": rule}
         ).simulator.engine.shortest_paths(
             Runs(7, 3, 500), Roots.among(np.arange(115), np.ones(115)), np.array([0, 50])
@@ -163,13 +163,13 @@ def test_both_engines_pick_the_same_shortest_paths(options, rule):
 
 def test_gains_in_large_worlds_are_what_blocking_each_would_save(engine):
     network = bim.datasets.load("football", probability=0.15)
-    engine, runs = Session(network, {"engine": engine}).simulator.engine, Runs(1, 0, 30)
+    engine, runs = session_of(network, {"engine": engine}).simulator.engine, Runs(1, 0, 30)
     worlds = engine.blocking_sample(runs, np.array([0, 9]), 10**6)
     worlds.block(np.array([1, 2], np.uint32))
     nodes, gains = worlds.nodes(), worlds.gains()
 
     def reached(blocked):
-        closed = engine.on(engine.forward.with_blocked(blocked), engine.terms)
+        closed = engine.with_table(engine.forward.with_blocked(blocked), engine.terms)
         return closed.cascades(runs, np.array([0, 9])).totals.sum()
 
     assert gains.tolist() == [
@@ -186,7 +186,7 @@ def test_both_engines_hold_the_same_blocking_sample_to_the_last_bit(rule, deadli
         payoff=rng.random(34), rng=0,
     )  # fmt: skip
     native, other = (
-        Session(
+        session_of(
             network, {"engine": engine, "deadline": deadline, "rule": rule}
         ).simulator.engine.blocking_sample(Runs(7, 3, 150), np.array([33, 0]), 2000)
         for engine in ENGINES

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import bim_gt as bim
-from bim_gt.common.notes import Note, about, describe, warning
+from bim_gt.common.notes import Note, about, warning
 from bim_gt.report.kinds import story_of
 
 RELEASES = Path(__file__).parents[1] / "releases"
@@ -45,7 +45,7 @@ def warnings_on_the_page(result, folder):
 
 
 def test_code_and_severity_decide_what_is_shown_before_and_after_storing(plan, tmp_path):
-    stored = plan.to_dict() | {"note_details": describe(NOTES)}
+    stored = plan.to_dict()
     assert json.loads(json.dumps(stored))["notes"] == list(NOTES)
     again = reopened(stored)
     assert as_data(again.notes) == as_data(NOTES)

@@ -46,7 +46,7 @@ public:
     double margin = 0;  // the dual weight per price at which the knapsack became full
 
     // Recomputes `dual_weight` from y. Call it after any change to the weights.
-    void recompute_weights(Pulse& pulse) {
+    void recompute_weights(WorkMonitor& monitor) {
         dual_weight = alone;
         constant_term_ = 0;
         for (size_t j = first; j < y.size(); ++j) {
@@ -54,12 +54,12 @@ public:
             if (y[j] == 0) continue;
             const double weighted_y = weight[j] * double(y[j]);
             for (const uint32_t v : (*members)[j]) dual_weight[v] += weighted_y;
-            pulse((*members)[j].size());
+            monitor((*members)[j].size());
         }
     }
 
     // Runs the descent and returns the least U seen. A node with an infinite price is excluded.
-    double descend(Descent descent, Pulse& pulse) {
+    double descend(Descent descent, WorkMonitor& monitor) {
         constexpr int kPatience = 5;  // steps without progress, after which their length is halved
         constexpr int kEvenIfLate = 15;  // steps taken despite the time limit: they gain the most
         direction_.assign(y.size(), 0);
@@ -67,19 +67,19 @@ public:
         double best = std::numeric_limits<double>::infinity();
         for (int step = 0, stalled = 0;; ++step) {
             latest = constant_term_ + maximize();
-            pulse(8 * dual_weight.size());
+            monitor(8 * dual_weight.size());
             stalled = latest < best ? 0 : stalled + 1;
             best = std::min(best, latest);
             const double blend = 2.0 / (step + 2);
             for (double& part : share) part *= 1 - blend;
             for (const auto& [v, portion] : taken_) share[v] += blend * portion;
             if (best <= descent.enough || step + 1 >= descent.iterations) break;
-            if (step >= kEvenIfLate && pulse.late()) break;
+            if (step >= kEvenIfLate && monitor.late()) break;
             if (stalled == kPatience) {
                 descent.pace /= 2;
                 stalled = 0;
             }
-            if (!advance(descent.pace * (latest - descent.toward), pulse)) break;
+            if (!advance(descent.pace * (latest - descent.toward), monitor)) break;
         }
         return best;
     }
@@ -126,13 +126,13 @@ private:
     // Takes one projected step, of the length that would lower U by `drop` if U were linear.
     // Returns false if the projected direction is zero. `dual_weight` is updated by differences,
     // which doubles hold with an error that is negligible beside the sampling error.
-    bool advance(double drop, Pulse& pulse) {
+    bool advance(double drop, WorkMonitor& monitor) {
         const size_t sets = y.size();
         float *direction = direction_.data(), *ys = y.data();
         for (size_t j = first; j < sets; ++j) direction[j] = kMomentum * direction[j] - 1;
         for (const auto& [v, portion] : taken_) {
             for (const uint32_t j : (*sets_of)[v]) direction[j] += float(portion);
-            pulse((*sets_of)[v].size());
+            monitor((*sets_of)[v].size());
         }
         for (size_t j = first; j < sets; ++j) {
             const float d = direction[j];
@@ -160,7 +160,7 @@ private:
             ys[j] = to;
             work += 8 + (*members)[j].size();
         }
-        pulse(work);
+        monitor(work);
         return true;
     }
 
@@ -189,7 +189,7 @@ public:
 
     // Sets the weight of each stratum and the price of each node for the next descent.
     void set_problem(const double* by_stratum, std::vector<double> price, double outside,
-                     Pulse& pulse) {
+                     WorkMonitor& monitor) {
         relaxation.weight = instance.weight;
         for (size_t j = 0; j < instance.weight.size(); ++j)
             relaxation.weight[j] *= by_stratum[instance.stratum[j]];
@@ -199,12 +199,12 @@ public:
                 relaxation.alone[v] += by_stratum[c] * instance.alone[v * instance.strata + c];
         relaxation.price = std::move(price);
         relaxation.outside = outside;
-        relaxation.recompute_weights(pulse);
+        relaxation.recompute_weights(monitor);
     }
 
     // Returns a tighter upper bound than the LP's, starting from the last descent (clusters.hpp).
     // Only the nodes that the LP takes in part, or nearly takes, are put into clusters.
-    double in_clusters(Descent descent, Pulse& pulse) const {
+    double in_clusters(Descent descent, WorkMonitor& monitor) const {
         constexpr size_t kMostGrouped = 1500;  // their links are held as a full matrix
         // A node under this share of the margin is never taken.
         constexpr double kNearMargin = 0.85;
@@ -225,14 +225,14 @@ public:
         for (size_t j = lp.first; j < weighted_y.size(); ++j)
             weighted_y[j] = lp.weight[j] * (double(lp.y[j]) + kCovered);
 
-        Clusters clusters(instance.members, weighted_y, doubtful, lp.price, pulse);
+        Clusters clusters(instance.members, weighted_y, doubtful, lp.price, monitor);
         Relaxation tighter = lp;
         tighter.clusters = &clusters;
         tighter.members = &clusters.members;
         tighter.sets_of = &clusters.sets_of;
         tighter.alone = clusters.by_cell(lp.alone);
-        tighter.recompute_weights(pulse);
-        return tighter.descend(descent, pulse);
+        tighter.recompute_weights(monitor);
+        return tighter.descend(descent, monitor);
     }
 
     // Returns the weight of the complete sets that the LP's solution covers in each stratum.

@@ -18,12 +18,12 @@ public:
     std::vector<uint32_t> best_plan;  // the last plan found above a level; empty if there was none
 
     BranchAndBound(const Bound& root, double budget, size_t max_seeds, size_t most_work,
-                   Pulse& pulse)
+                   WorkMonitor& monitor)
         : root_(root),
           budget_(budget),
           max_seeds_(max_seeds),
           most_work_(most_work),
-          pulse_(pulse) {}
+          monitor_(monitor) {}
 
     // Lowers a valid bound toward `target`, and returns it. A search proves nothing until it is
     // complete, so several are run, each for a level `step` lower than the last. Each may use only
@@ -78,11 +78,11 @@ private:
             best_plan = taken_;
         }
         for (bool fresh = true;; fresh = false) {
-            if (pulse_.work() > allowed_ || pulse_.late()) return false;
+            if (monitor_.work() > allowed_ || monitor_.late()) return false;
             const double remaining = level_ - sub.covered;
             const int steps = fresh ? kFirstSteps : kLaterSteps;
             const double bound =
-                r.descend({remaining - kOvershoot * level_, remaining, 1, steps}, pulse_);
+                r.descend({remaining - kOvershoot * level_, remaining, 1, steps}, monitor_);
             if (bound <= remaining) return true;
             const size_t node = drop_and_choose(r, remaining);
             if (node == r.price.size()) {
@@ -92,7 +92,7 @@ private:
             Subproblem in = including(sub, uint32_t(node));
             in.relaxation.members = &in.members;
             in.relaxation.sets_of = &in.sets_of;
-            in.relaxation.recompute_weights(pulse_);
+            in.relaxation.recompute_weights(monitor_);
             taken_.push_back(sub.nodes[node]);
             if (!prove_level(in)) return false;
             taken_.pop_back();
@@ -148,7 +148,7 @@ private:
             sub.cost.push_back(parent.cost[v]);
             sub.nodes.push_back(parent.nodes[v]);
         }
-        pulse_(kOverhead + 16 * child_position.size());
+        monitor_(kOverhead + 16 * child_position.size());
 
         std::vector<uint8_t> gone(from.y.size());
         for (const uint32_t j : (*from.sets_of)[node]) gone[j] = true;
@@ -165,7 +165,7 @@ private:
                 items[end] = uint32_t(child_position[v]);
                 end += child_position[v] >= 0;
             }
-            pulse_(8 + (*from.members)[j].size());
+            monitor_(8 + (*from.members)[j].size());
             if (end == start + 1) r.alone[items[--end]] += from.weight[j];
             if (end == start) continue;
             sub.members.start.push_back(end);
@@ -173,14 +173,14 @@ private:
             r.y.push_back(from.y[j]);
         }
         items.resize(end);
-        sub.sets_of = inverted(sub.members, r.price.size(), pulse_);
+        sub.sets_of = inverted(sub.members, r.price.size(), monitor_);
         return sub;
     }
 
     const Bound& root_;
     const double budget_;
     const size_t max_seeds_, most_work_;
-    Pulse& pulse_;
+    WorkMonitor& monitor_;
     std::vector<uint32_t> taken_;  // the nodes included on the way to the present subproblem
     double level_ = 0;  // the bound that the present search is trying to prove
     size_t allowed_ = 0;  // the work by which the present search must be complete

@@ -28,10 +28,10 @@ public:
     // Groups the `doubtful` nodes by the weight of the sets that they share. Every other node is a
     // cluster of its own.
     Clusters(const Lists& sets, const std::vector<double>& weight,
-            const std::vector<uint32_t>& doubtful, const std::vector<double>& prices, Pulse& pulse)
+            const std::vector<uint32_t>& doubtful, const std::vector<double>& prices, WorkMonitor& monitor)
         : membership_(prices.size()) {
         std::vector<uint8_t> grouped(prices.size());
-        for (const auto& nodes : group(links(sets, weight, doubtful, pulse), doubtful)) {
+        for (const auto& nodes : group(links(sets, weight, doubtful, monitor), doubtful)) {
             add(nodes, prices);
             for (const uint32_t v : nodes) grouped[v] = true;
         }
@@ -47,9 +47,9 @@ public:
                     met = 0;
                 }
             members.start.push_back(members.items.size());
-            pulse(sets[j].size());
+            monitor(sets[j].size());
         }
-        sets_of = inverted(members, cells_, pulse);
+        sets_of = inverted(members, cells_, monitor);
     }
 
     // Moves each node's value to the cell that holds that node alone.
@@ -136,7 +136,7 @@ private:
     // Returns, for each pair of the nodes, the weight of the sets that they share. A set's weight
     // is divided by the number of other nodes that each member shares it with.
     Links links(const Lists& sets, const std::vector<double>& weight,
-                const std::vector<uint32_t>& nodes, Pulse& pulse) const {
+                const std::vector<uint32_t>& nodes, WorkMonitor& monitor) const {
         Links result(nodes.size(), std::vector<float>(nodes.size()));
         std::vector<uint32_t> index_of(membership_.size(), UINT32_MAX), met;
         for (uint32_t i = 0; i < nodes.size(); ++i) index_of[nodes[i]] = i;
@@ -148,7 +148,7 @@ private:
             const auto each = float(weight[j] / double(met.size() - 1));
             for (const uint32_t a : met)
                 for (const uint32_t b : met) result[a][b] += each;
-            pulse(met.size() * met.size());
+            monitor(met.size() * met.size());
         }
         return result;
     }

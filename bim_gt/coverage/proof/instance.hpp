@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/pulse.hpp"
+#include "core/work_monitor.hpp"
 
 namespace bim {
 
@@ -31,7 +31,7 @@ struct Lists {
 };
 
 // Returns the transpose: for each number below `count`, the lists that hold it.
-inline Lists inverted(const Lists& lists, size_t count, Pulse& pulse) {
+inline Lists inverted(const Lists& lists, size_t count, WorkMonitor& monitor) {
     Lists result;
     result.start.assign(count + 1, 0);
     for (const uint32_t item : lists.items) ++result.start[item + 1];
@@ -40,7 +40,7 @@ inline Lists inverted(const Lists& lists, size_t count, Pulse& pulse) {
     result.items.resize(lists.items.size());
     for (size_t j = 0; j < lists.size(); ++j) {
         for (const uint32_t item : lists[j]) result.items[next[item]++] = uint32_t(j);
-        pulse(2 * lists[j].size());
+        monitor(2 * lists[j].size());
     }
     return result;
 }
@@ -104,7 +104,7 @@ struct Instance {
     // `position_of` gives each node of the network its position here, or kDropped, or kSettled. The
     // pieces of stubs must come first, and the pieces of one stratum must be adjacent.
     Instance(const std::vector<Piece>& pieces, size_t stratum_count, const int32_t* position_of,
-             std::vector<double> alone_counts, std::vector<double> costs, Pulse& pulse)
+             std::vector<double> alone_counts, std::vector<double> costs, WorkMonitor& monitor)
         : strata(stratum_count),
           cost(std::move(costs)),
           alone(std::move(alone_counts)),
@@ -116,11 +116,11 @@ struct Instance {
             for (; i < pieces.size() && pieces[i].stratum == first.stratum &&
                    pieces[i].stubs == first.stubs;
                  ++i)
-                add(pieces[i], position_of, merger, pulse);
+                add(pieces[i], position_of, merger, monitor);
             stratum.resize(weight.size(), first.stratum);
             if (first.stubs) stubs = weight.size();
         }
-        sets_of = inverted(members, cost.size(), pulse);
+        sets_of = inverted(members, cost.size(), monitor);
         holding = alone;
         for (size_t j = 0; j < weight.size(); ++j)
             for (const uint32_t v : members[j]) holding[v * strata + stratum[j]] += weight[j];
@@ -190,7 +190,7 @@ private:
     };
 
     // Adds the sets of a piece, without the nodes that are off the shortlist.
-    void add(const Piece& piece, const int32_t* position_of, Merger& merger, Pulse& pulse) {
+    void add(const Piece& piece, const int32_t* position_of, Merger& merger, WorkMonitor& monitor) {
         // The positions are looked up in a loop of their own, so that the cache misses overlap.
         std::vector<uint32_t> set(piece.length);
         for (size_t i = 0; i < piece.length; ++i) set[i] = uint32_t(position_of[piece.members[i]]);
@@ -208,7 +208,7 @@ private:
             else if (size == 1 && !piece.stubs)
                 alone[first[0] * strata + piece.stratum] += piece.weight;
             else if (size) merger.add({first, first + size}, piece.weight, members, weight);
-            pulse(piece.sizes[j]);
+            monitor(piece.sizes[j]);
         }
     }
 };

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.streams import Streams
-from ...engines.base import CORE, Engine, Runs, Sieve, Terms
-from ...engines.simulator import ReverseStream, Simulator
+from ...engines.base import CORE, Engine, RRFilter, Runs, Terms
+from ...engines.simulator import RRStream, Simulator
 from ..question.objective import Goal
 from .inequalities import chance_at_least, mean_at_least
 from .risk import Risk
@@ -50,10 +50,10 @@ def certain_levels(engine: Engine, goal: Goal, seeds: np.ndarray) -> np.ndarray:
         won = np.zeros(forward.size, bool)
         if forward.has_sure_arcs:
             won = reached_once(
-                engine, forward.at_worst(), terms.sure_of(seeds), Terms(terms.deadline)
+                engine, forward.worst_case(), terms.sure_of(seeds), Terms(terms.deadline)
             )
         if len(terms.rivals) and won.any():
-            won &= ~reached_once(engine, forward.at_best(), terms.rivals, Terms(terms.horizon))
+            won &= ~reached_once(engine, forward.best_case(), terms.rivals, Terms(terms.horizon))
         won[terms.winning_themselves(seeds)] = True
     return goal.levels(np.bincount(goal.part, won * engine.payoff, goal.parts), engine.payoff)
 
@@ -131,9 +131,11 @@ class FreshSets(FreshDraws):
             raise ValueError("these sets bound a plan only from above")
         self._rows = goal.rows(stratification.payoff_by_part(), simulator.engine.payoff)
         self._risks = [part.spend() for part in risk.split(len(stratification.strata))]
-        self._sieve = Sieve.only(seeds, len(goal.part), CORE)  # a set ends at a seed that accepts
+        self._rr_filter = RRFilter.only(
+            seeds, len(goal.part), CORE
+        )  # a set ends at a seed that accepts
         self._streams = [
-            ReverseStream(simulator, streams.key(f"sets {index}"), stratum.roots)
+            RRStream(simulator, streams.key(f"sets {index}"), stratum.roots)
             for index, stratum in enumerate(stratification.strata)
         ]
         self.informs = self._rows.weights > 0
@@ -142,7 +144,7 @@ class FreshSets(FreshDraws):
 
     def up_to(self, counts: np.ndarray, is_spent: Spent) -> None:
         for index, stream in enumerate(self._streams):
-            for piece in stream.up_to(int(counts[index]), self._sieve):
+            for piece in stream.up_to(int(counts[index]), self._rr_filter):
                 self._covered[index] += piece.met
                 self.counts[index] = stream.sets
                 self.visits = self.visits + piece.visits

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...engines.base import CORE, LISTED, NO_NODES, SENTINEL, Roots, Sieve
-from ...engines.simulator import ReverseStream, Simulator
+from ...engines.base import CORE, LISTED, NO_NODES, SENTINEL, Roots, RRFilter
+from ...engines.simulator import RRStream, Simulator
 
 # The bytes charged against the memory limit, including the instance and the dual built later.
 _PER_MEMBER = 14
@@ -41,7 +41,7 @@ class Sample:
     """
 
     def __init__(self, simulator: Simulator, key: int, roots: Roots):
-        self.stream = ReverseStream(simulator, key, roots)
+        self.stream = RRStream(simulator, key, roots)
         self.restart(None)
 
     def restart(self, giant_core: GiantCore | None) -> None:
@@ -50,7 +50,7 @@ class Sample:
         nodes = self.stream.simulator.engine.forward.size
         stream.sets = stream.visits = 0
         self.giant_core = giant_core
-        self.cored = 0  # the number of sets that were cut short at the giant core
+        self.core_hits = 0  # the number of sets that were cut short at the giant core
         self.bytes = _PER_NODE * nodes
         self.alone = np.zeros(nodes, np.uint32)  # by node: the sets that list it and no other
         self.holding = np.zeros(nodes, np.uint32)  # by node: the complete sets that hold it
@@ -77,14 +77,14 @@ class Sample:
         marks[list(sentinels)] |= SENTINEL
         marks[self.giant_core.nodes if self.giant_core else NO_NODES] |= CORE
         self.in_stubs[list(sentinels)] = True
-        for piece in self.stream.up_to(size, Sieve(marks, _QUORUM)):
+        for piece in self.stream.up_to(size, RRFilter(marks, _QUORUM)):
             self._sets.append((piece.sizes, piece.members, False, 1))
-            self._stubs.append((piece.stub_sizes, piece.stub_members, True, 1))
-            self.bytes += _PER_MEMBER * (len(piece.members) + len(piece.stub_members))
-            self.bytes += _PER_SET * (len(piece.sizes) + len(piece.stub_sizes))
+            self._stubs.append((piece.truncated_sizes, piece.truncated_members, True, 1))
+            self.bytes += _PER_MEMBER * (len(piece.members) + len(piece.truncated_members))
+            self.bytes += _PER_SET * (len(piece.sizes) + len(piece.truncated_sizes))
             self.alone += piece.alone
             self.holding += piece.holding
-            self.cored += piece.cored
+            self.core_hits += piece.core_hits
             if done():
                 return
 
@@ -101,6 +101,6 @@ class Sample:
                 np.array([len(representatives)], np.uint32),
                 representatives,
                 True,
-                of_core * self.cored,
+                of_core * self.core_hits,
             )
         yield from self._sets

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...engines.base import Engine, Roots, Runs, Terms
 from ...rules.arrivals import Arrivals
-from ..question.market import Market
+from ..question.constraints import Constraints
 from ..question.objective import Goal, Rows
 
 _HEAVY = 64  # a payoff this many times the median is heavy
@@ -37,7 +37,7 @@ class Stratification:
     sure: np.ndarray  # by part: the payoff that every plan wins
 
     @classmethod
-    def of(cls, engine: Engine, goal: Goal, all_constraints: list[Market]) -> "Stratification":
+    def of(cls, engine: Engine, goal: Goal, all_constraints: list[Constraints]) -> "Stratification":
         """Stratify for plans under any of these constraints, which have hired the same nodes."""
         hired = np.array(all_constraints[0].hired, np.int64)
         part = goal.part
@@ -90,7 +90,7 @@ def _within_reach(engine: Engine, seeds: np.ndarray) -> np.ndarray:
     terms = engine.terms
     if engine.certain:
         return engine.cascades(Runs(0, 0, 1), seeds).reached > 0
-    at_best = engine.forward.at_best()
+    at_best = engine.forward.best_case()
     ours = reached_once(engine, at_best, seeds, Terms(terms.deadline))
     if terms.contain:  # the rival has its head start as well
         ours &= reached_once(engine, at_best, terms.rivals, Terms(terms.horizon))
@@ -99,4 +99,4 @@ def _within_reach(engine: Engine, seeds: np.ndarray) -> np.ndarray:
 
 def reached_once(engine: Engine, world: Arrivals, seeds: np.ndarray, terms: Terms) -> np.ndarray:
     """Return, for each node, whether the seeds reach it in a network that has only one world."""
-    return engine.on(world, terms).cascades(Runs(0, 0, 1), seeds).reached > 0
+    return engine.with_table(world, terms).cascades(Runs(0, 0, 1), seeds).reached > 0

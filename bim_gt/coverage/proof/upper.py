@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..question.market import round_to_cost_unit
+from ..question.constraints import round_to_cost_unit
 from ..question.objective import Objective
+from .coverage_problem import CoverageProblem
 from .inequalities import upper_confidence_line
-from .listing import Listing
 from .risk import RiskAllocation
 
 
@@ -66,23 +66,23 @@ class UpperBound:
 
     def __init__(
         self,
-        listing: Listing,
+        problem: CoverageProblem,
         objective: Objective,
         risks: RiskAllocation,
         near: np.ndarray,
         positions: np.ndarray,
     ):
-        self.listing = listing
+        self.problem = problem
         self.objective = objective
-        each = zip(near, listing.sizes, risks.for_upper_bounds, strict=True)
+        each = zip(near, problem.sizes, risks.for_upper_bounds, strict=True)
         self._slope, self._intercept = np.array(
             [upper_confidence_line(q, int(n), risk) for q, n, risk in each]
         ).T
-        self._granted = listing.granted()
-        self._outsiders = listing.off_the_list()
-        self._dual = listing.instance.bound(positions)
+        self._granted = problem.granted()
+        self._outsiders = problem.off_the_list()
+        self._dual = problem.instance.bound(positions)
         # Every plan is in one of the cases.
-        self.capped = _caps(listing)
+        self.capped = _caps(problem)
         self.cases: dict[Case, float] = {self.capped: objective.value(np.ones(len(near)))}
         self._last_problem: tuple[Case, float]  # the last descent's case and constant term
 
@@ -123,11 +123,11 @@ class UpperBound:
 
     def descend(self, multipliers: LagrangeMultipliers, effort: Effort) -> Solution:
         """Lower the bound on the multipliers' case by subgradient descent on the dual."""
-        listing = self.listing
+        problem = self.problem
         objective = self.objective
-        means = self.listing.offer.means
+        knapsack = self.problem.reduced.knapsack
         _check(multipliers)
-        prices = means.prices(listing.cost, multipliers.blend)
+        prices = knapsack.prices(problem.cost, multipliers.blend)
         capacity = 1.0
         for limit, multiplier in zip(multipliers.case, multipliers.on_limits, strict=True):
             prices = prices + multiplier * limit.usage
@@ -140,7 +140,7 @@ class UpperBound:
             )
         rows = np.average(objective.criteria.weights, 0, multipliers.on_criteria)
         by_stratum = (
-            (rows + multipliers.on_floors @ objective.floors.weights) * self._slope / listing.sizes
+            (rows + multipliers.on_floors @ objective.floors.weights) * self._slope / problem.sizes
         )
         constant = self.lagrangian(multipliers, self._granted)
         self._last_problem = multipliers.case, constant
@@ -150,13 +150,13 @@ class UpperBound:
             effort.toward - constant, effort.enough - constant, effort.pace, effort.iterations,
             effort.seconds,
         )  # fmt: skip
-        upper_shares = self.upper_shares(self._granted + covered / listing.sizes)
+        upper_shares = self.upper_shares(self._granted + covered / problem.sizes)
         return Solution(self._lower(multipliers.case, constant + counted), share, upper_shares)
 
-    def in_circles(self, effort: Effort) -> None:
+    def in_clusters(self, effort: Effort) -> None:
         """Tighten the last descent's bound by trying every subset of small clusters of nodes."""
         case, constant = self._last_problem
-        counted = self._dual.in_circles(
+        counted = self._dual.in_clusters(
             effort.toward - constant, effort.enough - constant, effort.iterations, effort.seconds
         )
         self._lower(case, constant + counted)
@@ -167,9 +167,10 @@ class UpperBound:
         Return the positions of a plan found on the way, which are empty if there was none.
         """
         (case, constant) = self._last_problem
-        offer = self.listing.offer
+        reduced = self.problem.reduced
         counted, positions = self._dual.branch(
-            offer.market.left, offer.means.seats, self.value - constant, target - constant, step,
+            reduced.constraints.left, reduced.knapsack.max_seeds,
+            self.value - constant, target - constant, step,
             work, seconds,
         )  # fmt: skip
         self._lower(case, constant + counted)
@@ -177,11 +178,11 @@ class UpperBound:
 
     def _outside(self, by_stratum: np.ndarray, blend: float, by_position: np.ndarray) -> float:
         """Return the greatest gain per price that any node off the list could have."""
-        listing = self.listing
+        problem = self.problem
         nodes = self._outsiders
-        gains = sum(w * s.holding[nodes] for w, s in zip(by_stratum, listing.samples, strict=True))
-        prices = listing.offer.means.prices(listing.offer.market.cost[nodes], blend)
-        positions = listing.position_of[nodes]  # a partly listed node may have a reduced price
+        gains = sum(w * s.holding[nodes] for w, s in zip(by_stratum, problem.samples, strict=True))
+        prices = problem.reduced.knapsack.prices(problem.reduced.constraints.cost[nodes], blend)
+        positions = problem.position_of[nodes]  # a partly listed node may have a reduced price
         prices[positions >= 0] = by_position[positions[positions >= 0]]
         return float((gains / prices).max(initial=0))
 
@@ -193,13 +194,13 @@ class UpperBound:
         return bound
 
 
-def _caps(listing: Listing) -> Case:
+def _caps(problem: CoverageProblem) -> Case:
     """Return the caps that can bind, as limits in units of their members' mean cost."""
-    market = listing.offer.market
+    constraints = problem.reduced.constraints
     limits = []
-    for cap in market.caps:
-        usage = listing.cost * cap.members[listing.nodes]
-        if usage.sum() > (amount := round_to_cost_unit(usage, cap.purse.left)):
+    for cap in constraints.caps:
+        usage = problem.cost * cap.members[problem.nodes]
+        if usage.sum() > (amount := round_to_cost_unit(usage, cap.budget.left)):
             unit = usage[usage > 0].mean()
             limits.append(Limit(usage / unit, amount / unit))
     return tuple(limits)

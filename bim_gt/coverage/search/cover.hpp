@@ -21,11 +21,11 @@ public:
     std::vector<uint32_t> seeds;  // in the order picked
     Score score;
 
-    Cover(const Instance& instance, const Knapsack& knapsack, Score scoring, Pulse& pulse)
+    Cover(const Instance& instance, const Knapsack& knapsack, Score scoring, WorkMonitor& monitor)
         : score(std::move(scoring)),
           instance_(instance),
           knapsack_(knapsack),
-          pulse_(pulse),
+          monitor_(monitor),
           nodes_(instance.cost.size()),
           strata_(instance.strata),
           plain_(score.is_plain()),
@@ -62,7 +62,7 @@ public:
             if (!fits(node)) margin = std::max(margin, ratio(node));
             else if (stored == ratio(node)) add(node);
             else heap.push({ratio(node), negated});
-            pulse_(16);
+            monitor_(16);
         }
         return margin;
     }
@@ -70,8 +70,8 @@ public:
     // Improves the plan by local search, within `most_work` steps. Each sweep tries to replace the
     // weakest seeds, and then to make room for the best nodes outside the plan.
     void swap(size_t most_work) {
-        most_work += pulse_.work();
-        auto going = [&] { return pulse_.work() < most_work && !pulse_.late(); };
+        most_work += monitor_.work();
+        auto going = [&] { return monitor_.work() < most_work && !monitor_.late(); };
         for (int sweep = 0; sweep < kSweeps; ++sweep) {
             const double before = score.value();
             std::vector<uint32_t> trials = seeds;
@@ -125,7 +125,7 @@ private:
             ++times_[j];
             owners_[j] ^= node;
         }
-        pulse_(instance_.sets_of[node].size());
+        monitor_(instance_.sets_of[node].size());
     }
 
     void remove(uint32_t node) {
@@ -139,7 +139,7 @@ private:
             owners_[j] ^= node;
             if (times_[j] < 2) shift(j, node, instance_.weight[j]);
         }
-        pulse_(instance_.sets_of[node].size());
+        monitor_(instance_.sets_of[node].size());
     }
 
     // Updates the marginal values after `node` began or ceased to cover set j. Apart from `node`,
@@ -152,7 +152,7 @@ private:
         }
         for (const uint32_t v : instance_.members[j]) value[v * strata_] += change;
         value[node * strata_] -= change;
-        pulse_(instance_.members[j].size());
+        monitor_(instance_.members[j].size());
     }
 
     // Returns the nodes outside the plan that have the greatest gain per price.
@@ -183,7 +183,7 @@ private:
                 best_price = price;
             }
         }
-        pulse_(plain_ ? nodes_ : 2 * value_.size());
+        monitor_(plain_ ? nodes_ : 2 * value_.size());
         return best;
     }
 
@@ -222,7 +222,7 @@ private:
 
     const Instance& instance_;
     const Knapsack& knapsack_;
-    Pulse& pulse_;
+    WorkMonitor& monitor_;
     const size_t nodes_, strata_;
     const bool plain_;
     long double left_;

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...common import ragged
 from ..proof.sample import GiantCore, Sample
-from ..question.market import Market
+from ..question.constraints import Constraints
 
 _GIANT = 200  # the mean size of a giant from which cutting sets short saves time
 _OF_THE_LARGEST = 1 / 3  # a set under this share of the largest is not a giant
@@ -19,7 +19,7 @@ _IN_THE_CORE = 0.99  # the share of the giants that must hold a node of the core
 _FEWEST_NODES = 8  # a smaller core is not used
 
 
-def find_giant_core(sample: Sample, market: Market) -> GiantCore | None:
+def find_giant_core(sample: Sample, constraints: Constraints) -> GiantCore | None:
     """Return the giant core of the sample, or None unless giants hold most of its members."""
     if sample.holding.max() < _FEWEST_GIANTS:
         return None
@@ -31,7 +31,7 @@ def find_giant_core(sample: Sample, market: Market) -> GiantCore | None:
     nodes = _only_in_giants(sample, np.flatnonzero(in_giants >= _IN_THE_CORE * giants), in_giants)
     attached = (in_giants / (giants + 1)).astype(np.float32)
     representatives = _representatives(
-        sample, market, np.flatnonzero(in_giants == giants), attached
+        sample, constraints, np.flatnonzero(in_giants == giants), attached
     )
     if len(nodes) < _FEWEST_NODES or not len(representatives):
         return None
@@ -67,7 +67,7 @@ def _only_in_giants(sample: Sample, nodes: np.ndarray, in_giants: np.ndarray) ->
 
 
 def _representatives(
-    sample: Sample, market: Market, in_all: np.ndarray, attached: np.ndarray
+    sample: Sample, constraints: Constraints, in_all: np.ndarray, attached: np.ndarray
 ) -> np.ndarray:
     """Choose, from the nodes in all giants, those that stand for the core in the coverage problem.
 
@@ -76,14 +76,14 @@ def _representatives(
     any representative to be as good as the best, so there are no more of them than it needs.
     """
     forward = sample.stream.simulator.engine.forward
-    hireable = np.intersect1d(in_all, market.affordable(), assume_unique=True)
-    representatives = list(in_all[np.isin(in_all, market.hired)])
+    hireable = np.intersect1d(in_all, constraints.affordable(), assume_unique=True)
+    representatives = list(in_all[np.isin(in_all, constraints.hired)])
     if len(hireable):
         arcs, degrees = ragged.entries(forward.offsets, hireable)
         owners = np.repeat(np.arange(len(hireable)), degrees)
         ties = forward.scale[arcs] * attached[forward.heads[arcs]] ** 2
         strength = np.bincount(owners, ties, len(hireable))
-        order = np.lexsort((-strength, market.cost[hireable]))
+        order = np.lexsort((-strength, constraints.cost[hireable]))
         cheapest = order[strength[order] >= np.median(strength)][0]
         representatives += [hireable[strength.argmax()], hireable[cheapest]]
     return np.unique(np.array(representatives, np.int64))

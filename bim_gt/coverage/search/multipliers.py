@@ -69,7 +69,7 @@ class MultiplierSearch:
         at = self._blend_index
         criteria = len(shortlist.objective.criteria)
         blend = _logistic(self.logs[at]) if self.with_seed_limit else 0.0
-        usual = shortlist.means.prices(shortlist.listing.cost, blend)
+        usual = shortlist.knapsack.prices(shortlist.problem.cost, blend)
         on_limits = []
         for limit, log in zip(self.case, self.logs[at + 1 :], strict=True):
             own = usual[limit.usage != 0]
@@ -88,11 +88,13 @@ class MultiplierSearch:
 
         `on_rows` is the subgradient for the criteria and floors, and `share` is the LP's solution.
         """
-        means = self.shortlist.means
-        cost = self.shortlist.listing.cost
-        seed_excess = share @ (means.prices(cost, 1) - means.prices(cost, 0))
+        knapsack = self.shortlist.knapsack
+        cost = self.shortlist.problem.cost
+        seed_excess = share @ (knapsack.prices(cost, 1) - knapsack.prices(cost, 0))
         if not self.with_seed_limit:  # a rounding error must not pass for a binding seed limit
-            seed_excess = max(min(seed_excess, share.sum() / max(means.seats, 1) - 1) - 1e-9, 0)
+            seed_excess = max(
+                min(seed_excess, share.sum() / max(knapsack.max_seeds, 1) - 1) - 1e-9, 0
+            )
         over = [share @ limit.usage - limit.amount for limit in self.case]
         slopes = np.sign(np.r_[on_rows, seed_excess, over])
         # A stride grows while its direction holds, and is halved where that turns.

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...common.clock import Clock
 from ..proof.risk import RiskAllocation
-from ..question.market import Market
+from ..question.constraints import Constraints
 from . import stopping
 from .sampler import Sampler
 from .shortlist import Plan, Shortlist
@@ -30,14 +30,14 @@ class Round:
     def __init__(
         self,
         shortlist: Shortlist,
-        market: Market,
+        constraints: Constraints,
         sampler: Sampler,
         risks: RiskAllocation,
         clock: Clock,
     ):
         self.shortlist = shortlist
-        self.market = market
-        self.growth = sampler
+        self.constraints = constraints
+        self.sampler = sampler
         self.clock = clock
         self.objective = shortlist.objective
         self.gap = sampler.precision.gap
@@ -51,7 +51,7 @@ class Round:
         status = self.status
         is_dropped = sampler.has_giant_core and status.is_too_loose_for_giant_core
         if not (misses_floors or status.is_promising or is_dropped):
-            self.tightener.in_circles(self._comfortable)
+            self.tightener.in_clusters(self._comfortable)
 
     @property
     def estimate(self) -> float:
@@ -66,13 +66,18 @@ class Round:
     @property
     def status(self) -> stopping.GapStatus:
         """How far the round is from proving the gap, and why."""
-        slack = self.growth.slack(self.plan.shares)
+        slack = self.sampler.slack(self.plan.shares)
         plan_upper = self.estimate / (1 - slack) if self.estimate else self.tightener.of_plan
         is_infeasible = self.tightener.bound.refutes_floors or self._misses(
             floors_with_margin(self.shortlist, -CAREFUL)
         )
         return stopping.GapStatus(
-            self.gap, self.estimate, plan_upper, self.upper, is_infeasible, self.growth.is_expensive
+            self.gap,
+            self.estimate,
+            plan_upper,
+            self.upper,
+            is_infeasible,
+            self.sampler.is_expensive,
         )
 
     @property
@@ -82,8 +87,8 @@ class Round:
 
     def was_overestimated(self, fresh: float) -> bool:
         """Return whether a fresh estimate shows that the giant core made the plan look too good."""
-        slack = self.growth.slack(self.plan.shares)
-        return self.growth.has_giant_core and fresh < self.estimate * (1 - _OVERESTIMATE * slack)
+        slack = self.sampler.slack(self.plan.shares)
+        return self.sampler.has_giant_core and fresh < self.estimate * (1 - _OVERESTIMATE * slack)
 
     def branch(self, target: float) -> bool:
         """Lower the bound toward the target, and return whether a clearly better plan was found."""
@@ -94,7 +99,7 @@ class Round:
 
     def seeds(self, plan: Plan) -> list[int]:
         """Return the nodes to hire for a plan, with any leftover budget spent."""
-        return whole_plan(self.shortlist, plan, self.market)
+        return whole_plan(self.shortlist, plan, self.constraints)
 
     def plans_to_check(self) -> Iterator[tuple[list[int], float]]:
         """Yield seed sets to check in turn, each with a cautious estimate of what it achieves.
@@ -118,7 +123,7 @@ class Round:
         for plan in {frozenset(each.positions.tolist()): each for each in plans}.values():
             luck = _LUCK * np.sqrt(max(len(plan.positions), 1) * plan.shares / shortlist.sizes)
             least = self.objective.value(np.maximum(plan.shares - luck, 0))
-            yield self.seeds(plan), 0.0 if self.growth.has_giant_core else least
+            yield self.seeds(plan), 0.0 if self.sampler.has_giant_core else least
 
     @property
     def _comfortable(self) -> float:

@@ -19,7 +19,7 @@ from ...common.clock import SAMPLING, Clock
 from ..proof.inequalities import chance_at_most
 from ..proof.sample import Sample
 from ..proof.strata import Stratification
-from ..question.market import Market
+from ..question.constraints import Constraints
 from ..question.objective import Objective
 from ..question.precision import Precision
 from ..question.task import Task
@@ -101,7 +101,7 @@ class Sampler:
         """Whether any sample cuts its sets short at a giant core."""
         return any(sample.giant_core for sample in self.samples)
 
-    def first(self, market: Market, clock: Clock) -> Shortlist:
+    def first(self, constraints: Constraints, clock: Clock) -> Shortlist:
         """Draw enough sets to choose well, and probably to prove the gap; return the shortlist."""
 
         def needed(plan: Plan) -> float:
@@ -111,25 +111,25 @@ class Sampler:
             return max(self._for_proving(plan, slack), self._for_choosing(plan))
 
         if not self.size:
-            self._pilot(market, clock)
-        return self._grown(market, needed, clock)
+            self._pilot(constraints, clock)
+        return self._grown(constraints, needed, clock)
 
-    def finer(self, market: Market, slack: float, clock: Clock) -> Shortlist:
+    def finer(self, constraints: Constraints, slack: float, clock: Clock) -> Shortlist:
         """Grow the samples until their slack is at most `slack`, and return the shortlist."""
-        return self._grown(market, lambda plan: self._for_proving(plan, slack), clock)
+        return self._grown(constraints, lambda plan: self._for_proving(plan, slack), clock)
 
-    def without_giant_core(self, market: Market, clock: Clock) -> Shortlist:
+    def without_giant_core(self, constraints: Constraints, clock: Clock) -> Shortlist:
         """Sample again with no giant core, for when counting all giants as covered is too loose."""
         self._may_use_giant_core = False
         self._pilot_length = 1
-        return self._again(market, clock)
+        return self._again(constraints, clock)
 
-    def with_better_giant_core(self, market: Market, clock: Clock) -> Shortlist:
+    def with_better_giant_core(self, constraints: Constraints, clock: Clock) -> Shortlist:
         """Sample again with a core from a longer pilot, or with none if that has been tried."""
         if self._pilot_length == _SECOND_PILOT:
-            return self.without_giant_core(market, clock)
+            return self.without_giant_core(constraints, clock)
         self._pilot_length = _SECOND_PILOT
-        return self._again(market, clock)
+        return self._again(constraints, clock)
 
     def slack(self, shares: np.ndarray) -> float:
         """Return the share of a plan's upper confidence bound that is due to sampling error."""
@@ -146,17 +146,17 @@ class Sampler:
             mebibytes = self.precision.memory_limit / 2**20
             return f"the sample reached the memory limit of {mebibytes:,.4g} MiB"
         if clock.late(SAMPLING):
-            return clock.excuse
+            return clock.limit_message
         if self._is_hopeless or self.size >= _MOST_SETS:
             return f"the plan achieves too little to be measured by {self.size:,} RR sets"
         return None
 
-    def _again(self, market: Market, clock: Clock) -> Shortlist:
+    def _again(self, constraints: Constraints, clock: Clock) -> Shortlist:
         """Discard the samples and draw them again from the start."""
         self._hint = Hint()
         for sample in self.samples:
             sample.restart(None)
-        return self.first(market, clock)
+        return self.first(constraints, clock)
 
     def _achieves_nothing(self, plan: Plan) -> bool:
         has_several = len(self.objective.criteria) > 1
@@ -176,21 +176,21 @@ class Sampler:
         growth = min(wanted, room, _CHOOSING_VISITS / self.visits)
         return growth if growth > _LEAST_STEP and self._engine.has_exact_sets else 0
 
-    def _grown(self, market: Market, needed: Needed, clock: Clock) -> Shortlist:
+    def _grown(self, constraints: Constraints, needed: Needed, clock: Clock) -> Shortlist:
         """Plan and grow in turn until `needed` is at most 1 or a limit is met."""
         if self.shared:  # the cutoff under the last constraints says nothing about these
             self._hint = Hint(seeds=self._hint.seeds)
         while True:
-            shortlist = Shortlist(self.samples, self.objective, market, self._hint)
+            shortlist = Shortlist(self.samples, self.objective, constraints, self._hint)
             if shortlist.overlooks and not self.limit_met(clock):
                 self._list_everyone(clock)
                 continue
             plan = shortlist.balanced()
-            seeds = market.hired + shortlist.seeds(plan)
+            seeds = constraints.hired + shortlist.seeds(plan)
             self._hint = replace(
                 self._hint, cutoff=shortlist.cutoff, blend=shortlist.blend, seeds=seeds
             )
-            is_large = self.size > _HOPELESS + _HOPELESS_PER_NODE * len(market.cost)
+            is_large = self.size > _HOPELESS + _HOPELESS_PER_NODE * len(constraints.cost)
             self._is_hopeless = is_large and self._achieves_nothing(plan)
             if (times := needed(plan)) <= 1 or self.limit_met(clock):
                 return shortlist
@@ -211,7 +211,7 @@ class Sampler:
         shares = np.clip(plan.shares, least, _MOST_STEP * least)
         return shares.min() / shares
 
-    def _pilot(self, market: Market, clock: Clock) -> None:
+    def _pilot(self, constraints: Constraints, clock: Clock) -> None:
         """Draw the first sets of each stratum, and draw them again if they show a giant core."""
         fewest = _FEWEST_SETS * self._pilot_length
         care = min(Precision.gap / self.precision.gap, 1)
@@ -224,7 +224,7 @@ class Sampler:
                 return bool(has_giant or self.limit_met(clock))
 
             sample.grow(_FIRST_SETS * self._pilot_length, self._everyone, (), done)
-            if self._may_use_giant_core and (giant_core := find_giant_core(sample, market)):
+            if self._may_use_giant_core and (giant_core := find_giant_core(sample, constraints)):
                 sample.restart(giant_core)
                 sample.grow(_FIRST_SETS, self._everyone, (), lambda: self.limit_met(clock))
 

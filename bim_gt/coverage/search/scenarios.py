@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ...common.clock import Clock
-from ..question.market import Market
+from ..question.constraints import Constraints
 from ..question.objective import Objective
 from .sampler import Sampler
 from .shortlist import Hint, Shortlist
@@ -13,7 +13,7 @@ from .solve import CAREFUL, best_plan, floors_with_margin, whole_plan
 def joint_plan(
     samplers: Sequence[Sampler],
     own: Sequence[tuple[list[int], float]],
-    market: Market,
+    constraints: Constraints,
     clock: Clock,
 ) -> list[int]:
     """Return the plan whose worst share of a scenario's best is as high as can be found.
@@ -21,11 +21,11 @@ def joint_plan(
     `own` holds each scenario's own best seeds and what they achieve there.
     """
     samples = [sample for sampler in samplers for sample in sampler.samples]
-    if not samples or not len(market.affordable()):
+    if not samples or not len(constraints.affordable()):
         return own[0][0]
     objective = Objective.worst_of([g.objective for g in samplers], [most for _, most in own])
     wanted = [seed for seeds, _ in own for seed in seeds]
-    shortlist = Shortlist(samples, objective, market, Hint(wanted=wanted))
+    shortlist = Shortlist(samples, objective, constraints, Hint(wanted=wanted))
     starts = [shortlist.positions(seeds) for seeds, _ in own]
     plan = best_plan(shortlist, starts, clock, floors_with_margin(shortlist, CAREFUL))
-    return whole_plan(shortlist, plan, market)
+    return whole_plan(shortlist, plan, constraints)

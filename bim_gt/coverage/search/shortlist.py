@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...engines.base import NO_NODES
-from ..proof.listing import Listing
+from ..proof.coverage_problem import CoverageProblem
 from ..proof.sample import Sample
-from ..question.market import Market, Offer
+from ..question.constraints import Constraints, ReducedConstraints
 from ..question.objective import Objective
 from .giant_core import met_by_fringe
 
@@ -53,15 +53,17 @@ class Shortlist:
     every node left out.
     """
 
-    def __init__(self, samples: list[Sample], objective: Objective, market: Market, hint: Hint):
+    def __init__(
+        self, samples: list[Sample], objective: Objective, constraints: Constraints, hint: Hint
+    ):
         self.samples = samples
         self.objective = objective
-        self.offer = Offer.of(market)
-        self.market = self.offer.market
-        self.means = self.offer.means
-        nodes = self.offer.affordable
+        self.reduced = ReducedConstraints.of(constraints)
+        self.constraints = self.reduced.constraints
+        self.knapsack = self.reduced.knapsack
+        nodes = self.reduced.affordable
         self.sizes = np.array([sample.size for sample in samples], float)
-        self.blend = hint.blend if self.means.seed_limit_binds else 0.0
+        self.blend = hint.blend if self.knapsack.seed_limit_binds else 0.0
         self.weights = objective.criteria.weights.mean(axis=0)
         self._hint = hint
         self._most = self._most_gain([sample.holding[nodes] for sample in samples])
@@ -82,9 +84,9 @@ class Shortlist:
         """
         spared = [met_by_fringe(sample.giant_core, self._hint.seeds) for sample in self.samples]
         while True:
-            self.nodes = self.offer.affordable[listed]
-            self.listing = Listing(self.samples, self.offer, self.nodes, spared)
-            self.greedy = self._blended() if self.means.seed_limit_binds else self.cover()
+            self.nodes = self.reduced.affordable[listed]
+            self.problem = CoverageProblem(self.samples, self.reduced, self.nodes, spared)
+            self.greedy = self._blended() if self.knapsack.seed_limit_binds else self.cover()
             margin = self.greedy.margin * (1 if self.objective.is_linear else _OTHER_WEIGHTS)
             self.cutoff = _CUTOFF * margin
             ratios = self._ratios()
@@ -92,12 +94,12 @@ class Shortlist:
             if not (allowed & ~listed & ((ratios > _WIDEN * margin) | better_alone)).any():
                 return ratios
             listed |= allowed & ((ratios >= self.cutoff) | better_alone)
-            del self.listing  # it may be large
+            del self.problem  # it may be large
 
     @property
     def _gained(self) -> float:
         """What greedy's plan adds to the nodes that are already hired."""
-        return float(self.weights @ (self.greedy.shares - self.listing.settled))
+        return float(self.weights @ (self.greedy.shares - self.problem.settled))
 
     def balanced(self) -> Plan:
         """Return a quick approximation of the final plan.
@@ -128,17 +130,18 @@ class Shortlist:
         """
         weights = self.weights if weights is None else weights
         rows = np.empty((0, len(weights))) if rows is None else rows
-        positions, covered, margin = self.listing.instance.cover(
-            self.market.left, self.market.seats, self.means.prices(self.listing.cost, self.blend),
+        positions, covered, margin = self.problem.instance.cover(
+            self.constraints.left, self.constraints.max_seeds,
+            self.knapsack.prices(self.problem.cost, self.blend),
             weights / self.sizes, (rows / self.sizes).ravel(),
-            targets - rows @ self.listing.settled,
+            targets - rows @ self.problem.settled,
             start.astype(np.uint32), swap_work, seconds,
         )  # fmt: skip
-        return Plan(positions, self.listing.settled + covered / self.sizes, margin)
+        return Plan(positions, self.problem.settled + covered / self.sizes, margin)
 
     def seeds(self, plan: Plan) -> list[int]:
         """Return the nodes that a plan hires, with the free ones but not those hired before."""
-        return self.offer.free + self.nodes[plan.positions].tolist()
+        return self.reduced.free + self.nodes[plan.positions].tolist()
 
     def positions(self, seeds: Sequence[int]) -> np.ndarray:
         """Return the positions of those seeds that are on the shortlist."""
@@ -146,21 +149,21 @@ class Shortlist:
 
     def largest(self, count: int) -> np.ndarray:
         """Return the positions of the `count` nodes that cover most on their own."""
-        most = self._most[np.searchsorted(self.offer.affordable, self.nodes)]
+        most = self._most[np.searchsorted(self.reduced.affordable, self.nodes)]
         return np.argsort(-most, kind="stable")[:count]
 
     def may_matter(self) -> np.ndarray:
         """Return, for each node, whether a larger sample could bring it onto the list."""
-        counts = [sample.holding[self.offer.affordable] for sample in self.samples]
+        counts = [sample.holding[self.reduced.affordable] for sample in self.samples]
         # This Poisson tail bound is so wide that hardly one node's mean exceeds it.
-        doubt = np.log(len(self.offer.affordable) + 1)
+        doubt = np.log(len(self.reduced.affordable) + 1)
         most = self._most_gain([n + np.sqrt(2 * doubt * n) + doubt for n in counts])
-        prices = self.means.prices(self.market.cost[self.offer.affordable], self.blend)
-        matters = np.zeros(len(self.market.cost), bool)
-        matters[self.offer.affordable[(most >= self.cutoff * prices) | (most > self._gained)]] = (
+        prices = self.knapsack.prices(self.constraints.cost[self.reduced.affordable], self.blend)
+        matters = np.zeros(len(self.constraints.cost), bool)
+        matters[self.reduced.affordable[(most >= self.cutoff * prices) | (most > self._gained)]] = (
             True
         )
-        matters[self.market.hired + self.seeds(self.greedy)] = True
+        matters[self.constraints.hired + self.seeds(self.greedy)] = True
         for sample in self.samples:
             matters |= sample.in_stubs
         return matters if self._hint.listed is None else matters & self._hint.listed
@@ -180,7 +183,9 @@ class Shortlist:
 
     def _ratios(self) -> np.ndarray:
         """Return the greatest gain per price that each affordable node could have."""
-        return self._most / self.means.prices(self.market.cost[self.offer.affordable], self.blend)
+        return self._most / self.knapsack.prices(
+            self.constraints.cost[self.reduced.affordable], self.blend
+        )
 
     def _above_first_cutoff(self) -> np.ndarray:
         """Return a mask of the affordable nodes that reach the hinted or the default cutoff."""
@@ -192,7 +197,7 @@ class Shortlist:
         """Return the gain per price of the best node beyond a first shortlist, or 0 if none."""
         order = np.argsort(-ratios, kind="stable")[: np.count_nonzero(ratios)]
         spent = np.cumsum(
-            self.means.prices(self.market.cost[self.offer.affordable[order]], self.blend)
+            self.knapsack.prices(self.constraints.cost[self.reduced.affordable[order]], self.blend)
         )
         beyond = order[_FIRST_NODES:][spent[_FIRST_NODES:] > _FIRST_BUDGETS]
         return float(ratios[beyond[0]]) if len(beyond) else 0.0
@@ -208,7 +213,7 @@ class Shortlist:
         for step in range(_BISECTIONS + 2):
             self.blend = (low + high) / 2 if step > 1 else 1.0 - step
             tried.append((plan := self.cover(), self.blend))
-            if step > 1 and len(plan.positions) < self.means.seats:
+            if step > 1 and len(plan.positions) < self.knapsack.max_seeds:
                 high = self.blend
             elif step > 1:
                 low = self.blend

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...common.clock import SOLVING, Clock
 from ..proof.lower import EXACTLY
-from ..question.market import Market
+from ..question.constraints import Constraints
 from ..question.objective import Objective
 from .shortlist import Hint, Plan, Shortlist, bytes_of
 
@@ -57,7 +57,7 @@ def best_plan(
         return _balanced(shortlist, tried, required, work // _ROUNDS_SHARE, clock)
     # Gain per price can pass over one large node. Hired nodes hide which, so a few are tried.
     greedy = objective.value(shortlist.greedy.shares)
-    for single in shortlist.largest(_SINGLES if shortlist.market.hired or is_small else 1):
+    for single in shortlist.largest(_SINGLES if shortlist.constraints.hired or is_small else 1):
         if single not in shortlist.greedy.positions:
             plan = shortlist.cover(np.array([single]))
             if is_small or objective.value(plan.shares) > greedy:
@@ -76,7 +76,7 @@ def _combinations(shortlist: Shortlist, is_small: bool) -> list[np.ndarray]:
 
     With few seeds of different costs, greedy alone packs the budget badly.
     """
-    cost = shortlist.listing.cost
+    cost = shortlist.problem.cost
     if not is_small or len(shortlist.greedy.positions) > _SINGLES or (cost == cost[:1]).all():
         return []
     return [np.array(pair) for pair in combinations(shortlist.largest(_SINGLES), 2)]
@@ -156,15 +156,15 @@ def _balanced(
     return best
 
 
-def whole_plan(shortlist: Shortlist, found: Plan, market: Market) -> list[int]:
+def whole_plan(shortlist: Shortlist, found: Plan, constraints: Constraints) -> list[int]:
     """Return a plan's seeds, followed by other nodes that still fit the budget, best first."""
     samples = shortlist.samples
     objective = shortlist.objective
-    market = market.copy()
-    plan = market.fill(shortlist.seeds(found))
-    while len(nodes := market.affordable()) and any(s.holding[nodes].any() for s in samples):
-        rest = Shortlist(samples, objective, market, Hint(cutoff=0.0))
-        if not (more := market.fill(rest.seeds(rest.greedy))):
+    constraints = constraints.copy()
+    plan = constraints.fill(shortlist.seeds(found))
+    while len(nodes := constraints.affordable()) and any(s.holding[nodes].any() for s in samples):
+        rest = Shortlist(samples, objective, constraints, Hint(cutoff=0.0))
+        if not (more := constraints.fill(rest.seeds(rest.greedy))):
             break
         plan += more
-    return plan + market.fill(nodes)
+    return plan + constraints.fill(nodes)

@@ -51,7 +51,7 @@ class Tightener:
         self.clock = clock
         objective = shortlist.objective
         near = plan.shares if objective.is_linear else np.minimum(plan.shares, _SLOPING)
-        self.bound = UpperBound(shortlist.listing, objective, risks, near, plan.positions)
+        self.bound = UpperBound(shortlist.problem, objective, risks, near, plan.positions)
         self.of_plan = objective.value(
             self.bound.upper_shares(plan.shares)
         )  # the least valid bound
@@ -74,12 +74,12 @@ class Tightener:
         first = MultiplierSearch.first(self.shortlist, weight, self.bound.capped)
         self._search(self._descend(first, under_zero), under_zero, centred=True)
 
-    def in_circles(self, enough: float) -> None:
+    def in_clusters(self, enough: float) -> None:
         """Lower the bound toward `enough` by trying every subset of small clusters of nodes."""
         enough = max(enough, self.of_plan * _CLOSED**2)
         if self._return_to_best(enough):
             toward = self.bound.lagrangian(self._best.state.multipliers, self.plan.shares)
-            self.bound.in_circles(Effort(toward, enough, _CLUSTER_ITERATIONS, self._seconds))
+            self.bound.in_clusters(Effort(toward, enough, _CLUSTER_ITERATIONS, self._seconds))
 
     def branch(self, target: float) -> Plan | None:
         """Lower the bound toward the target by branch and bound, with a fixed amount of work.

@@ -14,11 +14,11 @@ from ..base import (
     BlockingSample,
     Cascades,
     Engine,
-    ReverseSets,
     Roots,
+    RRFilter,
+    RRSets,
     Runs,
     ShortestPaths,
-    Sieve,
     Terms,
     Worlds,
 )
@@ -49,15 +49,15 @@ class NativeEngine(Engine):
 
     def cascades(self, runs: Runs, seeds: np.ndarray) -> Cascades:
         totals, reached, times, arrived, paths = self._sampler(self.forward).cascades(
-            self._query, *runs, seeds.astype(np.uint32), self.payoff, self.marks, runs.tracked
+            self._query, *runs, seeds.astype(np.uint32), self.payoff, self.checkpoints, runs.tracked
         )
-        paths = np.maximum.accumulate(paths.reshape(runs.tracked, len(self.marks)), axis=1)
+        paths = np.maximum.accumulate(paths.reshape(runs.tracked, len(self.checkpoints)), axis=1)
         return Cascades(totals, reached, times, arrived.reshape(-1, SIDES), paths)
 
-    def reverse_sets(self, runs: Runs, roots: Roots, sieve: Sieve) -> ReverseSets:
+    def rr_sets(self, runs: Runs, roots: Roots, rr_filter: RRFilter) -> RRSets:
         sampler = self._sampler(self.forward.reversed)
-        marks = self._with_rivals(sieve)
-        return ReverseSets(*sampler.reverse_sets(self._query, *runs, *roots, marks, sieve.quorum))
+        marks = self._with_rivals(rr_filter)
+        return RRSets(*sampler.rr_sets(self._query, *runs, *roots, marks, rr_filter.quorum))
 
     def shortest_paths(self, runs: Runs, roots: Roots, sources: np.ndarray) -> ShortestPaths:
         sampler = self._sampler(self.forward.reversed)

@@ -115,9 +115,9 @@ public:
                               to_numpy(std::move(tally.paths)));
     }
 
-    nb::tuple reverse_sets(const Query& query, uint64_t stream, uint64_t first, size_t count,
-                           In<uint32_t> roots, In<double> cumulative, In<uint8_t> marks,
-                           uint32_t quorum) const {
+    nb::tuple rr_sets(const Query& query, uint64_t stream, uint64_t first, size_t count,
+                      In<uint32_t> roots, In<double> cumulative, In<uint8_t> marks,
+                      uint32_t quorum) const {
         std::optional<RRSets> sets;
         without_gil(query, [&](Workspace& workspace) {
             const size_t choices = roots.size() ? roots.size() : arrivals_.nodes;
@@ -150,9 +150,9 @@ public:
                                     size_t count, In<uint32_t> sources, In<double> payoff,
                                     size_t max_arcs) const {
         nb::gil_scoped_release released;
-        Pulse pulse;
+        WorkMonitor monitor;
         return DominatorSample(arrivals_, {stream, first, count}, to_vector(sources), payoff.data(),
-                               query.terms.deadline, max_arcs, pulse);
+                               query.terms.deadline, max_arcs, monitor);
     }
 
     auto gains(const Query& query, uint64_t stream, Table<int32_t> times, Table<bool> open,
@@ -180,7 +180,7 @@ private:
             idle_.pop_back();
         }
         if (!workspace) workspace = std::make_unique<Workspace>(arrivals_, stages_);
-        workspace->pulse = Pulse(&query.stopped);
+        workspace->monitor = WorkMonitor(&query.stopped);
         workspace->search.reset_statistics();
         workspace->rival.reset_statistics();
         work(*workspace);
@@ -210,7 +210,7 @@ void bind_engine(nb::module_& module) {
                       In<uint32_t>, In<uint32_t>, In<uint32_t>, In<uint32_t>, In<uint32_t>,
                       In<uint32_t>, bool, int32_t, const std::string&>())
         .def("cascades", &Sampler::cascades)
-        .def("reverse_sets", &Sampler::reverse_sets)
+        .def("rr_sets", &Sampler::rr_sets)
         .def("shortest_paths", &Sampler::shortest_paths)
         .def("blocking_sample", &Sampler::blocking_sample)
         .def("gains", &Sampler::gains);
@@ -224,8 +224,8 @@ void bind_engine(nb::module_& module) {
              [](const DominatorSample& sample) { return to_numpy(std::vector(sample.gains)); })
         .def("block", [](DominatorSample& sample, In<uint32_t> indices) {
             nb::gil_scoped_release released;
-            Pulse pulse;
-            sample.block(to_vector(indices), pulse);
+            WorkMonitor monitor;
+            sample.block(to_vector(indices), monitor);
         });
 }
 

@@ -8,7 +8,7 @@
 #include <cstring>
 #include <vector>
 
-#include "core/pulse.hpp"
+#include "core/work_monitor.hpp"
 #include "tally.hpp"
 #include "world.hpp"
 
@@ -16,8 +16,8 @@ namespace bim {
 
 class BitParallelSearch {
 public:
-    BitParallelSearch(const Arrivals& arrivals, Stages stages, Pulse& pulse)
-        : arrivals_(arrivals), stages_(stages), pulse_(pulse) {}
+    BitParallelSearch(const Arrivals& arrivals, Stages stages, WorkMonitor& monitor)
+        : arrivals_(arrivals), stages_(stages), monitor_(monitor) {}
 
     // Returns whether this many worlds would take less time here than in frontier searches, going
     // by the effort of those so far. The weights are rough costs in nanoseconds. They are fixed, so
@@ -95,7 +95,7 @@ private:
         } else {
             stages_.ic_live_masks(arrivals_, keys, masks.data());
         }
-        pulse_(8 * arcs);
+        monitor_(8 * arcs);
         return masks.data();
     }
 
@@ -125,7 +125,7 @@ private:
     void propagate(Cascade& cascade, size_t count) {
         stages_.propagate(arrivals_, live_, frontier(), count, cascade.informed.data());
         cascade.time = count ? cascade.time + arrivals_.same_delay : kFinished;
-        pulse_(arrivals_.nodes + 16 * count);
+        monitor_(arrivals_.nodes + 16 * count);
     }
 
     // Restricts each node of the frontier to the worlds in `masks[node] ^ invert`, and returns the
@@ -150,7 +150,7 @@ private:
 
     const Arrivals arrivals_;
     const Stages stages_;
-    Pulse& pulse_;
+    WorkMonitor& monitor_;
     Cascade ours_, rival_;
     double sums_[kWorlds];
     const Mask* live_ = nullptr;

@@ -9,7 +9,7 @@
 #include <queue>
 #include <vector>
 
-#include "core/pulse.hpp"
+#include "core/work_monitor.hpp"
 #include "tally.hpp"
 #include "world.hpp"
 
@@ -23,13 +23,13 @@ public:
     size_t runs = 0, work = 0;
 
     DominatorSample(const Arrivals& arrivals, Runs asked, const std::vector<uint32_t>& sources,
-                    const double* payoff, int64_t deadline, size_t max_arcs, Pulse& pulse)
+                    const double* payoff, int64_t deadline, size_t max_arcs, WorkMonitor& monitor)
         : deadline_(deadline) {
         std::vector<uint32_t> index(arrivals.nodes, kNone), local(arrivals.nodes, kNone);
         for (const uint32_t source : sources) local[source] = 0;
         for (size_t arcs = 0; runs < asked.count && arcs < max_arcs; ++runs) {
             LiveGraph world = live_graph(arrivals, World::of(asked.stream, asked.first + runs),
-                                         sources, local, pulse);
+                                         sources, local, monitor);
             for (size_t v = 1; v < world.indices.size(); ++v) {
                 const uint32_t node = world.indices[v];
                 if (index[node] == kNone) {
@@ -45,12 +45,12 @@ public:
             if (world.indices.size() > 1) worlds_.push_back(std::move(world));
         }
         gains.resize(nodes.size()), blocked_.resize(nodes.size());
-        for (LiveGraph& world : worlds_) update(world, pulse);
+        for (LiveGraph& world : worlds_) update(world, monitor);
     }
 
     // Blocks the nodes at these indices, unblocks all others, and updates the worlds that this
     // affects.
-    void block(const std::vector<uint32_t>& indices, Pulse& pulse) {
+    void block(const std::vector<uint32_t>& indices, WorkMonitor& monitor) {
         std::vector<uint8_t> wanted(nodes.size()), is_stale(worlds_.size());
         for (const uint32_t index : indices) wanted[index] = true;
         for (size_t index = 0; index < nodes.size(); ++index)
@@ -59,7 +59,7 @@ public:
                     is_stale[w] |= worlds_[w].is_exposed[v];
         blocked_ = std::move(wanted);
         for (size_t w = 0; w < worlds_.size(); ++w)
-            if (is_stale[w]) update(worlds_[w], pulse);
+            if (is_stale[w]) update(worlds_[w], monitor);
     }
 
 private:
@@ -90,7 +90,7 @@ private:
     // other.
     LiveGraph live_graph(const Arrivals& arrivals, World world,
                          const std::vector<uint32_t>& sources, std::vector<uint32_t>& local,
-                         Pulse& pulse) {
+                         WorkMonitor& monitor) {
         LiveGraph graph;
         auto expand = [&](uint32_t node, int64_t time) {
             world.live_arcs(arrivals, node, deadline_ - time, [&](uint32_t head, uint32_t delay) {
@@ -98,7 +98,7 @@ private:
                 graph.arcs.push_back({head, delay});
                 if (local[head] == kNone) queue_.push({time + delay, head});
             });
-            pulse(1 + arrivals.offsets[node + 1] - arrivals.offsets[node]);
+            monitor(1 + arrivals.offsets[node + 1] - arrivals.offsets[node]);
         };
         for (const uint32_t source : sources) expand(source, 0);
         while (!queue_.empty()) {
@@ -145,7 +145,7 @@ private:
     }
 
     // Evaluates a world under the current blocking, and adds the changes to `spread` and `gains`.
-    void update(LiveGraph& world, Pulse& pulse) {
+    void update(LiveGraph& world, WorkMonitor& monitor) {
         const size_t size = world.indices.size();
         const double reached = search(world, kNone);
         spread += reached - world.spread;
@@ -163,7 +163,7 @@ private:
             gains[world.indices[v]] += double(float(saves_[v])) - double(world.saves[v]);
             world.saves[v] = float(saves_[v]);
         }
-        pulse(4 * world.arcs.size());
+        monitor(4 * world.arcs.size());
     }
 
     // Sets `saves_` to the payoff of each node's subtree in the dominator tree. Each arc moves its

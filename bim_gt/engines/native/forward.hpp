@@ -11,15 +11,15 @@ inline constexpr auto everyone = [](auto...) { return true; };
 
 // The searches and buffers of one thread. It is kept between calls, to save allocating them again.
 struct Workspace {
-    Pulse pulse;
+    WorkMonitor monitor;
     Search search, rival;
     BitParallelSearch bit_parallel;
     std::vector<uint32_t> taken;  // a bit for each visit that the rival has made so far
 
     Workspace(const Arrivals& arrivals, Stages stages)
-        : search(arrivals, stages, pulse),
-          rival(arrivals, stages, pulse),
-          bit_parallel(arrivals, stages, pulse) {}
+        : search(arrivals, stages, monitor),
+          rival(arrivals, stages, monitor),
+          bit_parallel(arrivals, stages, monitor) {}
 };
 
 // Starts a batch of worlds from the seeds that accept in each.

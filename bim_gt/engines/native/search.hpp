@@ -13,7 +13,7 @@
 #include <queue>
 #include <vector>
 
-#include "core/pulse.hpp"
+#include "core/work_monitor.hpp"
 #include "world.hpp"
 
 namespace bim {
@@ -29,8 +29,8 @@ public:
         size_t first, last;
     };
 
-    Search(const Arrivals& arrivals, Stages stages, Pulse& pulse)
-        : arrivals_(arrivals), stages_(stages), pulse_(pulse) {}
+    Search(const Arrivals& arrivals, Stages stages, WorkMonitor& monitor)
+        : arrivals_(arrivals), stages_(stages), monitor_(monitor) {}
 
     // Returns how many worlds the next batch should hold for its lists to stay in cache.
     size_t width() const { return width_; }
@@ -94,9 +94,9 @@ public:
             time = next;
             if (!due_.empty()) time = due_.top(), due_.pop();
             effort_.steps = std::max(effort_.steps, ++steps);
-            pulse_(1);
+            monitor_(1);
         }
-        pulse_(count_ + worlds_);
+        monitor_(count_ + worlds_);
         effort_.visits += count_;
         width_ =
             std::clamp(kBatch * worlds_ / (count_ + 1), size_t(1), std::min(8 * width_, kWorlds));
@@ -162,7 +162,7 @@ private:
             return stages_.lt_reverse_arcs(arrivals_, keys_, seen_.data(), visits, count, hits_);
         }
         const size_t most = stages_.start_blocks(arrivals_.offsets, visits, count, blocks(count));
-        pulse_(8 * most);
+        monitor_(8 * most);
         const Blocks arc_blocks = blocks(most);
         const size_t hits =
             arrivals_.interval_start
@@ -218,7 +218,7 @@ private:
 
     const Arrivals arrivals_;
     const Stages stages_;
-    Pulse& pulse_;
+    WorkMonitor& monitor_;
     uint64_t ended_ = 0;
     Effort effort_;
     Keys keys_{};

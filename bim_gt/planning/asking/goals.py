@@ -41,7 +41,9 @@ def caps_of(network: Snapshot, at_most: Any) -> dict[int, float]:
     if not hasattr(at_most, "items"):
         at_most = dict.fromkeys(groups.names, real("at_most", at_most))
     _check_count(option("at_most"), len(at_most), "groups")
-    return {groups.place(n): real(f"at_most for {quoted(n)}:", most) for n, most in at_most.items()}
+    return {
+        groups.index_of(n): real(f"at_most for {quoted(n)}:", most) for n, most in at_most.items()
+    }
 
 
 def _floors(groups: Groups, payoffs: np.ndarray, at_least: Any) -> np.ndarray:
@@ -52,7 +54,7 @@ def _floors(groups: Groups, payoffs: np.ndarray, at_least: Any) -> np.ndarray:
         return floors
     for name, share in at_least.items():
         floor = _share(f"at_least for {quoted(name)}:", share)
-        index = groups.place(name)
+        index = groups.index_of(name)
         if floor and not payoffs[index]:
             raise InputError(f"group {quoted(name)} has no payoff, so it can have no floor")
         floors[index] = floor
@@ -80,11 +82,11 @@ def _parts(groups: Groups, served: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """
     rank = np.full(len(groups.names), len(served))  # all other groups share the last rank
     rank[served] = np.arange(len(served))
-    part = np.zeros(groups.places.shape[1], np.int64)
-    for places in groups.places:
+    part = np.zeros(groups.indices.shape[1], np.int64)
+    for places in groups.indices:
         codes = part * (len(served) + 1) + rank[places]
         _, examples, part = np.unique(codes, return_index=True, return_inverse=True)
-    members = (groups.places[:, examples] == served[:, None, None]).any(axis=1)
+    members = (groups.indices[:, examples] == served[:, None, None]).any(axis=1)
     return part.astype(np.int16), members
 
 

@@ -11,11 +11,11 @@ from ...common.dialect import option
 from ...common.errors import InputError, counted, quoted, real, whole
 from ...common.notes import Note
 from ...common.tabular import as_text
-from ...coverage.question.market import Cap, Market, Purse, total_cost
+from ...coverage.question.constraints import Cap, Constraints, ExactBudget, total_cost
 from ...network.snapshot import Snapshot
+from .diffusion import NOBODY, Diffusion
 from .goals import caps_of
 from .settings import Settings
-from .stage import NOBODY, Stage
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Hiring:
     """The rules on who can be a seed, which hold whatever the budget is."""
 
     network: Snapshot
-    begun: np.ndarray  # have adopted already, so count towards neither budget nor `max_seeds`
+    adopters: np.ndarray  # have adopted already, so count towards neither budget nor `max_seeds`
     signed: np.ndarray  # named by `include`, and have not adopted yet
     excluded: np.ndarray
     candidates: np.ndarray | None
@@ -32,9 +32,9 @@ class Hiring:
     caps: dict[int, float]  # by group index: the most to spend on that group
 
     @classmethod
-    def of(cls, stage: Stage, settings: Settings, notes: list[Note]) -> "Hiring":
+    def of(cls, diffusion: Diffusion, settings: Settings, notes: list[Note]) -> "Hiring":
         """Resolve the user's lists of labels to nodes, and refuse lists that contradict."""
-        network = stage.network
+        network = diffusion.network
         most = settings.max_seeds
 
         def nodes(role: str) -> np.ndarray:
@@ -45,11 +45,11 @@ class Hiring:
 
         hiring = cls(
             network,
-            stage.begun,
-            not_yet(nodes("include"), stage.begun, "include", notes),
+            diffusion.adopters,
+            without_adopters(nodes("include"), diffusion.adopters, "include", notes),
             nodes("exclude"),
             None if settings.candidates is None else nodes("candidates"),
-            {"the rival's seed": stage.terms.rivals, "blocked": stage.blocked},
+            {"the rival's seed": diffusion.terms.rivals, "blocked": diffusion.blocked},
             None if most is None else whole("max_seeds", most, 0, limits.ARCS),
             caps_of(network, settings.at_most),
         )
@@ -64,7 +64,7 @@ class Hiring:
     @cached_property
     def included(self) -> np.ndarray:
         """The nodes in every plan: those that have adopted already, and then the signed ones."""
-        return np.append(self.begun, self.signed)
+        return np.append(self.adopters, self.signed)
 
     @cached_property
     def allowed(self) -> np.ndarray:
@@ -74,7 +74,10 @@ class Hiring:
         """
         allowed = np.full(self.network.size, self.candidates is None)
         allowed[NOBODY if self.candidates is None else self.candidates] = True
-        if self.candidates is None and not np.isnan(np.delete(self.network.cost, self.begun)).all():
+        if (
+            self.candidates is None
+            and not np.isnan(np.delete(self.network.cost, self.adopters)).all()
+        ):
             allowed &= ~np.isnan(self.network.cost)  # a note on the network reports this
         allowed[np.concatenate([self.excluded, *self.barred.values()])] = False
         allowed[self.included] = True
@@ -104,28 +107,28 @@ class Hiring:
         costs = network.cost[nodes]
         if not len(lacking := nodes[np.isnan(costs)]):
             return costs
-        is_first = network.unpriced_at and lacking[0] == np.isnan(network.cost).argmax()
-        where = f"{network.unpriced_at}: " if is_first else ""
+        is_first = network.missing_cost_at and lacking[0] == np.isnan(network.cost).argmax()
+        where = f"{network.missing_cost_at}: " if is_first else ""
         raise InputError(
             f"{where}node "
             f"{quoted(network.labels[lacking[0]])} has no cost ({len(lacking):,} missing in all); "
             f"add it, or give one for all that lack it with {option('cost')}"
         )
 
-    def market(self, budget: float) -> Market:
+    def constraints(self, budget: float) -> Constraints:
         """Return the constraints for a total budget, with the included nodes already hired."""
-        market = self._empty(real("budget", budget))
-        if not market.pays_for(self.included):
+        constraints = self._empty(real("budget", budget))
+        if not constraints.pays_for(self.included):
             raise InputError(
                 f"include: these nodes cost {as_text(total_cost(self.costs(self.included)))}, over "
                 f"the budget of {as_text(float(budget))}; raise the budget or include fewer"
             )
-        return self._with_included(market)
+        return self._with_included(constraints)
 
-    def market_beyond(self, money: float) -> Market:
+    def constraints_beyond(self, money: float) -> Constraints:
         """Return the constraints with the included nodes hired, and `money` still to spend."""
-        market = self._empty(money)
-        return replace(self._with_included(market.copy()), purse=market.purse)
+        constraints = self._empty(money)
+        return replace(self._with_included(constraints.copy()), budget=constraints.budget)
 
     def check_seeds(self, seeds: np.ndarray, fault: str = "and so cannot be ours") -> None:
         """Refuse seeds that are barred. `fault` ends the message."""
@@ -135,7 +138,7 @@ class Hiring:
     def check_caps(self, seeds: np.ndarray, whose: str) -> None:
         """Refuse seeds that cost more than a group's cap. `whose` begins the message."""
         for (index, most), cap in zip(self.caps.items(), self._caps, strict=True):
-            if not cap.purse.pays_for(costs := self.costs(seeds[cap.members[seeds]])):
+            if not cap.budget.pays_for(costs := self.costs(seeds[cap.members[seeds]])):
                 assert self.network.groups
                 raise InputError(
                     f"{whose} cost {as_text(total_cost(costs))} in group "
@@ -144,7 +147,7 @@ class Hiring:
 
     def check_plan(self, seeds: np.ndarray, budget: float | None) -> None:
         """Refuse a user's own seeds if they break a rule that a strategy would have to keep."""
-        seeds = seeds[len(self.begun) :]
+        seeds = seeds[len(self.adopters) :]
         missing = np.setdiff1d(self.signed, seeds)
         self._refuse_any(missing, missing, "is included, but is not among the seeds")
         self._refuse_any(seeds, self.excluded, "is excluded, but is among the seeds")
@@ -167,22 +170,22 @@ class Hiring:
         """Return whether the budget pays for the seeds. The caps are not checked."""
         return self._empty(real("budget", budget)).pays_for(seeds)
 
-    def _empty(self, money: float) -> Market:
+    def _empty(self, money: float) -> Constraints:
         """Return the constraints for this much money, with nobody hired yet."""
         cost = np.where(np.isnan(self.network.cost), np.inf, self.network.cost)
-        seats = self.network.size if self.max_seeds is None else self.max_seeds + len(self.begun)
-        market = Market.of(cost, money, self.allowed, min(seats, self.network.size))
-        return replace(market, caps=self._caps)
+        seats = self.network.size if self.max_seeds is None else self.max_seeds + len(self.adopters)
+        constraints = Constraints.of(cost, money, self.allowed, min(seats, self.network.size))
+        return replace(constraints, caps=self._caps)
 
-    def _with_included(self, market: Market) -> Market:
+    def _with_included(self, constraints: Constraints) -> Constraints:
         """Hire the included nodes, in place. Those that have adopted already are not paid."""
         self.check_caps(self.signed, "include: these nodes")
-        market.open[self.begun] = False
-        market.hired = self.begun.tolist()
-        market.seats -= len(self.begun)
+        constraints.open[self.adopters] = False
+        constraints.hired = self.adopters.tolist()
+        constraints.max_seeds -= len(self.adopters)
         for node in self.signed:
-            market.hire(node)
-        return market
+            constraints.hire(node)
+        return constraints
 
     @cached_property
     def _caps(self) -> tuple[Cap, ...]:
@@ -191,7 +194,7 @@ class Hiring:
         if not groups:
             return ()
         return tuple(
-            Cap(groups.members(index), Purse.of(most, self.network.cost))
+            Cap(groups.members(index), ExactBudget.of(most, self.network.cost))
             for index, most in self.caps.items()
         )
 
@@ -201,9 +204,11 @@ class Hiring:
             raise InputError(f"{quoted(self.network.labels[faulty[0]])} {fault}")
 
 
-def not_yet(nodes: np.ndarray, begun: np.ndarray, role: str, notes: list[Note]) -> np.ndarray:
+def without_adopters(
+    nodes: np.ndarray, adopters: np.ndarray, role: str, notes: list[Note]
+) -> np.ndarray:
     """Return the nodes that have not adopted already, and add a note if any were dropped."""
-    if not len(begun) or not (is_old := np.isin(nodes, begun)).any():
+    if not len(adopters) or not (is_old := np.isin(nodes, adopters)).any():
         return nodes
     text = f"{role}: passed over {is_old.sum():,} who had adopted already, and cost nothing."
     notes.append(Note("already-adopted", text))

@@ -15,7 +15,7 @@ from ...common.notes import Note
 from ...common.options import Form
 from ...coverage.proof.risk import Risk
 from ...coverage.prove import Prover
-from ...coverage.question.market import Market
+from ...coverage.question.constraints import Constraints
 from ...coverage.question.task import Task
 from ...engines import ENGINES, choose_engine, pools
 from ...engines.base import Engine, Runs
@@ -25,10 +25,10 @@ from ...network.snapshot import Snapshot
 from ...strategies.ris import prover_for
 from ...tables.cells.units import spoken
 from ..results.record import Setup
+from .diffusion import Diffusion
 from .goals import goal_of
-from .hiring import Hiring, not_yet
+from .hiring import Hiring, without_adopters
 from .settings import OPTIONS, Settings
-from .stage import Stage
 
 _DEFAULT_RUNS = 10_000  # gives a standard error of 1% of the standard deviation of one cascade
 _SCALAR_FORMS = (Form.TEXT, Form.WHOLE, Form.NUMBER, Form.SWITCH, Form.SHARE, Form.MEMORY)
@@ -42,7 +42,6 @@ class Session:
     """
 
     def __init__(self, network: Network, settings: Settings):
-        settings = Settings.of("plan", settings) if isinstance(settings, dict) else settings
         self.settings = settings
         self.streams = settings.streams
         self.precision = settings.precision
@@ -54,15 +53,15 @@ class Session:
             self.runs = whole("runs", settings.runs, 1, limits.RUNS)
 
         self.notes: list[Note] = []
-        self.stage = stage = Stage.of(checked_snapshot(network), settings, self.notes)
-        self.network = stage.network
-        if settings.chooses and stage.basis == "assumed":
+        self.diffusion = diffusion = Diffusion.of(checked_snapshot(network), settings, self.notes)
+        self.network = diffusion.network
+        if settings.chooses and diffusion.basis == "assumed":
             self.notes.append(_advice_on_assumed_probability())
-        self.hiring = Hiring.of(stage, settings, self.notes)
-        is_fair = settings.chooses and stage.goal == "fair"
-        self.aim = goal_of(self.network, is_fair, settings.at_least)
+        self.hiring = Hiring.of(diffusion, settings, self.notes)
+        is_fair = settings.chooses and diffusion.goal == "fair"
+        self.goal = goal_of(self.network, is_fair, settings.at_least)
         engine_class = choose_engine(one_of("engine", settings.engine, ENGINES), self.notes)
-        engine = engine_class(stage.arrivals, self.network.payoff, stage.terms)
+        engine = engine_class(diffusion.arrivals, self.network.payoff, diffusion.terms)
         self.simulator = self.simulator_of(engine)
 
     def __enter__(self) -> Self:
@@ -89,11 +88,11 @@ class Session:
     def task(self, purpose: str | None = None) -> Task:
         """Return what a prover works from. A purpose makes its draws independent of `select`'s."""
         streams = self.streams.apart(purpose) if purpose else self.streams
-        return Task(self.simulator, streams, self.aim, self.precision)
+        return Task(self.simulator, streams, self.goal, self.precision)
 
     def prover(
         self,
-        markets: list[Market],
+        all_constraints: list[Constraints],
         purpose: str | None = None,
         shared: bool = False,
         **task_changes: Any,
@@ -102,7 +101,7 @@ class Session:
 
         With `shared`, its sample serves several plans. `task_changes` replace fields of the task.
         """
-        return prover_for(replace(self.task(purpose), **task_changes), markets, shared)
+        return prover_for(replace(self.task(purpose), **task_changes), all_constraints, shared)
 
     def risk(self) -> Risk:
         """Return the failure probability that all of the answer's certificates share."""
@@ -123,7 +122,10 @@ class Session:
         """Return the nodes that have adopted already, followed by the nodes with these labels."""
         nodes = self.network.labels.nodes(labels, role, self.notes)
         self.hiring.check_seeds(nodes)
-        return np.append(self.stage.begun, not_yet(nodes, self.stage.begun, role, self.notes))
+        return np.append(
+            self.diffusion.adopters,
+            without_adopters(nodes, self.diffusion.adopters, role, self.notes),
+        )
 
     def setup(self, notes: Sequence[Note] = (), runs: int | None = None) -> Setup:
         """Return the record of this question, with a result's own notes after the session's."""
@@ -132,20 +134,20 @@ class Session:
     @cached_property
     def _setup(self) -> Setup:
         network = self.network
-        stage = self.stage
+        diffusion = self.diffusion
         labels = network.labels
         audience = None
         if self.settings.audience is not None:
             audience = labels.of(labels.nodes(self.settings.audience, "audience", []))
         so_far = None
-        if history := stage.history:
+        if history := diffusion.history:
             adoptions = zip(labels.of(history.nodes), history.times.tolist(), strict=True)
             so_far = [[label, step] for label, step in adoptions]
         return Setup(
             nodes=network.size,
             arcs=len(network.heads),
-            deadline=stage.deadline,
-            rule=stage.rule,
+            deadline=diffusion.deadline,
+            rule=diffusion.rule,
             runs=self.runs,
             engine=self.simulator.engine.name,
             rng=self.streams.seed,
@@ -153,12 +155,12 @@ class Session:
             planning=self._other_options(),
             step=None if network.step is None else spoken(network.step),
             currency=network.currency,
-            goal=stage.goal,
-            rival=labels.of(stage.terms.rivals),
-            head_start=stage.terms.head_start,
-            probabilities=stage.basis,
-            now=stage.now if stage.history else None,
-            blocked=labels.of(stage.blocked),
+            goal=diffusion.goal,
+            rival=labels.of(diffusion.terms.rivals),
+            head_start=diffusion.terms.head_start,
+            probabilities=diffusion.basis,
+            now=diffusion.now if diffusion.history else None,
+            blocked=labels.of(diffusion.blocked),
             may_decline=network.may_decline,
             payoff=float(network.payoff.sum()),
             counts_people=bool(((network.payoff == 1) | (network.payoff == 0)).all()),
@@ -175,8 +177,8 @@ class Session:
             is_recorded = declared.form in _SCALAR_FORMS and name not in left_out
             if is_recorded and value != declared.default:
                 recorded[name] = getattr(self.precision, name, value)  # there, it is a float
-        if any(self.aim.floors):
-            floors = zip(self.aim.names, self.aim.floors, strict=True)
+        if any(self.goal.floors):
+            floors = zip(self.goal.names, self.goal.floors, strict=True)
             recorded["at_least"] = {name: floor for name, floor in floors if floor}
         return recorded | self.hiring.asked
 

@@ -14,14 +14,14 @@ from ...common.notes import Note
 from ...io.layout import Layout
 from ...io.logs import LogSource
 from ...learning.adoptions import nodes_in, read_moment
-from ...learning.steps import Clock
+from ...learning.steps import TimeGrid
 from ...network.snapshot import Snapshot
 from ...rules.underway import History
 from ...tables.cells.table import Column, Place, to_cells
-from ...tables.cells.times import Times, read_times
 from ...tables.cells.units import duration, spoken
 from ...tables.evidence.hints import Hints
-from ...tables.labels.lists import Finder
+from ...tables.evidence.times import Times, read_times
+from ...tables.labels.lists import LabelFinder
 
 
 def steps_of(name: str, value: Any, network: Snapshot, notes: list[Note]) -> int:
@@ -84,7 +84,7 @@ def _from_log(so_far: Any, network: Snapshot, notes: list[Note]) -> tuple[np.nda
         raise InputError("so_far needs times: map each label to its step, or give a log")
     log = so_far if isinstance(so_far, LogSource) else LogSource.read(so_far, Layout(), Hints())
     log = replace(log, notes=list(log.notes))  # reading adds notes, and the log may be reused
-    find = Finder(network.labels)
+    find = LabelFinder(network.labels)
     columns = log.columns(find)
     people = columns["node"]
     if "cascade" in columns and len(items := columns["cascade"].cells.unique()) > 1:
@@ -131,7 +131,7 @@ class _Calendar:
             return cls(np.minimum(times.values, limits.DEADLINE).astype(np.int64))
         if network.step is None:
             raise _no_step("the times in so_far are dates or lengths of time")
-        steps = Clock(times.kind, network.step).steps(times.values)
+        steps = TimeGrid(times.kind, network.step).steps(times.values)
         if times.kind != "dates":
             column.refuse(steps < 0, "time", "is before the campaign's start")
             return cls(steps)
@@ -149,7 +149,7 @@ class _Calendar:
                 f"now {quoted(now)} must be steps or a duration, as so_far has no dates"
             )
         moment = np.array([read_moment("now", now, self.dates, self.order)])
-        return int(Clock("dates", network.step).steps(moment)[0]) - self.first
+        return int(TimeGrid("dates", network.step).steps(moment)[0]) - self.first
 
 
 def _no_step(fact: str) -> InputError:

@@ -12,9 +12,9 @@ from scipy.special import ndtr, ndtri
 
 from ...common.clock import MEASURING, Clock
 from ...engines.base import Runs
-from ...network.doubts import Doubts
+from ...network.uncertainty import Uncertainty
 from ...rules.arrivals import Arrivals
-from ...rules.compile import compile_arrivals, within_one
+from ...rules.compile import compile_arrivals, normalised_weights
 from ...rules.rule import rule_named
 from ..asking.session import Session
 
@@ -34,28 +34,30 @@ def forecast_paths(
 
     Return None if the network was not learned, as the plain runs are then the whole forecast.
     """
-    if (doubts := session.network.doubts) is None:
+    if (uncertainty := session.network.uncertainty) is None:
         return None
     engine = session.simulator.engine
     rng = session.streams.generator("forecast")
     per_stratum = int(np.clip(runs // _STRATA, _MIN_RUNS, _MAX_RUNS))
     paths = []
-    for stratum, factor in enumerate(_stratum_means(doubts)):
+    for stratum, factor in enumerate(_stratum_means(uncertainty)):
         factors = np.full(session.network.size, factor)
-        factors[seeds] *= rng.gamma(doubts.evidence[seeds], 1 / doubts.evidence[seeds])
-        varied = engine.on(_scaled_arrivals(session, factors), engine.terms)
+        factors[seeds] *= rng.gamma(
+            uncertainty.sender_shape[seeds], 1 / uncertainty.sender_shape[seeds]
+        )
+        varied = engine.with_table(_scaled_arrivals(session, factors), engine.terms)
         size = _MIN_RUNS if clock and clock.late(MEASURING) else per_stratum
         worlds = Runs(session.streams.key(f"forecast {stratum}"), 0, size)
         found = varied.cascades(worlds, seeds).paths
         # A stratum that was cut short repeats its runs, so that all strata weigh the same.
-        paths.append(np.resize(found, (per_stratum, len(engine.marks))))
+        paths.append(np.resize(found, (per_stratum, len(engine.checkpoints))))
         session.simulator.progress("Forecasting", stratum + 1, _STRATA)
     return np.vstack(paths)
 
 
-def _stratum_means(doubts: Doubts) -> np.ndarray:
+def _stratum_means(uncertainty: Uncertainty) -> np.ndarray:
     """Return the mean of the lognormal factor within each stratum. These means average 1."""
-    sigma = np.hypot(doubts.appeal, doubts.level)
+    sigma = np.hypot(uncertainty.appeal_sigma, uncertainty.level_stderr)
     return np.diff(ndtr(ndtri(np.linspace(0, 1, _STRATA + 1)) - sigma)) * _STRATA
 
 
@@ -63,10 +65,10 @@ def _scaled_arrivals(session: Session, factors: np.ndarray) -> Arrivals:
     """Return the arrival table with the hazard of each node's out-arcs multiplied by its factor."""
     network = session.network
     forward = session.simulator.engine.forward
-    chances = network.chances_times(factors)
-    rule = rule_named(session.stage.rule)
+    chances = network.scaled_probabilities(factors)
+    rule = rule_named(session.diffusion.rule)
     if rule.is_independent_cascade:
         return forward.with_chances(chances)
     if rule.uses_weights:
-        chances = within_one(chances, network.heads)
+        chances = normalised_weights(chances, network.heads)
     return compile_arrivals(replace(network, probability=chances), rule.name, forward.horizon)

@@ -12,12 +12,22 @@ from ...common import limits
 from ...common.clock import MEASURING, Clock
 from ...common.errors import InputError
 from ...common.notes import Note
-from ...engines.base import CORE, OURS, RECOVERED, RIVAL_ALONE, SAVED, Cascades, Roots, Runs, Sieve
-from ...engines.simulator import ReverseStream
+from ...engines.base import (
+    CORE,
+    OURS,
+    RECOVERED,
+    RIVAL_ALONE,
+    SAVED,
+    Cascades,
+    Roots,
+    RRFilter,
+    Runs,
+)
+from ...engines.simulator import RRStream
 from ...network.snapshot import Snapshot
 from ...tables.labels.labels import Label
 from ..asking.session import Session
-from ..results.spread import ByNode, Forecast, Parts, Paths, Rivalry, Spread
+from ..results.spread import ByNode, Forecast, Parts, Rivalry, Spread, Trajectories
 from .forecast import FORECAST_COVERS, forecast_paths
 
 _PADDED_STEPS = 10_000  # `by_time` is padded to the deadline if that is no later than this
@@ -109,17 +119,17 @@ def _build_spread(
     if engine.terms.deadline <= _PADDED_STEPS:
         last = engine.terms.deadline
 
-    stage = session.stage
+    diffusion = session.diffusion
     nodes = np.sort(np.asarray(seeds, np.int64))
-    past = stage.history.reached(network.payoff)[:-1] if stage.history else np.empty(0)
+    past = diffusion.history.reached(network.payoff)[:-1] if diffusion.history else np.empty(0)
 
     def curve(side: int) -> np.ndarray:
         """Return the mean payoff that one side has reached by each step."""
         return np.cumsum(np.bincount(result.times, result.arrived[:, side], last + 1)) / runs
 
-    def from_start(reached: np.ndarray) -> Paths:
+    def from_start(reached: np.ndarray) -> Trajectories:
         """Return the runs' paths, with what has already happened put before them."""
-        return Paths.up_to(last, engine.marks, reached).after(past)
+        return Trajectories.up_to(last, engine.checkpoints, reached).after(past)
 
     rival = None
     notes = []
@@ -127,7 +137,9 @@ def _build_spread(
     if len(engine.terms.rivals):
         rival = Rivalry.of(curve(OURS), curve(RIVAL_ALONE), curve(RIVAL_ALONE) - curve(SAVED))
     if runs < session.runs and clock and clock.late(MEASURING):
-        notes.append(Note("few-runs", f"The spread rests on only {runs:,} runs: {clock.excuse}."))
+        notes.append(
+            Note("few-runs", f"The spread rests on only {runs:,} runs: {clock.limit_message}.")
+        )
     return Spread(
         mean=mean_of(result, network),
         stderr=error,
@@ -140,7 +152,7 @@ def _build_spread(
         by_group=shares_of(result, network),
         rival=rival,
         _forecast=None if forecast is None else Forecast.of(from_start(forecast), FORECAST_COVERS),
-        parts=_split_spread(session, nodes, result) if stage.history else None,
+        parts=_split_spread(session, nodes, result) if diffusion.history else None,
         infectious=np.maximum(curve(OURS) - curve(RECOVERED), 0) if network.recovers else None,
     )
 
@@ -151,12 +163,12 @@ def _split_spread(session: Session, seeds: np.ndarray, result: Cascades) -> Part
     Both simulations use the same live-edge samples, so the new seeds' part is never negative.
     """
     network = session.network
-    begun = session.stage.begun
+    adopters = session.diffusion.adopters
     without_hires = result
-    if len(seeds) > len(begun):
+    if len(seeds) > len(adopters):
         worlds = session.worlds()._replace(size=len(result.totals))
-        without_hires = simulate(session, begun, worlds, None, may_stop=False)
-    happened = float(network.payoff[begun].sum())
+        without_hires = simulate(session, adopters, worlds, None, may_stop=False)
+    happened = float(network.payoff[adopters].sum())
     without = mean_of(without_hires, network)
     return Parts(happened, max(without - happened, 0.0), mean_of(result, network) - without)
 
@@ -191,10 +203,10 @@ def _estimate_from_rr_sets(
     total = payoff.sum()
     share = max(rough_mean / total, _RELATIVE_ERROR)
     roots = Roots.among(np.flatnonzero(payoff), payoff)
-    stream = ReverseStream(session.simulator, session.streams.key("second opinion"), roots)
+    stream = RRStream(session.simulator, session.streams.key("second opinion"), roots)
     covered = 0
     wanted = int(max((1 - share) / share / _CROSS_CHECK_ERROR**2, 1 / _RELATIVE_ERROR))
-    for piece in stream.up_to(wanted, Sieve.only(seeds, len(payoff), CORE)):
+    for piece in stream.up_to(wanted, RRFilter.only(seeds, len(payoff), CORE)):
         covered += piece.met
         if stream.visits > _CROSS_CHECK_VISITS:
             break

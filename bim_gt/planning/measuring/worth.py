@@ -6,8 +6,8 @@ import numpy as np
 
 from ...common.clock import MEASURING, Clock
 from ...coverage.proof.strata import bands
-from ...engines.base import SENTINEL, Roots, Runs, Sieve
-from ...engines.simulator import ReverseStream
+from ...engines.base import SENTINEL, Roots, RRFilter, Runs
+from ...engines.simulator import RRStream
 from ..asking.session import Session
 from .measure import mean_of, simulate
 
@@ -30,7 +30,7 @@ def seed_worth(session: Session, seeds: np.ndarray, clock: Clock) -> list[float]
     worth = np.zeros(len(seeds))
     if not len(seeds):
         return []
-    sieve = Sieve.only(seeds, len(payoff), SENTINEL, quorum=2)
+    rr_filter = RRFilter.only(seeds, len(payoff), SENTINEL, quorum=2)
     wanted = max(_SETS_PER_SEED * len(seeds), _MIN_SETS)
     # The RR set rooted at a seed usually holds no other seed. Where a seed is not sure to win its
     # own payoff, sets with exactly one seed can be far rarer.
@@ -38,8 +38,8 @@ def seed_worth(session: Session, seeds: np.ndarray, clock: Clock) -> list[float]
     for index, nodes in enumerate(bands(np.flatnonzero(payoff), payoff)):
         key = session.streams.key(f"worth {index}")
         sole_counts = np.zeros(len(seeds))
-        stream = ReverseStream(session.simulator, key, Roots.among(nodes, payoff))
-        for piece in stream.up_to(min(_MAX_VISITS, wanted * len(nodes) * rarity), sieve):
+        stream = RRStream(session.simulator, key, Roots.among(nodes, payoff))
+        for piece in stream.up_to(min(_MAX_VISITS, wanted * len(nodes) * rarity), rr_filter):
             sole_counts += piece.alone[seeds]
             if sole_counts.sum() >= wanted or stream.visits >= _MAX_VISITS or clock.late(MEASURING):
                 break
@@ -47,7 +47,7 @@ def seed_worth(session: Session, seeds: np.ndarray, clock: Clock) -> list[float]
     return worth.tolist()
 
 
-def needless(session: Session, seeds: np.ndarray, runs: int, clock: Clock) -> int:
+def count_redundant_seeds(session: Session, seeds: np.ndarray, runs: int, clock: Clock) -> int:
     """Count the seeds at the end of the plan that add nothing in any of the first `runs` runs.
 
     On fixed live-edge samples the spread grows with the prefix of the plan, so bisection finds the

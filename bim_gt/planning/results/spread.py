@@ -46,14 +46,14 @@ class ByNode(Mapping[Label, float]):
         return "{" + ", ".join(items) + "}"
 
 
-class Paths(NamedTuple):
+class Trajectories(NamedTuple):
     """The cumulative payoff of a sample of runs, recorded at selected steps."""
 
     steps: np.ndarray
     reached: np.ndarray  # shape (runs, len(steps))
 
     @classmethod
-    def up_to(cls, last: int, marks: np.ndarray, reached: np.ndarray) -> "Paths":
+    def up_to(cls, last: int, marks: np.ndarray, reached: np.ndarray) -> "Trajectories":
         """Build trajectories that end at step `last`, from payoffs recorded at the steps `marks`.
 
         Payoff that arrives after `last` is counted at `last`.
@@ -61,14 +61,16 @@ class Paths(NamedTuple):
         steps = np.minimum(marks[: np.searchsorted(marks, last) + 1], last)
         return cls(steps, np.column_stack([reached[:, : len(steps) - 1], reached[:, -1]]))
 
-    def after(self, past: np.ndarray) -> "Paths":
+    def after(self, past: np.ndarray) -> "Trajectories":
         """Return these trajectories with an observed history put before every run.
 
         `past[t]` is the payoff that had been reached by step t.
         """
         steps = np.unique(np.linspace(0, len(past) - 1, min(len(past), _MOST_PAST)).astype(int))
         before = np.tile(past[steps], (len(self.reached), 1))
-        return Paths(np.append(steps, self.steps + len(past)), np.hstack([before, self.reached]))
+        return Trajectories(
+            np.append(steps, self.steps + len(past)), np.hstack([before, self.reached])
+        )
 
     def band(self) -> np.ndarray:
         """Return three rows: the steps, and the 5% and 95% quantiles of the payoff at each."""
@@ -102,7 +104,7 @@ class Forecast:
     by_time: np.ndarray | None = field(default=None, compare=False, repr=False)
 
     @classmethod
-    def of(cls, paths: Paths, covers: str) -> "Forecast":
+    def of(cls, paths: Trajectories, covers: str) -> "Forecast":
         """Summarise sampled trajectories as a forecast."""
         totals = paths.reached[:, -1]
         low, median, high = np.quantile(totals, _RANGE, method="inverted_cdf").tolist()
@@ -217,7 +219,7 @@ class Spread(Result):
     by_time: np.ndarray = field(compare=False)
     by_node: ByNode = field(compare=False)
     outcomes: np.ndarray = field(compare=False)
-    paths: Paths | None = field(compare=False)
+    paths: Trajectories | None = field(compare=False)
     setup: Setup = field(compare=False)
     by_group: dict[Label, float] = field(default_factory=dict)
     rival: Rivalry | None = None

@@ -23,7 +23,7 @@ def story(plan: Blocking) -> Story:
         Column("cost", [plan.costs[at] for at in order], units.money),
         Column("worth", [plan.worth[at] for at in order] if plan.worth else [], amount),
     ]
-    aside = "Someone's worth is how many fewer would be saved if they alone were left unblocked."
+    footnote = "Someone's worth is how many fewer would be saved if they alone were left unblocked."
     figures = [Figure("The outbreak, with and without blocking.", partial(outbreak, plan))]
     if plan.worth:
         given = plan.blocked, plan.costs, plan.worth, plan.setup, "saved by blocking this one"
@@ -37,7 +37,7 @@ def story(plan: Blocking) -> Story:
         plan.notes,
         figures,
         wording.assumptions(plan.setup),
-        [Sheet("Blocked", columns, aside if plan.worth else "")],
+        [Sheet("Blocked", columns, footnote if plan.worth else "")],
         explanations=wording.EXPLANATIONS,
         key_figures={
             "Budget": plan.budget,

@@ -36,7 +36,7 @@ def story(cascade: Cascade) -> Story:
         if count
         else [],
         wording.assumptions(setup),
-        [Sheet("Who heard from whom", columns, unlisted=max(count - MOST_ROWS, 0))],
+        [Sheet("Who heard from whom", columns, omitted_rows=max(count - MOST_ROWS, 0))],
     )
 
 

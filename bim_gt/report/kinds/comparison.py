@@ -115,7 +115,7 @@ def _lists_sheet(result: Comparison) -> Sheet:
         Column(units.spread_label, [plan.spread.mean for plan in own], amount),
         Column("by our plan, for the same money", [plan.spread.mean for plan in ours], amount),
     ]
-    return Sheet("Your lists", columns, is_asked_for=True)
+    return Sheet("Your lists", columns, shows_all_rows=True)
 
 
 def _draw_lists(result: Comparison) -> Any:
@@ -152,10 +152,10 @@ def _plans_sheet(result: Comparison) -> Sheet:
         "passes. What is "
         "proved is a little less, since it allows for the estimate's own error."
     )
-    aside = "All are judged on the same runs."
+    footnote = "All are judged on the same runs."
     if any(shares):
-        aside += bound
-    return Sheet("Plans", columns, aside, is_asked_for=True)
+        footnote += bound
+    return Sheet("Plans", columns, footnote, shows_all_rows=True)
 
 
 def _best_plan_sheets(best: Selection, network: Network | None) -> list[Sheet]:
@@ -205,6 +205,8 @@ def _latex_sheet(result: Comparison) -> Sheet:
         Column(as_text(budget) or "no budget", [cells.get((budget, name)) for name in rows])
         for budget in dict.fromkeys(plan.budget for plan in plans)
     ]
-    aside = "Mean spread ± its standard error. * is within two paired standard errors of the best."
+    footnote = (
+        "Mean spread ± its standard error. * is within two paired standard errors of the best."
+    )
     first = Column("strategy", [name or "upper bound" for name in rows])
-    return Sheet("Strategies by budgets", [first, *columns], "" if is_fair else aside)
+    return Sheet("Strategies by budgets", [first, *columns], "" if is_fair else footnote)

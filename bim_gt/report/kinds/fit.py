@@ -8,7 +8,7 @@ import numpy as np
 from ...common.errors import InputError, counted, printable
 from ...common.tabular import as_text
 from ...learning.backtest import Backtest
-from ...learning.cautions import MOSTLY_SURVIVES
+from ...learning.cautions import MAX_SHUFFLED_SHARE
 from ...learning.fit import Fit
 from ..parts.reading import Stored, read_notes, stored_fields
 from ..parts.sheets import Column, Sheet
@@ -88,7 +88,7 @@ def _answer(fit: Fit) -> list[str]:
         f"With the order in each cascade shuffled, {fit.shuffled:.0%} of that is still found. "
         + (
             "So most of it may be friends who adopt alike, and not one telling the other."
-            if fit.shuffled > MOSTLY_SURVIVES
+            if fit.shuffled > MAX_SHUFFLED_SHARE
             else "The rest depends on who came first, as influence does."
         ),
     ]
@@ -161,10 +161,10 @@ def _sheets(fit: Fit) -> list[Sheet]:
         Column("held-out score", list(fit.scores.values()), "{:.3f}".format),
     ]
     people = [Column(name, values[:_MOST_PEOPLE]) for name, values in fit.columns.items()]
-    unlisted = max(len(fit.columns["node"]) - _MOST_PEOPLE, 0)
+    omitted_rows = max(len(fit.columns["node"]) - _MOST_PEOPLE, 0)
     return [
         Sheet("Scores", scores),
-        Sheet("The most influential", people, _PEOPLE_FOOTNOTE, unlisted),
+        Sheet("The most influential", people, _PEOPLE_FOOTNOTE, omitted_rows),
     ]
 
 

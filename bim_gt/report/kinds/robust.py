@@ -106,7 +106,7 @@ def _scenarios_sheet(result: RobustPlan) -> Sheet:
         sheets.unit_cost_column(plans, units),
         sheets.ratio_column(plans),
     ]
-    return Sheet("Under each scenario", columns, is_asked_for=True)
+    return Sheet("Under each scenario", columns, shows_all_rows=True)
 
 
 def _alternatives_sheet(result: RobustPlan) -> Sheet:
@@ -114,9 +114,9 @@ def _alternatives_sheet(result: RobustPlan) -> Sheet:
     rows = [result.shares, *result.alternatives.values()]
     names = ["this one", *(f"made for {name}" for name in result.alternatives)]
     under = [Column(f"under {n}", [row[n] for row in rows], percent) for n in result.plans]
-    aside = "Each figure is a share of what the best of these plans gets under that scenario."
+    footnote = "Each figure is a share of what the best of these plans gets under that scenario."
     columns = [Column("plan", names), *under]
-    return Sheet("If we had bet on one scenario", columns, aside, is_asked_for=True)
+    return Sheet("If we had bet on one scenario", columns, footnote, shows_all_rows=True)
 
 
 def _seeds_sheet(result: RobustPlan) -> Sheet:
@@ -129,4 +129,4 @@ def _seeds_sheet(result: RobustPlan) -> Sheet:
         for name, plan in result.plans.items()
         if plan.worth
     ]
-    return Sheet(sheet.title, [*sheet.all_columns[:-1], *draw_worths], sheet.aside)
+    return Sheet(sheet.title, [*sheet.all_columns[:-1], *draw_worths], sheet.footnote)

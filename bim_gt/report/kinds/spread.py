@@ -64,4 +64,4 @@ def _chances(spread: Spread) -> Sheet:
         Column("node", spread.by_node.labels.of(order)),
         Column("chance", chances[order].tolist(), percent),
     ]
-    return Sheet("The likeliest to be reached", columns, unlisted=len(chances) - len(order))
+    return Sheet("The likeliest to be reached", columns, omitted_rows=len(chances) - len(order))

@@ -139,8 +139,8 @@ def _hires_sheet(state: Tracking) -> Sheet:
         Column("expected", [state.due[at] for at in order], "{:,.1f}".format),
         Column("difference", [excess[at] for at in order], "{:+,.1f}".format),
     ]
-    aside = (
+    footnote = (
         "People brought directly. An adoption is shared among the neighbours who could have caused "
         "it, and small differences are chance."
     )
-    return Sheet("Hires", columns, aside)
+    return Sheet("Hires", columns, footnote)

@@ -44,8 +44,8 @@ def sheet(curve: Comparison) -> Sheet:
         sheets.least_share_column(plans),
         sheets.ratio_column(plans),
     ]
-    aside = f"Stop where a further {units.noun} costs more than one is worth to you."
-    return Sheet("What each further sum buys", columns, aside, is_asked_for=True)
+    footnote = f"Stop where a further {units.noun} costs more than one is worth to you."
+    return Sheet("What each further sum buys", columns, footnote, shows_all_rows=True)
 
 
 def _gain_phrase(step: BudgetStep, units: Units, more: str) -> str:

@@ -60,10 +60,10 @@ def reach_by_seed(network: Network, plan: Selection) -> Sheet:
         Column("half passed on within", list(map(_median_step, spreads)), units.duration),
     ]
     kind = "group" if snapshot.groups else "community, named for its best-linked member"
-    aside = f"People reached in each {kind}, if that seed were hired alone, over {runs:,} runs."
+    footnote = f"People reached in each {kind}, if that seed were hired alone, over {runs:,} runs."
     if len(plan.seeds) > _MOST_SEEDS:
-        aside += f" Only the first {_MOST_SEEDS} seeds have a row."
-    return Sheet("Who reaches whom, and how soon", columns, aside)
+        footnote += f" Only the first {_MOST_SEEDS} seeds have a row."
+    return Sheet("Who reaches whom, and how soon", columns, footnote)
 
 
 def _median_step(spread: Spread) -> int | None:
@@ -85,7 +85,7 @@ def _assign_columns(network: Snapshot, chance: np.ndarray) -> tuple[list[str], n
     The groups or communities that are reached most get a column each. The rest share one.
     """
     if groups := network.groups:
-        cluster_of = groups.places[0]
+        cluster_of = groups.indices[0]
     else:
         cluster_of = _communities(network, chance)
         degree = np.diff(network.offsets)

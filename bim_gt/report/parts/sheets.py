@@ -32,9 +32,9 @@ class Sheet:
 
     title: str
     all_columns: list[Column]
-    aside: str = ""  # an explanation, shown under the table
-    unlisted: int = 0  # rows that were left out
-    is_asked_for: bool = False  # whether the user chose its rows, so that none may be cut
+    footnote: str = ""  # an explanation, shown under the table
+    omitted_rows: int = 0  # rows that were left out
+    shows_all_rows: bool = False  # whether the user chose its rows, so that none may be cut
 
     @property
     def columns(self) -> list[Column]:
@@ -70,11 +70,11 @@ def seeds(plan: Selection, title: str = "Seeds") -> Sheet:
         Column("cost", ordered(plan.costs), units.money),
         Column("worth", ordered(plan.worth), amount),
     ]
-    aside = (
+    footnote = (
         "A seed's worth is the reach that the plan would lose without it. Seeds overlap, so worths "
         "add up to less than the whole."
     )
-    return Sheet(title, columns, aside if plan.worth else "")
+    return Sheet(title, columns, footnote if plan.worth else "")
 
 
 def groups(spread: Spread, spent: Mapping[object, float] = {}) -> Sheet:
@@ -88,7 +88,7 @@ def groups(spread: Spread, spent: Mapping[object, float] = {}) -> Sheet:
         Column("spent", [spent.get(name) for name in names], Units(spread.setup).money),
         Column("floor", [floors.get(str(name)) for name in names], percent),
     ]
-    return Sheet("Groups", columns, unlisted=len(shares) - len(names))
+    return Sheet("Groups", columns, omitted_rows=len(shares) - len(names))
 
 
 def unit_cost_column(plans: Sequence[Selection], units: Units) -> Column:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 from ...common.errors import counted, printable
-from ...common.notes import as_note
 from ...common.tabular import as_text
 from ...coverage.question.precision import Certificate
 from ...planning.results.plans import Selection
@@ -151,7 +150,7 @@ def assumptions(setup: Setup) -> list[str]:
             "Hires are paid whether or not they take part, and the figures allow for that."
         )
     is_timed = setup.deadline is not None or setup.now is not None
-    if is_timed and any(as_note(note).code == "assumed-delay" for note in setup.notes):
+    if is_timed and any(note.code == "assumed-delay" for note in setup.notes):
         sentences.append(
             f"No delay was given, so word is taken to pass on in {Units(setup).duration(1)}. "
             "If it takes longer, so does the campaign."

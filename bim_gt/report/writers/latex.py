@@ -29,8 +29,8 @@ def write_latex(result: Tabular, path: PathLike) -> None:
         r"\bottomrule",
         r"\end{tabular}",
     ]
-    if sheet.aside:
-        lines.insert(0, f"% {sheet.aside}")
+    if sheet.footnote:
+        lines.insert(0, f"% {sheet.footnote}")
     write_text(path, "\n".join(lines) + "\n")
 
 

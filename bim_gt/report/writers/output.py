@@ -39,10 +39,10 @@ def write_result(result: Tabular, path: PathLike) -> None:
     ...     path.read_text().splitlines()
     ['seed,cost', '"a",1.0']
     """
-    _WRITERS[output_kind(path)](result, path)
+    _WRITERS[output_suffix(path)](result, path)
 
 
-def output_kind(path: PathLike) -> str:
+def output_suffix(path: PathLike) -> str:
     """Return the lower-case suffix of a path, or raise an InputError if no writer has it."""
     if (suffix := os.path.splitext(path)[1].lower()) not in _WRITERS:
         raise InputError(

@@ -91,7 +91,7 @@ def write_report(
     write_text(path, page)
 
 
-def check_name(path: PathLike) -> None:
+def check_report_name(path: PathLike) -> None:
     """Raise an InputError if the suffix of a path promises a format other than a web page."""
     if (suffix := os.path.splitext(path)[1].lower()) in _OTHER_SUFFIXES:
         raise InputError(

@@ -60,7 +60,7 @@ def _add_assumptions(book: Any, story: Story) -> None:
     worksheet = _add_worksheet(book, "Assumptions", [16, _PROSE_WIDTH])
     for name, value in (story.settings | {"bim_gt": metadata.version("bim_gt")}).items():
         _append(worksheet, [name, value])
-    asides = [sheet.aside for sheet in story.all_sheets(None) if sheet.aside]
+    asides = [sheet.footnote for sheet in story.all_sheets(None) if sheet.footnote]
     for note in (*story.notes, *story.explanations, *asides):
         _append(worksheet, ["note", note])
 
@@ -94,8 +94,8 @@ def _add_table(book: Any, sheet: Sheet) -> None:
         _append(worksheet, row, formats=formats)
     worksheet.freeze_panes = "A2"
     worksheet.auto_filter.ref = worksheet.dimensions
-    if sheet.unlisted:
-        _append(worksheet, [f"{sheet.unlisted:,} more rows are left out; a .csv has them all."])
+    if sheet.omitted_rows:
+        _append(worksheet, [f"{sheet.omitted_rows:,} more rows are left out; a .csv has them all."])
 
 
 def _number_format(values: Sequence[Any]) -> str:

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from ...common.dialect import option
 from ...common.errors import InputError, quoted
-from .table import Column, Place, flags, to_cells
+from .table import Column, Place, to_cells, to_mask
 from .units import CURRENCY
 
 FRACTIONS = ("probability", "threshold", "accept")  # the roles that may be given in per cent
@@ -84,7 +84,7 @@ def read_numbers(
     texts, index = column.distinct()
     texts = pc.utf8_trim_whitespace(texts)
     numbers = _parse(column, texts, index, role, decimal)
-    is_other = np.isnan(numbers) & ~flags(pc.is_in(texts, pa.array(MISSING, texts.type)))
+    is_other = np.isnan(numbers) & ~to_mask(pc.is_in(texts, pa.array(MISSING, texts.type)))
     rows = np.flatnonzero(np.append(is_other, False)[index])
     rows = rows[np.argsort(index[rows], kind="stable")]
     groups = np.split(rows, np.flatnonzero(np.diff(index[rows])) + 1) if len(rows) else []
@@ -101,7 +101,7 @@ def _parse(
     """
 
     def having(pattern: str, cells: pa.Array = texts) -> np.ndarray:
-        return flags(pc.match_substring_regex(cells, pattern))
+        return to_mask(pc.match_substring_regex(cells, pattern))
 
     def refuse(bad: np.ndarray, problem: str) -> None:
         if bad.any():
@@ -118,7 +118,7 @@ def _parse(
         elif role != "delay":
             signs = pc.extract_regex(texts, f"(?P<sign>{CURRENCY})").drop_null().field(0).unique()
             if len(signs) > 1:
-                other = flags(pc.match_substring(texts, signs[1].as_py()))
+                other = to_mask(pc.match_substring(texts, signs[1].as_py()))
                 refuse(other, f"is not in {quoted(signs[0])} like others; use one currency")
             ends = rf"^(-?)(?:{CURRENCY}){_SPACE}*|{_SPACE}*(?:{CURRENCY})$"
             bare = pc.replace_substring_regex(bare, ends, r"\1")

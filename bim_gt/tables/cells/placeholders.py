@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .table import flags
+from .table import to_mask
 
 # "Na" and "Nan" are people's names, so letter case counts.
 _WORDS = "NA na NaN nan None none NONE null Null NULL nil undefined unknown Unknown UNKNOWN "
@@ -19,4 +19,4 @@ PLACEHOLDER_WORDS = _WORDS.split()
 
 def is_placeholder(texts: pa.Array) -> np.ndarray:
     """Return a mask of the texts that are placeholders."""
-    return flags(pc.is_in(texts, pa.array([*PLACEHOLDER_WORDS, *_MARKS], texts.type)))
+    return to_mask(pc.is_in(texts, pa.array([*PLACEHOLDER_WORDS, *_MARKS], texts.type)))

@@ -70,7 +70,7 @@ class Column:
         """Raise an `InputError` if a cell is a spreadsheet formula with no stored value."""
         if self.place.unit != "row" or not self.is_text:
             return
-        if (unsaved := flags(pc.equal(self.cells, UNSAVED))).any():
+        if (unsaved := to_mask(pc.equal(self.cells, UNSAVED))).any():
             raise InputError(
                 f"{self.place(int(unsaved.argmax()))}: the {role} is a formula with no stored "
                 "value; open the workbook in a spreadsheet program and save it first"
@@ -78,7 +78,7 @@ class Column:
 
     @property
     def blank(self) -> np.ndarray:
-        return flags(self.cells.is_null())
+        return to_mask(self.cells.is_null())
 
     @property
     def is_text(self) -> bool:
@@ -94,7 +94,7 @@ class Column:
 
     def matching(self, pattern: str) -> np.ndarray:
         """Return a mask of the cells whose text contains a match of the regular expression."""
-        return flags(pc.match_substring_regex(self.text, pattern))
+        return to_mask(pc.match_substring_regex(self.text, pattern))
 
     def take(self, rows: np.ndarray) -> "Column":
         """Return the column of the given rows, which keep their line numbers."""
@@ -137,13 +137,13 @@ class Draft:
     nodes: list[Table] = field(default_factory=list)  # where they differ, a later table overrides
     directed: bool | np.ndarray | None = None  # as the input says, for all edges or for each
     notes: list[Note] = field(default_factory=list)
-    settled: bool = False  # whether each row is known to be an edge, ends first
+    ends_first: bool = False  # whether each row is known to be an edge, ends first
     way: str | None = None  # the way influence runs, as in "from row to column"
     own_labels: Mapping[str, Any] = field(default_factory=dict)  # Python objects, by their text
     said_edges: bool = False  # whether the user said that a row is an edge
 
 
-def flags(mask: pa.Array) -> np.ndarray:
+def to_mask(mask: pa.Array) -> np.ndarray:
     """Convert a boolean Arrow array to a NumPy mask, in which null is False."""
     return mask.fill_null(False).to_numpy(zero_copy_only=False)
 
@@ -156,9 +156,9 @@ def as_integers(cells: pa.Array) -> pa.Array:
     if not len(cells) or cells.null_count:
         return cells
     lengths = pc.binary_length(cells).to_numpy()
-    if lengths.max() > _INT64_DIGITS or not flags(pc.ascii_is_decimal(cells)).all():
+    if lengths.max() > _INT64_DIGITS or not to_mask(pc.ascii_is_decimal(cells)).all():
         return cells
-    padded = flags(pc.starts_with(cells, "0")) & (lengths > 1)
+    padded = to_mask(pc.starts_with(cells, "0")) & (lengths > 1)
     return cells if padded.any() else cells.cast(pa.int64())
 
 

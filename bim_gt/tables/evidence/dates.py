@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from ...common.errors import printable, quoted
 from ...common.notes import Note
-from ..cells.table import Column, flags
+from ..cells.table import Column, to_mask
 from .scoring import FAIR, FITS, Candidate, Clue, choose, fixed_text
 
 DAY = 86_400
@@ -66,10 +66,10 @@ def looks_like_dates(column: Column) -> bool:
     texts = column.text[:_SAMPLE_ROWS].drop_null()
     if not len(texts):
         return False
-    if flags(pc.match_substring_regex(texts, r"^[\d]+$")).all():
-        is_compact = flags(pc.match_substring_regex(texts, _COMPACT)).all()
+    if to_mask(pc.match_substring_regex(texts, r"^[\d]+$")).all():
+        is_compact = to_mask(pc.match_substring_regex(texts, _COMPACT)).all()
         return bool(is_compact and (column.matching(_COMPACT) | column.blank).all())
-    return bool(flags(pc.match_substring_regex(_normalized(texts), _ANY)).mean() > 0.5)
+    return bool(to_mask(pc.match_substring_regex(_normalized(texts), _ANY)).mean() > 0.5)
 
 
 def _normalized(texts: pa.Array) -> pa.Array:
@@ -92,7 +92,7 @@ class _DateFields:
         for pattern in _PATTERNS:
             left = np.flatnonzero(~self.known)
             parts = pc.extract_regex(texts.take(left), pattern)
-            rows = left[flags(parts.is_valid())]
+            rows = left[to_mask(parts.is_valid())]
             self._found.append((rows, parts.drop_null()))
             self.known[rows] = True
 

@@ -15,7 +15,7 @@ from ...common import ragged
 from ...common.errors import quoted
 from ..cells.numerals import NUMBER
 from ..cells.placeholders import is_placeholder
-from ..cells.table import Column, Table, flags
+from ..cells.table import Column, Table, to_mask
 from .dates import looks_like_dates
 from .words import meaning_of
 
@@ -169,7 +169,7 @@ class Profile:
 
     def found_in(self, other: "Profile") -> float:
         """Return the share of this column's distinct labels that the other column has too."""
-        return flags(pc.is_in(self.distinct, other.distinct)).sum() / max(len(self.distinct), 1)
+        return to_mask(pc.is_in(self.distinct, other.distinct)).sum() / max(len(self.distinct), 1)
 
     def overlap(self, other: "Profile") -> float:
         """Score, from 0 to 1, how surely two columns hold labels of the same set of nodes.

@@ -69,7 +69,7 @@ class Labels:
         """The nodes of each text label, keyed by its normalized and case-folded form."""
         nodes: dict[str, list[int]] = {}
         for node, label in enumerate([] if self.integers else self.stored.tolist()):
-            nodes.setdefault(looks_like(label).casefold(), []).append(node)
+            nodes.setdefault(normalize_label(label).casefold(), []).append(node)
         return nodes
 
     @property
@@ -90,7 +90,9 @@ class Labels:
     def find_but_for_case(self, label: Any) -> int | None:
         """Return the node whose label matches when letter case is ignored, if exactly one does."""
         alike = (
-            self._by_case.get(looks_like(label).casefold(), []) if isinstance(label, str) else []
+            self._by_case.get(normalize_label(label).casefold(), [])
+            if isinstance(label, str)
+            else []
         )
         return alike[0] if len(alike) == 1 else None
 
@@ -194,7 +196,7 @@ def note_case(where: str, changes: Mapping[str, Any], notes: list[Note]) -> None
         )
 
 
-def looks_like(label: str) -> str:
+def normalize_label(label: str) -> str:
     """Return a form of the label that does not depend on how its accents and spaces are encoded."""
     return label if label.isascii() else unicodedata.normalize("NFC", label.translate(_INVISIBLE))
 

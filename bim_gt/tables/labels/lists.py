@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 from ...common.errors import InputError
 from ..cells.grid import TITLE_ROWS, Grid
 from ..cells.table import Table
-from ..roles.headed import NODE_ROLES, assign, plain
-from .labels import Labels, looks_like
+from ..evidence.headers import NODE_ROLES, assign, normalize_header
+from .labels import Labels, normalize_label
 
 # Text that a spreadsheet would run as a formula, or that starts with an apostrophe. Our CSV files
 # write such text behind an apostrophe.
@@ -17,7 +17,7 @@ FORMULA = re.compile(r"\s*[=+\-@'\uff1d\uff0b\uff0d\uff20]|[\t\r\n]")
 Cells: TypeAlias = list[tuple[str, Any]]
 
 
-class Finder:
+class LabelFinder:
     """A lookup of nodes by label that tolerates what spreadsheets and CSV files do to a label.
 
     It allows for a protective apostrophe, changed white space, and an integer written as 7.0.
@@ -50,13 +50,13 @@ class Finder:
         ):  # cells lose their outer spaces and their carriage returns
             for node, label in enumerate(self.labels.stored.tolist()):
                 self._by_collapsed_spaces.setdefault(
-                    " ".join(looks_like(str(label)).split()), []
+                    " ".join(normalize_label(str(label)).split()), []
                 ).append(node)
-        alike = self._by_collapsed_spaces.get(" ".join(looks_like(cell).split()), [])
+        alike = self._by_collapsed_spaces.get(" ".join(normalize_label(cell).split()), [])
         return alike[0] if len(alike) == 1 else None
 
 
-def from_lines(lines: Cells, find: Finder) -> Cells | None:
+def from_lines(lines: Cells, find: LabelFinder) -> Cells | None:
     """Read each whole line as a label, or return None if the lines must be split into cells.
 
     Whole lines are tried first because a label may contain a space or a comma.
@@ -78,12 +78,16 @@ def from_lines(lines: Cells, find: Finder) -> Cells | None:
     return _below_title(lines, known, find)
 
 
-def _is_header(cell: str, find: Finder) -> bool:
+def _is_header(cell: str, find: LabelFinder) -> bool:
     """Return whether a cell is a usual header for labels, and is not a label itself."""
-    return plain(cell) in [*NODE_ROLES["node"], "x"] and find(cell) is None and "," not in cell
+    return (
+        normalize_header(cell) in [*NODE_ROLES["node"], "x"]
+        and find(cell) is None
+        and "," not in cell
+    )
 
 
-def _below_title(cells: Cells, known: list[bool], find: Finder) -> Cells:
+def _below_title(cells: Cells, known: list[bool], find: LabelFinder) -> Cells:
     """Drop a header that precedes the first known label, and any title above that header."""
     for index in range(known.index(True) if any(known) else 0):
         if _is_header(cells[index][1], find):
@@ -99,13 +103,13 @@ def from_table(table: Table) -> Cells:
     return [(table.place(row), cell) for row, cell in enumerate(column.cells.to_pylist())]
 
 
-def from_grid(grid: Grid, find: Finder) -> Cells:
+def from_grid(grid: Grid, find: LabelFinder) -> Cells:
     """Return the labels in a grid: those under a header for labels, or its only row or column."""
     rows = [grid.row(index) for index in range(len(grid))]
     if rows[:1] == [["", "0"]]:  # a pandas series with no name
         rows[0] = ["", "seed"]
     for index, row in enumerate(rows[:TITLE_ROWS]):
-        names = [plain(cell) for cell in row]
+        names = [normalize_header(cell) for cell in row]
         position = next((names.index(n) for n in [*NODE_ROLES["node"], "x"] if n in names), None)
         if position is not None and any(find(cell) is None for cell in row):
             body = range(index + 1, len(rows))

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from ...common.dialect import option
 from ...common.errors import counted, quoted
 from ...common.notes import Note
-from ..cells.table import Column, as_integers, flags
-from .labels import Labels, looks_like
+from ..cells.table import Column, as_integers, to_mask
+from .labels import Labels, normalize_label
 
 _INTEGER = r"^(0|-?[1-9]\d{0,99})$"
 _WHOLE_FLOAT = r"^-?((0|[1-9]\d*)\.0+|\d(\.\d+)?[eE]\+\d+)$"  # as NumPy, pandas and R write ids
@@ -92,8 +92,8 @@ def _unify_lookalikes(labels: pa.Array, notes: list[Note]) -> pa.Array:
     odd = labels.filter(pc.invert(pc.string_is_ascii(labels))).unique().to_pylist()
     if not odd:
         return labels
-    forms = [looks_like(label) for label in odd]
-    present = flags(pc.is_in(pa.array(forms, labels.type), labels))
+    forms = [normalize_label(label) for label in odd]
+    present = to_mask(pc.is_in(pa.array(forms, labels.type), labels))
     usual = {form: form for form, there in zip(forms, present, strict=True) if there}
     changes = {
         a: b for a, form in zip(odd, forms, strict=True) if (b := usual.setdefault(form, a)) != a
@@ -138,14 +138,14 @@ def _distinct(column: Column, notes: list[Note]) -> tuple[pa.Array, np.ndarray, 
     cells, index = column.distinct()
     if column.place.typed:
         return cells, index, len(cells) == 0
-    plain = flags(pc.match_substring_regex(cells, _INTEGER))
-    if plain.all() or not (plain | flags(pc.match_substring_regex(cells, _WHOLE_FLOAT))).all():
+    plain = to_mask(pc.match_substring_regex(cells, _INTEGER))
+    if plain.all() or not (plain | to_mask(pc.match_substring_regex(cells, _WHOLE_FLOAT))).all():
         return cells, index, bool(plain.all())
     values = cells.filter(~plain).cast(pa.float64()).to_numpy()
     if (np.floor(values) != values).any():
         return cells, index, False
     # A spreadsheet shows a long id as 1.23457E+18, and saves only what it shows.
-    rounded = flags(pc.match_substring_regex(cells, r"^-?\d(\.\d{1,5})?E\+[1-9]\d$"))
+    rounded = to_mask(pc.match_substring_regex(cells, r"^-?\d(\.\d{1,5})?E\+[1-9]\d$"))
     rounded[~plain] |= abs(values) >= 2**53
     column.refuse(rounded[index], "label", "has lost digits; save the ids again as text")
     note = Note(

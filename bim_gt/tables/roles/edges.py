@@ -10,11 +10,11 @@ from ...common.notes import Note, warning
 from ..cells.numerals import read_numbers
 from ..cells.table import Column, Columns, Draft
 from ..cells.units import words_of
+from ..evidence.headers import EDGE_ROLES, END_ROLES, assign, normalize_header, note_unused, without
 from ..evidence.hints import ColumnChoices
 from ..evidence.profile import profiles_of
 from .end_scoring import find_ends
 from .ends import Ends
-from .headed import EDGE_ROLES, END_ROLES, assign, note_unused, plain, without
 from .pairs import PairCoverage, are_timed_contacts
 from .rows import Placeholders, edge_rows, node_table_of, one_name_a_row
 from .tie_indicator import find_tie, tied_rows
@@ -59,12 +59,12 @@ class _EdgeTableReader:
         """Find the ends, the probability and any tie indicator, and drop rows that are no edge."""
         ends = self._find_ends()
         self._find_probability()
-        if not self.draft.settled:
+        if not self.draft.ends_first:
             self._find_tie(ends)
         if not {"probability", "count"} & {*self.found, *self.chosen}:
             self._note_weight()
         note_unused(self.table, self.spare, self.notes)
-        if not self.draft.settled:
+        if not self.draft.ends_first:
             self._keep_edges(ends)
         return self.found, self.draft
 
@@ -73,12 +73,12 @@ class _EdgeTableReader:
         table = self.table
         found = self.found
         given = {role: found[role] for role in END_ROLES if role in found}
-        if self.draft.settled:  # its reader put the ends first
+        if self.draft.ends_first:  # its reader put the ends first
             first = without(table.columns[:2], *given.values())
             given |= {role: first.pop(0) for role in END_ROLES[:2] if role not in given}
         reading = find_ends(table, given, self.spare, self.draft.said_edges)
         for role, profile in reading.value.roles.items():
-            why = "the format says so" if self.draft.settled else reading.why(role)
+            why = "the format says so" if self.draft.ends_first else reading.why(role)
             found[role] = replace(profile.column, why=why)
             self.spare = without(self.spare, profile.column)
         source = found["source"].name
@@ -103,7 +103,9 @@ class _EdgeTableReader:
 
     def _weight(self, headers: tuple[str, ...]) -> Column | None:
         """Return the first spare column with one of these headers, or the first if none has any."""
-        fitting = (c for c in self.spare if not self.table.named or plain(c.name) in headers)
+        fitting = (
+            c for c in self.spare if not self.table.named or normalize_header(c.name) in headers
+        )
         return next(fitting, None)
 
     def _numbers(self, column: Column) -> np.ndarray:

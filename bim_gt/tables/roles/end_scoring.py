@@ -13,7 +13,8 @@ import pyarrow.compute as pc
 
 from ...common.dialect import column_option, option
 from ...common.errors import InputError, printable
-from ..cells.table import Column, Columns, Table, flags
+from ..cells.table import Column, Columns, Table, to_mask
+from ..evidence.headers import choice_of, normalize_header, role_from_words
 from ..evidence.profile import Kind, Profile, profiles_of
 from ..evidence.scoring import (
     DECISIVE,
@@ -28,7 +29,6 @@ from ..evidence.scoring import (
 )
 from ..evidence.words import OTHER_END, PAIRS, differ_by_index
 from .ends import SAME_PEOPLE_OVERLAP, Ends
-from .headed import choice_of, plain, role_from_words
 from .references import referenced_rows
 
 # The most columns tried as ends, the likeliest first. The work grows as the square of this.
@@ -163,7 +163,7 @@ class _EndScorer:
 
     def _are_a_pair(self, ends: Ends) -> bool:
         """Return whether the headers are a known pair, such as from and to, in that order."""
-        return (plain(ends.source.header), plain(ends.target.header)) in PAIRS
+        return (normalize_header(ends.source.header), normalize_header(ends.target.header)) in PAIRS
 
     def _header_clues(self, ends: Ends) -> Iterator[Clue]:
         """Yield the evidence from the two headers.
@@ -305,12 +305,12 @@ class _EndScorer:
         True ends hardly ever agree. The chance rate is estimated by shuffling one column.
         """
         source, target = ends.labels
-        is_loop = flags(pc.equal(source, target))
+        is_loop = to_mask(pc.equal(source, target))
         filled = len(source) * min(ends.source.filled, ends.target.filled)
         if self.rows > 2 and is_loop.sum() > filled / 2:
             yield Clue(-2 * DECISIVE, "most rows would join a node to itself")
         elif len(self.profiles) > 2 and self.rows >= _FEW_ROWS:
-            by_chance = flags(pc.equal(source, target.take(self._shuffle))).sum()
+            by_chance = to_mask(pc.equal(source, target.take(self._shuffle))).sum()
             if by_chance >= _FEWEST_CHANCE_LOOPS and not is_loop.any():
                 yield Clue(FAIR, "no row joins a node to itself")
             elif is_loop.sum() >= max(by_chance, filled / _FEW_ROWS):

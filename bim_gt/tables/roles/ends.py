@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from ...common import ragged
 from ...common.errors import quoted
-from ..cells.table import flags
+from ..cells.table import to_mask
 from ..evidence.profile import Profile
 from .references import referenced_rows
 
@@ -67,7 +67,7 @@ class Ends:
     def example(self) -> str:
         """Describe one edge under this reading, as in "ana influences bo"."""
         sources, targets = self.labels
-        rows = np.flatnonzero(flags(pc.not_equal(sources, targets)))
+        rows = np.flatnonzero(to_mask(pc.not_equal(sources, targets)))
         if not len(rows):
             return f"{self.source.display_name} influences {self.target.display_name}"
         return f"{quoted(sources[int(rows[0])])} influences {quoted(targets[int(rows[0])])}"
@@ -87,7 +87,7 @@ class Ends:
 
     def _label_counts(self, other: "Ends") -> tuple[int, int, int]:
         """Count this reading's labels, the other's, and their distinct pairs, in rows both fill."""
-        both = np.all([flags(end.is_valid()) for end in (*self.labels, *other.labels)], axis=0)
+        both = np.all([to_mask(end.is_valid()) for end in (*self.labels, *other.labels)], axis=0)
         ours, theirs = (
             pa.concat_arrays([end.filter(both) for end in reading.labels]).dictionary_encode()
             for reading in (self, other)

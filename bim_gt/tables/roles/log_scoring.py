@@ -14,10 +14,10 @@ import numpy as np
 from ...common.errors import quoted
 from ..cells.table import Table
 from ..cells.units import time_unit
+from ..evidence.headers import choice_of
 from ..evidence.profile import Kind, Profile, count_pairs, sample_rows
 from ..evidence.scoring import DECISIVE, FAIR, FITS, HINT, STRONG, Candidate, Clue
-from ..labels.lists import Finder
-from .headed import choice_of
+from ..labels.lists import LabelFinder
 
 # The column in each role. The cascade is None if the log holds only one cascade.
 Roles: TypeAlias = dict[str, Profile | None]
@@ -40,7 +40,7 @@ _PLAIN_TIMES = {"time", "timestamp", "datetime", "date", "created", "at", "utc",
 
 
 def log_candidates(
-    table: Table, profiles: list[Profile], fixed: Roles, find: Finder | None
+    table: Table, profiles: list[Profile], fixed: Roles, find: LabelFinder | None
 ) -> list[Candidate[Roles]]:
     """Return the scored readings of a table as a log with one adoption in each row.
 
@@ -122,7 +122,7 @@ def _time_clues(profile: Profile) -> Iterator[Clue]:
         yield Clue(-STRONG, f"{profile.display_name} is not the row's own time", "time")
 
 
-def _node_clues(profile: Profile, find: Finder | None) -> Iterator[Clue]:
+def _node_clues(profile: Profile, find: LabelFinder | None) -> Iterator[Clue]:
     """Yield the evidence on a column as the adopter, or nothing if it cannot be that."""
     meaning = profile.meaning
     if profile.kind not in _LABELS or meaning.noun in ("time", "trait"):

@@ -8,14 +8,21 @@ from ...common.dialect import column_option
 from ...common.errors import InputError, counted, one_of, printable, quoted
 from ...common.notes import Note, warning
 from ..cells.grid import Grid
-from ..cells.table import Columns, Table, flags
+from ..cells.table import Columns, Table, to_mask
+from ..evidence.headers import (
+    LOG_ROLES,
+    assign,
+    find_column,
+    normalize_header,
+    note_unused,
+    without,
+)
 from ..evidence.hints import LOG_SHAPES, Hints
 from ..evidence.profile import Kind, Profile, as_labels, count_pairs, profiles_of
 from ..evidence.scoring import Candidate, choose
-from ..labels.lists import Finder
+from ..labels.lists import LabelFinder
 from ..shapes.header import LOG, find_header
 from ..shapes.tabulate import to_table
-from .headed import LOG_ROLES, assign, named, note_unused, plain, without
 from .log_scoring import Roles, are_aliases, log_candidates
 from .references import chain_roots, referenced_rows
 from .wide_logs import to_long_format, wide_candidates
@@ -37,7 +44,7 @@ def log_table(cells: Grid | Table, hints: Hints, notes: list[Note]) -> Table:
 
 
 def log_columns(
-    cells: Grid | Table, hints: Hints, find: Finder | None, notes: list[Note]
+    cells: Grid | Table, hints: Hints, find: LabelFinder | None, notes: list[Note]
 ) -> Columns:
     """Return the columns of a log by role, with one adoption in each row.
 
@@ -62,7 +69,7 @@ def log_columns(
         why = best.why(role) if role in best.value else "its header says so"
         found[role] = replace(profile.column, why="you named it" if role in fixed else why)
         found[role].refuse_unsaved(role)
-        if role not in fixed and role not in plain(profile.header):
+        if role not in fixed and role not in normalize_header(profile.header):
             notes.append(
                 Note(
                     "column-role",
@@ -91,7 +98,7 @@ def _check(table: Table, hints: Hints) -> None:
         raise InputError(f"{printable(table.place.origin)}: there are no rows")
     for role, name in hints.columns.items():
         one_of("role for a column of a log", role, LOG_ROLES)
-        if name is not None and not named(table, name):
+        if name is not None and not find_column(table, name):
             headers = ", ".join(quoted(column.name) for column in table.columns[:20])
             raise InputError(f"no column {quoted(name)} for the {role}; there are: {headers}")
         if name is None and role in ("node", "time"):
@@ -99,7 +106,7 @@ def _check(table: Table, hints: Hints) -> None:
 
 
 def _choose(
-    table: Table, profiles: list[Profile], fixed: Roles, shape: str | None, find: Finder | None
+    table: Table, profiles: list[Profile], fixed: Roles, shape: str | None, find: LabelFinder | None
 ) -> Candidate[Roles]:
     """Return the best reading of a log, in long or wide format; ask if it is unclear."""
     origin = printable(table.place.origin)
@@ -183,11 +190,11 @@ def _resolve_references(found: Columns, roles: Roles) -> Columns:
     return found
 
 
-def _drop_non_adoptions(found: Columns, find: Finder | None, notes: list[Note]) -> Columns:
+def _drop_non_adoptions(found: Columns, find: LabelFinder | None, notes: list[Note]) -> Columns:
     """Drop the rows that are not adoptions: those with no time, or a placeholder as adopter."""
     origin = printable(found["node"].place.origin)
     node = found["node"]
-    timeless = flags(as_labels(found["time"]).is_null())
+    timeless = to_mask(as_labels(found["time"]).is_null())
     if timeless.any():
         notes.append(
             Note(
@@ -195,7 +202,7 @@ def _drop_non_adoptions(found: Columns, find: Finder | None, notes: list[Note]) 
                 f"{origin}: {counted(int(timeless.sum()), 'row')} with no time did not adopt.",
             )
         )
-    nobody = flags(as_labels(node).is_null()) & ~node.blank & ~timeless
+    nobody = to_mask(as_labels(node).is_null()) & ~node.blank & ~timeless
     if find is not None and nobody.any():
         nobody[nobody] = [not find.knows(cell) for cell in node.cells.filter(nobody).to_pylist()]
     if nobody.any():
@@ -208,7 +215,7 @@ def _drop_non_adoptions(found: Columns, find: Finder | None, notes: list[Note]) 
         )
     dropped = timeless | nobody
     if "cascade" in found and "author" in found:  # posts that repost nothing
-        dropped |= flags(as_labels(found["cascade"]).is_null())
+        dropped |= to_mask(as_labels(found["cascade"]).is_null())
     if dropped.all():
         raise InputError(f"{origin}: no row has both a person and a time")
     if not dropped.any():

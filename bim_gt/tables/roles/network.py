@@ -12,10 +12,10 @@ from ...common.notes import Note
 from ..cells.numerals import FRACTIONS, currency_in
 from ..cells.table import Column, Columns, Draft, Table
 from ..cells.units import says_multiples, says_percent, time_unit
+from ..evidence.headers import EDGE_ROLES, GROUP_ROLE, NODE_ROLES, Role, find_column, roles_of
 from ..evidence.hints import ColumnChoices
 from .edges import EdgeOptions, edge_columns
-from .headed import EDGE_ROLES, GROUP_ROLE, NODE_ROLES, Role, named, roles_of
-from .people import KnownLabels, node_columns
+from .nodes import KnownLabels, node_columns
 from .rows import Placeholders
 
 
@@ -61,7 +61,7 @@ def read_roles(
     """
     for role, name in chosen.items():
         tables = tables_for(role, draft, nodes)
-        if name is not None and not any(named(table, name) for table in tables):
+        if name is not None and not any(find_column(table, name) for table in tables):
             headers = ", ".join(quoted(c.name) for table in tables for c in table.columns[:20])
             raise InputError(f"no column {quoted(name)} for the {role}; there are: {headers}")
     declared = [c for table in (*draft.nodes, *filter(None, [nodes])) for c in table.columns[:2]]

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..cells.table import flags
+from ..cells.table import to_mask
 
 # The type prefix, such as t1_, that Reddit puts before the id in a reference.
 _KIND_OF_ROW = r"^t\d_"
@@ -23,7 +23,7 @@ def chain_roots(pointers: pa.Array, keys: pa.Array) -> pa.Array:
     passes, and stops even on a cycle.
     """
     named = referenced_rows(pointers, keys)
-    top = np.where(flags(named.is_valid()), named.fill_null(0), np.arange(len(keys)))
+    top = np.where(to_mask(named.is_valid()), named.fill_null(0), np.arange(len(keys)))
     for _ in range(len(keys).bit_length()):
         top = top[top]
     return pc.coalesce(pointers, keys).take(top)

@@ -10,7 +10,7 @@ from ...common.dialect import option
 from ...common.errors import counted, printable, quoted
 from ...common.notes import Note, warning
 from ..cells.placeholders import PLACEHOLDER_WORDS, is_placeholder
-from ..cells.table import Column, Columns, Table, flags
+from ..cells.table import Column, Columns, Table, to_mask
 from ..evidence.profile import Kind, as_labels
 from .ends import Ends
 from .references import referenced_rows
@@ -58,7 +58,7 @@ class Placeholders:
 
     def _is_listed(self, text: str) -> bool:
         """Return whether a node table has this text, which shows it to be a real label."""
-        return any(flags(pc.equal(column.text, text)).any() for column in self.listed)
+        return any(to_mask(pc.equal(column.text, text)).any() for column in self.listed)
 
 
 def edge_rows(
@@ -146,8 +146,8 @@ def _no_source_values(source: Column, target: Column, ends: Ends) -> list[str]:
         return []
     names = replace(source, cells=source.text.drop_null().unique())
     keys = as_labels(target)
-    never_targets = names.take(np.flatnonzero(~flags(pc.is_in(as_labels(names), keys))))
-    are_ids = flags(pc.match_substring_regex(keys.drop_null(), r"\d")).all()
+    never_targets = names.take(np.flatnonzero(~to_mask(pc.is_in(as_labels(names), keys))))
+    are_ids = to_mask(pc.match_substring_regex(keys.drop_null(), r"\d")).all()
     is_mark = never_targets.matching(r"^-\d+(\.0)?$") | (are_ids & ~never_targets.matching(r"\d"))
     is_mark |= headers_name_relation & never_targets.matching(r"^0(\.0)?$")
     return never_targets.cells.filter(is_mark).to_pylist()
@@ -161,7 +161,7 @@ def _warn_of_suspect_source(ends: Ends, dropped: list[str], origin: str, notes: 
     ):
         return
     top = ends.source.distinct[int(np.bincount(ends.source.codes + 1)[1:].argmax())].as_py()
-    if top not in dropped and not flags(pc.equal(ends.target.distinct, top)).any():
+    if top not in dropped and not to_mask(pc.equal(ends.target.distinct, top)).any():
         notes.append(
             warning(
                 "suspect-source",
@@ -194,9 +194,9 @@ def one_name_a_row(
             continue
         seen = ends.roles[role].distinct
         several = seen.filter(pc.match_substring_regex(seen, rf"{_SEPARATOR}|^\[."))
-        if not len(several) or flags(pc.is_in(several, other.distinct)).any():
+        if not len(several) or to_mask(pc.is_in(several, other.distinct)).any():
             continue
-        if flags(pc.is_in(_names_in(several)[0], other.distinct)).mean() > 0.5:
+        if to_mask(pc.is_in(_names_in(several)[0], other.distinct)).mean() > 0.5:
             names, rows = _names_in(column.text)
             notes.append(
                 Note(

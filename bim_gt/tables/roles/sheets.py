@@ -4,15 +4,15 @@ from collections.abc import Callable, Mapping
 
 from ...common.errors import InputError, quoted
 from ..cells.grid import Grid
+from ..evidence.headers import NODE_ROLES, normalize_header, role_from_words
 from ..evidence.hints import Hints
 from ..evidence.profile import profiles_of
 from ..evidence.scoring import DECISIVE, FAIR, FITS, Candidate, Clue, best_score, choose, fixed_text
 from ..shapes.drafts import to_draft
 from .end_scoring import end_candidates
-from .headed import NODE_ROLES, plain, role_from_words
 from .log_scoring import log_candidates
 from .logs import log_table
-from .people import node_table
+from .nodes import node_table
 from .wide_logs import wide_candidates
 
 # The usual names of a sheet, by what it holds.
@@ -29,7 +29,7 @@ _BEYOND_CHANCE = 6.0
 def _edge_score(grid: Grid) -> float:
     """Score a sheet as a network."""
     draft = to_draft(grid, Hints(), [])
-    if draft.settled:
+    if draft.ends_first:
         return DECISIVE
     return best_score(end_candidates(draft.edges, profiles_of(draft.edges), {}))
 
@@ -37,7 +37,11 @@ def _edge_score(grid: Grid) -> float:
 def _node_score(grid: Grid) -> float:
     """Score a sheet as a node table. It must have an attribute of nodes, and a cost counts most."""
     headers = [column.name for column in node_table(grid, {}, []).columns]
-    roles = {role for role, names in NODE_ROLES.items() if set(map(plain, headers)) & set(names)}
+    roles = {
+        role
+        for role, names in NODE_ROLES.items()
+        if set(map(normalize_header, headers)) & set(names)
+    }
     roles |= {role for role in NODE_ROLES if role in map(role_from_words, headers)}
     if _score_or_zero(_edge_score, grid) >= 2 * DECISIVE:
         return 0
@@ -49,7 +53,7 @@ def _node_score(grid: Grid) -> float:
 
 def _seed_score(grid: Grid) -> float:
     """Score a sheet as a list of seeds, by its first header."""
-    return DECISIVE if plain(grid.row(0)[0]) in NODE_ROLES["node"] else 0
+    return DECISIVE if normalize_header(grid.row(0)[0]) in NODE_ROLES["node"] else 0
 
 
 def _log_score(grid: Grid) -> float:
@@ -82,7 +86,7 @@ def find_sheet(tops: Mapping[str, Grid], wanted: str, keyword: str, origin: str)
         clues = []
         if (score := _score_or_zero(_SCORERS[wanted], grid)) >= _BEYOND_CHANCE:
             clues.append(Clue(score, "its cells fit"))
-        if plain(name) in _NAMES[wanted].split():
+        if normalize_header(name) in _NAMES[wanted].split():
             clues.append(Clue(8 * DECISIVE, "its name says so"))
         candidates.append(
             Candidate(name, clues, {keyword: name}, fixed_text(f"it is {quoted(name)}"))

@@ -8,9 +8,9 @@ from ...common.dialect import column_option
 from ...common.errors import counted, printable, quoted
 from ...common.notes import Note
 from ..cells.table import Column, Table
+from ..evidence.headers import choice_of
 from ..evidence.profile import Kind, Profile, sample_rows, says_no
 from ..evidence.scoring import DECISIVE, FITS, STRONG, Candidate, Clue, choose, fixed_text
-from .headed import choice_of
 from .pairs import PairCoverage
 
 _TIE_WORDS = {"tie", "tied", "edge", "link", "linked", "connected", "adjacent", "exists"}

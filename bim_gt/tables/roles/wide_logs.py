@@ -8,11 +8,11 @@ import pyarrow as pa
 from ...common.dialect import option
 from ...common.errors import printable, quoted
 from ...common.notes import Note
-from ..cells.table import Column, Columns, Table, flags
+from ..cells.table import Column, Columns, Table, to_mask
+from ..evidence.headers import note_unused
 from ..evidence.profile import Kind, Profile, as_labels, profiles_of
 from ..evidence.scoring import DECISIVE, FAIR, STRONG, Candidate, Clue, fixed_text
-from ..labels.lists import Finder
-from .headed import note_unused
+from ..labels.lists import LabelFinder
 from .log_scoring import Roles
 
 _NUMBERS = (Kind.INTEGERS, Kind.FRACTIONS, Kind.FLAGS)
@@ -24,7 +24,7 @@ _LOOKED_UP = 9  # labels of the first column that are looked up in the network
 
 
 def wide_candidates(
-    profiles: list[Profile], find: Finder | None, is_asked: bool
+    profiles: list[Profile], find: LabelFinder | None, is_asked: bool
 ) -> list[Candidate[Roles]]:
     """Return the reading of a table as a wide log, or an empty list if it cannot be one.
 
@@ -85,7 +85,7 @@ def to_long_format(table: Table, roles: Roles, notes: list[Note]) -> Columns:
     )
     note_unused(table, [p.column for p in others if p not in timed], notes)
     times = pa.concat_arrays([as_labels(profile.column) for profile in timed])
-    columns, rows = np.divmod(np.flatnonzero(flags(times.is_valid())), len(first.column.cells))
+    columns, rows = np.divmod(np.flatnonzero(to_mask(times.is_valid())), len(first.column.cells))
     own = replace(first.column.take(rows), why="it names each row")
     headers = pa.array([profile.header for profile in timed], pa.large_string()).take(columns)
     return {

@@ -12,7 +12,7 @@ from ...common.dialect import option
 from ...common.errors import InputError, quoted
 from ...common.notes import Note, warning
 from ..cells.grid import Grid
-from ..cells.table import Table, flags
+from ..cells.table import Table, to_mask
 from ..evidence.scoring import DECISIVE, FITS, Candidate, Clue, choose
 
 # Rows checked first, so that most files are ruled out without reading every label.
@@ -43,7 +43,7 @@ def _rows_after(grid: Grid) -> int:
 def _integer_ends(body: Grid) -> np.ndarray | None:
     """Return the distinct labels of the first two columns, or None unless all are integers."""
     ends = body.table(["", ""]).columns
-    if any(end.is_text and not flags(pc.ascii_is_decimal(end.cells)).all() for end in ends):
+    if any(end.is_text and not to_mask(pc.ascii_is_decimal(end.cells)).all() for end in ends):
         return None
     try:
         each = [end.cells.unique().cast(pa.int64()).to_numpy() for end in ends]

@@ -9,11 +9,11 @@ from ...common.dialect import option
 from ...common.errors import InputError
 from ...common.notes import Note
 from ..cells.grid import Grid
-from ..cells.table import Draft, Table, flags
+from ..cells.table import Draft, Table, to_mask
+from ..evidence.headers import normalize_header
 from ..evidence.hints import Hints
-from ..roles.headed import plain
 from .counts import counted_nodes, opens_with_counts
-from .header import EDGES, find_header, names_edges
+from .header import EDGES, find_header, is_edge_header
 from .matrices import matrix_or_edges
 from .tabulate import numbered_header, to_table, with_names, without_numbering
 
@@ -65,10 +65,14 @@ def commented_direction(grid: Grid) -> bool | None:
 def with_direction(draft: Draft) -> Draft:
     """Take each edge's direction from a column such as Gephi's Type, and remove that column."""
     for column in draft.edges.columns:
-        if plain(column.name) in ("type", "direction") and column.is_text and len(column.cells):
+        if (
+            normalize_header(column.name) in ("type", "direction")
+            and column.is_text
+            and len(column.cells)
+        ):
             words = pc.utf8_lower(column.cells)
-            one_way = flags(pc.equal(words, "directed"))
-            both = flags(pc.equal(words, "undirected")) | flags(pc.equal(words, "mutual"))
+            one_way = to_mask(pc.equal(words, "directed"))
+            both = to_mask(pc.equal(words, "undirected")) | to_mask(pc.equal(words, "mutual"))
             if (one_way | both).any():
                 column.refuse(~(one_way | both), "type", "is neither Directed nor Undirected")
                 others = [c for c in draft.edges.columns if c is not column]
@@ -82,7 +86,7 @@ def _commented_header(grid: Grid) -> list[str] | None:
         return None
     delimiter = None if grid.place.delimiter == " " else grid.place.delimiter
     names = [name.strip() for name in grid.comments[-1].lstrip("#% \t").split(delimiter)]
-    return names if names_edges(names) and len(names) == grid.widths.max() else None
+    return names if is_edge_header(names) and len(names) == grid.widths.max() else None
 
 
 def _headerless_table(grid: Grid, hints: Hints, notes: list[Note]) -> Table:
@@ -116,7 +120,7 @@ def _headerless_table(grid: Grid, hints: Hints, notes: list[Note]) -> Table:
 def _is_split_fraction(table: Table) -> bool:
     """Return whether the last two of four columns look like a number such as 0,5 split in two."""
     whole, part = (column.text for column in table.columns[2:])
-    return bool((flags(pc.equal(whole, "0")) & flags(pc.ascii_is_decimal(part))).all())
+    return bool((to_mask(pc.equal(whole, "0")) & to_mask(pc.ascii_is_decimal(part))).all())
 
 
 def _with_bipartite_labels(table: Table, notes: list[Note]) -> Table:

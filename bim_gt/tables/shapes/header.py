@@ -15,11 +15,11 @@ from ...common.notes import Note
 from ..cells.grid import TITLE_ROWS, Grid
 from ..cells.numerals import is_number
 from ..cells.placeholders import PLACEHOLDER_WORDS
+from ..evidence.headers import EDGE_ROLES, LOG_ROLES, NODE_ROLES, normalize_header, role_from_words
 from ..evidence.hints import ColumnChoices
 from ..evidence.profile import Kind, Profile
 from ..evidence.scoring import DECISIVE, FAIR, FITS, HINT, STRONG, Candidate, Clue, choose
 from ..evidence.words import PAIRS, SHORT_PAIRS, differ_by_index, meaning_of, named_end
-from ..roles.headed import EDGE_ROLES, LOG_ROLES, NODE_ROLES, plain, role_from_words
 from .tabulate import copies_of
 
 # Rows inspected to tell what kind of cells a column holds. More are surer, and slower.
@@ -35,18 +35,18 @@ _NUMERIC_KINDS = (Kind.FLAGS, Kind.DATES, Kind.FRACTIONS, Kind.INTEGERS)
 
 def _paired_ends(row: list[str]) -> tuple[str, ...] | None:
     """Return two cells of the row that name both ends of an edge, such as from and to, or None."""
-    cells = {plain(cell): cell for cell in row}
+    cells = {normalize_header(cell): cell for cell in row}
     return next(((cells[a], cells[b]) for a, b in PAIRS if a in cells and b in cells), None)
 
 
-def names_edges(row: list[str]) -> bool:
+def is_edge_header(row: list[str]) -> bool:
     """Return whether a row has the words of an edge table's header."""
     return len(row) > 1 and bool(_paired_ends(row) or any(map(named_end, row)))
 
 
-def names_nodes(row: list[str]) -> int:
+def count_node_roles(row: list[str]) -> int:
     """Count the roles of a node table that the cells of a row name."""
-    cells = {*map(plain, row), *map(role_from_words, row)}
+    cells = {*map(normalize_header, row), *map(role_from_words, row)}
     return sum(not cells.isdisjoint(headers) for headers in NODE_ROLES.values())
 
 
@@ -136,7 +136,7 @@ def _general_clues(row: _Row) -> Iterator[Clue]:
 
 def _edge_clues(row: _Row) -> Iterator[Clue]:
     """Yield the evidence that a row is the header of an edge table."""
-    words = list(map(plain, row.cells))
+    words = list(map(normalize_header, row.cells))
     is_first = row.index == 0
     ends = _paired_ends(row.cells)
     if _EDGE_VALUES & set(words[2:]) and (ends or is_first):
@@ -151,10 +151,12 @@ def _edge_clues(row: _Row) -> Iterator[Clue]:
 
 def _paired_end_clues(row: _Row, ends: tuple[str, ...]) -> Iterator[Clue]:
     """Yield the evidence for a header from two cells that name the ends, such as from and to."""
-    is_short = tuple(map(plain, ends)) in SHORT_PAIRS
+    is_short = tuple(map(normalize_header, ends)) in SHORT_PAIRS
     if not row.occur_only_here(ends):
         # `source,target` atop a network of words, among which is "source".
-        is_surely = not is_number(row.cells[2]) if row.cells[2:] else plain(ends[0]) == "source"
+        is_surely = (
+            not is_number(row.cells[2]) if row.cells[2:] else normalize_header(ends[0]) == "source"
+        )
         if row.index == 0 and not is_short and is_surely:
             yield Clue(STRONG + HINT, "it names both ends, though they are labels too")
     elif not is_short:
@@ -167,7 +169,7 @@ def _paired_end_clues(row: _Row, ends: tuple[str, ...]) -> Iterator[Clue]:
 
 def _has_similar_labels(row: _Row, ends: tuple[str, ...]) -> bool:
     """Return whether ends such as u and v could be labels, because w or x occurs below them."""
-    if plain(ends[0]) == "v1":
+    if normalize_header(ends[0]) == "v1":
         return bool(row.grid.holds(ends[0][0] + "3"))
     cells = row.below.rows.flatten().unique().to_pylist()
     return any(len(c) == 1 and c.isalpha() and abs(ord(c) - ord(ends[0][0])) < 4 for c in cells)
@@ -178,7 +180,7 @@ def _unique_cell_clues(row: _Row) -> Iterator[Clue]:
     pair = row.cells[:2]
     if len(pair) < 2 or any(map(is_number, pair)):
         return
-    if names_nodes(row.cells) > 1:
+    if count_node_roles(row.cells) > 1:
         yield Clue(DECISIVE, "it heads a table of nodes")
     if differ_by_index(*pair) and row.is_unlike_labels(pair[0]):
         yield Clue(DECISIVE, "its words are twins")
@@ -213,7 +215,7 @@ def _node_clues(row: _Row) -> Iterator[Clue]:
     # One word alone is a header only at the top of a single column; else it is a title.
     is_alone = row.index == 0 and (len(row.cells) > 1 or row.grid.widths.max() == 1)
     is_worded = (len(row.filled) > 1 or is_alone) and not any(map(is_number, row.cells))
-    if is_worded and (named := names_nodes(row.cells)):
+    if is_worded and (named := count_node_roles(row.cells)):
         yield Clue(DECISIVE + FAIR * named, "it names a role of nodes")
     second = "".join(row.cells[1:2])
     if row.index == 0 and len(row.below) and _is_word(second) and not re.search(r"\d", second):

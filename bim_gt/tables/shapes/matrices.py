@@ -18,13 +18,13 @@ from ...common.errors import InputError, quoted
 from ...common.notes import Note
 from ..cells.grid import TITLE_ROWS, Grid
 from ..cells.numerals import MISSING, NUMBER, is_number
-from ..cells.table import Column, Draft, Table, flags
+from ..cells.table import Column, Draft, Table, to_mask
+from ..evidence.headers import normalize_header
 from ..evidence.hints import Hints
 from ..evidence.scoring import Choice, Question
 from ..evidence.words import named_end
 from ..labels.labels import TOTAL
-from ..roles.headed import plain
-from .header import names_edges
+from .header import is_edge_header
 from .neighbours import names_neighbours
 
 _EMPTY = [*MISSING, "-", "\N{EN DASH}", ".", "nan", "NaN", "FALSE", "False", "false"]
@@ -60,14 +60,16 @@ class _Block:
     def entries(self) -> tuple[np.ndarray, np.ndarray, pa.Array]:
         """The row, the column and the text of each entry that is not blank. A tick counts as 1."""
         rows, columns, texts = self.body.cells()
-        inside = (columns >= self.labelled) & ~flags(pc.is_in(texts, pa.array(_EMPTY, texts.type)))
+        inside = (columns >= self.labelled) & ~to_mask(
+            pc.is_in(texts, pa.array(_EMPTY, texts.type))
+        )
         texts = texts.filter(inside)
         ticked = pc.is_in(texts, pa.array(_TICKS, texts.type))
         texts = pc.if_else(ticked, pa.scalar("1", texts.type), texts)
         return rows[inside], columns[inside] - self.labelled, texts
 
     def _having(self, pattern: str) -> np.ndarray:
-        return flags(pc.match_substring_regex(self.entries[2], pattern))
+        return to_mask(pc.match_substring_regex(self.entries[2], pattern))
 
     @cached_property
     def numeric(self) -> np.ndarray:
@@ -110,11 +112,13 @@ class _Block:
         """The column labels in the rows' spelling, or None unless both name the same nodes."""
         if self.header is None or self.rows is None:
             return None
-        known = {plain(label) or label: label for label in self.rows}
+        known = {normalize_header(label) or label: label for label in self.rows}
         known |= {label: label for label in self.rows}
         # R puts X or V before a number, and dots for spaces.
         found = [
-            known.get(name) or known.get(plain(name)) or known.get(re.sub(r"^[XV](?=\d)", "", name))
+            known.get(name)
+            or known.get(normalize_header(name))
+            or known.get(re.sub(r"^[XV](?=\d)", "", name))
             for name in self.header
         ]
         if self.is_square and all(found):
@@ -240,7 +244,7 @@ def _blocks(grid: Grid, hints: Hints, asked: bool) -> list[_Block]:
     if len(below) and hints.first_line != "data":
         labels = set(below.column(0, "").cells[:_SAMPLE_ROWS].to_pylist())
         is_corner = not any(map(named_end, first[1:])) and len(first) > 3
-        is_other_shape = (names_edges(first) and not is_corner) or names_neighbours(first)
+        is_other_shape = (is_edge_header(first) and not is_corner) or names_neighbours(first)
         if not asked and is_other_shape and not labels & set(first[1:]):
             return []
         # A row of numbers is a header only beside an empty or worded corner.

@@ -14,13 +14,13 @@ from ...common.errors import counted, quoted
 from ...common.notes import Note
 from ..cells.grid import TITLE_ROWS, Grid
 from ..cells.numerals import MISSING, is_number
-from ..cells.table import Column, Draft, Table, flags
+from ..cells.table import Column, Draft, Table, to_mask
 from ..cells.units import words_of
+from ..evidence.headers import NODE_ROLES, normalize_header
 from ..evidence.hints import Hints
 from ..evidence.scoring import Choice, Question
 from ..evidence.words import meaning_of, named_end
-from ..roles.headed import NODE_ROLES, plain
-from .header import names_edges
+from .header import is_edge_header
 
 # Stems of the headers under which people name others.
 _NAMING = re.compile(
@@ -64,14 +64,14 @@ class _Lists:
             rows = rows[pc.list_parent_indices(parts).to_numpy()]
             texts = pc.utf8_trim(parts.flatten(), " '\"")
         blanks = pa.array([*MISSING, "-", ":", "->"], texts.type)
-        filled = ~flags(pc.is_in(texts, blanks)) | flags(pc.is_in(texts, self.nodes.cells))
+        filled = ~to_mask(pc.is_in(texts, blanks)) | to_mask(pc.is_in(texts, self.nodes.cells))
         return rows[filled], texts.filter(filled)
 
     @cached_property
     def share_with_rows(self) -> float:
         """The share of the distinct neighbours that have a row of their own."""
         names = pc.replace_substring_regex(self.names[1].unique(), r"^(\d+)\.0$", r"\1")
-        return float(flags(pc.is_in(names, self.nodes.cells)).mean()) if len(names) else 0.0
+        return float(to_mask(pc.is_in(names, self.nodes.cells)).mean()) if len(names) else 0.0
 
     @cached_property
     def one_row_each(self) -> bool:
@@ -105,7 +105,7 @@ def _numbered_columns(grid: Grid) -> _Lists | None:
         others = [position for position in range(len(row)) if position not in named]
         if not stem or len(named) < 2 or not others or any(map(is_number, row)):
             continue
-        if names_edges([row[position] for position in others]) and len(others) > 1:
+        if is_edge_header([row[position] for position in others]) and len(others) > 1:
             continue
         if any(grid.holds(row[position], index + 1) for position in named[:3]):
             continue  # labels such as n1 and n2
@@ -126,8 +126,8 @@ def _with_detected_header(grid: Grid) -> _Lists:
     words = len(grid) > 1 and len(row) > 1 and not any(map(is_number, row))
     if words and not any(grid.holds(cell, 1) for cell in row[:5] if cell):
         is_known = (
-            plain(row[0]) in NODE_ROLES["node"]
-            or names_edges(row)
+            normalize_header(row[0]) in NODE_ROLES["node"]
+            or is_edge_header(row)
             or _NAMING.search(row[1].lower())
         )
         is_full = len(row) > 2 and len(row) == grid.widths.max() and len(grid) > len(row)
@@ -161,7 +161,7 @@ def _rows_of_nodes(grid: Grid) -> _Lists | None:
         return None
     if header and len(header) >= widths.max():
         # Under a full header, other columns may be anything. They must all hold nodes.
-        is_lists = all(header) and not names_edges(header) and _all_are_nodes(lists, len(header))
+        is_lists = all(header) and not is_edge_header(header) and _all_are_nodes(lists, len(header))
     elif len(widths) < 2:
         is_lists = False
     elif lists.nodes.cells != lists.body.column(0, "").cells:  # each ended in a colon
@@ -231,8 +231,8 @@ def _draft(lists: _Lists, notes: list[Note]) -> Draft:
             f"{option('shape', 'edges')} says it is not.",
         )
     )
-    nobody = flags(pc.match_substring_regex(names, r"^(0|-\d+)(\.0)?$"))
-    nobody &= ~flags(pc.is_in(pc.replace_substring(names, ".0", ""), lists.nodes.cells))
+    nobody = to_mask(pc.match_substring_regex(names, r"^(0|-\d+)(\.0)?$"))
+    nobody &= ~to_mask(pc.is_in(pc.replace_substring(names, ".0", ""), lists.nodes.cells))
     if lists.header and nobody.any():
         notes.append(
             Note(

@@ -7,7 +7,7 @@ from typing import Any
 from ...common.errors import counted, printable
 from ...common.notes import Note
 from ..cells.table import Place, Table
-from ..roles.headed import EDGE_ROLES, NODE_ROLES
+from ..evidence.headers import EDGE_ROLES, NODE_ROLES
 
 # The most attributes that are kept. Each costs a cell in every row, however few records have it.
 _MOST_ATTRIBUTES = 256

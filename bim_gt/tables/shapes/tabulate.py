@@ -9,7 +9,7 @@ from ...common.errors import InputError, counted, quoted
 from ...common.notes import Note
 from ..cells.grid import Grid
 from ..cells.numerals import is_number
-from ..cells.table import Table, flags
+from ..cells.table import Table, to_mask
 from ..evidence.scoring import Choice, Question
 
 # Rows inspected under a header that may only number the columns. More are surer, and slower.
@@ -57,7 +57,7 @@ def copies_of(grid: Grid, index: int) -> np.ndarray:
     same = grid.widths == grid.widths[index]
     for position, cell in list(enumerate(grid.row(index)))[:3]:
         if cell and same.sum() > 1:
-            same &= flags(pc.equal(grid.column(position, "").cells, cell))
+            same &= to_mask(pc.equal(grid.column(position, "").cells, cell))
     return same
 
 

@@ -11,10 +11,10 @@ import pyarrow as pa
 
 from ...common.errors import one_of, printable, quoted
 from ...common.notes import Note
-from ..evidence.dates import DAY, ORDERS, looks_like_dates, read_dates
-from .numerals import NUMBER, read_numbers
-from .table import Column
-from .units import UNITS, time_unit, words_of
+from ..cells.numerals import NUMBER, read_numbers
+from ..cells.table import Column
+from ..cells.units import UNITS, time_unit, words_of
+from .dates import DAY, ORDERS, looks_like_dates, read_dates
 
 # Numbers in this range may be a spreadsheet's day numbers, for the years 1954 to 2119.
 _SERIAL_DAYS = 20_000, 80_000

@@ -11,13 +11,13 @@ from ...common.dialect import column_option
 from ...common.errors import InputError, printable, quoted
 from ...common.notes import Note
 from ..cells.grid import Grid
-from ..cells.table import Column, Columns, Table, flags
+from ..cells.table import Column, Columns, Table, to_mask
+from ..evidence.headers import GROUP_ROLE, NODE_ROLES, assign, choice_of, note_unused, without
 from ..evidence.hints import ColumnChoices
 from ..evidence.scoring import FAIR, FITS, STRONG, Candidate, Clue, best_score, choose, fixed_text
 from ..labels.labels import note_case
 from ..shapes.header import NODES, find_header
 from ..shapes.tabulate import numbered_header, to_table, without_numbering
-from .headed import GROUP_ROLE, NODE_ROLES, assign, choice_of, note_unused, without
 
 # A column that matches no more than this share of the labels is not the join column. A lower share
 # accepts more partial tables, and more chance matches.
@@ -55,7 +55,7 @@ class KnownLabels:
 
     def matches(self, column: Column) -> int:
         """Count a column's distinct cells that are known labels, ignoring spelling differences."""
-        return int(flags(pc.is_in(_match_keys(column.text), self._keys)).sum())
+        return int(to_mask(pc.is_in(_match_keys(column.text), self._keys)).sum())
 
 
 def _has_labels(column: Column) -> bool:
@@ -165,7 +165,7 @@ def _in_known_case(column: Column, known: pa.Array, notes: list[Note]) -> Column
     if not column.is_text:
         return column
     texts = column.text
-    unmatched = np.flatnonzero(~flags(pc.is_in(texts, known)) & ~column.blank)
+    unmatched = np.flatnonzero(~to_mask(pc.is_in(texts, known)) & ~column.blank)
     if not len(unmatched):
         return column
     by_case: dict[str, list[str]] = {}

@@ -20,13 +20,13 @@ _LEAST_PRICE = 1e-100  # so that a free node has a finite gain per price
 
 
 @dataclass(frozen=True)
-class Purse:
+class ExactBudget:
     """An amount of money held as an exact fraction, so that no error builds up over many seeds."""
 
     exact: Fraction
 
     @classmethod
-    def of(cls, amount: float, cost: np.ndarray) -> "Purse":
+    def of(cls, amount: float, cost: np.ndarray) -> "ExactBudget":
         """Make a budget of this amount, plus a tolerance for rounding in the amount itself."""
         money = _as_decimal(amount)
         cheapest = cost.min(initial=amount, where=cost > 0)
@@ -42,9 +42,9 @@ class Purse:
         """Return whether the exact sum of these costs fits."""
         return _sum(costs) <= self.exact
 
-    def less(self, cost: float) -> "Purse":
+    def less(self, cost: float) -> "ExactBudget":
         """Return the budget that remains after paying this cost."""
-        return Purse(self.exact - _as_decimal(cost))
+        return ExactBudget(self.exact - _as_decimal(cost))
 
 
 @dataclass(frozen=True)
@@ -52,49 +52,51 @@ class Cap:
     """A limit on what may still be spent on the members of a group."""
 
     members: np.ndarray  # by node
-    purse: Purse
+    budget: ExactBudget
 
 
 @dataclass
-class Market:
+class Constraints:
     """The nodes hired so far and the limits on hiring more, which `hire` and `fill` update."""
 
     cost: np.ndarray
     open: np.ndarray  # by node: whether it is a candidate that is not yet hired
     hired: list[int]
-    seats: int  # how many more nodes may be hired
-    purse: Purse
+    max_seeds: int  # how many more nodes may be hired
+    budget: ExactBudget
     caps: tuple[Cap, ...] = ()
 
     @classmethod
-    def of(cls, cost: np.ndarray, budget: float, allowed: np.ndarray, seats: int) -> "Market":
+    def of(
+        cls, cost: np.ndarray, budget: float, allowed: np.ndarray, max_seeds: int
+    ) -> "Constraints":
         """Make the constraints for a plan that has hired nobody yet."""
-        return cls(cost, allowed.copy(), [], seats, Purse.of(budget, cost))
+        return cls(cost, allowed.copy(), [], max_seeds, ExactBudget.of(budget, cost))
 
     @property
     def left(self) -> float:
         """The greatest cost that still fits the budget."""
-        return self.purse.left
+        return self.budget.left
 
-    def copy(self) -> "Market":
+    def copy(self) -> "Constraints":
         """Return a copy in which nodes can be hired without changing this one."""
         return replace(self, open=self.open.copy(), hired=list(self.hired))
 
     def fits(self, node: int) -> bool:
         """Return whether the node can be hired within the budget, the seed limit and the caps."""
         cost = self.cost[node]
-        fits = bool(self.seats and self.open[node] and cost <= self.left)
-        return fits and not any(c.members[node] and cost > c.purse.left for c in self.caps)
+        fits = bool(self.max_seeds and self.open[node] and cost <= self.left)
+        return fits and not any(c.members[node] and cost > c.budget.left for c in self.caps)
 
     def pays_for(self, nodes: np.ndarray) -> bool:
         """Return whether the budget covers these nodes together. The caps are not checked."""
-        return self.purse.pays_for(self.cost[nodes])
+        return self.budget.pays_for(self.cost[nodes])
 
     def affordable(self) -> np.ndarray:
         """Return the nodes that each fit on their own, in ascending order."""
-        fits = self.open & (self.cost <= (self.left if self.seats else -1))
+        fits = self.open & (self.cost <= (self.left if self.max_seeds else -1))
         for cap in self.caps:
-            fits &= ~cap.members | (self.cost <= cap.purse.left)
+            fits &= ~cap.members | (self.cost <= cap.budget.left)
         return np.flatnonzero(fits)
 
     def hire(self, node: int) -> None:
@@ -102,10 +104,10 @@ class Market:
         cost = self.cost[node]
         self.open[node] = False
         self.hired.append(int(node))
-        self.seats -= 1
-        self.purse = self.purse.less(cost)
+        self.max_seeds -= 1
+        self.budget = self.budget.less(cost)
         self.caps = tuple(
-            replace(cap, purse=cap.purse.less(cost)) if cap.members[node] else cap
+            replace(cap, budget=cap.budget.less(cost)) if cap.members[node] else cap
             for cap in self.caps
         )
 
@@ -114,7 +116,7 @@ class Market:
         before = len(self.hired)
         cheapest = self.cost.min(initial=np.inf, where=self.open)
         for node in order:
-            if self.left < cheapest or not self.seats:
+            if self.left < cheapest or not self.max_seeds:
                 break
             if self.fits(node):
                 self.hire(node)
@@ -129,19 +131,21 @@ class Knapsack:
     """
 
     money: float
-    seats: int
+    max_seeds: int
     seed_limit_binds: bool  # whether the budget alone would allow more seeds
 
     @classmethod
-    def of(cls, market: Market) -> "Knapsack":
+    def of(cls, constraints: Constraints) -> "Knapsack":
         """Derive the limits from the costs of the affordable nodes."""
-        cost = np.sort(market.cost[market.affordable()])
-        left = market.left * (1 + 1e-9)  # more than rounding takes from a running sum
+        cost = np.sort(constraints.cost[constraints.affordable()])
+        left = constraints.left * (1 + 1e-9)  # more than rounding takes from a running sum
         bought = int(np.searchsorted(np.cumsum(cost), left, "right"))
-        seats = min(market.seats, bought)
-        most_expensive = float(cost[len(cost) - seats :].sum())
+        max_seeds = min(constraints.max_seeds, bought)
+        most_expensive = float(cost[len(cost) - max_seeds :].sum())
         return cls(
-            min(round_to_cost_unit(cost, market.left), most_expensive), seats, seats < bought
+            min(round_to_cost_unit(cost, constraints.left), most_expensive),
+            max_seeds,
+            max_seeds < bought,
         )
 
     def prices(self, cost: np.ndarray, blend: float) -> np.ndarray:
@@ -151,30 +155,30 @@ class Knapsack:
         up to at most 1.
         """
         of_money = cost / self.money if self.money else np.zeros(len(cost))
-        return np.maximum((1 - blend) * of_money + blend / max(self.seats, 1), _LEAST_PRICE)
+        return np.maximum((1 - blend) * of_money + blend / max(self.max_seeds, 1), _LEAST_PRICE)
 
 
 @dataclass(frozen=True)
-class Offer:
+class ReducedConstraints:
     """Constraints in which the free nodes are already hired, unless the seed limit binds.
 
     No plan is worse for having them, so a bound under these constraints holds for the original
     ones.
     """
 
-    market: Market
+    constraints: Constraints
     free: list[int]
-    means: Knapsack
+    knapsack: Knapsack
     affordable: np.ndarray
 
     @classmethod
-    def of(cls, market: Market) -> "Offer":
+    def of(cls, constraints: Constraints) -> "ReducedConstraints":
         """Hire the free nodes in a copy of the constraints."""
-        market, means, free = market.copy(), Knapsack.of(market), list[int]()
-        if not means.seed_limit_binds and len(costless := np.flatnonzero(market.cost == 0)):
-            free = market.fill(costless)
-            means = Knapsack.of(market)
-        return cls(market, free, means, market.affordable())
+        constraints, knapsack, free = constraints.copy(), Knapsack.of(constraints), list[int]()
+        if not knapsack.seed_limit_binds and len(costless := np.flatnonzero(constraints.cost == 0)):
+            free = constraints.fill(costless)
+            knapsack = Knapsack.of(constraints)
+        return cls(constraints, free, knapsack, constraints.affordable())
 
 
 def total_cost(costs: np.ndarray) -> float:

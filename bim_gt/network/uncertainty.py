@@ -8,27 +8,27 @@ _MAX_SIGMA = 10  # far above any fitted value, so a larger one marks a damaged f
 
 
 @dataclass(frozen=True)
-class Doubts:
+class Uncertainty:
     """The parameters of the random factors by which a forecast multiplies the arcs' hazards.
 
     One lognormal factor applies to all arcs. It combines the random effect of the item being spread
     (its appeal) with the error of the fit. Each sender also has a gamma factor with mean 1.
     """
 
-    appeal: float  # the standard deviation of the logarithm of an item's appeal
-    level: float  # the standard error of the logarithm of the probabilities' overall level
-    evidence: np.ndarray  # by node, the shape of the gamma posterior of its factor as a sender
+    appeal_sigma: float  # the standard deviation of the logarithm of an item's appeal
+    level_stderr: float  # the standard error of the logarithm of the probabilities' overall level
+    sender_shape: np.ndarray  # by node, the shape of the gamma posterior of its factor as a sender
 
-    def of_nodes(self, nodes: np.ndarray) -> "Doubts":
+    def of_nodes(self, nodes: np.ndarray) -> "Uncertainty":
         """Return the uncertainty for these nodes, in this order.
 
         An index past the end is a new node, which gets the widest posterior of any known node.
         """
-        evidence = np.append(self.evidence, self.evidence.min())
-        return replace(self, evidence=evidence[np.minimum(nodes, len(self.evidence))])
+        sender_shape = np.append(self.sender_shape, self.sender_shape.min())
+        return replace(self, sender_shape=sender_shape[np.minimum(nodes, len(self.sender_shape))])
 
     @property
     def is_valid(self) -> bool:
         """Whether all the parameters are finite and in range, as a stored file's may not be."""
-        are_sane = all(0 <= sigma < _MAX_SIGMA for sigma in (self.appeal, self.level))
-        return are_sane and bool((np.isfinite(self.evidence) & (self.evidence > 0)).all())
+        are_sane = all(0 <= sigma < _MAX_SIGMA for sigma in (self.appeal_sigma, self.level_stderr))
+        return are_sane and bool((np.isfinite(self.sender_shape) & (self.sender_shape > 0)).all())

@@ -12,12 +12,13 @@ namespace bim {
 
 // A loop calls this object as it works, and the call throws if the loop must stop. Python delivers
 // signals to its main thread alone, so other threads watch the flag `stopped` instead.
-class Pulse {
+class WorkMonitor {
 public:
-    explicit Pulse(const std::atomic<bool>* stopped = nullptr) : stopped_(stopped) {}
+    explicit WorkMonitor(const std::atomic<bool>* stopped = nullptr) : stopped_(stopped) {}
 
     // Sets a time limit, for work that can end early: `late()` is true once it has passed.
-    explicit Pulse(double seconds) : stopped_(nullptr), seconds_(seconds), late_(seconds <= 0) {}
+    explicit WorkMonitor(double seconds)
+        : stopped_(nullptr), seconds_(seconds), late_(seconds <= 0) {}
 
     // Adds `work`, a rough count of the elementary steps since the last call, and checks if due.
     void operator()(size_t work) {

@@ -14,12 +14,12 @@ from ...common.dialect import option
 from ...common.errors import InputError, counted, one_of, quoted
 from ...common.notes import Note
 from ...engines.base import NO_DEADLINE, NO_NODES, Terms
-from ...learning.running import Ledger, for_this_item
+from ...learning.running import Attribution, update_from_campaign
 from ...network.snapshot import Snapshot
 from ...rules.arrivals import DRAWS, Arrivals, fixed_point
-from ...rules.compile import arrivals_of, as_weighted, rule_notes, within_one
+from ...rules.compile import arrivals_of, normalised_weights, rule_notes, with_default_weights
 from ...rules.rule import rule_named
-from ...rules.underway import History, rest_of
+from ...rules.underway import History, remaining_network
 from .settings import GOALS, Settings
 from .times import read_history, steps_of
 
@@ -27,7 +27,7 @@ NOBODY = np.empty(0, np.int64)
 
 
 @dataclass(frozen=True)
-class Stage:
+class Diffusion:
     """The diffusion that one question is about: its network, its rule, and what counts as won."""
 
     network: Snapshot
@@ -40,21 +40,21 @@ class Stage:
     blocked: np.ndarray
 
     @classmethod
-    def of(cls, given: Snapshot, settings: Settings, notes: list[Note]) -> "Stage":
+    def of(cls, given: Snapshot, settings: Settings, notes: list[Note]) -> "Diffusion":
         """Check the settings that concern the diffusion, and apply them to the given network."""
         rule = rule_named(settings.rule).name
         goal = one_of("goal", settings.goal, GOALS)
-        network = as_weighted(given, rule)
+        network = with_default_weights(given, rule)
         notes += rule_notes(given, rule)
         rivals = _nodes(network, settings.rival, "rival", notes)
         blocked = _nodes(network, settings.blocked, "blocked", notes)
         history = _history(network, settings, rivals, notes)
-        begun = history.nodes if history else NOBODY
+        adopters = history.nodes if history else NOBODY
         terms = _terms(network, settings, rivals, history, notes)
         if history:
             network = _under_way(network, rule, history, notes)
         if len(blocked):
-            network = _with_blocked(network, blocked, np.append(rivals, begun))
+            network = _with_blocked(network, blocked, np.append(rivals, adopters))
         arrivals = arrivals_of(network, rule, terms.horizon)
         network = _for_audience(network, settings, notes)
         return cls(network, arrivals, terms, rule, goal, given.basis, history, blocked)
@@ -65,7 +65,7 @@ class Stage:
         return self.history.now if self.history else 0
 
     @property
-    def begun(self) -> np.ndarray:
+    def adopters(self) -> np.ndarray:
         """The nodes that have adopted already. They come first in every seed set, at no cost."""
         return self.history.nodes if self.history else NOBODY
 
@@ -75,7 +75,7 @@ class Stage:
         return None if self.terms.deadline == NO_DEADLINE else self.terms.deadline + self.now
 
 
-def refuse_pair(one: str, other: str, why: str) -> InputError:
+def incompatible_error(one: str, other: str, why: str) -> InputError:
     """Return the error for two features that cannot be combined."""
     return InputError(f"{one} cannot be combined with {other}: {why}")
 
@@ -94,9 +94,9 @@ def _history(
             raise InputError(f"{option('now')} needs what has happened, as {option('so_far')}")
         return None
     if len(rivals):
-        raise refuse_pair("so_far", "a rival", "it does not say whom the rival has won")
+        raise incompatible_error("so_far", "a rival", "it does not say whom the rival has won")
     if network.recovers:
-        raise refuse_pair("so_far", "recovery", "it does not say who is still infectious")
+        raise incompatible_error("so_far", "recovery", "it does not say who is still infectious")
     return read_history(settings.so_far, settings.now, settings.dates, network, notes)
 
 
@@ -135,29 +135,33 @@ def _under_way(network: Snapshot, rule: str, history: History, notes: list[Note]
 
     Learned probabilities are first updated for the appeal that this item has shown.
     """
-    ledger = Ledger.of(network, history)
-    if len(unexplained := history.nodes[~ledger.is_explained & (history.times > 0)]):
+    attribution = Attribution.of(network, history)
+    if len(unexplained := history.nodes[~attribution.is_explained & (history.times > 0)]):
         text = (
             f"The network cannot explain {counted(len(unexplained), 'adoption')} after the start, "
             f"the first being {quoted(network.labels[unexplained[0]])}; they were taken as they "
             "are. Hires who posted late, or were hired later, are among them."
         )
         notes.append(Note("unexplained-adoptions", text))
-    if network.doubts and not rule_named(rule).is_deterministic:
-        network = for_this_item(network, history, ledger)
+    if network.uncertainty and not rule_named(rule).is_deterministic:
+        network = update_from_campaign(network, history, attribution)
         if rule_named(rule).uses_weights:
-            network = replace(network, probability=within_one(network.probability, network.heads))
+            network = replace(
+                network, probability=normalised_weights(network.probability, network.heads)
+            )
         text = "The probabilities were updated for this item's appeal, by what has happened."
         notes.append(Note("appeal-updated", text))
     cost = network.cost.copy()
     cost[history.nodes] = 0
-    return replace(rest_of(network, rule, history), cost=cost)
+    return replace(remaining_network(network, rule, history), cost=cost)
 
 
 def _with_blocked(network: Snapshot, blocked: np.ndarray, started: np.ndarray) -> Snapshot:
     """Return the network with probability 0 on every arc into a blocked node."""
     if network.may_decline:
-        raise refuse_pair("blocking", "accept", "the blocked are taken to be blocked for sure")
+        raise incompatible_error(
+            "blocking", "accept", "the blocked are taken to be blocked for sure"
+        )
     if len(both := np.intersect1d(blocked, started)):
         raise InputError(
             f"{quoted(network.labels[both[0]])} has the word already, and cannot be blocked"

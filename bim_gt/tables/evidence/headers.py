@@ -10,8 +10,8 @@ from ...common.notes import Note
 from ..cells.numerals import has_numbers
 from ..cells.table import Column, Columns, Table
 from ..cells.units import words_of
-from ..evidence.hints import ColumnChoices
-from ..evidence.scoring import Choice, Question
+from .hints import ColumnChoices
+from .scoring import Choice, Question
 
 # Of several headers that fit a role the first listed wins, and a note names those left unused.
 _DELAY = ["delay", "delays", "latency", "lag"]
@@ -63,17 +63,17 @@ def role_from_words(header: str) -> str | None:
     return next((role for role, keys in _KEY_WORDS.items() if words & keys), None)
 
 
-def plain(header: str) -> str:
+def normalize_header(header: str) -> str:
     """Return a header in lower case, without punctuation or unit.
 
-    >>> plain("From Node"), plain("Price (EUR)"), plain("cost_usd")
+    >>> normalize_header("From Node"), normalize_header("Price (EUR)"), normalize_header("cost_usd")
     ('fromnode', 'price', 'cost')
     """
     bare = re.sub(r"\(.*\)|\[.*\]|[\W_](in\W)?(usd|eur|gbp|chf|days|steps)$", "", header.lower())
     return re.sub(r"[\W_]", "", bare)
 
 
-def named(table: Table, name: str | int) -> Column | None:
+def find_column(table: Table, name: str | int) -> Column | None:
     """Return the column with this header, or at this position counted from 1, or None."""
     text = str(name)
     for matches in (text.__eq__, lambda header: header.lower() == text.lower()):
@@ -88,7 +88,7 @@ def named(table: Table, name: str | int) -> Column | None:
 def choice_of(table: Table, column: Column) -> str | int:
     """Return how an option can name a column: by its header if unambiguous, else by position."""
     is_clear = column.name.lower() not in ("", "none") and column.name == printable(column.name)
-    if table.named and is_clear and named(table, column.name) is column:
+    if table.named and is_clear and find_column(table, column.name) is column:
         return column.name
     return next(at for at, other in enumerate(table.columns, 1) if other is column)
 
@@ -118,14 +118,14 @@ def assign(
     found = {
         role: column
         for role, name in chosen.items()
-        if role in roles and name is not None and (column := named(table, name))
+        if role in roles and name is not None and (column := find_column(table, name))
     }
     origin = printable(table.place.origin)
     for role, headers in roles.items():
         if role in found or chosen.get(role, "") is None or not table.named:
             continue
         spare = without(table.columns, *found.values())
-        exact = ([c for c in spare if plain(c.name) == header] for header in headers)
+        exact = ([c for c in spare if normalize_header(c.name) == header] for header in headers)
         fitting = next(filter(None, exact), None) or [
             c for c in spare if role_from_words(c.name) == role and has_numbers(c)
         ]
@@ -144,7 +144,7 @@ def assign(
             )
         if fitting:
             found[role] = fitting[0]
-            if plain(fitting[0].name) not in headers:
+            if normalize_header(fitting[0].name) not in headers:
                 notes.append(
                     Note(
                         "column-role",

@@ -15,17 +15,17 @@ from .base import (
     BlockingSample,
     Cascades,
     Engine,
-    ReverseSets,
     Roots,
+    RRFilter,
+    RRSets,
     Runs,
     ShortestPaths,
-    Sieve,
     Terms,
     Worlds,
 )
 
 
-class Blockade(Engine):
+class BlockingEngine(Engine):
     """An engine that measures the payoff that blocked nodes save from a set of sources.
 
     To save a node, the blocked must meet every path that reaches it in time, and so its shortest
@@ -47,10 +47,10 @@ class Blockade(Engine):
         self._closed = (NO_NODES, inner)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Blockade, (self.inner, self.terms.rivals)
+        return BlockingEngine, (self.inner, self.terms.rivals)
 
-    def on(self, forward: Arrivals, terms: Terms) -> Engine:
-        return self.inner.on(forward, terms)
+    def with_table(self, forward: Arrivals, terms: Terms) -> Engine:
+        return self.inner.with_table(forward, terms)
 
     def stop(self) -> None:
         self.inner.stop()
@@ -60,7 +60,7 @@ class Blockade(Engine):
         """Return the difference between the sources' cascades without and with the blocking."""
         blocked, closed = self._closed
         if not np.array_equal(blocked, seeds):
-            closed = self.on(self.forward.with_blocked(seeds), self.inner.terms)
+            closed = self.with_table(self.forward.with_blocked(seeds), self.inner.terms)
             self._closed = seeds, closed
         before = self.inner.cascades(runs, self.terms.rivals)
         after = closed.cascades(runs, self.terms.rivals)
@@ -72,22 +72,22 @@ class Blockade(Engine):
             before.paths - after.paths,
         )
 
-    def reverse_sets(self, runs: Runs, roots: Roots, sieve: Sieve) -> ReverseSets:
+    def rr_sets(self, runs: Runs, roots: Roots, rr_filter: RRFilter) -> RRSets:
         """Return shortest paths from the sources as RR sets. None is ever truncated."""
         size = self.forward.size
         sizes, members, visits = self.shortest_paths(runs, roots, self.terms.rivals)
-        is_listed = sieve.marks[members] & LISTED > 0
+        is_listed = rr_filter.marks[members] & LISTED > 0
         sets = ragged.owners(ragged.starts(sizes))[is_listed]
         listed = members[is_listed]
         counts = np.bincount(sets)
-        return ReverseSets(
+        return RRSets(
             alone=np.bincount(listed[counts[sets] == 1], minlength=size).astype(np.uint32),
             holding=np.bincount(members, minlength=size).astype(np.uint32),
             sizes=counts[counts > 1].astype(np.uint32),
             members=listed[counts[sets] > 1].astype(np.uint32),
-            stub_sizes=NO_NODES,
-            stub_members=NO_NODES,
-            cored=0,
+            truncated_sizes=NO_NODES,
+            truncated_members=NO_NODES,
+            core_hits=0,
             visits=visits,
         )
 

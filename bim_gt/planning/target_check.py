@@ -17,7 +17,7 @@ _MAX_VISITS = 50_000_000  # the most node visits in one measurement
 _NEGLIGIBLE = 0.01  # a margin under this share of the target is not worth narrowing
 
 
-class Examiner:
+class TargetCheck:
     """A test of plans against a target spread and the floors of the groups.
 
     Its arrays hold one *level* for the spread, and then one for each group's share. `best` is the
@@ -28,17 +28,17 @@ class Examiner:
     def __init__(self, session: Session, target: float, best: list[int], clock: Clock):
         self.session = session
         self.clock = clock
-        self.due = np.array([target, *session.aim.floors])
+        self.required = np.array([target, *session.goal.floors])
         payoff = session.network.payoff
         if session.simulator.engine.terms.seeds_count and not np.delete(payoff, best).any():
             # Everyone with a payoff is a seed, so there is nothing to simulate.
-            best_levels = lower = np.append(payoff.sum(), np.ones(len(session.aim.floors)))
+            best_levels = lower = np.append(payoff.sum(), np.ones(len(session.goal.floors)))
         else:
             best_levels, lower = self._measure(best, 0, may_stop_early=False)
         self.ceiling = float(best_levels[0])
-        self.could_pass = bool((best_levels >= self.due * EXACTLY).all())
+        self.could_pass = bool((best_levels >= self.required * EXACTLY).all())
         # Near the ceiling no plan passes by a margin, and one as good as the best will do.
-        self.due = np.minimum(self.due, np.where(lower > 0, lower, best_levels))
+        self.required = np.minimum(self.required, np.where(lower > 0, lower, best_levels))
 
     def share(self, seeds: list[int], estimate: float) -> float:
         """Return the least ratio of a level's lower confidence bound to its requirement.
@@ -47,8 +47,8 @@ class Examiner:
         them.
         """
         _, lower = self._measure(seeds, estimate, may_stop_early=True)
-        is_required = self.due > 0
-        return float((lower[is_required] / self.due[is_required]).min(initial=np.inf))
+        is_required = self.required > 0
+        return float((lower[is_required] / self.required[is_required]).min(initial=np.inf))
 
     def _measure(
         self, seeds: list[int], estimate: float, may_stop_early: bool
@@ -60,38 +60,38 @@ class Examiner:
         `estimate` is on.
         """
         session = self.session
-        due = self.due
+        required = self.required
         worlds = session.worlds("search")
 
         def is_clear(mean: float, error: float) -> bool:
-            is_agreed = (mean > due[0]) == (estimate > due[0])
-            return is_agreed and abs(mean - due[0]) > _CLEAR * error > 0
+            is_agreed = (mean > required[0]) == (estimate > required[0])
+            return is_agreed and abs(mean - required[0]) > _CLEAR * error > 0
 
-        quick = is_clear if may_stop_early and not any(session.aim.floors) else None
+        quick = is_clear if may_stop_early and not any(session.goal.floors) else None
         while True:
             result = simulate(session, seeds, worlds, self.clock, quick)
             means, margins = self._levels(result)
-            upper = np.maximum(means + margins, np.append(estimate, np.zeros(len(due) - 1)))
+            upper = np.maximum(means + margins, np.append(estimate, np.zeros(len(required) - 1)))
             width = np.maximum(margins, upper - means)
-            in_doubt = (means - margins < due) & (width > _NEGLIGIBLE * due)
+            in_doubt = (means - margins < required) & (width > _NEGLIGIBLE * required)
             must_stop = (
                 worlds.size >= _MAX_RUNS_FACTOR * session.runs
                 or _RUNS_GROWTH * result.reached.sum() > _MAX_VISITS
                 or self.clock.late(CHECKING)
             )
-            if must_stop or not in_doubt.any() or (upper < due).any():
+            if must_stop or not in_doubt.any() or (upper < required).any():
                 return means, means - margins
             worlds = worlds._replace(size=_RUNS_GROWTH * worlds.size)
 
     def _levels(self, result: Cascades) -> tuple[np.ndarray, np.ndarray]:
         """Return the mean of each level, and the margin by which it must pass."""
         payoff = self.session.network.payoff
-        aim = self.session.aim
+        goal = self.session.goal
         runs = len(result.totals)
         chance = result.reached / runs
         # A group's standard error is at most the sum of its members', whatever their correlation.
         means, errors = (
-            aim.levels(np.bincount(aim.part, payoff * by_node, aim.parts), payoff)
+            goal.levels(np.bincount(goal.part, payoff * by_node, goal.parts), payoff)
             for by_node in (chance, np.sqrt(chance * (1 - chance) / runs))
         )
         errors[0] = np.nan_to_num(stderr(result.totals))
