@@ -50,10 +50,15 @@ def show_overview(overview: NetworkOverview | LogOverview, rng: int) -> None:
     say("\n".join([f"{first}; rng {rng}", *others]))
     for table in overview.tables():
         say()
-        _show_table(table, aligned_left=table[0][-1] == "why")
+        is_prose = table[0][-1] == "why"  # the table of each column's role, and the reason for it
+        _show_table(table, aligned_left=is_prose)
 
 
 def _show_sheet(sheet: Sheet) -> None:
+    """Print one of a result's tables, the number of rows that are not shown, and its footnote.
+
+    A long table is cut, unless the user chose its rows.
+    """
     rows = sheet.texts(len(sheet) if sheet.shows_all_rows else _MOST_ROWS)
     _show_table([[printable(column.heading) for column in sheet.columns], *rows])
     if more := len(sheet) - len(rows) + sheet.omitted_rows:

@@ -61,6 +61,7 @@ def signature_for(options: Iterable[Option], question: str) -> inspect.Signature
 
 
 def _flag(option: Option, question: str) -> Any:
+    """Return the Typer flag for an option, hidden if this question does not offer it."""
     repeats = option.form is not None and option.form.is_repeated
     return typer.Option(
         option.flag or "--" + option.name.replace("_", "-"),
@@ -73,6 +74,7 @@ def _flag(option: Option, question: str) -> Any:
 
 
 def _parameter(option: Option, described: Any) -> inspect.Parameter:
+    """Return the parameter from which Typer learns an option's type and its description."""
     kind: Any = _SCALAR_TYPES.get(option.form, str)
     if option.form is not None and option.form.is_repeated:
         kind = list[str]

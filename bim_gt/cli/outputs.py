@@ -69,6 +69,7 @@ class Outputs:
                 self._write_learned(answer)
 
     def _print(self, answer: Answer) -> None:
+        """Print the answer to standard output, as JSON or as text."""
         is_overview = answer.request.command.name == "info"
         rng = answer.request["rng"]
         if self.json:
@@ -79,6 +80,7 @@ class Outputs:
             display.show(story_of(answer.result))
 
     def _write_result(self, answer: Answer, was_seeded: bool) -> None:
+        """Write the result and the report to the files that were asked for, if any."""
         if self.output:
             write_result(answer.result, self.output)
             display.remark(f"Wrote {printable(self.output)}")
@@ -90,6 +92,7 @@ class Outputs:
             display.remark(f"Wrote the report to {printable(self.report)}")
 
     def _write_learned(self, answer: Answer) -> None:
+        """Write the learned network and its arcs to the files that were asked for, if any."""
         if self.save:
             answer.result.network.save(self.save)
             display.remark(f"Saved the network to {printable(self.save)}")

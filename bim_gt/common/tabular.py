@@ -79,7 +79,11 @@ class Tabular(ABC):
 
 
 def plain_data(value: Any) -> Any:
-    """Copy nested lists and dicts for JSON, turning other objects, such as tuples, into text."""
+    """Copy nested lists and dicts, turning each value that has no JSON type into text.
+
+    A tuple becomes text too, since a node's label may be one. Keys and floats are left as they are,
+    so the caller must first pass any number that may be NaN or infinite through `finite`.
+    """
     if isinstance(value, dict):
         return {key: plain_data(item) for key, item in value.items()}
     if isinstance(value, list):

@@ -21,7 +21,7 @@ from .search import stopping
 from .search.checking import Checker, StoppingTarget
 from .search.rounds import Round
 from .search.sampler import Sampler
-from .search.solve import CAREFUL, best_plan, floors_with_margin, whole_plan
+from .search.solve import SAFE_MARGIN, best_plan, floors_with_margin, whole_plan
 
 # The most samples that are tried. Several criteria or floors make each round expensive.
 _MOST_ROUNDS = 8
@@ -98,7 +98,7 @@ class Prover:
         if self._is_trivial(constraints):
             return constraints.copy().fill(constraints.affordable()), 0.0
         shortlist = self.sampler.first(constraints, clock)
-        plan = best_plan(shortlist, [], clock, floors_with_margin(shortlist, CAREFUL))
+        plan = best_plan(shortlist, [], clock, floors_with_margin(shortlist, SAFE_MARGIN))
         return whole_plan(shortlist, plan, constraints), self.objective.value(plan.shares)
 
     def _rounds_to_check(

@@ -48,7 +48,7 @@ class _Rows:
     cascade: np.ndarray
     node: np.ndarray  # -1 for someone who is not in the network
     time: np.ndarray
-    parent: np.ndarray
+    parent: np.ndarray  # the node that passed the item on, or -1 if that is not known
     is_before: np.ndarray  # 1 for someone known only to have adopted before this time, else 0
 
     def at(self, rows: np.ndarray) -> "_Rows":
@@ -75,7 +75,7 @@ class _Rows:
             np.append(self.is_before, np.full(len(rows), int(times is None))),
         )
 
-    def firsts(self) -> "_Rows":
+    def first_adoptions(self) -> "_Rows":
         """Return each person's first adoption in each cascade, ordered by cascade and time."""
         rows = np.lexsort((-self.parent, self.node, self.time, self.cascade))
         keys = self.cascade[rows] * (self.node.max() + 1) + self.node[rows]
@@ -120,7 +120,7 @@ def read_adoptions(
         )
     if not len(kept := np.flatnonzero((rows.node >= 0) & (rows.time <= last))):
         raise InputError(f"{origin}: no adoption is as early as the end, {quoted(options.end)}")
-    rows = rows.at(kept).firsts()
+    rows = rows.at(kept).first_adoptions()
     if repeats := len(kept) - len(rows.node):
         notes.append(
             Note(
@@ -155,18 +155,25 @@ def read_adoptions(
 
 
 def _read_rows(columns: Columns, times: Times, find: LabelFinder, notes: list[Note]) -> _Rows:
-    """Look up each row's cascade, node and parent. Without a cascade column, all is one cascade."""
+    """Return a log's rows with its people as node indices, and its cascades numbered.
+
+    `find` gives the node of a label. Someone who is not in the network becomes -1, and the log is
+    refused if nearly all rows are like that, or if a person or a cascade is blank. Without a
+    cascade column, all rows form one cascade.
+    """
     columns["node"].refuse(columns["node"].blank, "node", "is missing")
     node = nodes_in(columns["node"], find, notes)
     parent = (
-        nodes_in(columns["parent"], find, []) if "parent" in columns else np.full(len(node), -1)
+        nodes_in(columns["parent"], find, notes=[])
+        if "parent" in columns
+        else np.full(len(node), -1)
     )
-    _note_unknown_people(columns["node"], node, find, notes)
+    _check_unknown_people(columns["node"], node, find, notes)
     cascade = np.zeros(len(node), np.int64)
     if "cascade" in columns:
         columns["cascade"].refuse(columns["cascade"].blank, "cascade", "is missing")
-        cascade = _ranks(columns["cascade"])
-    return _Rows(cascade, node, times.values, parent, np.zeros(len(node), np.int64))
+        cascade = _cascade_numbers(columns["cascade"])
+    return _Rows(cascade, node, times.values, parent, is_before=np.zeros(len(node), np.int64))
 
 
 def _with_authors(
@@ -184,7 +191,7 @@ def _with_authors(
     """
     before = len(rows.node)
     if "author" in columns:
-        authors = nodes_in(columns["author"], find, [])
+        authors = nodes_in(columns["author"], find, notes=[])
         start = columns.get("start")
         if no_network:
             rows = replace(rows, parent=np.where(rows.parent < 0, authors, rows.parent))
@@ -205,8 +212,8 @@ def _with_authors(
     return rows
 
 
-def _ranks(column: Column) -> np.ndarray:
-    """Number the distinct cells in sorted order, so that the order of the rows does not matter."""
+def _cascade_numbers(column: Column) -> np.ndarray:
+    """Number each row's cascade by its sorted name, so that the order of rows does not matter."""
     coded = column.text.dictionary_encode()
     names = np.array(
         [normalize_label(name).strip() for name in coded.dictionary.to_pylist()], object
@@ -230,7 +237,7 @@ def nodes_in(column: Column, find: LabelFinder, notes: list[Note]) -> np.ndarray
     return np.array([*nodes, -1], np.int64)[index]
 
 
-def _note_unknown_people(
+def _check_unknown_people(
     column: Column, node: np.ndarray, find: LabelFinder, notes: list[Note]
 ) -> None:
     """Note the rows that name nobody in the network, or refuse the log if nearly all do."""

@@ -60,23 +60,28 @@ class RandomEffect:
 
 
 def _best_prior_shape(events: np.ndarray, expected: np.ndarray, variance: np.ndarray) -> float:
-    """Return the prior shape with the highest penalised negative binomial likelihood."""
+    """Return the k in `_PRIOR_SHAPES` with the highest penalised negative binomial likelihood.
+
+    The arguments are by unit, as in `RandomEffect.update`. Of very many units only an evenly spaced
+    sample is used, and its log-likelihood is scaled up to stand for them all.
+    """
     units = np.flatnonzero(expected > 0)
     stride = len(units) // _MOST_UNITS + 1
-    s, e, s_variance = (x[units[::stride]] for x in (events, expected, variance))
+    events, expected, variance = (x[units[::stride]] for x in (events, expected, variance))
     k = _PRIOR_SHAPES[:, None]
-    # The counts s are uncertain. To second order, that adds half their variance times the second
-    # derivative of log Γ(k + s) to the expected log-likelihood.
-    curvature = 1 / (k + s) + 0.5 / (k + s) ** 2
-    fit = (
-        gammaln(k + s)
+    # The events are uncertain. To second order, that adds half their variance times the second
+    # derivative of log Γ(k + events) to the expected log-likelihood. That derivative is the
+    # trigamma function, taken here as the first two terms of its asymptotic series.
+    trigamma = 1 / (k + events) + 0.5 / (k + events) ** 2
+    log_likelihood = (  # without the terms that do not depend on k
+        gammaln(k + events)
         - gammaln(k)
         + k * np.log(k)
-        - (k + s) * np.log(k + e)
-        + s_variance * curvature / 2
+        - (k + events) * np.log(k + expected)
+        + variance * trigamma / 2
     )
     penalty = _SHAPE_PENALTY * np.log(_PRIOR_SHAPES / _DEFAULT_PRIOR_SHAPE) ** 2
-    return float(_PRIOR_SHAPES[(stride * fit.sum(axis=1) - penalty).argmax()])
+    return float(_PRIOR_SHAPES[(stride * log_likelihood.sum(axis=1) - penalty).argmax()])
 
 
 class ArcProbabilities:

@@ -153,10 +153,10 @@ class _Assembly:
 
     def _recovery(self, delay: Delay) -> np.ndarray | None:
         """Return each node's code of recovery time, whose PMFs are stored with the delays'."""
-        reader = delay.for_recovery()
-        if (codes := self._if_given(reader)) is None:
+        parser = delay.for_recovery()
+        if (codes := self._if_given(parser)) is None:
             return None
-        return reader.resolve(codes, np.arange(len(codes) + 1), self.streams.generator("recovery"))
+        return parser.resolve(codes, np.arange(len(codes) + 1), self.streams.generator("recovery"))
 
     def _groups(self) -> Groups | None:
         """Return the nodes' groups, from the node tables and the `group` keyword."""

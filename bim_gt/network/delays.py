@@ -22,7 +22,8 @@ from ..tables.cells.units import duration, finest_unit, spoken, step_length
 from .attributes import WHOLE_RANGE, Attribute
 
 NEVER_RECOVERS = 0  # the code of a node that never recovers
-_TAIL_MASS = 1e-15  # an infinite PMF is cut where less than this remains; less is longer
+# An infinite PMF is cut where less than this mass remains. A smaller value makes PMFs longer.
+_TAIL_MASS = 1e-15
 _SUM_TOLERANCE = 1e-6  # how far from 1 a PMF may sum: allows rounding, but not a missing entry
 _MAX_DRAWN_RATE = 1000  # bounds memory, as a PMF is stored for each whole rate in a range
 
@@ -115,15 +116,18 @@ class Delay(Attribute):
         self._pmfs: dict[bytes, int] = {}  # each PMF's row, by the bytes of its float64 values
         # The index of each range of Poisson rates, by its bounds and its steps per unit.
         self._ranges: dict[tuple[int, int, Fraction | None], int] = {}
-        self._entries = 0
+        self._entries = 0  # the total length of the PMFs that this parser has counted
 
     def for_recovery(self) -> "Delay":
-        """Return a parser for recovery times that shares this parser's stored PMFs."""
-        reader = copy.copy(self)
-        reader.role = "recovery"
-        reader.default = NEVER_RECOVERS
-        reader._ranges = {}
-        return reader
+        """Return a parser for recovery times, whose default is that a node never recovers.
+
+        Both parsers add to one store of PMFs, so a code means the same PMF in either.
+        """
+        parser = copy.copy(self)
+        parser.role = "recovery"
+        parser.default = NEVER_RECOVERS
+        parser._ranges = {}  # each parser resolves only the ranges of rates that it has read
+        return parser
 
     @property
     def default_in_words(self) -> str:

@@ -136,20 +136,20 @@ class _Maps:
 
         A map holds codes, unless the user has replaced it with one of PMFs or spellings.
         """
-        reader = Delay(step=self.step)
+        parser = Delay(step=self.step)
         found: dict[str, Any] = {}
-        readers = {"delay": reader, "recovery": reader.for_recovery()}
-        names = [name for name in readers if name == "delay" or name in self.graph.vp]
+        parsers = {"delay": parser, "recovery": parser.for_recovery()}
+        names = [name for name in parsers if name == "delay" or name in self.graph.vp]
         coded = [name for name in names if _map(self.graph, name).get_array() is not None]
-        pmfs = stored_pmfs(self.graph) if coded else reader.pmfs
+        pmfs = stored_pmfs(self.graph) if coded else parser.pmfs
         for name in names:
             if name in coded:
                 codes = self._numbers(name)
             else:  # the user has put in PMFs or spellings
                 cells = Column(name, to_cells(self._values(name)), Place(f"the {name} map"))
                 offsets = self.offsets if name == "delay" else np.arange(len(self.vertices) + 1)
-                codes = readers[name].resolve(
-                    readers[name].read(cells), offsets, np.random.default_rng(0)
+                codes = parsers[name].resolve(
+                    parsers[name].read(cells), offsets, np.random.default_rng(0)
                 )
                 codes = np.where(codes < 0, codes - len(pmfs), codes)
             known = (np.floor(codes) == codes) & (codes <= limits.DELAY)
@@ -160,7 +160,7 @@ class _Maps:
             problem = f"is neither 1 to {limits.DELAY:,} steps nor a stored PMF"
             self._refuse(name, codes, ~known, problem)
             found[name] = codes.astype(np.int32)
-        return found | {"pmfs": pmfs.extended(np.diff(reader.pmfs.start), reader.pmfs.values)}
+        return found | {"pmfs": pmfs.extended(np.diff(parser.pmfs.start), parser.pmfs.values)}
 
     def groups(self) -> Groups | None:
         """Return the groups in `vp.group` and in each `vp["group:NAME"]`, if there are any."""

@@ -10,20 +10,22 @@ from ..tables.labels.labels import Labels
 from .snapshot import Snapshot
 
 
-def in_order_of(labels: Labels, network: Snapshot, both: str) -> Snapshot:
-    """Return the network with its nodes in the order of `labels`.
+def in_order_of(labels: Labels, network: Snapshot, pair_name: str) -> Snapshot:
+    """Return a copy of the network in which node i has the i-th of `labels`.
 
-    `both` names the two networks in the error that is raised if their labels differ.
+    A network that is already in that order is returned itself. If it has other labels, an error is
+    raised that begins with `pair_name`, a phrase such as 'scenarios "low" and "high"'.
     """
     if np.array_equal(labels.stored, network.labels.stored):
         return network
     for one, other in ((labels, network.labels), (network.labels, labels)):
         if lacking := [label for label in one.tolist() if other.find(label) is None]:
             raise InputError(
-                f"{both} have different labels: only one has {quoted(lacking[0])}; list the same "
-                "people for each, as in one node table"
+                f"{pair_name} have different labels: only one has {quoted(lacking[0])}; "
+                "list the same people for each, as in one node table"
             )
-    old = network.labels.nodes(labels.tolist(), both, [])  # for each new index, the old one
+    # For each new index, the old one.
+    old = network.labels.nodes(labels.tolist(), role=pair_name, notes=[])
     arcs, degrees = ragged.entries(network.offsets, old)
     return replace(
         network,
@@ -39,6 +41,7 @@ def in_order_of(labels: Labels, network: Snapshot, both: str) -> Snapshot:
         accept=None if network.accept is None else network.accept[old],
         recovery=None if network.recovery is None else network.recovery[old],
         uncertainty=network.uncertainty and network.uncertainty.of_nodes(old),
+        # These three point into the graph or file that was read, in its own order.
         vertices=None,
         edges=None,
         missing_cost_at=None,

@@ -116,19 +116,20 @@ def _aligned(scenarios: Any) -> dict[str, Network]:
     first_name, first = snapshots[0]
     aligned = {first_name: network_of(first)}
     for name, snapshot in snapshots[1:]:
-        both = f"scenarios {quoted(first_name)} and {quoted(name)}"
-        reordered = in_order_of(first.labels, snapshot, both)
-        _check_same_costs(first, reordered, both)
+        pair_name = f"scenarios {quoted(first_name)} and {quoted(name)}"
+        reordered = in_order_of(first.labels, snapshot, pair_name)
+        _check_same_costs(first, reordered, pair_name)
         aligned[name] = network_of(reordered)
     return aligned
 
 
-def _check_same_costs(one: Snapshot, other: Snapshot, both: str) -> None:
+def _check_same_costs(one: Snapshot, other: Snapshot, pair_name: str) -> None:
+    """Raise an error that begins with `pair_name` if a node's cost differs between networks."""
     is_same = (one.cost == other.cost) | (np.isnan(one.cost) & np.isnan(other.cost))
     if not is_same.all():
         node = int(is_same.argmin())
         raise InputError(
-            f"{both} differ in the cost of {quoted(one.labels[node])}, {one.cost[node]:g} "
+            f"{pair_name} differ in the cost of {quoted(one.labels[node])}, {one.cost[node]:g} "
             f"and {other.cost[node]:g}; one plan has one price, so give all the same costs, "
             "and the same rng if those are drawn"
         )

@@ -171,6 +171,7 @@ def measure_plan(
 
 
 def _note_on_needless_seeds(costs: np.ndarray) -> Note:
+    """Return a note on what dropping the seeds that added nothing, with these costs, would save."""
     return Note(
         "needless-seeds",
         f"The {counted(len(costs), 'seed')} picked last added nothing in any run; leaving "
@@ -199,6 +200,7 @@ def _notes_on_groups(
 
 
 def _why_empty(session: Session, budget: float) -> str:
+    """Return the reason why a plan has no seeds, as a clause of a message."""
     hiring = session.hiring
     costs = np.delete(np.where(hiring.allowed, hiring.network.cost, np.inf), hiring.adopters)
     cheapest = float(costs.min(initial=np.inf))

@@ -79,6 +79,7 @@ def load_log(path: str, request: Request) -> tuple[LogSource, Network | None]:
 
 
 def _with_currency(network: Network, sign: str) -> Network:
+    """Return the network with its costs marked as in this currency, unless they name another."""
     snapshot = snapshot_of(network)
     if not 0 < len(sign) <= _LONGEST_CURRENCY:
         raise InputError(f"--currency {quoted(sign)} must be a sign or a code, such as € or EUR")
@@ -108,6 +109,7 @@ def scenarios_of(request: Request) -> dict[str, Request]:
 
 
 def _changes_in(text: str) -> dict[str, Any]:
+    """Parse a scenario's "key=value, ..." text. Text without "=" names a network."""
     changes = {}
     for part in re.split(r",\s*(?=\w+\s*=)", text if "=" in text else f"network={text}"):
         key, _, value = map(str.strip, part.partition("="))

@@ -1,4 +1,10 @@
-"""One round of the main loop: the best plan on one sample, and an upper bound on all plans."""
+"""One round of the main loop: the best plan on one sample, and an upper bound on all plans.
+
+*Slack* is the share of an upper confidence bound that is due to sampling error. A *floor* is the
+least share of a group that a plan must reach. The *giant core* is the set of nodes that nearly all
+large reverse-reachable (RR) sets share. A set that meets it is cut short and counted as covered,
+which saves time but can overestimate a plan.
+"""
 
 from collections.abc import Iterator
 
@@ -10,13 +16,14 @@ from ..question.constraints import Constraints
 from . import stopping
 from .sampler import Sampler
 from .shortlist import Plan, Shortlist
-from .solve import CAREFUL, best_plan, floors_with_margin, rank, whole_plan
+from .solve import SAFE_MARGIN, best_plan, floors_with_margin, rank, whole_plan
 from .tightening import Tightener
 
-_LUCK = 3  # standard deviations, times √seeds, by which its own sample may overestimate a plan
+# The sample that chose a plan may overestimate it by this many standard deviations, times √seeds.
+_SELECTION_BIAS = 3
 # A fresh estimate that is lower by this many times the sample's slack shows a poor giant core.
 _OVERESTIMATE = 1.5
-_BOLD = -2  # the first plan to be checked aims this many standard deviations over its floors
+_LOW_MARGIN = -2  # in standard deviations: the first plan checked may be this far under its floors
 _MOST_SEEDS_TO_BRANCH = 40  # with more seeds, fixing a few of them changes too little
 _LEAST_GAIN = 0.1  # a plan found by branching is checked if it gains this share of the gap
 
@@ -42,16 +49,16 @@ class Round:
         self.objective = shortlist.objective
         self.gap = sampler.precision.gap
         self.plan = best_plan(shortlist, [], clock, gap=self.gap)
-        self.tightener = Tightener(shortlist, self.plan, risks, clock, self._comfortable)
+        self.tightener = Tightener(shortlist, self.plan, risks, clock, self._target_upper)
         misses_floors = self._misses(self.objective.required)
         if misses_floors:
             self.tightener.refute()
-        if misses_floors or self.upper > self._comfortable:
+        if misses_floors or self.upper > self._target_upper:
             self._adopt(best_plan(shortlist, [self.tightener.favoured, self.plan.positions], clock))
         status = self.status
-        is_dropped = sampler.has_giant_core and status.is_too_loose_for_giant_core
-        if not (misses_floors or status.is_promising or is_dropped):
-            self.tightener.in_clusters(self._comfortable)
+        will_redraw = sampler.has_giant_core and status.is_too_loose_for_giant_core
+        if not (misses_floors or status.is_promising or will_redraw):
+            self.tightener.in_clusters(self._target_upper)
 
     @property
     def estimate(self) -> float:
@@ -65,19 +72,20 @@ class Round:
 
     @property
     def status(self) -> stopping.GapStatus:
-        """How far the round is from proving the gap, and why."""
+        """The plan's estimate and the upper bounds, from which the search decides its next step."""
         slack = self.sampler.slack(self.plan.shares)
-        plan_upper = self.estimate / (1 - slack) if self.estimate else self.tightener.of_plan
+        plan_upper = self.estimate / (1 - slack) if self.estimate else self.tightener.plan_upper
+        # Either no plan meets the floors, or this one misses them by more than chance explains.
         is_infeasible = self.tightener.bound.refutes_floors or self._misses(
-            floors_with_margin(self.shortlist, -CAREFUL)
+            floors_with_margin(self.shortlist, -SAFE_MARGIN)
         )
         return stopping.GapStatus(
-            self.gap,
-            self.estimate,
-            plan_upper,
-            self.upper,
-            is_infeasible,
-            self.sampler.is_expensive,
+            gap=self.gap,
+            estimate=self.estimate,
+            plan_upper=plan_upper,
+            upper=self.upper,
+            is_infeasible=is_infeasible,
+            is_expensive=self.sampler.is_expensive,
         )
 
     @property
@@ -93,8 +101,8 @@ class Round:
     def branch(self, target: float) -> bool:
         """Lower the bound toward the target, and return whether a clearly better plan was found."""
         before = self.estimate
-        if met := self.tightener.branch(target):
-            self._adopt(met)
+        if found := self.tightener.branch(target):
+            self._adopt(found)
         return self.estimate > before * (1 + _LEAST_GAIN * self.gap)
 
     def seeds(self, plan: Plan) -> list[int]:
@@ -110,25 +118,27 @@ class Round:
         shortlist = self.shortlist
         plans = [self.plan]
         if len(self.objective.floors):
-            bold, careful = (
+            low_margin, safe_margin = (
                 best_plan(
                     shortlist,
                     [self.plan.positions],
                     self.clock,
                     floors_with_margin(shortlist, margin),
                 )
-                for margin in (_BOLD, CAREFUL)
+                for margin in (_LOW_MARGIN, SAFE_MARGIN)
             )
-            plans = [bold, self.plan, careful]
+            plans = [low_margin, self.plan, safe_margin]
         for plan in {frozenset(each.positions.tolist()): each for each in plans}.values():
-            luck = _LUCK * np.sqrt(max(len(plan.positions), 1) * plan.shares / shortlist.sizes)
-            least = self.objective.value(np.maximum(plan.shares - luck, 0))
+            bias = _SELECTION_BIAS * np.sqrt(
+                max(len(plan.positions), 1) * plan.shares / shortlist.sizes
+            )
+            least = self.objective.value(np.maximum(plan.shares - bias, 0))
             yield self.seeds(plan), 0.0 if self.sampler.has_giant_core else least
 
     @property
-    def _comfortable(self) -> float:
-        """The upper bound that is low enough for this plan."""
-        return stopping.comfortable(self.estimate, self.gap)
+    def _target_upper(self) -> float:
+        """The upper bound at which tightening stops, since it is low enough to prove the gap."""
+        return stopping.target_upper(self.estimate, self.gap)
 
     def _misses(self, required: np.ndarray) -> bool:
         """Return whether the plan is under any of these floors on the sample."""

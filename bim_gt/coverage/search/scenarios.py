@@ -7,7 +7,7 @@ from ..question.constraints import Constraints
 from ..question.objective import Objective
 from .sampler import Sampler
 from .shortlist import Hint, Shortlist
-from .solve import CAREFUL, best_plan, floors_with_margin, whole_plan
+from .solve import SAFE_MARGIN, best_plan, floors_with_margin, whole_plan
 
 
 def joint_plan(
@@ -27,5 +27,5 @@ def joint_plan(
     wanted = [seed for seeds, _ in own for seed in seeds]
     shortlist = Shortlist(samples, objective, constraints, Hint(wanted=wanted))
     starts = [shortlist.positions(seeds) for seeds, _ in own]
-    plan = best_plan(shortlist, starts, clock, floors_with_margin(shortlist, CAREFUL))
+    plan = best_plan(shortlist, starts, clock, floors_with_margin(shortlist, SAFE_MARGIN))
     return whole_plan(shortlist, plan, constraints)

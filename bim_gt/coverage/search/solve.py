@@ -15,7 +15,8 @@ from ..question.constraints import Constraints
 from ..question.objective import Objective
 from .shortlist import Hint, Plan, Shortlist, bytes_of
 
-CAREFUL = 3  # a plan this many standard deviations over its floors nearly always passes its check
+# A plan that is this many standard deviations over its floors nearly always passes its check.
+SAFE_MARGIN = 3
 _SMALL = 1 << 22  # with a sample under this many bytes, more starts cost next to nothing
 _ROUGH = 0.2  # with a gap this wide, more starts are not needed
 _SINGLES = 8  # on a small sample, this many of the largest nodes are each tried as a start

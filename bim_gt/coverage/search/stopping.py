@@ -20,7 +20,7 @@ _OF_THE_REST = 0.6  # the upper bound's share of what looseness leaves of the ga
 _NEAR = 1.15  # a slack within this factor of the least is not reduced further
 _LEAST_CUT = 1.3  # a larger sample divides the slack by at least this
 _FOR_THE_LOWER = 0.07  # with less left for the lower bound, a check is not tried
-_COMFORTABLE = 0.4  # what is left for the lower bound, where the LP can be lowered that far
+_AMPLE_FOR_LOWER = 0.4  # what is left for the lower bound, where the LP can be lowered that far
 
 
 @dataclass(frozen=True)
@@ -96,9 +96,9 @@ def needed(estimate: float, gap: float) -> float:
     return estimate * (1 - _FOR_THE_LOWER * gap) / (1 - gap)
 
 
-def comfortable(estimate: float, gap: float) -> float:
+def target_upper(estimate: float, gap: float) -> float:
     """Return the upper bound that leaves ample room for the check, and need not be lowered."""
-    return estimate * (1 - _COMFORTABLE * gap) / (1 - gap)
+    return estimate * (1 - _AMPLE_FOR_LOWER * gap) / (1 - gap)
 
 
 def proving(lower: float, gap: float) -> float:

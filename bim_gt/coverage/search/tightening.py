@@ -52,11 +52,10 @@ class Tightener:
         objective = shortlist.objective
         near = plan.shares if objective.is_linear else np.minimum(plan.shares, _SLOPING)
         self.bound = UpperBound(shortlist.problem, objective, risks, near, plan.positions)
-        self.of_plan = objective.value(
-            self.bound.upper_shares(plan.shares)
-        )  # the least valid bound
+        # The upper confidence bound on this plan alone. No bound on all plans can be lower.
+        self.plan_upper = objective.value(self.bound.upper_shares(plan.shares))
         first = MultiplierSearch.first(
-            shortlist, _FLOORS_WEIGH * (self.of_plan or 1), self.bound.capped
+            shortlist, _FLOORS_WEIGH * (self.plan_upper or 1), self.bound.capped
         )
         effort = (1, _ITERATIONS) if objective.is_linear else (_WARM_PACE, _TURN_ITERATIONS)
         self._best = self._search(self._descend(first, enough, *effort), enough)
@@ -69,14 +68,14 @@ class Tightener:
 
     def refute(self) -> None:
         """Search for multipliers on the floors that prove that no plan meets them all."""
-        weight = _FLOORS_ALONE * (self.of_plan or 1)
+        weight = _FLOORS_ALONE * (self.plan_upper or 1)
         under_zero = -1
         first = MultiplierSearch.first(self.shortlist, weight, self.bound.capped)
         self._search(self._descend(first, under_zero), under_zero, centred=True)
 
     def in_clusters(self, enough: float) -> None:
         """Lower the bound toward `enough` by trying every subset of small clusters of nodes."""
-        enough = max(enough, self.of_plan * _CLOSED**2)
+        enough = max(enough, self.plan_upper * _CLOSED**2)
         if self._return_to_best(enough):
             toward = self.bound.lagrangian(self._best.state.multipliers, self.plan.shares)
             self.bound.in_clusters(Effort(toward, enough, _CLUSTER_ITERATIONS, self._seconds))
@@ -169,6 +168,6 @@ class Tightener:
         toward = self.bound.lagrangian(multipliers, self.plan.shares)
         if multipliers.case != self.bound.capped:  # the plan may not be in it
             toward = min(toward, enough)
-        closed = toward + (_CLOSED - 1) * self.of_plan
+        closed = toward + (_CLOSED - 1) * self.plan_upper
         effort = Effort(toward, max(enough, closed), iterations, self._seconds, pace)
         return _Descent(state, self.bound.descend(multipliers, effort))

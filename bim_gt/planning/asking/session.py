@@ -197,6 +197,7 @@ def checked_snapshot(network: Network) -> Snapshot:
 
 
 def _advice_on_assumed_probability() -> Note:
+    """Return a note on what to do in place of planning with an assumed probability."""
     return Note(
         "plan-rests-on-guess",
         "The plan rests on that guess: learn the probabilities from a log with learn, or "
@@ -205,6 +206,7 @@ def _advice_on_assumed_probability() -> Note:
 
 
 def _make_pool(engine: Engine, settings: Settings) -> pools.Pool:
+    """Return what runs the simulations: a Dask cluster, this thread, threads or processes."""
     asked = settings.workers
     workers = pools.usable_cores() if asked is None else whole("workers", asked, 1, limits.WORKERS)
     if settings.client is not None:

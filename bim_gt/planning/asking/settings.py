@@ -197,6 +197,7 @@ def keywords_of(question: str) -> Callable[[Function], Function]:
 
 
 def _check_not_refused(question: str, name: str, value: Any) -> None:
+    """Raise an error if an option that this question refuses is not at its default."""
     declared = OPTIONS[name]
     if question not in declared.refused_by:
         return

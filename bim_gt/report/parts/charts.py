@@ -16,10 +16,10 @@ from .style import (
     LEGEND_ABOVE,
     MOST_BARS,
     ORANGE,
-    annotate,
     axes,
     bars,
     finish_axes,
+    label_points,
     plot_label,
     series_style,
 )
@@ -245,7 +245,7 @@ def draw_worths(
     ax.margins(0.08)
     ax.update_datalim([(x, 0) for x in xs[:1]])
     finish_axes(ax, x_label, measure)
-    annotate(ax, points if len(points) <= _LABEL_ALL else points[:_LABEL_TOP])
+    label_points(ax, points if len(points) <= _LABEL_ALL else points[:_LABEL_TOP])
     return ax
 
 

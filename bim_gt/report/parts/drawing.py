@@ -11,7 +11,7 @@ from ...common.errors import InputError
 from ...network.network import Network, snapshot_of
 from ...network.snapshot import Snapshot, graph_of
 from ...planning.results.plans import Selection
-from .style import ORANGE, annotate, axes
+from .style import ORANGE, axes, label_points
 
 _MOST_NODES = 300  # drawn in addition to the seeds; more make the drawing unreadable
 _MOST_LABELLED = 12  # with more seeds than this, none is labelled
@@ -84,7 +84,7 @@ def network(network: Network, plan: Selection, ax: Any = None) -> Any:
     )
     if len(seeds) <= _MOST_LABELLED:
         named = [(snapshot.labels[seed], *xy[drawn_index[seed]]) for seed in seeds]
-        annotate(ax, named, path_effects=[withStroke(linewidth=2.5, foreground="white")])
+        label_points(ax, named, path_effects=[withStroke(linewidth=2.5, foreground="white")])
     ax.figure.colorbar(dots, ax=ax, shrink=0.7, label="chance of being reached")
     ax.legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(0, 0))
     if len(shown) < snapshot.size:

@@ -33,7 +33,7 @@ class Sheet:
     title: str
     all_columns: list[Column]
     footnote: str = ""  # an explanation, shown under the table
-    omitted_rows: int = 0  # rows that were left out
+    omitted_rows: int = 0  # how many further rows the result has, which the sheet does not hold
     shows_all_rows: bool = False  # whether the user chose its rows, so that none may be cut
 
     @property

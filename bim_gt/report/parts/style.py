@@ -15,6 +15,7 @@ LEGEND_ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1
 MOST_BARS = 15  # more would leave no room for their labels
 # Two labels collide if they are this close both across and up, as shares of the axes' size.
 _LABEL_WIDTH, _LABEL_HEIGHT = 0.7, 0.06
+_LABEL_LEFT_FROM = 0.6  # past this share of the axes' width, a label goes left of its point
 
 
 def series_style(index: int) -> dict[str, Any]:
@@ -70,16 +71,19 @@ def plot_label(label: object, longest: int = 24) -> str:
     return text.replace("$", r"\$")
 
 
-def annotate(ax: Any, points: Sequence[tuple[Any, ...]], **style: Any) -> None:
-    """Label points (label, x, y), most important first, leaving out any that would collide."""
+def label_points(ax: Any, points: Sequence[tuple[Any, ...]], **style: Any) -> None:
+    """Write a label beside each point, unless it would collide with an earlier label.
+
+    Each point is (label, x, y). The caller should list the most important points first.
+    """
     ax.autoscale_view()
     placed: list[tuple[float, float]] = []
     for label, x, y in points:
         across, up = ax.transLimits.transform((x, y))
         if all(abs(across - a) > _LABEL_WIDTH or abs(up - u) > _LABEL_HEIGHT for a, u in placed):
             placed.append((across, up))
-            side, shift = ("right", -7) if across > 0.6 else ("left", 7)
+            alignment, shift = ("right", -7) if across > _LABEL_LEFT_FROM else ("left", 7)
             ax.annotate(
                 plot_label(label), (x, y), xytext=(shift, 2), textcoords="offset points",
-                fontsize=8, ha=side, **style,
+                fontsize=8, ha=alignment, **style,
             )  # fmt: skip

@@ -56,6 +56,7 @@ def _write_json(result: Tabular, path: PathLike) -> None:
 
 
 def _write_csv(result: Tabular, path: PathLike) -> None:
+    """Write a result's table as CSV, escaping text that a spreadsheet would take for a formula."""
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     csv.writer(text).writerow(map(_escape_formula, result.columns))

@@ -65,7 +65,7 @@ class _EdgeTableReader:
             self._note_weight()
         note_unused(self.table, self.spare, self.notes)
         if not self.draft.ends_first:
-            self._keep_edges(ends)
+            self._drop_non_edges(ends)
         return self.found, self.draft
 
     def _find_ends(self) -> Ends:
@@ -102,7 +102,10 @@ class _EdgeTableReader:
         return quoted(column.name) if self.table.named else column.name
 
     def _weight(self, headers: tuple[str, ...]) -> Column | None:
-        """Return the first spare column with one of these headers, or the first if none has any."""
+        """Return the first spare column that has one of these headers, or None.
+
+        In a table without a header row, the first spare column is returned.
+        """
         fitting = (
             c for c in self.spare if not self.table.named or normalize_header(c.name) in headers
         )
@@ -183,19 +186,19 @@ class _EdgeTableReader:
                 )
             )
 
-    def _keep_edges(self, ends: Ends) -> None:
+    def _drop_non_edges(self, ends: Ends) -> None:
         """Drop rows that give no edge, keeping their nodes, and infer if edges are mutual."""
         self.found, rows = one_name_a_row(self.found, ends, self.notes)
         self._select_directions(rows)
         width = len(self.table.columns)
         placeholders = self.asked.placeholders
         self.found, rows = edge_rows(self.found, ends, width, placeholders, self.notes)
-        self._keep(rows)
+        self._select_rows(rows)
         if tie := self.found.pop("tie", None):
             pairs = PairCoverage(self.found["source"], self.found["target"])
             if self.draft.directed is None and pairs.each_once:
                 self.draft = replace(self.draft, directed=False)
-            self._keep(tied_rows(tie, self.notes))
+            self._select_rows(tied_rows(tie, self.notes))
         elif self.draft.directed is None and are_timed_contacts(
             ends, profiles_of(self.table, self.spare)
         ):
@@ -212,8 +215,11 @@ class _EdgeTableReader:
         self._warn_if_disjoint(ends)
         self._warn_if_replies(ends)
 
-    def _keep(self, rows: np.ndarray | None) -> None:
-        """Keep only these rows, or all if `rows` is None. The nodes of the others stay."""
+    def _select_rows(self, rows: np.ndarray | None) -> None:
+        """Reduce the edge columns to these rows, or leave them whole if `rows` is None.
+
+        Everyone in the columns is first listed as a node, so that dropping a row loses no node.
+        """
         if rows is not None:
             people = node_table_of(self.found["target"], self.found["source"])
             self.draft = replace(self.draft, nodes=[people, *self.draft.nodes])
@@ -232,8 +238,10 @@ class _EdgeTableReader:
         is_guess = not (
             ends.source.meaning.end or ends.target.meaning.end or self.chosen.get("source")
         )
-        is_whole = _FEWEST_FOR_WARNING <= len(ends.source.labels) == len(self.found["source"].cells)
-        if is_guess and is_whole and not ends.source.overlap(ends.target):
+        is_large_and_complete = (
+            _FEWEST_FOR_WARNING <= len(ends.source.labels) == len(self.found["source"].cells)
+        )
+        if is_guess and is_large_and_complete and not ends.source.overlap(ends.target):
             self.notes.append(
                 warning(
                     "disjoint-endpoints",
@@ -246,11 +254,11 @@ class _EdgeTableReader:
     def _warn_if_replies(self, ends: Ends) -> None:
         """Warn if the rows may be replies, in which influence runs from recipient to sender."""
         meanings = ends.source.meaning, ends.target.meaning
-        is_plain = all(not meaning.is_social for meaning in meanings) and any(
-            s.end for s in meanings
-        )
+        # Headers such as "from" and "to" name the ends, but no relation as "follower" does.
+        names_relation = any(meaning.is_social for meaning in meanings)
+        has_generic_end_headers = not names_relation and any(meaning.end for meaning in meanings)
         words = {word for column in self.table.columns for word in words_of(column.name)}
-        if is_plain and words & _REPLIES and not self.chosen.get("source"):
+        if has_generic_end_headers and words & _REPLIES and not self.chosen.get("source"):
             self.notes.append(
                 warning(
                     "reply-direction",

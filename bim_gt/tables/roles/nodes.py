@@ -21,7 +21,7 @@ from ..shapes.tabulate import numbered_header, to_table, without_numbering
 
 # A column that matches no more than this share of the labels is not the join column. A lower share
 # accepts more partial tables, and more chance matches.
-_FEW = 0.25
+_TOO_FEW_MATCHES = 0.25
 # A column that matches this share of the labels outranks the one that its header suggests.
 _NEARLY_ALL = 0.9
 
@@ -76,7 +76,7 @@ def node_columns(
 ) -> Columns:
     """Return the columns of a node table by role.
 
-    `known` is given for a table that came apart from the edges, and must be joined to them.
+    `known` is given for a table that was supplied separately, and must be joined to the edges.
     """
     roles: dict[str, list[str]] = NODE_ROLES | {
         role: [] for role in chosen if role.startswith(GROUP_ROLE)
@@ -96,7 +96,7 @@ def node_columns(
             key = _join_column(table, found["node"], spare, known, notes)
             found["node"] = key
             spare = without([*spare, found["node"]], key)
-        found["node"] = _in_known_case(found["node"], known.texts, notes)
+        found["node"] = _match_letter_case(found["node"], known.texts, notes)
     if not table.named and spare and len(found) == 1:
         if len(spare) > 1:
             raise InputError(
@@ -116,24 +116,24 @@ def node_columns(
 
 
 def _join_column(
-    table: Table, usual: Column, spare: list[Column], known: KnownLabels, notes: list[Note]
+    table: Table, suggested: Column, spare: list[Column], known: KnownLabels, notes: list[Note]
 ) -> Column:
     """Return the column that holds the edges' labels; ask or refuse if none clearly does.
 
-    `usual` is the column that its header or its position suggests.
+    `suggested` is the column that its header or its position suggests.
     """
     origin = printable(table.place.origin)
-    possible = min(len(usual.cells), len(known.texts))
-    if (matched := known.matches(usual)) >= possible:
-        return replace(usual, why="it holds the edges' labels")
+    possible = min(len(suggested.cells), len(known.texts))
+    if (matched := known.matches(suggested)) >= possible:
+        return replace(suggested, why="it holds the edges' labels")
     keys = [c for c in spare if table.named and c.name and len(c.text.unique()) == len(c.cells)]
     counts = [matched, *map(known.matches, keys)]
     candidates = []
-    for column, count in zip([usual, *keys], counts, strict=True):
-        clues = [Clue(FAIR, "its header or its place suggests it")] if column is usual else []
+    for column, count in zip([suggested, *keys], counts, strict=True):
+        clues = [Clue(FAIR, "its header or its place suggests it")] if column is suggested else []
         if count >= max(_NEARLY_ALL * possible, *counts):
             clues.append(Clue(STRONG + FAIR, "it holds the edges' labels"))
-        elif count > _FEW * possible and column is usual:
+        elif count > _TOO_FEW_MATCHES * possible and column is suggested:
             clues.append(Clue(FITS, "it holds some of the edges' labels"))
         own = next(other for other in table.columns if other.is_same(column))
         sentence = fixed_text(f"{quoted(column.text[0])} is a person")
@@ -142,26 +142,29 @@ def _join_column(
         )
     if best_score(candidates) < FITS:
         raise InputError(
-            f"{origin}: only {matched:,} of the {len(usual.cells):,} labels in column "
-            f"{quoted(usual.name)}, such as {quoted(usual.text[0])}, are among the network's, "
-            f"such as {quoted(known.texts[0])}; name the column of labels with "
-            f"{column_option(node='NAME')}"
+            f"{origin}: only {matched:,} of the {len(suggested.cells):,} labels in column "
+            f"{quoted(suggested.name)}, such as {quoted(suggested.text[0])}, "
+            f"are among the network's, such as {quoted(known.texts[0])}; "
+            f"name the column of labels with {column_option(node='NAME')}"
         )
     best = choose(candidates, f"{origin}: several columns fit the edges' labels")
-    if best.value is not usual:
+    if best.value is not suggested:
         notes.append(
             Note(
                 "join-column",
                 f"{origin} was joined to the edges on column {quoted(best.value.name)}, as "
-                f"{quoted(usual.name)} does not hold their labels; "
+                f"{quoted(suggested.name)} does not hold their labels; "
                 f"{column_option(node='NAME')} says otherwise.",
             )
         )
     return replace(best.value, why=best.why())
 
 
-def _in_known_case(column: Column, known: pa.Array, notes: list[Note]) -> Column:
-    """Respell each name that matches exactly one known label when letter case is ignored."""
+def _match_letter_case(column: Column, known: pa.Array, notes: list[Note]) -> Column:
+    """Respell names as the `known` labels from which they differ only in letter case, with a note.
+
+    A name stays as it is if it matches several labels, or if the column also lists its match.
+    """
     if not column.is_text:
         return column
     texts = column.text
