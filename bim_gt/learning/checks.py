@@ -35,7 +35,7 @@ class Split:
     by_time: bool
 
     @classmethod
-    def of(cls, log: Log, rng: np.random.Generator) -> "Split":
+    def hold_out(cls, log: Log, rng: np.random.Generator) -> "Split":
         """Hold out a share of the cascades or, if there are few, the end of the log."""
         if log.cascades >= _FEWEST_CASCADES:
             # Stratify by size, so that each part has its share of the few large cascades.

@@ -112,7 +112,7 @@ def learn(log: Any, network: Network | None = None, **keywords: Any) -> Fit:
                 f"The checks used {len(sample):,} of the adoptions; the fit itself used all.",
             )
         )
-    split = Split.of(sample, generator_for("split"))
+    split = Split.hold_out(sample, generator_for("split"))
     max_delay = None if options.max_delay is None else _in_steps(options.max_delay, grid)
     estimator, is_cut = _choose_estimator(sample, split, graph, people.size, max_delay, context)
     estimator = replace(estimator, min_size=min_size, half_life=choose_half_life(sample, estimator))
@@ -204,7 +204,7 @@ def _choose_estimator(
         )
     if known is not None:
         return Estimator(lambda _: known, max_delay), is_cut
-    inner = Split.of(split.training, context.streams.generator("bar"))
+    inner = Split.hold_out(split.training, context.streams.generator("bar"))
     threshold = discovery.choose_threshold(inner, size, max_delay, context.task("Proposing arcs"))
     return Estimator(
         partial(discovery.discover, size=size, max_delay=max_delay, threshold=threshold), max_delay

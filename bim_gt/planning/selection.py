@@ -20,7 +20,7 @@ from ..strategies.ris import ProvedChoice
 from .asking.session import Session
 from .asking.settings import Settings, keywords_of
 from .measuring.measure import mean_of, measure, simulate
-from .measuring.worth import count_redundant_seeds, seed_worth
+from .measuring.worth import count_redundant_last_seeds, seed_worth
 from .results.plans import Selection
 from .results.spread import Spread
 
@@ -150,7 +150,7 @@ def measure_plan(
     notes = [*map(as_note, choice.notes), *spread.notes[len(session.notes) :]]
     if strategy and budget is not None and not len(seeds):
         notes.append(Note("empty-plan", f"The plan is empty: {_why_empty(session, budget)}."))
-    elif strategy and (count := count_redundant_seeds(session, nodes, spread.runs, clock)):
+    elif strategy and (count := count_redundant_last_seeds(session, nodes, spread.runs, clock)):
         notes.append(_note_on_needless_seeds(costs[-count:]))
     notes += _notes_on_groups(session.goal, choice, spread, is_from_strategy=bool(strategy))
     return Selection(

@@ -47,6 +47,7 @@ class SimulatedGain(Gain):
         self._worlds = task.simulator.engine.worlds(task.streams.key("worlds"), worlds, payoff)
 
     def of(self, nodes: np.ndarray) -> np.ndarray:
+        """Return the nodes' marginal gains, averaged over the sampled worlds."""
         return self._simulator.gains(self._worlds, nodes, self._context.is_late) * self._unit
 
     def add(self, seed: int) -> None:
@@ -71,6 +72,7 @@ class ApproximateGain(Gain):
         self.missed = np.ones(problem.size)  # by node u: 1 - P(S → u)
 
     def of(self, nodes: np.ndarray) -> np.ndarray:
+        """Return the nodes' marginal gains by Equation 3."""
         return self.evaluate(self.missed, nodes)
 
     def add(self, seed: int) -> None:
@@ -119,6 +121,7 @@ class LookAheadGain(Gain):
         return gains
 
     def of(self, nodes: np.ndarray) -> np.ndarray:
+        """Return the marginal gains. For one node, also update the leader and its look-ahead."""
         if len(nodes) != 1:  # the first round, which has no leader until it is over
             return self._gain(nodes)
         node = int(nodes[0])

@@ -1,4 +1,4 @@
-"""The samples as one maximum coverage problem over a list of nodes, for step 2 of the argument.
+"""The samples as one maximum coverage problem over a list of nodes (certificate.md, step 2).
 
 Whatever is left out counts in favour of every plan, so no choice of list can make the bound
 invalid. Sets that were cut short count as covered, and the dual allows for the nodes off the list

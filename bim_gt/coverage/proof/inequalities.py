@@ -1,4 +1,4 @@
-"""Confidence bounds that hold at all sample sizes at once, for steps 3 and 4 of the argument.
+"""Confidence bounds that hold at all sample sizes at once (certificate.md, steps 3 and 4).
 
 Each comes from Ville's inequality, applied to a martingale that bets against a candidate value at a
 rate λ. The best rate is not known in advance, so a fixed list of rates is tried, and each gets a

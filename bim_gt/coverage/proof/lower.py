@@ -1,4 +1,4 @@
-"""Lower confidence bounds on what a plan achieves, for step 4 of the argument.
+"""Lower confidence bounds on what a plan achieves (certificate.md, step 4).
 
 They use fresh draws, which played no part in choosing the plan. A plan's *levels* are its total
 payoff, followed by each group's share. The bounds hold at all sample sizes at once, so the caller

@@ -1,4 +1,4 @@
-"""A growing sample of reverse-reachable (RR) sets from one stratum, for step 1 of the argument."""
+"""A growing sample of reverse-reachable (RR) sets from one stratum (certificate.md, step 1)."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Stratified sampling of the roots of RR sets, for step 1 of the argument.
+"""Stratified sampling of the roots of RR sets (certificate.md, step 1).
 
 Nodes that are in the same groups form a stratum, which is split further where a few large payoffs
 would draw nearly all the roots. Each stratum has its own sample.

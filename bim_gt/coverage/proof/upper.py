@@ -1,4 +1,4 @@
-"""An upper confidence bound on the best that any plan achieves: steps 3 and 5 of the argument.
+"""An upper confidence bound on the best that any plan achieves (certificate.md, steps 3 and 5).
 
 A line turns the share covered of each stratum's sample into an upper confidence bound on the true
 share. Lagrange multipliers then combine the criteria, the floors and the caps into one weighted

@@ -80,7 +80,7 @@ class GapStatus:
         if self.looseness < self.gap / 2:
             return "outcomes vary too much for the runs allowed to pin down what the plan achieves"
         return (
-            "even on the sample itself the plan stays under the bound, so more samples "
+            "even on the sample itself the plan is too far below the bound, so more samples "
             "cannot help; "
             "either a better plan exists or the bound is loose, and the search could not tell which"
         )

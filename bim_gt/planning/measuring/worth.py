@@ -47,7 +47,7 @@ def seed_worth(session: Session, seeds: np.ndarray, clock: Clock) -> list[float]
     return worth.tolist()
 
 
-def count_redundant_seeds(session: Session, seeds: np.ndarray, runs: int, clock: Clock) -> int:
+def count_redundant_last_seeds(session: Session, seeds: np.ndarray, runs: int, clock: Clock) -> int:
     """Count the seeds at the end of the plan that add nothing in any of the first `runs` runs.
 
     On fixed live-edge samples the spread grows with the prefix of the plan, so bisection finds the

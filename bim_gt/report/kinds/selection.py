@@ -56,7 +56,7 @@ def read(stored: Stored) -> Selection:
 
 def sentences(plan: Selection, digits: int = 2) -> list[str]:
     """Return the sentences on a plan's seeds, spread, cost, floors and certificate."""
-    found = [*_opening(plan, digits), *wording.likely_range(plan.spread), *_unit_cost(plan)]
+    found = [*_opening(plan, digits), *wording.likely_range(plan.spread), *_cost_sentences(plan)]
     found += wording.details(plan.spread)
     if plan.floors == "met":
         found.append("Every floor is met.")
@@ -117,7 +117,7 @@ def _unmet_floors(plan: Selection) -> str | None:
     )
 
 
-def _unit_cost(plan: Selection) -> list[str]:
+def _cost_sentences(plan: Selection) -> list[str]:
     """Return the sentence on the cost per unit of spread, and on any budget that is left."""
     units = Units(plan.setup)
     parts = plan.spread.parts

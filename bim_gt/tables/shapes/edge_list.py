@@ -51,8 +51,8 @@ def edge_list(grid: Grid, hints: Hints, notes: list[Note]) -> Draft:
         table = _with_bipartite_labels(table, notes)
     # KONECT's first line says that the ends come first.
     is_konect = any(re.match(r"%\s*(a?sym|bip)\b", comment) for comment in grid.comments[:1])
-    is_settled = is_konect and not table.named and len(table.columns) > 1
-    return with_direction(Draft(table, nodes, commented_direction(grid), notes, is_settled))
+    ends_first = is_konect and not table.named and len(table.columns) > 1
+    return with_direction(Draft(table, nodes, commented_direction(grid), notes, ends_first))
 
 
 def commented_direction(grid: Grid) -> bool | None:

@@ -194,12 +194,12 @@ def as_matrix(grid: Grid, hints: Hints, notes: list[Note]) -> Draft | None:
 
     If the user said that it is a matrix, a grid that cannot be one is an error.
     """
-    asked = hints.shape == "matrix"
-    sampled = _blocks(grid.keep(slice(0, _SAMPLE_ROWS)), hints, asked)
-    if not asked and not any(block.is_valid for block in sampled):
+    said_matrix = hints.shape == "matrix"
+    sampled = _blocks(grid.keep(slice(0, _SAMPLE_ROWS)), hints, said_matrix)
+    if not said_matrix and not any(block.is_valid for block in sampled):
         return None
     if (
-        not asked
+        not said_matrix
         and len(grid) > _SAMPLE_ROWS
         and not any(
             block.in_unit_interval or block.is_sparse or block.shape[1] > _SAMPLE_ROWS / 2
@@ -207,14 +207,14 @@ def as_matrix(grid: Grid, hints: Hints, notes: list[Note]) -> Draft | None:
         )
     ):
         return None
-    blocks = [block for block in _blocks(grid, hints, asked) if block.is_valid]
+    blocks = [block for block in _blocks(grid, hints, said_matrix) if block.is_valid]
     fitting = (block for rule in _RULES for block in blocks if rule(block))
     if block := next(fitting, None):
         return _draft(block, notes)
     squares = [block for block in blocks if block.is_square]
-    if asked and blocks:
+    if said_matrix and blocks:
         return _draft((squares or blocks)[0], notes)
-    if asked:
+    if said_matrix:
         raise _no_matrix(grid, hints)
     if any(block.shape[0] > 2 and block.empty_diagonal for block in squares):
         raise matrix_or_edges(grid, "could be an adjacency matrix or a list of edges")
@@ -233,7 +233,7 @@ def matrix_or_edges(grid: Grid, problem: str) -> Question:
     )
 
 
-def _blocks(grid: Grid, hints: Hints, asked: bool) -> list[_Block]:
+def _blocks(grid: Grid, hints: Hints, said_matrix: bool) -> list[_Block]:
     """Return the plausible ways to split the grid, below any title, into labels and entries."""
     top = range(min(len(grid) - 1, TITLE_ROWS))
     titles = next((i for i in top if grid.widths[i] > 1), 0)
@@ -245,10 +245,10 @@ def _blocks(grid: Grid, hints: Hints, asked: bool) -> list[_Block]:
         labels = set(below.column(0, "").cells[:_SAMPLE_ROWS].to_pylist())
         is_corner = not any(map(named_end, first[1:])) and len(first) > 3
         is_other_shape = (is_edge_header(first) and not is_corner) or names_neighbours(first)
-        if not asked and is_other_shape and not labels & set(first[1:]):
+        if not said_matrix and is_other_shape and not labels & set(first[1:]):
             return []
         # A row of numbers is a header only beside an empty or worded corner.
-        if not is_number(first[0]) and (asked or not _is_like_the_rest(first, below)):
+        if not is_number(first[0]) and (said_matrix or not _is_like_the_rest(first, below)):
             blocks.append(_Block(below, first[1:], True))
         if (below.widths == len(first) + 1).all():  # R leaves the corner out
             blocks.append(_Block(below, first, True))
