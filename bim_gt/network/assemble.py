@@ -122,7 +122,7 @@ class _Assembly:
                 table["node"], nodes, self.ends, self.labels
             )
         self.notes += input_notes.on_direction(
-            self.ends, self.both_ways, self.labels, self.reading.way, self.options.reverse
+            self.ends, self.both_ways, self.labels, self.reading, self.options
         )
         return Snapshot(
             self.labels,

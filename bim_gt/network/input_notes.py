@@ -9,6 +9,8 @@ from ..common.errors import counted, printable, quoted
 from ..common.notes import Note
 from ..tables.cells.table import Column
 from ..tables.labels.labels import TOTAL, Labels
+from ..tables.roles.network import Reading
+from .options import Options
 
 
 def on_drawn_costs(drawn: np.ndarray, labels: Labels) -> Iterator[Note]:
@@ -22,26 +24,34 @@ def on_drawn_costs(drawn: np.ndarray, labels: Labels) -> Iterator[Note]:
 
 
 def on_direction(
-    ends: list[np.ndarray], both_ways: np.ndarray, labels: Labels, way: str | None, reverse: bool
+    ends: list[np.ndarray],
+    both_ways: np.ndarray,
+    labels: Labels,
+    reading: Reading,
+    options: Options,
 ) -> Iterator[Note]:
     """Yield a note that shows, with one edge as an example, which way influence runs.
 
-    `way` says how the source gives the direction, such as "from row to column".
+    Its code is "direction-guessed" if ties were read one way although neither the user nor the
+    source said so, and otherwise "direction".
     """
     source, target = ends
     one_way = (source != target) & ~both_ways
     if not (examples := one_way if one_way.any() else source != target).any():
         return
     tail, head = (quoted(labels[end[examples.argmax()]]) for end in ends)
-    way = way or "from source to target"
+    way = reading.way or "from source to target"
+    code = "direction"
     if not one_way.any():
         how = f"both ways: {tail} and {head} influence each other."
-    elif reverse:
+    elif options.reverse:
         how = f"in reverse, as asked, not {way}: {tail} influences {head}."
     else:
         other = f"{option('reverse', True)} turns it round, and {option('directed', False)}"
         how = f"{way}: {tail} influences {head}; {other} makes it mutual."
-    yield Note("direction", f"Influence runs {how}")
+        if reading.directed is None and options.directed is None:
+            code = "direction-guessed"
+    yield Note(code, f"Influence runs {how}")
 
 
 def on_isolated_nodes(

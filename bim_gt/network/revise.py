@@ -14,6 +14,8 @@ from .assemble import assemble
 from .options import Options
 from .snapshot import DEFAULTS, EVIDENCE, Snapshot
 
+_DIRECTION_CODES = ("direction", "direction-guessed")
+
 
 def revise(
     graph: gt.Graph,
@@ -42,7 +44,10 @@ def revise(
             for column in table.columns
             if column.name not in dropped
         ]
-    kept = [note for note in saved.stored_notes if note.code != "direction"]
+    kept = [note for note in saved.stored_notes if note.code not in _DIRECTION_CODES]
+    was_guessed = any(note.code == "direction-guessed" for note in saved.stored_notes)
+    if options.directed is None and not was_guessed:
+        options = replace(options, directed=True)
     draft = replace(draft, directed=None, notes=[*draft.notes, *kept, *notes], way="as saved")
     if options.directed is not False:  # repeats in a saved network were kept on purpose
         options = replace(options, repeated="keep")

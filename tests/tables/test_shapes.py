@@ -52,7 +52,9 @@ def test_a_frame_indexed_like_its_columns_is_a_matrix():
 
 def test_direction_is_said_with_an_example_and_can_be_turned(file):
     path = file("id_1,id_2\n5,6\n6,7")
-    (note,) = [n for n in bim.read_network(path).notes if n.code == "direction"]
+    (note,) = [
+        n for n in bim.read_network(path).notes if n.code in ("direction", "direction-guessed")
+    ]
     assert '"5" influences "6"' in note and "directed=False" in note and "reverse=True" in note
     turned = bim.read_network(path, reverse=True)
     assert arcs_of(turned) == pairs("6>5 7>6")
