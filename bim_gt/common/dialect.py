@@ -48,11 +48,14 @@ def named(in_python: str, on_command_line: str) -> str:
     return on_command_line if _ON_COMMAND_LINE.get() else in_python
 
 
-def column_option(**columns: str | int | None) -> str:
-    """Spell the option that gives these roles to these columns."""
+def column_option(**columns: str | int | list[str | int] | None) -> str:
+    """Spell the option that gives these roles to these columns. A role may have several."""
     if _ON_COMMAND_LINE.get():
-        names = {role: "none" if name is None else name for role, name in columns.items()}
-        return " ".join(f"--column {role}={_word(name)}" for role, name in names.items())
+        flags = []
+        for role, names in columns.items():
+            for name in names if isinstance(names, list) else [names]:
+                flags.append(f"--column {role}={'none' if name is None else _word(name)}")
+        return " ".join(flags)
     pairs = ", ".join(f'"{role}": {_literal(name)}' for role, name in columns.items())
     return f"columns={{{pairs}}}"
 
