@@ -1,6 +1,7 @@
 """Summaries for the `info` command: sizes, ranges, and which column got which role and why."""
 
 import os
+from copy import deepcopy
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -20,6 +21,15 @@ from .logs import LogSource
 _LABELS_SHOWN = 5
 _GROUPS_SHOWN = 10
 Rows = list[list[str]]
+
+
+def pinning_options(network: Network) -> dict[str, Any]:
+    """Return the keywords of `read_network` that state how this network's files were read.
+
+    With them the same files give the same network, and nothing that they cover is guessed. Keywords
+    that supply values, such as `probability=0.2`, are not among them.
+    """
+    return deepcopy(dict(snapshot_of(network).record.keywords))
 
 
 def _role_table(roles: list[Role]) -> list[Rows]:

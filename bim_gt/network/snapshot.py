@@ -1,7 +1,7 @@
 """A network as read-only arrays, and its conversion to a graph. maps.py converts back."""
 
 import json
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
@@ -17,6 +17,7 @@ from ..tables.labels.labels import Labels
 from . import provenance
 from .delays import Pmfs
 from .groups import Groups
+from .record import ReadingRecord
 from .uncertainty import Uncertainty
 
 FORMAT = 1  # the version of the saved format, stored as gp.bim_gt_format
@@ -65,6 +66,7 @@ class Snapshot:
     uncertainty: Uncertainty | None = None  # only a learned network has this
     accept: np.ndarray | None = None  # by node: the chance of taking part once hired
     recovery: np.ndarray | None = None  # by node: a code like a delay's, or 0 for never
+    record: ReadingRecord = field(default_factory=ReadingRecord)
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -103,6 +105,10 @@ class Snapshot:
     def notes_without_learning(self) -> tuple[Note, ...]:
         """The stored notes, except those on how the probabilities were learned."""
         return provenance.without_learning_notes(self.stored_notes)
+
+    def read_with(self, **keywords: Any) -> Self:
+        """Return a copy that records these keywords of `read_network` as part of its reading."""
+        return replace(self, record=self.record.with_keywords(**keywords))
 
     def as_not_learned(self) -> Self:
         """Return a copy without the notes and the uncertainty of learned probabilities."""

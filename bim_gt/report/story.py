@@ -58,6 +58,8 @@ class Story:
         Sentences that explain the report's terms, for the end of a file.
     latex_sheet
         The table to write as LaTeX, if that is not the result's own table.
+    reading
+        The sentence on what was read, which stands under the headline. It may be empty.
     """
 
     title: str
@@ -72,6 +74,7 @@ class Story:
     key_figures: dict[str, float | None] = field(default_factory=dict)
     explanations: list[str] = field(default_factory=list)
     latex_sheet: Sheet | None = None
+    reading: str = ""
 
     @property
     def warnings(self) -> list[str]:
@@ -89,5 +92,6 @@ class Story:
 
     @property
     def sentences(self) -> list[str]:
-        """The headline, the warnings, the rest of the answer and the cautions, in that order."""
-        return [self.answer[0], *self.warnings, *self.answer[1:], *self.cautions]
+        """The headline, what was read, the warnings, the rest of the answer and the cautions."""
+        reading = [self.reading] if self.reading else []
+        return [self.answer[0], *reading, *self.warnings, *self.answer[1:], *self.cautions]
