@@ -1,17 +1,15 @@
 """Convert the columns of a log into checked adoptions, with node indices and whole steps."""
 
-import datetime
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from ..common import ragged
 from ..common.dialect import column_option, option
 from ..common.errors import InputError, counted, printable, quoted
 from ..common.notes import Note
-from ..tables.cells.table import Column, Columns, Place, to_cells
+from ..tables.cells.table import Column, Columns
 from ..tables.cells.units import duration
 from ..tables.evidence.times import Times, read_times
 from ..tables.labels.labels import normalize_label, note_case
@@ -19,6 +17,7 @@ from ..tables.labels.lists import LabelFinder
 from .evidence import lags_to_neighbours
 from .log import Digraph, Log
 from .steps import TimeGrid, choose_step, resolution, step_length
+from .zones import Zone, read_moment
 
 # A log with a smaller share of its rows in the network is refused as the wrong file or column.
 _MIN_KNOWN_SHARE = 0.1
@@ -99,21 +98,25 @@ def read_adoptions(
     graph: Digraph | None,
     options: TimeOptions,
     notes: list[Note],
+    in_days: bool = True,
 ) -> tuple[Log, TimeGrid]:
     """Return the adoptions in a log's columns, and the grid on which their times became steps.
 
     Repeats, unknown people and rows after the end are left out. Where no step is given, one is
     chosen from the lags between neighbours. Each such decision is appended to `notes`.
+    `in_days` says whether a step may be whole days, which follow the clock changes of the log.
     """
+    earlier_notes = len(notes)
     origin = printable(columns["node"].place.origin)
     times = options.read(columns["time"], notes)
     length = None if options.step is None else step_length(options.step, times)
-    rows = _read_rows(columns, times, find, notes)
-    rows = _with_authors(rows, columns, find, options, graph is None, notes)
+    zone = Zone.of(times, in_days, notes)
+    rows = _read_rows(columns, zone.local(times), find, notes)
+    rows = _with_authors(rows, columns, find, options, zone, graph is None, notes)
     if options.end is None:
-        last = times.values.max()
+        last = zone.local(times).max()
     else:
-        last = read_moment("end", options.end, times, options.dates)
+        last = read_moment("end", options.end, times, zone, options.dates)
     if late := int((rows.time > last).sum()):
         notes.append(
             Note("rows-after-end", f"{origin}: left out {counted(late, 'row')} after the end.")
@@ -133,6 +136,9 @@ def read_adoptions(
         timed = rows.at(np.flatnonzero(rows.is_before == 0))
         length = choose_step(lags_to_neighbours(timed.to_log(finest, last), graph), finest)
     grid = TimeGrid(times.kind, length)
+    if len(zone.offsets) > 1 and not grid.is_in_days:
+        del notes[earlier_notes:]
+        return read_adoptions(columns, find, graph, options, notes, in_days=False)
     if options.step is None:
         notes.append(
             Note("chosen-step", f"Chose a step of {grid.spoken()}; {option('step')} sets another.")
@@ -154,7 +160,7 @@ def read_adoptions(
     return log, grid
 
 
-def _read_rows(columns: Columns, times: Times, find: LabelFinder, notes: list[Note]) -> _Rows:
+def _read_rows(columns: Columns, times: np.ndarray, find: LabelFinder, notes: list[Note]) -> _Rows:
     """Return a log's rows with its people as node indices, and its cascades numbered.
 
     `find` gives the node of a label. Someone who is not in the network becomes -1, and the log is
@@ -173,7 +179,7 @@ def _read_rows(columns: Columns, times: Times, find: LabelFinder, notes: list[No
     if "cascade" in columns:
         columns["cascade"].refuse(columns["cascade"].blank, "cascade", "is missing")
         cascade = _cascade_numbers(columns["cascade"])
-    return _Rows(cascade, node, times.values, parent, is_before=np.zeros(len(node), np.int64))
+    return _Rows(cascade, node, times, parent, is_before=np.zeros(len(node), np.int64))
 
 
 def _with_authors(
@@ -181,6 +187,7 @@ def _with_authors(
     columns: Columns,
     find: LabelFinder,
     options: TimeOptions,
+    zone: Zone,
     no_network: bool,
     notes: list[Note],
 ) -> _Rows:
@@ -197,7 +204,7 @@ def _with_authors(
             rows = replace(rows, parent=np.where(rows.parent < 0, authors, rows.parent))
         start_times = None
         if start and not start.blank.any():
-            start_times = options.read(start, []).values
+            start_times = zone.local(options.read(start, []))
         rows = rows.with_sources(authors, start_times)
     if no_network:
         rows = rows.with_sources(rows.parent, None)
@@ -257,17 +264,3 @@ def _check_unknown_people(
             f"not in the network. {first}",
         )
     )
-
-
-def read_moment(name: str, end: Any, times: Times, dates: str | None) -> float:
-    """Parse one time, the value of the option `name`, onto the scale of `times`."""
-    text = end.isoformat() if isinstance(end, datetime.date) else str(end)
-    column = Column(name, to_cells(pa.array([text])), Place(name, ""))
-    found = read_times(column, None, dates, ".", [])
-    if found.kind == "dates" and times.kind != "dates":
-        raise InputError(f"{name} {quoted(end)} is a date, but the log's times are not")
-    # A date without a time of day stands for the end of that day.
-    if found.kind == "dates":
-        is_day = found.values[0] % 86_400 == 0 and ":" not in text and not text.isdecimal()
-        return float(found.values[0]) + (86_399.999 if is_day else 0)
-    return float(times.convert(found.values)[0])

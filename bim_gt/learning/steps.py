@@ -34,6 +34,11 @@ class TimeGrid:
         """The seconds in a step, or None if the times have no known unit."""
         return None if self.kind == "numbers" else self.step
 
+    @property
+    def is_in_days(self) -> bool:
+        """Whether a step is a whole number of calendar days or months."""
+        return self.step % UNITS["day"] == 0 or self.step % UNITS["month"] == 0
+
     def steps(self, times: np.ndarray) -> np.ndarray:
         """Return the index of the step in which each time falls."""
         if self.kind == "dates" and self.step % UNITS["month"] == 0:

@@ -1,6 +1,7 @@
 """Comparing a campaign under way with its forecast."""
 
 import os
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
@@ -33,7 +34,7 @@ def track(network: Network, seeds: Any, so_far: Any, **keywords: Any) -> Trackin
     seeds : iterable, Selection, RobustPlan or path
         Those who were hired at the start: their labels, a plan, or the file of a saved plan.
     so_far : mapping, frame or path
-        Who has adopted, and when: a mapping from label to step, or a log.
+        Who has adopted, and when: a mapping from label to step or date, or a log.
 
     Returns
     -------
@@ -55,8 +56,11 @@ def track(network: Network, seeds: Any, so_far: Any, **keywords: Any) -> Trackin
     if isinstance(seeds, Selection | RobustPlan):
         seeds = seeds.seeds
     from_now = Settings.of("track", keywords | {"so_far": so_far})
-    from_start = replace(from_now, so_far=None, now=None)
-    with Session(network, from_now) as running, Session(network, from_start) as planned:
+    with ExitStack() as stack:
+        running = stack.enter_context(Session(network, from_now))
+        # The log may be all that gave a step its length, so the deadline is passed on in steps.
+        from_start = replace(from_now, so_far=None, now=None, deadline=running.diffusion.deadline)
+        planned = stack.enter_context(Session(network, from_start))
         history = running.diffusion.history
         assert history
         nodes = planned.seeds(seeds)

@@ -189,7 +189,7 @@ def test_so_far_is_read_like_any_log(chain, file, log, now):
     ("asked", "message"),
     [
         ({"so_far": {"nobody": 0}}, "not a node"),
-        ({"so_far": pd.DataFrame({"node": ["a", "zed"], "time": [0, 1]})}, '"zed" is not a node'),
+        ({"so_far": pd.DataFrame({"node": ["zed", "zod"], "time": [0, 1]})}, '"zed" is not a node'),
         ({"so_far": {"a": 4}, "now": 3}, "is after now"),
         ({"so_far": {"a": 0}, "now": 9, "deadline": 5}, "past the deadline"),
         ({"so_far": {"a": -1}}, "whole number of steps"),

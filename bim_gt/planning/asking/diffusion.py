@@ -20,8 +20,9 @@ from ...rules.arrivals import DRAWS, Arrivals, fixed_point
 from ...rules.compile import arrivals_of, normalised_weights, rule_notes, with_default_weights
 from ...rules.rule import rule_named
 from ...rules.underway import History, remaining_network
+from .calendar import Calendar
 from .settings import GOALS, Settings
-from .times import read_history, steps_of
+from .times import read_campaign
 
 NOBODY = np.empty(0, np.int64)
 
@@ -38,6 +39,7 @@ class Diffusion:
     basis: str  # where the given network's probabilities came from
     history: History | None
     blocked: np.ndarray
+    start: str | None  # the launch date in ISO form, if it was given
 
     @classmethod
     def of(cls, given: Snapshot, settings: Settings, notes: list[Note]) -> "Diffusion":
@@ -48,16 +50,22 @@ class Diffusion:
         notes += rule_notes(given, rule)
         rivals = _nodes(network, settings.rival, "rival", notes)
         blocked = _nodes(network, settings.blocked, "blocked", notes)
-        history = _history(network, settings, rivals, notes)
+        if settings.so_far is not None:
+            _check_can_resume(network, rivals)
+        calendar, history = read_campaign(settings, network, notes)
+        if calendar.step != network.step:
+            network = replace(network, step=calendar.step)
         adopters = history.nodes if history else NOBODY
-        terms = _terms(network, settings, rivals, history, notes)
+        terms = _terms(network, settings, rivals, calendar, history, notes)
         if history:
             network = _under_way(network, rule, history, notes)
         if len(blocked):
             network = _with_blocked(network, blocked, np.append(rivals, adopters))
         arrivals = arrivals_of(network, rule, terms.horizon)
         network = _for_audience(network, settings, notes)
-        return cls(network, arrivals, terms, rule, goal, given.basis, history, blocked)
+        return cls(
+            network, arrivals, terms, rule, goal, given.basis, history, blocked, calendar.start
+        )
 
     @property
     def now(self) -> int:
@@ -85,30 +93,24 @@ def _nodes(network: Snapshot, labels: Any, role: str, notes: list[Note]) -> np.n
     return NOBODY if labels is None else network.labels.nodes(labels, role, notes)
 
 
-def _history(
-    network: Snapshot, settings: Settings, rivals: np.ndarray, notes: list[Note]
-) -> History | None:
-    """Read what has happened so far, or return None if the campaign has not started."""
-    if settings.so_far is None:
-        if settings.now is not None:
-            raise InputError(f"{option('now')} needs what has happened, as {option('so_far')}")
-        return None
+def _check_can_resume(network: Snapshot, rivals: np.ndarray) -> None:
+    """Refuse a model whose present state a list of adoptions does not determine."""
     if len(rivals):
         raise incompatible_error("so_far", "a rival", "it does not say whom the rival has won")
     if network.recovers:
         raise incompatible_error("so_far", "recovery", "it does not say who is still infectious")
-    return read_history(settings.so_far, settings.now, settings.dates, network, notes)
 
 
 def _terms(
     network: Snapshot,
     settings: Settings,
     rivals: np.ndarray,
+    calendar: Calendar,
     history: History | None,
     notes: list[Note],
 ) -> Terms:
     """Check the deadline, the rival and the acceptance probabilities, and put them together."""
-    head_start = steps_of("head_start", settings.head_start, network, notes)
+    head_start = calendar.length_of("head_start", settings.head_start, notes)
     contain = settings.goal == "contain"
     if not len(rivals) and (contain or head_start):
         asked = option("head_start") if head_start else option("goal", "contain")
@@ -116,7 +118,7 @@ def _terms(
     now = history.now if history else 0
     steps_left = NO_DEADLINE
     if settings.deadline is not None:
-        steps_left = steps_of("deadline", settings.deadline, network, notes) - now
+        steps_left = calendar.step_of("deadline", settings.deadline, notes) - now
     if steps_left < 0:
         raise InputError(
             f"now, step {now:,}, is past the deadline, step {steps_left + now:,}; the deadline "

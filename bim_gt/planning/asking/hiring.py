@@ -1,5 +1,6 @@
 """Check who must, may and may not be a seed, and turn that into the constraints on a plan."""
 
+import os
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,6 +13,8 @@ from ...common.errors import InputError, counted, quoted, real, whole
 from ...common.notes import Note
 from ...common.tabular import as_text
 from ...coverage.question.constraints import Cap, Constraints, ExactBudget, total_cost
+from ...io.seeds import read_names
+from ...network.network import network_of
 from ...network.snapshot import Snapshot
 from .diffusion import NOBODY, Diffusion
 from .goals import caps_of
@@ -25,7 +28,7 @@ class Hiring:
     network: Snapshot
     adopters: np.ndarray  # have adopted already, so count towards neither budget nor `max_seeds`
     signed: np.ndarray  # named by `include`, and have not adopted yet
-    excluded: np.ndarray
+    excluded: np.ndarray  # named by `exclude`, or paid earlier and have not posted
     candidates: np.ndarray | None
     barred: dict[str, np.ndarray]  # others who cannot be hired, by the reason that errors give
     max_seeds: int | None  # counts the signed nodes too
@@ -43,11 +46,14 @@ class Hiring:
                 return NOBODY
             return network.labels.nodes(labels, role, notes, outsiders=role == "exclude")
 
+        signed = without_adopters(nodes("include"), diffusion.adopters, "include", notes)
+        excluded = nodes("exclude")
+        no_shows = _no_shows(diffusion, settings.hired, np.append(signed, excluded), notes)
         hiring = cls(
             network,
             diffusion.adopters,
-            without_adopters(nodes("include"), diffusion.adopters, "include", notes),
-            nodes("exclude"),
+            signed,
+            np.append(excluded, no_shows),
             None if settings.candidates is None else nodes("candidates"),
             {"the rival's seed": diffusion.terms.rivals, "blocked": diffusion.blocked},
             None if most is None else whole("max_seeds", most, 0, limits.ARCS),
@@ -202,6 +208,29 @@ class Hiring:
         """Raise an error that names the first node that is in both arrays, if there is one."""
         if len(others) and len(faulty := np.intersect1d(nodes, others)):
             raise InputError(f"{quoted(self.network.labels[faulty[0]])} {fault}")
+
+
+def _no_shows(
+    diffusion: Diffusion, hired: Any, decided: np.ndarray, notes: list[Note]
+) -> np.ndarray:
+    """Return the earlier hires who have not posted, but for those whom the user has `decided` on.
+
+    Before a campaign is under way nobody has failed to post, so `hired` has no effect.
+    """
+    if hired is None or diffusion.history is None:
+        return NOBODY
+    labels = diffusion.network.labels
+    if isinstance(hired, str | os.PathLike) and os.path.isfile(hired):
+        hired = read_names(hired, network_of(diffusion.network), None)
+    paid = labels.nodes(getattr(hired, "seeds", hired), "hired", notes)
+    no_shows = paid[~np.isin(paid, np.append(diffusion.adopters, decided))]
+    if len(no_shows):
+        text = (
+            f"Left out {counted(len(no_shows), 'earlier hire')} whom so_far lacks, the first being "
+            f"{quoted(labels[no_shows[0]])}; to pay one again, name them in {option('include')}."
+        )
+        notes.append(Note("no-shows-left-out", text))
+    return no_shows
 
 
 def without_adopters(

@@ -28,11 +28,17 @@ _CHOOSING = ("plan", "block")
 class Settings:
     """The options of one question. Build it with `of`, and derive variants with `replace`."""
 
-    deadline: int | str | timedelta | None = declare(
+    deadline: int | str | timedelta | date | None = declare(
         None,
-        "The last step that counts, or a duration such as 14d. Seeds are active at step 0. "
-        "By default there is no deadline.",
+        "The last step that counts, a duration such as 14d, or with a start a date. Seeds are "
+        "active at step 0. By default there is no deadline.",
         Form.STEPS, "T", Topic.CAMPAIGN,
+    )
+    start: str | date | None = declare(
+        None,
+        "The launch date, such as 2027-01-11, from which all other dates count. A step is then "
+        "one day, unless the network has its own.",
+        Form.TEXT, "DATE", Topic.CAMPAIGN,
     )
     so_far: Any = declare(
         None,
@@ -50,6 +56,13 @@ class Settings:
     dates: str | None = declare(
         None, "The order of the log's dates, if in doubt: day-first, month-first or year-first.",
         Form.TEXT, "ORDER", Topic.FILE,
+    )
+    hired: Iterable[Any] | None = declare(
+        None,
+        "The earlier plan, or a list of those already paid. In a campaign under way, any of them "
+        "who has not posted is not hired again, unless included.",
+        Form.LABEL_FILE, "FILE", Topic.CAMPAIGN, questions=_CHOOSING, hidden_from=["block"],
+        in_python="It may be labels, a plan, or the path of a saved plan.",
     )
     include: Iterable[Any] | None = declare(
         None, "People who are in the plan already. Their cost counts against the budget.",

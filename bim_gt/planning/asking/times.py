@@ -1,90 +1,160 @@
-"""Convert the user's times to steps: a deadline, and the adoptions that have happened so far."""
+"""Read who has adopted so far, and convert the times of their adoptions to steps."""
 
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from ...common import limits, ragged
-from ...common.dialect import option
-from ...common.errors import InputError, counted, printable, quoted, whole
-from ...common.notes import Note
+from ...common.dialect import column_option, option
+from ...common.errors import InputError, counted, printable, quoted
+from ...common.notes import Note, warning
 from ...io.layout import Layout
 from ...io.logs import LogSource
-from ...learning.adoptions import nodes_in, read_moment
+from ...learning.adoptions import nodes_in
 from ...learning.steps import TimeGrid
+from ...learning.zones import Zone, as_written
 from ...network.snapshot import Snapshot
 from ...rules.underway import History
 from ...tables.cells.table import Column, Place, to_cells
-from ...tables.cells.units import duration, spoken
+from ...tables.cells.units import UNITS, duration
 from ...tables.evidence.hints import Hints
 from ...tables.evidence.times import Times, read_times
+from ...tables.labels.labels import Labels, note_case
 from ...tables.labels.lists import LabelFinder
+from .calendar import Calendar
+from .settings import Settings
 
 
-def steps_of(name: str, value: Any, network: Snapshot, notes: list[Note]) -> int:
-    """Convert a number of steps, or a duration such as "14d", to whole steps, rounding down."""
-    if (seconds := duration(value)) is None:
-        return whole(name, value, 0, limits.DEADLINE)
-    if (step := network.step) is None:
-        raise _no_step(f"{name} {quoted(value)} is a length of time")
-    if seconds % step:
-        rounded = spoken(seconds // step * step, step)
-        text = f"The {name} of {spoken(seconds)} was rounded down to {rounded}."
-        notes.append(Note("duration-rounded", text))
-    return whole(name, seconds // step, 0, limits.DEADLINE)
+@dataclass(frozen=True)
+class _Rows:
+    """The rows of `so_far`. Those of strangers are kept, as they too show how much time passed."""
+
+    nodes: np.ndarray  # -1 for someone who is not in the network
+    times: Column
 
 
-def read_history(
-    so_far: Any, now: Any, order: str | None, network: Snapshot, notes: list[Note]
-) -> History:
-    """Read the adoptions so far from a mapping of labels to times, or from a log of one cascade.
-
-    `now` defaults to the last adoption. `order` is the order of day, month and year in dates.
-    """
-    is_mapping = isinstance(so_far, Mapping) or type(so_far).__name__ == "Series"
-    read = _from_mapping if is_mapping else _from_log
-    nodes, column = read(so_far, network, notes)
-    calendar = _Calendar.of(column, order, network, notes)
-    times = calendar.steps
-    if now is None and not len(times):
+def read_campaign(
+    settings: Settings, network: Snapshot, notes: list[Note]
+) -> tuple[Calendar, History | None]:
+    """Return a campaign's calendar, and what has happened so far if it is under way."""
+    if settings.so_far is None:
+        if settings.now is not None:
+            raise InputError(f"{option('now')} needs what has happened, as {option('so_far')}")
+        return Calendar.of(settings.start, network.step, settings.dates, None, notes), None
+    if isinstance(settings.so_far, Mapping) or _is_labelled_series(settings.so_far):
+        step = network.step or (None if settings.start is None else UNITS["day"])
+        rows = _from_mapping(settings.so_far, network.labels, step, notes)
+    else:
+        rows = _from_log(settings.so_far, network.labels, notes)
+    times = Times(np.empty(0), "numbers")
+    if len(rows.nodes):
+        times = read_times(rows.times, None, settings.dates, None, notes)
+    calendar = Calendar.of(settings.start, network.step, settings.dates, (rows.times, times), notes)
+    steps = _steps(rows, times, calendar, notes)
+    if settings.now is not None:
+        now = calendar.step_of("now", settings.now, notes)
+    elif len(steps):
+        now = int(steps.max())
+    else:
         raise InputError(f"so_far has no adoption to tell the time by; give {option('now')}")
-    present = int(times.max()) if now is None else calendar.step_of(now, network, notes)
-    if present > limits.TIME_STEPS:
-        raise InputError(f"now is step {present:,}; count times from the campaign's start")
-    column.refuse(
-        times > present, "time", f"is after now, step {present:,}; drop it, or move {option('now')}"
+    return calendar, _history(rows, steps, now, notes)
+
+
+def _history(rows: _Rows, steps: np.ndarray, now: int, notes: list[Note]) -> History:
+    """Return the first adoption of each person in the network, refusing any after `now`."""
+    if now > limits.TIME_STEPS:
+        raise InputError(f"now is step {now:,}; count times from the campaign's start")
+    is_known = rows.nodes >= 0
+    rows.times.refuse(
+        is_known & (steps > now),
+        "time",
+        f"is after now, step {now:,}; drop it, or move {option('now')}",
     )
-    by_time = np.argsort(times, kind="stable")
-    firsts = by_time[ragged.firsts(nodes[by_time])]
-    if repeats := len(nodes) - len(firsts):
+    by_time = np.flatnonzero(is_known)[np.argsort(steps[is_known], kind="stable")]
+    firsts = by_time[ragged.firsts(rows.nodes[by_time])]
+    if repeats := len(by_time) - len(firsts):
         text = f"so_far: {counted(repeats, 'repeated adoption')} counted only at the first."
         notes.append(Note("repeated-adoptions", text))
-    return History(nodes[firsts], times[firsts], present)
+    return History(rows.nodes[firsts], steps[firsts], now)
 
 
-def _from_mapping(so_far: Any, network: Snapshot, notes: list[Note]) -> tuple[np.ndarray, Column]:
-    """Return the nodes of a mapping from labels to times, and those times as a column."""
-    pairs = list(so_far.items())
-    nodes = network.labels.nodes([label for label, _ in pairs], "so_far", notes)
-    if len(nodes) < len(pairs):
+def _steps(rows: _Rows, times: Times, calendar: Calendar, notes: list[Note]) -> np.ndarray:
+    """Return the step of each row. Plain numbers are steps, and a date before the start is 0."""
+    column = rows.times
+    if times.kind == "numbers":
+        is_step = (times.values >= 0) & (times.values % 1 == 0)
+        column.refuse(~is_step, "time", "must be a whole number of steps from the start")
+        return np.minimum(times.values, limits.DEADLINE).astype(np.int64)
+    if times.kind == "seconds":
+        step = calendar.known_step("the times in so_far are lengths of time")
+        column.refuse(times.values < 0, "time", "is before the campaign's start")
+        return TimeGrid(times.kind, step).steps(times.values)
+    steps = calendar.steps_at(calendar.zone.local(times))
+    if (steps < 0).all():
+        problem = f"is before the start, {calendar.start}, as all are; check {option('start')}"
+        raise column.error(0, "time", problem)
+    if len(early := np.flatnonzero((steps < 0) & (rows.nodes >= 0))):
+        text = (
+            f"so_far has {counted(len(early), 'adoption')} before the start, {calendar.start}, "
+            f"the first at {column.place(early[0])}. They were counted at the start, so they add "
+            f"to the campaign's reach; remove their rows, or move {option('start')}."
+        )
+        notes.append(warning("adoptions-before-start", text))
+    return np.maximum(steps, 0)
+
+
+def _is_labelled_series(so_far: Any) -> bool:
+    """Return whether `so_far` is a pandas Series. A polars Series has no labels, and is refused."""
+    if type(so_far).__name__ != "Series":
+        return False
+    if not hasattr(so_far, "items"):
+        raise InputError(
+            "so_far needs people and times, and a polars Series has only one column; give a "
+            "DataFrame with both, or map each label to its time"
+        )
+    return True
+
+
+def _from_mapping(so_far: Any, labels: Labels, step: Fraction | None, notes: list[Note]) -> _Rows:
+    """Return the rows of a mapping from labels to steps, durations or dates."""
+    names = []
+    nodes = []
+    times = []
+    recased = {}
+    lengths = Calendar(step, Zone.fixed(), None)
+    for label, time in so_far.items():
+        node = labels.find(label)
+        if node is None and (node := labels.find_but_for_case(label)) is not None:
+            recased[label] = labels[node]
+        names.append(label)
+        nodes.append(-1 if node is None else node)
+        if duration(time) is not None:
+            times.append(lengths.length_of("time", time, notes))
+        else:  # as text, each date keeps its own UTC offset
+            is_date = isinstance(time, datetime.date | np.datetime64)
+            times.append(as_written(time) if is_date else time)
+    note_case("so_far", recased, notes)
+    known = [node for node in nodes if node >= 0]
+    if len(set(known)) < len(known):
         raise InputError("so_far names a node twice")
-    times = [
-        steps_of("time", t, network, notes) if duration(t) is not None else t for _, t in pairs
-    ]
-    names = np.array([quoted(label) for label, _ in pairs], object)
-    return nodes, Column("", to_cells(times), Place("so_far", "node", names))
+    if strangers := [name for name, node in zip(names, nodes, strict=True) if node < 0]:
+        first = f"so_far: {labels.unknown(strangers[0])}"
+        notes.append(_note_on_strangers(len(strangers), len(names), first, "check the labels"))
+    place = Place("so_far", "node", np.array([quoted(name) for name in names], object))
+    return _Rows(np.array(nodes, np.int64), Column("", to_cells(times), place))
 
 
-def _from_log(so_far: Any, network: Snapshot, notes: list[Note]) -> tuple[np.ndarray, Column]:
-    """Return the node of each row in a log of one cascade, and its column of times."""
+def _from_log(so_far: Any, labels: Labels, notes: list[Note]) -> _Rows:
+    """Return the rows of a log of one cascade."""
     if isinstance(so_far, list | tuple | set | np.ndarray):
         raise InputError("so_far needs times: map each label to its step, or give a log")
     log = so_far if isinstance(so_far, LogSource) else LogSource.read(so_far, Layout(), Hints())
     log = replace(log, notes=list(log.notes))  # reading adds notes, and the log may be reused
-    find = LabelFinder(network.labels)
+    find = LabelFinder(labels)
     columns = log.columns(find)
     people = columns["node"]
     if "cascade" in columns and len(items := columns["cascade"].cells.unique()) > 1:
@@ -94,67 +164,26 @@ def _from_log(so_far: Any, network: Snapshot, notes: list[Note]) -> tuple[np.nda
         )
     notes += log.notes
     nodes = nodes_in(people, find, notes)
-    unknown_rows = np.flatnonzero(nodes < 0)
-    if len(unknown_rows):
-        unknown = network.labels.unknown(people.cells[int(unknown_rows[0])].as_py())
-        rows = counted(len(unknown_rows), "row")
-        raise InputError(
-            f"{people.place(unknown_rows[0])}: {unknown} ({rows} in all); "
-            "add such people to the network, or remove their rows"
-        )
-    return nodes, columns["time"]
+    if not len(rows := np.flatnonzero(nodes < 0)):
+        return _Rows(nodes, columns["time"])
+    name = people.cells[int(rows[0])].as_py()
+    fault = "nobody is named" if name is None else labels.unknown(name)
+    unnamed = int(people.blank.sum())  # each such row is taken to be another person
+    strangers = len(people.cells.take(rows).drop_null().unique()) + unnamed
+    everyone = strangers + len(np.unique(nodes[nodes >= 0]))
+    advice = f"if this is the wrong column, name the right one with {column_option(node='NAME')}"
+    first = f"{people.place(rows[0])}: {fault}"
+    notes.append(_note_on_strangers(strangers, everyone, first, advice))
+    kept = np.flatnonzero((nodes >= 0) | ~columns["time"].blank)
+    return _Rows(nodes[kept], columns["time"].take(kept))
 
 
-@dataclass(frozen=True)
-class _Calendar:
-    """The adoption times as steps, with what is needed to convert one more date.
-
-    Plain numbers are taken to be steps. Dates are counted from the earliest of them.
-    """
-
-    steps: np.ndarray
-    dates: Times | None = None  # the times as they were read, if they are dates
-    first: int = 0  # the step of the earliest date, before it was shifted to 0
-    order: str | None = None  # the order of day, month and year in a date
-
-    @classmethod
-    def of(
-        cls, column: Column, order: str | None, network: Snapshot, notes: list[Note]
-    ) -> "_Calendar":
-        """Read a column of steps, durations or dates."""
-        if not len(column.cells):
-            return cls(np.empty(0, np.int64))
-        times = read_times(column, None, order, None, notes)
-        if times.kind == "numbers":
-            is_step = (times.values >= 0) & (times.values % 1 == 0)
-            column.refuse(~is_step, "time", "must be a whole number of steps from the start")
-            return cls(np.minimum(times.values, limits.DEADLINE).astype(np.int64))
-        if network.step is None:
-            raise _no_step("the times in so_far are dates or lengths of time")
-        steps = TimeGrid(times.kind, network.step).steps(times.values)
-        if times.kind != "dates":
-            column.refuse(steps < 0, "time", "is before the campaign's start")
-            return cls(steps)
-        began = quoted(column.cells[int(times.values.argmin())].as_py())
-        text = f"The campaign was taken to start with the first adoption, at {began}."
-        notes.append(Note("campaign-start", text))
-        return cls(steps - steps.min(), times, int(steps.min()), order)
-
-    def step_of(self, now: Any, network: Snapshot, notes: list[Note]) -> int:
-        """Convert `now`, which is a step, a duration or a date, to a step."""
-        if not isinstance(now, str | datetime.date) or duration(now) is not None:
-            return steps_of("now", now, network, notes)
-        if self.dates is None or network.step is None:
-            raise InputError(
-                f"now {quoted(now)} must be steps or a duration, as so_far has no dates"
-            )
-        moment = np.array([read_moment("now", now, self.dates, self.order)])
-        return int(TimeGrid("dates", network.step).steps(moment)[0]) - self.first
-
-
-def _no_step(fact: str) -> InputError:
-    """Return the error for a date or duration on a network whose steps have no length."""
-    return InputError(
-        f"{fact}, but the network does not know how long a step is; give it "
-        f"{option('step', '1d')} or the like, or count in steps"
-    )
+def _note_on_strangers(strangers: int, everyone: int, first: str, advice: str) -> Note:
+    """Count those who are not in the network: in a warning if most are, and an error if all are."""
+    if strangers == everyone:
+        raise InputError(f"{first} (nobody in so_far is in the network); {advice}")
+    is_most = 2 * strangers > everyone
+    text = f"Set aside {strangers:,} of the {everyone:,} people in so_far, as not in the network"
+    if is_most:
+        text += f"; {advice}"
+    return Note("unknown-adopters", f"{text}. {first}", is_warning=is_most)

@@ -120,8 +120,10 @@ def _field_value(text: str, default: float, words: list[str]) -> float:
     return words.index(text) + 1 if text in words else 0 if text else default
 
 
-def read_dates(column: Column, order: str | None, notes: list[Note]) -> np.ndarray:
-    """Return each date of a column in seconds since 1970, UTC.
+def read_dates(
+    column: Column, order: str | None, notes: list[Note]
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """Return each date in seconds since 1970, UTC, and its UTC offset if any date has a zone.
 
     `order` is one of `ORDERS` if the user has named it, and None if it is to be inferred.
     """
@@ -155,8 +157,9 @@ def read_dates(column: Column, order: str | None, notes: list[Note]) -> np.ndarr
         60 * parts.number("zonehour") + parts.number("zoneminute")
     )
     named = 60 * np.array([0, *_ZONES.values()])[np.maximum(zone, 0).astype(int)]
-    ahead = np.where(sign > 0, offset, named)
-    return (days * DAY + 3600 * hour + 60 * (minute - ahead) + second)[index]
+    ahead = 60 * np.where(sign > 0, offset, named)
+    moments = days * DAY + 3600 * hour + 60 * minute + second - ahead
+    return moments[index], ahead[index] if zoned.any() else None
 
 
 def _days(

@@ -1,19 +1,20 @@
-"""Read a column of times, which may be dates or plain numbers.
+"""Read a column of times, which may be dates, durations or plain numbers.
 
 The unit of plain numbers is inferred from the header, their size and the length of a step.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...common.errors import one_of, printable, quoted
 from ...common.notes import Note
 from ..cells.numerals import NUMBER, read_numbers
 from ..cells.table import Column
-from ..cells.units import UNITS, time_unit, words_of
+from ..cells.units import UNITS, duration, time_unit, words_of
 from .dates import DAY, ORDERS, looks_like_dates, read_dates
 
 # Numbers in this range may be a spreadsheet's day numbers, for the years 1954 to 2119.
@@ -42,12 +43,13 @@ class Times:
     values: np.ndarray
     kind: str  # "dates": seconds since 1970; "seconds": from any start; "numbers": of no known unit
     convert: Callable[[np.ndarray], np.ndarray] = np.asarray  # from the column's numbers to values
+    offsets: np.ndarray | None = None  # each row's seconds ahead of UTC, if the dates have a zone
 
 
 def read_times(
     column: Column, step: float | None, order: str | None, decimal: str | None, notes: list[Note]
 ) -> Times:
-    """Read a column of dates or numbers as times, refusing blanks.
+    """Read a column of dates, durations or numbers as times, refusing blanks.
 
     `step` is the length of a step in seconds, if the user gave a duration. `order` is one of
     `ORDERS` and `decimal` is the decimal mark, if the user named them.
@@ -57,17 +59,40 @@ def read_times(
     column.refuse(column.blank, "time", "is missing")
     kind = column.cells.type
     if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
-        moments = column.cells.to_numpy(zero_copy_only=False).astype("datetime64[us]")
-        return Times(moments.astype(np.int64) / 1e6, "dates")
+        moments = _seconds(column.cells)
+        if not getattr(kind, "tz", None):
+            return Times(moments, "dates")
+        offsets = np.round(_seconds(pc.local_timestamp(column.cells)) - moments)
+        return Times(moments, "dates", offsets=offsets)
     seen = column.take(np.arange(min(len(column.cells), _SAMPLE_ROWS)))
+    if any(duration(text) is not None for text in seen.text.to_pylist()):
+        return _durations(column, notes)
     if looks_like_dates(column) or not seen.matching(NUMBER).any():
-        return Times(read_dates(column, order, notes), "dates")
+        moments, ahead = read_dates(column, order, notes)
+        return Times(moments, "dates", offsets=ahead)
     column.refuse(
         column.matching(r"^\d\.\d{1,5}E\+(09|1\d)$"), "time", "has lost digits; save it in full"
     )
     values = read_numbers(column, "time", decimal)[0]
     column.refuse(~np.isfinite(values), "time", "is not a number, as the others are")
     return _numeric_times(values, column, step, notes)
+
+
+def _seconds(cells: pa.Array) -> np.ndarray:
+    """Return Arrow dates or timestamps as seconds since 1970."""
+    return cells.to_numpy(zero_copy_only=False).astype("datetime64[us]").astype(np.int64) / 1e6
+
+
+def _durations(column: Column, notes: list[Note]) -> Times:
+    """Read a column of durations, such as 3d or 36:00:00. Only 0 needs no unit."""
+    cells, index = column.distinct()
+    seconds = np.array([0 if text == "0" else duration(text) for text in cells.to_pylist()], float)
+    column.refuse(np.isnan(seconds)[index], "time", "is not a duration such as 3d, as others are")
+    may_be_clock = bool(column.matching(r"^([01]\d|2[0-3]):").all())
+    text = f"{printable(column.place.origin)}: times were read as durations since the start"
+    text += "; if they are times of day, add their dates." if may_be_clock else "."
+    notes.append(Note("time-unit", text, is_warning=may_be_clock))
+    return Times(seconds[index], "seconds")
 
 
 def _numeric_times(
@@ -100,9 +125,9 @@ def _numeric_times(
     median = np.median(values)
     if finer := [(name, per) for least, name, per in _FINER_UNITS if median >= least]:
         name, per_second = finer[0]
-        return taken(name, "dates", lambda x: x / per_second)
+        return replace(taken(name, "dates", lambda x: x / per_second), offsets=0 * values)
     if values.min() >= _UNIX_TIME:
-        return taken("seconds since 1970", "dates", np.asarray)
+        return replace(taken("seconds since 1970", "dates", np.asarray), offsets=0 * values)
     return Times(values, "numbers") if step is None else taken("seconds", "seconds", np.asarray)
 
 
