@@ -172,6 +172,11 @@ def _as_utf8(content: Content, encoding: str | None, notes: list[Note]) -> bytes
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         remedy = f"name the right one with {option('encoding')}"
+        if encoding is None:
+            remedy = (
+                f"{option('encoding', 'latin-1')} reads any bytes, but garbles accents, so use it "
+                "only if the labels have none"
+            )
         problem = f"this is not {encoding or 'readable'} text; {remedy}"
         raise content.error(problem, line) from None
     if b"\0" in data:
@@ -187,6 +192,10 @@ def _decoded(content: Content, encoding: str | None, notes: list[Note]) -> str:
     try:
         return content.data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
+        if encoding in (None, "utf-8-sig") and (text := _with_joined_surrogates(content.data)):
+            problem = "has characters such as emoji in two halves (CESU-8), which were joined"
+            notes.append(Note("encoding", f"{content.origin} {problem}."))
+            return text
         # Where other lines are UTF-8, no one code page is right, and a label would become two.
         lines = (
             line for line in content.data[:_UTF8_SAMPLE_BYTES].splitlines() if not line.isascii()
@@ -203,6 +212,15 @@ def _decoded(content: Content, encoding: str | None, notes: list[Note]) -> str:
         )
     )
     return content.data.decode(_CODE_PAGES[name])
+
+
+def _with_joined_surrogates(data: bytes) -> str | None:
+    """Decode UTF-8 whose only fault is pairs of UTF-16 surrogates. Return None for other bytes."""
+    try:
+        halves = data.decode("utf-8", "surrogatepass")
+        return halves.encode("utf-16", "surrogatepass").decode("utf-16")
+    except UnicodeError:
+        return None
 
 
 def _decoding_faults(text: str) -> int:

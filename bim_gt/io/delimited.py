@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..common import limits
 from ..common.errors import counted
 from ..common.notes import Note
 from ..tables.cells.grid import ROWS, Grid
@@ -39,6 +40,8 @@ def read(content: Content) -> Grid:
 
 def read_delimited(content: Content, delimiter: str | None, notes: list[Note]) -> Grid:
     """Split the text into a grid. A `delimiter` of None is detected from the text."""
+    # The parser has one limit for the whole process, so it is only ever raised.
+    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES))
     everything, comment = split_lines(content, content.utf8)
     if len(everything) and (hint := re.fullmatch(r'"?sep=(.)"?', everything.head(1)[0], re.I)):
         delimiter = delimiter or hint[1]  # Excel names the delimiter in such a first line
@@ -94,6 +97,9 @@ def _detect_delimiter(lines: Lines) -> str:
 
     def score(delimiter: str) -> tuple[bool, int]:
         rows = [row for row in splits[delimiter][:_SAMPLE_LINES] if len(row) > 1]
+        if delimiter == " ":  # words such as "to" in another delimiter's cells make no header
+            is_tabbed = usual_width("\t")[1] > usual_width(" ")[1]
+            rows = [row for row in rows if not is_tabbed and not re.search("[,;|]", "".join(row))]
         headed = any(is_edge_header(row) or count_node_roles(row) > 1 for row in rows)
         return headed and usual_width(delimiter)[1] >= len(sample) / 2, usual_width(delimiter)[1]
 
@@ -167,6 +173,10 @@ def _split_quoted(content: Content, lines: Lines, delimiter: str) -> list[pa.Arr
             if len(rows) < len(records):
                 raise csv.Error("one is never closed")
         except csv.Error as error:
+            line = lines.numbers[first + min(len(rows), len(records) - 1)]
+            if "field limit" in str(error):
+                problem = f"a quoted cell is over the limit of {limits.LINE_BYTES:,} characters"
+                raise content.error(problem, line) from None
             if delimiter == "\t" and not any("\n" in record for record in records):
                 pieces.append(pc.split_pattern(pa.array(records), "\t").cast(ROWS))
                 content.notes.append(
@@ -176,7 +186,6 @@ def _split_quoted(content: Content, lines: Lines, delimiter: str) -> list[pa.Arr
                     )
                 )
                 continue
-            line = lines.numbers[first + min(len(rows), len(records) - 1)]
             raise content.error(f"the quotation marks do not pair up ({error})", line) from None
         pieces.append(pa.array(rows, ROWS))
     return pieces

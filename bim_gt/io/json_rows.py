@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ..common.errors import quoted
 from ..tables.cells.table import Place, Table
+from ..tables.evidence.words import meaning_of
+from ..tables.shapes.header import is_edge_header
 from ..tables.shapes.records import table_of
 from .content import Content
 
@@ -52,8 +55,34 @@ def as_table(content: Content, top: Any) -> Table | None:
     )
     if len(inner) != 1 or not _are_rows(rows := inner[0]):
         return None
+    if key := _key_of_pages(rows):
+        each = "" if content.opening.lstrip().startswith("{") else ".[] | "
+        raise content.error(
+            f"this is nested JSON: each object is a page, with its rows under {quoted(key)}. Write "
+            f"one row a line first: jq -c '{each}.[{quoted(key)}][]?' FILE > rows.jsonl"
+        )
     place = Place(content.origin, "item", np.arange(1, len(rows) + 1), typed=False)
     return table_of({}, [dict(_flattened(row, "", 1)) for row in rows], place, content.notes)
+
+
+def _key_of_pages(objects: list[dict[str, Any]]) -> str | None:
+    """Return the key that holds the real rows, if the objects are pages of an API's answer.
+
+    A page has a list of objects that name people, and itself names none.
+    """
+    first = objects[0]
+    outer = [name for name, text in _flattened(first, "", 1) if not text.startswith("[")]
+    for key, value in first.items():
+        if _are_rows(value) and not _name_people(outer):
+            inner = [name for name, _ in _flattened(value[0], "", 1)]
+            if _name_people(inner):
+                return key
+    return None
+
+
+def _name_people(headers: list[str]) -> bool:
+    """Return whether any header names a person, or an end of an edge."""
+    return is_edge_header(headers) or any(meaning_of(h).noun == "person" for h in headers)
 
 
 def _are_rows(value: Any) -> bool:

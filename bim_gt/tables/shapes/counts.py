@@ -29,10 +29,18 @@ _SPARE_ISOLATED = 1000
 
 
 def _counts(grid: Grid) -> tuple[int, int] | None:
-    """Return the first row as counts of nodes and edges, if it is two whole numbers."""
+    """Return the first row as counts of nodes and edges, if it is two or three whole numbers.
+
+    Three are a matrix's rows, columns and entries, as in a Matrix Market file without its banner.
+    """
     row = grid.row(0)
-    whole = len(row) == 2 and all(re.fullmatch("[0-9]{1,12}", cell) for cell in row)
-    return (int(row[0]), int(row[1])) if whole else None
+    whole = len(row) in (2, 3) and all(re.fullmatch("[0-9]{1,12}", cell) for cell in row)
+    return (max(map(int, row[:-1])), int(row[-1])) if whole else None
+
+
+def counts_two_modes(grid: Grid) -> bool:
+    """Return whether a line of counts gives different numbers of rows and of columns."""
+    return len(set(grid.row(0)[:-1])) > 1
 
 
 def _rows_after(grid: Grid) -> int:
@@ -60,6 +68,10 @@ def opens_with_counts(grid: Grid, notes: list[Note]) -> bool:
         return False
     nodes, edges = counts
     body = grid.keep(slice(1, None))
+    if grid.widths[0] == 3:
+        # As an edge, the line would be a loop, or the only one with a weight, or both.
+        signs = [not counts_two_modes(grid), body.widths.max() == 2, rows == edges]
+        return rows > 2 and sum(signs) > 1 and _labels_within(body, nodes) is not None
     if body.widths.min() > 2 and rows > 1:
         return True  # an edge would have as many cells as the others
     if nodes > _MOST_PER_ROW * rows + _MOST_PER_EDGE * edges:
@@ -120,9 +132,11 @@ def _clues(nodes: int, edges: int, rows: int, labels: np.ndarray) -> list[Clue]:
 def counted_nodes(grid: Grid, notes: list[Note]) -> list[Table]:
     """Check the counts against the rows, and return a node table if they imply isolated nodes."""
     if (counts := _counts(grid)) is None:
-        raise InputError(f"{grid.place(0)}: counts must be two whole numbers, nodes and edges")
+        raise InputError(f"{grid.place(0)}: counts must be two or three whole numbers")
     nodes, edges = counts
     rows = _rows_after(grid)
+    if is_two_mode := counts_two_modes(grid):
+        nodes = sum(map(int, grid.row(0)[:2]))
     notes.append(
         Note(
             "first-line",
@@ -131,7 +145,7 @@ def counted_nodes(grid: Grid, notes: list[Note]) -> list[Table]:
     )
     if rows != edges:
         notes.append(warning("count-mismatch", f"{rows:,} rows follow, not {edges:,}."))
-    labels = _integer_ends(grid.keep(slice(1, None))) if rows else None
+    labels = _integer_ends(grid.keep(slice(1, None))) if rows and not is_two_mode else None
     if labels is None or len(labels) == nodes:
         return []
     lowest = int(labels.min() > 0)

@@ -10,6 +10,7 @@ from ..evidence.hints import NETWORK_SHAPES, Hints
 from .edge_list import commented_direction, edge_list, with_direction
 from .matrices import as_matrix
 from .neighbours import as_lists
+from .two_mode import with_two_modes
 
 # The readers of shapes other than an edge list. Each returns None if the grid is not its shape.
 _SHAPES = {"matrix": as_matrix, "lists": as_lists}
@@ -30,7 +31,7 @@ def to_draft(cells: Grid | Table, hints: Hints, notes: list[Note]) -> Draft:
         draft = with_direction(Draft(cells, notes=notes))
     else:
         draft = edge_list(cells, hints, notes)
-    return replace(draft, said_edges=hints.say_edges)
+    return with_two_modes(replace(draft, said_edges=hints.say_edges), hints.columns)
 
 
 def is_edge_list(grid: Grid, hints: Hints) -> bool:

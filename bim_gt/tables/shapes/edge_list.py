@@ -12,7 +12,7 @@ from ..cells.grid import Grid
 from ..cells.table import Draft, Table, to_mask
 from ..evidence.headers import normalize_header
 from ..evidence.hints import Hints
-from .counts import counted_nodes, opens_with_counts
+from .counts import counted_nodes, counts_two_modes, opens_with_counts
 from .header import EDGES, find_header, is_edge_header
 from .matrices import matrix_or_edges
 from .tabulate import numbered_header, to_table, with_names, without_numbering
@@ -31,6 +31,7 @@ def edge_list(grid: Grid, hints: Hints, notes: list[Note]) -> Draft:
     if first_line is None:
         header = find_header(grid, EDGES, hints.columns, notes)
     nodes = []
+    is_bipartite = any(re.match(r"%\s*bip\b", comment.lower()) for comment in grid.comments)
     if (
         first_line in (None, "header")
         and (start := numbered_header(grid, bool(first_line))) is not None
@@ -44,10 +45,11 @@ def edge_list(grid: Grid, hints: Hints, notes: list[Note]) -> Draft:
     else:
         if first_line == "counts" or (first_line is None and opens_with_counts(grid, notes)):
             nodes = counted_nodes(grid, notes)
+            is_bipartite |= counts_two_modes(grid)
             grid = grid.keep(slice(1, None))
         names = _commented_header(grid)
         table = with_names(grid, names) if names else _headerless_table(grid, hints, notes)
-    if any(re.match(r"%\s*bip\b", comment.lower()) for comment in grid.comments):
+    if is_bipartite:
         table = _with_bipartite_labels(table, notes)
     # KONECT's first line says that the ends come first.
     is_konect = any(re.match(r"%\s*(a?sym|bip)\b", comment) for comment in grid.comments[:1])

@@ -11,7 +11,7 @@ from functools import cached_property
 
 from ...common.dialect import option
 from ...common.errors import quoted
-from ...common.notes import Note
+from ...common.notes import Note, warning
 from ..cells.grid import TITLE_ROWS, Grid
 from ..cells.numerals import is_number
 from ..cells.placeholders import PLACEHOLDER_WORDS
@@ -21,6 +21,7 @@ from ..evidence.profile import Kind, Profile
 from ..evidence.scoring import DECISIVE, FAIR, FITS, HINT, STRONG, Candidate, Clue, choose
 from ..evidence.words import PAIRS, SHORT_PAIRS, differ_by_index, meaning_of, named_end
 from .tabulate import copies_of
+from .two_mode import is_two_mode_header
 
 # Rows inspected to tell what kind of cells a column holds. More are surer, and slower.
 _SAMPLE_ROWS = 200
@@ -31,6 +32,9 @@ _WIDEST = 24
 _WORDED_VALUE = re.compile("trivalency|weighted.cascade", re.IGNORECASE)
 _EDGE_VALUES = {"probability", "prob", "p", "delay", "weight"}
 _NUMERIC_KINDS = (Kind.FLAGS, Kind.DATES, Kind.FRACTIONS, Kind.INTEGERS)
+# Clues that are enough to take a header, though a row of data could give them too.
+_ONE_HEADER_WORD = Clue(STRONG + HINT, "one of its words names an end")
+_ENDS_ARE_LABELS = Clue(STRONG + HINT, "it names both ends, though they are labels too")
 
 
 def _paired_ends(row: list[str]) -> tuple[str, ...] | None:
@@ -93,6 +97,15 @@ class _Row:
         has_digits = column.matching(r"\d|(?i)^(true|false)$").any()
         return bool(has_digits) and Profile(column, position, False).kind in _NUMERIC_KINDS
 
+    @property
+    def numbers_columns_of_words(self) -> bool:
+        """Whether the row's numbers count 1, 2, ... above words, as a survey's questions do."""
+        numbers = [cell for cell in self.filled if is_number(cell)]
+        if len(numbers) < 2 or numbers != [str(i + 1) for i in range(len(numbers))]:
+            return False
+        labels = self.below.column(self.cells.index("1"), "").cells.drop_null().to_pylist()
+        return self.cells[0] != "1" and bool(labels) and all(map(_is_word, labels))
+
     @cached_property
     def has_header_layout(self) -> bool:
         """Whether the row is as wide as the data, and fuller than every row above it."""
@@ -124,12 +137,16 @@ def _general_clues(row: _Row) -> Iterator[Clue]:
     is_indexed = row.index == 0 and len(cells) > 2 and not cells[0] and all(cells[1:])
     if is_indexed and len(row.below) and row.below.row(0)[0]:
         yield Clue(DECISIVE, "its first column has no name, as pandas and R write it")
+    if row.numbers_columns_of_words:
+        yield Clue(STRONG + HINT, "it numbers columns that hold words")
     if any(map(is_number, row.filled[:3])):
         return
     known = [c for c in row.filled if meaning_of(c).is_known and row.is_unlike_labels(c)]
     known = [cell for cell in known[:_WIDEST] if row.occur_only_here([cell])]
-    if len(known) > 1 or (any(map(named_end, known)) and row.occur_only_here(row.filled)):
+    if len(known) > 1:
         yield Clue(STRONG + HINT, "it has words that head columns")
+    elif any(map(named_end, known)) and row.occur_only_here(row.filled):
+        yield _ONE_HEADER_WORD
     if any(position > 1 for position in row.words_above_numbers):
         yield Clue(STRONG + HINT, "words stand above numbers or dates")
 
@@ -158,7 +175,7 @@ def _paired_end_clues(row: _Row, ends: tuple[str, ...]) -> Iterator[Clue]:
             not is_number(row.cells[2]) if row.cells[2:] else normalize_header(ends[0]) == "source"
         )
         if row.index == 0 and not is_short and is_surely:
-            yield Clue(STRONG + HINT, "it names both ends, though they are labels too")
+            yield _ENDS_ARE_LABELS
     elif not is_short:
         yield Clue(2 * DECISIVE, "it names both ends")
     elif row.has_header_layout and len(row.cells) == 2 and _has_similar_labels(row, ends):
@@ -182,6 +199,8 @@ def _unique_cell_clues(row: _Row) -> Iterator[Clue]:
         return
     if count_node_roles(row.cells) > 1:
         yield Clue(DECISIVE, "it heads a table of nodes")
+    if is_two_mode_header(pair) and row.is_unlike_labels(pair[0]):
+        yield Clue(DECISIVE, "it names people and places")
     if differ_by_index(*pair) and row.is_unlike_labels(pair[0]):
         yield Clue(DECISIVE, "its words are twins")
     above = [position for position in row.words_above_numbers if position < 2]
@@ -274,20 +293,24 @@ def find_header(
     header = max(candidates[1:], key=lambda each: each.score)
     prompt = f"{grid.place(0)}: {quoted(' '.join(grid.row(0)))} could be a header or {expected.row}"
     best = choose([candidates[0], header], prompt)
-    if best.value is None and header.value == 0:
-        notes.append(
-            Note(
-                "first-line",
-                f"{grid.place(0)} was read as {expected.row}; if it is not, pass "
-                f"{option('first_line', 'header')}.",
-            )
-        )
-    elif best.value == 0 and not _Row(grid, 0).occur_only_here(_paired_ends(grid.row(0)) or ()):
-        notes.append(
-            Note(
-                "first-line",
-                f"{grid.place(0)} was read as a header; "
-                f"{option('first_line', 'data')} says it is not.",
-            )
-        )
+    if header.value == 0 and expected is not NODES:  # no option names a node table's first line
+        notes += _first_line_doubts(grid, header.clues, best is header, expected)
     return best.value
+
+
+def _first_line_doubts(
+    grid: Grid, clues: list[Clue], is_header: bool, expected: TableKind
+) -> Iterator[Note]:
+    """Yield a note if the first line was taken for a header, or for data, on weak evidence."""
+    line = f"{grid.place(0)}: {quoted(' '.join(grid.row(0)))} was read as"
+    header = option("first_line", "header")
+    data = option("first_line", "data")
+    if not is_header:
+        # In a very short file, it is no surprise that two labels occur only once.
+        is_odd = len(grid) > _FEWEST_LABEL_ROWS or any(meaning_of(c).is_known for c in grid.row(0))
+        text = f"{line} {expected.row}; confirm with {data}, or else pass {header}."
+        yield Note("first-line", text, is_warning=is_odd)
+    elif all(c.points <= FITS or c in (_ONE_HEADER_WORD, _ENDS_ARE_LABELS) for c in clues):
+        yield warning("first-line", f"{line} a header; confirm with {header}, or else pass {data}.")
+    elif not _Row(grid, 0).occur_only_here(_paired_ends(grid.row(0)) or ()):
+        yield Note("first-line", f"{line} a header; {data} says it is not.")
