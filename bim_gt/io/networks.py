@@ -10,10 +10,10 @@ from ..common.errors import InputError, quoted
 from ..common.notes import Note, warning
 from ..common.options import options_of, takes
 from ..network import convert, frames
-from ..network.assemble import assemble
 from ..network.maps import read_maps
 from ..network.network import Network, network_of
 from ..network.options import Options
+from ..network.prices import assemble_with_prices
 from ..network.revise import revise
 from ..network.snapshot import FORMAT
 from ..tables.cells.table import Draft, Table
@@ -24,6 +24,7 @@ from . import gt_file, workbook
 from .content import Content, read_content
 from .formats import read_cells, read_edges
 from .layout import Layout
+from .node_sheets import NodeSheets
 from .pieces import read_in_pieces
 
 READING_OPTIONS = options_of(Options, Hints, Layout)
@@ -72,34 +73,44 @@ class NetworkReader:
     def finish(self, draft: Draft, nodes: Any) -> Network:
         """Build the network from a draft and the user's `nodes` argument."""
         pa.default_memory_pool().release_unused()
-        return network_of(assemble(draft, self.node_table(nodes, draft.notes), self.options))
+        table = self.node_table(nodes, draft.notes)
+        return network_of(assemble_with_prices(draft, table, self.options))
 
     def whole_workbook(self, content: Content) -> Network:
-        """Read a workbook's edges, together with its sheet of nodes if it has one.
+        """Read a workbook's edges, together with its sheets of nodes if it has any.
 
-        A sheet of nodes that the user did not name, and that cannot be used, is skipped with a
-        warning.
+        A sheet of nodes that cannot be used is skipped with a warning, unless the user named it or
+        one of its columns.
         """
         book = workbook.Workbook(content)
         notes = content.notes
         edge_sheet = book.choose("edges", self.layout.sheet)
         draft = to_draft(book.read("edges", edge_sheet), self.hints, notes)
-        node_sheet = self.layout.nodes_sheet or book.find("nodes", besides=edge_sheet)
-        if node_sheet in (None, "none"):
+        if self.layout.nodes_sheet == "none":
             return self.finish(draft, None)
+        sheets = NodeSheets(book, edge_sheet, draft.edges, self.options)
+
+        def with_sheets(names: list[str]) -> Network:
+            tables = [node_table(book.read("nodes", n), self.hints.columns, notes) for n in names]
+            last = tables.pop() if tables else None
+            joined = replace(draft, nodes=[*draft.nodes, *map(sheets.keyed, names, tables)])
+            skipped = [item for item in sheets.of_people().items() if item[0] not in names]
+            return network_of(assemble_with_prices(joined, last, self.options, skipped))
+
+        usual = self.layout.nodes_sheet or sheets.usual()
+        named = sheets.with_named_columns(usual)
+        if named or self.layout.nodes_sheet or not usual:
+            return with_sheets(list(dict.fromkeys(filter(None, [usual, *named]))))
         before = list(notes)
         try:
-            table = node_table(book.read("nodes", node_sheet), self.hints.columns, notes)
-            return network_of(assemble(draft, table, self.options))
+            return with_sheets([usual])
         except InputError as error:
-            if self.layout.nodes_sheet:
-                raise
             text = (
-                f"sheet {quoted(node_sheet)} seems to describe the people, but was not used: "
+                f"sheet {quoted(usual)} seems to describe the people, but was not used: "
                 f"{error}. {option('nodes_sheet', 'none')} passes it over."
             )
             notes[:] = [*before, warning("sheet-unused", text)]
-        return self.finish(draft, None)
+        return with_sheets([])
 
 
 @read_keywords

@@ -10,9 +10,11 @@ import numpy as np
 
 from ..common.errors import InputError, counted, quoted
 from ..common.notes import Note
+from ..tables.cells.numerals import AMOUNTS
 from ..tables.cells.table import Column, Place, to_cells
 from ..tables.labels.labels import Labels
 from .attributes import Attribute
+from .typed_amounts import refuse_doubtful
 
 _DURATION_ROLES = ("delay", "recovery")
 
@@ -45,6 +47,8 @@ def read_single(attribute: Attribute, value: Any) -> float:
         value = value.tolist()
     if isinstance(value, list | tuple) and len(value) == 1 and attribute.role in _DURATION_ROLES:
         value = value[0]
+    if isinstance(value, str) and attribute.role in AMOUNTS and attribute.decimal is None:
+        refuse_doubtful(value, attribute.role)
     column = Column(attribute.role, to_cells([value]), Place("", ""))
     values = attribute.read(column)
     column.refuse(

@@ -10,6 +10,7 @@ import re
 import numpy as np
 
 from ..common import limits
+from ..common.bad_cells import MOST_BAD_CELLS, BadCellsError
 from ..tables.cells.numerals import read_numbers
 from ..tables.cells.table import Column
 
@@ -43,16 +44,29 @@ class Attribute:
         return f"{self.default:g}"
 
     def read(self, column: Column) -> np.ndarray:
-        """Return a column's values or codes, with NaN for a blank. Bad cells raise an error."""
-        values, others = read_numbers(column, self.role, self.decimal)
+        """Return a column's values or codes, with NaN for a blank. Bad cells raise one error."""
+        errors = []
+        is_refused = np.zeros(len(column.cells), bool)
+
+        def refuse(bad: np.ndarray, role: str, problem: str) -> None:
+            if len(rows := np.flatnonzero(bad & ~is_refused)):
+                errors.append(column.error(rows, role, problem))
+                is_refused[rows] = True
+
+        values, others = read_numbers(column, self.role, self.decimal, refuse)
         values = self.in_own_unit(values)
         for bad, problem in self.faults(values):
-            column.refuse(bad, self.role, problem)
+            refuse(bad, self.role, problem)
         for text, rows in others:
+            if len(errors) > MOST_BAD_CELLS:
+                break
             try:
                 values[rows] = self.parse_spelling(text.lower())
             except ValueError as problem:
-                raise column.error(rows[0], self.role, str(problem)) from None
+                if not is_refused[rows[0]]:
+                    errors.append(column.error(rows, self.role, str(problem)))
+        if errors:
+            raise BadCellsError.joined(errors)
         return values
 
     def in_own_unit(self, values: np.ndarray) -> np.ndarray:

@@ -10,8 +10,8 @@ from ..tables.cells.table import Table
 from ..tables.cells.units import spoken
 from ..tables.evidence.headers import GROUP_ROLE
 from . import convert
-from .assemble import assemble
 from .options import Options
+from .prices import LIKELY_COST, assemble_with_prices
 from .snapshot import DEFAULTS, EVIDENCE, Snapshot
 
 _DIRECTION_CODES = ("direction", "direction-guessed")
@@ -53,8 +53,11 @@ def revise(
         options = replace(options, repeated="keep")
     if options.step is None and saved.step:
         options = replace(options, step=spoken(saved.step))
-    revised = assemble(draft, nodes, options)
+    revised = assemble_with_prices(draft, nodes, options)
     revised = replace(revised, currency=revised.currency or saved.currency)
+    if "cost" not in revised.assumed or "cost" in options.columns:
+        settled = tuple(note for note in revised.stored_notes if note.code != LIKELY_COST)
+        revised = replace(revised, stored_notes=settled)
     # `columns` can replace the probabilities too, so the values are checked as well.
     if "probability" in dropped or not np.isin(revised.probability, saved.probability).all():
         return revised.as_not_learned()

@@ -1,7 +1,12 @@
-"""Reading numbers as people type them: a budget of €3,000, a target of 50%, a deadline of 14d."""
+"""Reading numbers as people type them: a budget of €3,000, a target of 50%, a deadline of 14d.
 
+Each reader also takes an int or a float, as a campaign file may hold, and keeps its value.
+"""
+
+import numbers
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,16 +14,29 @@ import pyarrow as pa
 
 from ..common.errors import InputError, quoted
 from ..network.snapshot import Snapshot
-from ..tables.cells.numerals import currency_in, read_amount
+from ..network.typed_amounts import read_amount, refuse_doubtful
+from ..tables.cells.numerals import currency_in
 from ..tables.cells.units import same_currency
 
 
-def read_money(text: str, decimal: str | None, currency: str | None) -> float:
-    """Read an amount of money, which must not name another currency than that of the costs."""
+def _number(value: Any, name: str) -> float:
+    """Return a value that is not text as a float, refusing all but real numbers."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{name} {quoted(value)} is not a number")
     try:
-        return float(text)
-    except ValueError:
-        amount = read_amount(text, "budget", decimal)
+        return float(value)
+    except OverflowError:
+        raise InputError(f"{name} {quoted(value)} is too large") from None
+
+
+def read_money(text: str | float, decimal: str | None, currency: str | None) -> float:
+    """Read an amount of money, which must not name another currency than that of the costs."""
+    if not isinstance(text, str):
+        return _number(text, "budget")
+    if "." not in text:  # Python's own spellings, such as 20_000 and inf
+        with suppress(ValueError):
+            return float(text)
+    amount = read_amount(text, "budget", decimal)
     named = currency_in(pa.array([text]))
     if currency and named and not same_currency(currency, named):
         raise InputError(f"the budget is in {named}, but the costs are in {currency}")
@@ -26,9 +44,11 @@ def read_money(text: str, decimal: str | None, currency: str | None) -> float:
 
 
 def read_target(
-    text: str, network: Snapshot, audience: list[Any] | None, decimal: str | None
+    text: str | float, network: Snapshot, audience: list[Any] | None, decimal: str | None
 ) -> float:
     """Read a spread, or a percentage of the payoff of everyone who counts."""
+    if not isinstance(text, str):
+        return _number(text, "target")
     if not text.strip().endswith("%"):
         return read_amount(text, "target", decimal)
     share = read_share(text, "target")
@@ -38,32 +58,43 @@ def read_target(
     return share * float(network.payoff[counted].sum())
 
 
-def read_steps(text: str) -> int | str:
+def read_steps(text: Any) -> Any:
     """Read a whole number as steps. Other text is left to be read as a duration or a date."""
+    if not isinstance(text, str):
+        return text
+    refuse_doubtful(text, "the time")
     return int(text) if re.fullmatch(r"\s*[+-]?\d{1,30}\s*", text) else text
 
 
-def read_step_length(text: str) -> float | str:
+def read_step_length(text: str | float) -> float | str:
     """Read a plain number as a float. Other text is left to be read as a duration."""
+    if not isinstance(text, str):
+        return _number(text, "step")
+    refuse_doubtful(text, "step")
     return float(text) if re.fullmatch(r"\s*\d*\.?\d+\s*", text) else text
 
 
-def read_bytes(text: str) -> float:
+def read_bytes(text: str | float) -> float:
     """Read a size such as 500MB or 2GiB, in bytes."""
+    if not isinstance(text, str):
+        return _number(text, "--memory-limit")
     match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([kmgt])(i?)b?", text.strip().lower())
     if not match:
         raise InputError(f"--memory-limit {quoted(text)} needs a unit, as in 500MB or 2GiB")
     number, prefix, is_binary = match.groups()
+    refuse_doubtful(number, "--memory-limit")
     return float(number) * (1024 if is_binary else 1000) ** ("kmgt".index(prefix) + 1)
 
 
-def read_share(text: str, name: str) -> float:
+def read_share(text: str | float, name: str) -> float:
     """Read a share written as 0.2 or as 20%. `name` is what an error calls it."""
+    if not isinstance(text, str):
+        return _number(text, name)
     number = read_amount(text.strip().removesuffix("%").strip().replace(",", "."), name, ".")
     return number / 100 if "%" in text else number
 
 
-def read_floors(texts: list[str], network: Snapshot) -> float | dict[str, float]:
+def read_floors(texts: Sequence[str | float], network: Snapshot) -> float | dict[str, float]:
     """Read [GROUP=]SHARE texts. A bare share is for the other groups that have some payoff."""
     groups = []
     if network.groups:
@@ -74,7 +105,7 @@ def read_floors(texts: list[str], network: Snapshot) -> float | dict[str, float]
 
 
 def read_caps(
-    texts: list[str], network: Snapshot, read_cap: Callable[[str], float]
+    texts: Sequence[str | float], network: Snapshot, read_cap: Callable[[Any], float]
 ) -> float | dict[str, float]:
     """Read [GROUP=]AMOUNT texts. A bare amount is for all the other groups."""
     groups = network.groups.names if network.groups else []
@@ -82,12 +113,16 @@ def read_caps(
 
 
 def _by_group(
-    texts: list[str], flag: str, noun: str, read: Callable[[str], float], groups: list[Any]
+    texts: Sequence[str | float],
+    flag: str,
+    noun: str,
+    read: Callable[[Any], float],
+    groups: list[Any],
 ) -> float | dict[str, float]:
     """Return one amount if no text names a group, and else a mapping from groups to amounts."""
     amounts: dict[str | None, float] = {}
     for text in texts:
-        group, equals, amount = text.rpartition("=")
+        group, equals, amount = text.rpartition("=") if isinstance(text, str) else ("", "", text)
         name = group.strip() if equals else None
         if name in amounts:
             raise InputError(f"{flag} {quoted(text)} sets a {noun} for the second time")

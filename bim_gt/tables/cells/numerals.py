@@ -1,21 +1,23 @@
-"""Parse numbers as spreadsheets write them, such as 0,5 and 10% and $1,200.50.
+"""Parse numbers as spreadsheets write them, such as 0,5 and 10% and $1,200.50 and 7.7K.
 
 A cell such as 1,200 may have a decimal comma or a thousands separator. The rest of its column, its
 role and the file's delimiter decide which. If they cannot, the cell is refused.
 """
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...common.dialect import option
-from ...common.errors import InputError, quoted
-from .table import Column, Place, to_cells, to_mask
+from ...common.errors import quoted
+from .table import Column, to_mask
 from .units import CURRENCY
 
 FRACTIONS = ("probability", "threshold", "accept")  # the roles that may be given in per cent
+AMOUNTS = ("cost", "payoff", "count", "budget", "target")  # the roles that may end in K, M or B
 MISSING = ["", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None"]
 _SPACE = r"[\s\x{a0}\x{202f}\x{2009}]"
 # The pattern of a number, in which G stands for the thousands separator and M for the decimal mark.
@@ -24,7 +26,7 @@ _WITH_MARK = {
     ".": _SHAPE.replace("G", ",").replace("M", r"\."),
     ",": _SHAPE.replace("G", r"\.").replace("M", ","),
 }
-
+_Refuse = Callable[[np.ndarray, str, str], None]  # takes what `Column.refuse` takes
 
 NUMBER = r"^[+-]?[.,]?\d[\d.,]*([eE][+-]?\d+)?%?$"
 
@@ -41,49 +43,42 @@ def has_numbers(column: Column) -> bool:
 
 def currency_in(texts: pa.Array) -> str | None:
     """Return the first currency sign or code found in these texts, or None."""
-    found = pc.extract_regex(texts, rf"(?:^|[^\pL])(?P<sign>{CURRENCY})(?:$|[^\pL])").drop_null()
+    found = pc.extract_regex(
+        texts, rf"(?:^|[^\pL]|\d[kKmMB])(?P<sign>{CURRENCY})(?:$|[^\pL])"
+    ).drop_null()
     return found.field(0)[0].as_py() if len(found) else None
 
 
-def read_amount(text: str, role: str, decimal: str | None) -> float:
-    """Parse one number as people type it, perhaps with a currency or thousands separators.
-
-    >>> read_amount("€3,000", "budget", None), read_amount("1.200,50 €", "budget", None)
-    (3000.0, 1200.5)
-    """
-    if decimal is None and re.fullmatch(r"[+-]?\d*\.?\d*", text):
-        decimal = "."
-    column = Column(role, to_cells([text]), Place("", "", delimiter=","))
-    value = float(read_numbers(column, role, decimal)[0][0])
-    if np.isnan(value):
-        raise InputError(f"{role} {quoted(text)} is not a number")
-    return value
-
-
 def read_numbers(
-    column: Column, role: str, decimal: str | None
+    column: Column, role: str, decimal: str | None, refuse: _Refuse | None = None
 ) -> tuple[np.ndarray, list[tuple[str, np.ndarray]]]:
     """Return the number in each cell, and the texts that are not numbers.
 
     A cell without a number gives NaN. Each distinct text that is neither a number nor a missing
     value is returned with the rows that hold it. `decimal` is the decimal mark, if the user named
-    it.
+    it. Bad cells are passed to `refuse`, which by default raises an error.
     """
+    refuse = refuse or column.refuse
     cells = column.cells
     if not column.is_text:
         kind = cells.type
         if not (
             pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
         ):
-            column.refuse(~column.blank, role, "is not a number")
+            refuse(~column.blank, role, "is not a number")
             return np.full(len(cells), np.nan), []
         values = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
-        column.refuse(np.isnan(values) & ~column.blank, role, "is not a number (NaN)")
+        refuse(np.isnan(values) & ~column.blank, role, "is not a number (NaN)")
         return _from_percent(values) if _in_percent(column, role) else np.array(values), []
 
     texts, index = column.distinct()
     texts = pc.utf8_trim_whitespace(texts)
-    numbers = _parse(column, texts, index, role, decimal)
+
+    def refuse_texts(bad: np.ndarray, problem: str) -> None:
+        if bad.any():
+            refuse(np.append(bad, False)[index], role, problem)
+
+    numbers = _parse(column, texts, role, decimal, refuse_texts)
     is_other = np.isnan(numbers) & ~to_mask(pc.is_in(texts, pa.array(MISSING, texts.type)))
     rows = np.flatnonzero(np.append(is_other, False)[index])
     rows = rows[np.argsort(index[rows], kind="stable")]
@@ -93,23 +88,24 @@ def read_numbers(
 
 
 def _parse(
-    column: Column, texts: pa.Array, index: np.ndarray, role: str, decimal: str | None
+    column: Column,
+    texts: pa.Array,
+    role: str,
+    decimal: str | None,
+    refuse: Callable[[np.ndarray, str], None],
 ) -> np.ndarray:
     """Return the number in each of a column's distinct `texts`, or NaN where there is none.
 
-    `index` maps each row to its text, so that an error can name the row.
+    `refuse` takes a mask of the bad texts, and what is wrong with them.
     """
 
     def having(pattern: str, cells: pa.Array = texts) -> np.ndarray:
         return to_mask(pc.match_substring_regex(cells, pattern))
 
-    def refuse(bad: np.ndarray, problem: str) -> None:
-        if bad.any():
-            column.refuse(np.append(bad, False)[index], role, problem)
-
     fraction = role in FRACTIONS
     bare = texts
     percent = np.zeros(len(texts), bool)
+    scaled = np.zeros(len(texts), bool)
     if having(r"[^\d.,eE+-]").any():
         bare = pc.replace_substring(texts, "\N{MINUS SIGN}", "-")
         if fraction:
@@ -123,6 +119,12 @@ def _parse(
             ends = rf"^(-?)(?:{CURRENCY}){_SPACE}*|{_SPACE}*(?:{CURRENCY})$"
             bare = pc.replace_substring_regex(bare, ends, r"\1")
             bare = pc.replace_substring_regex(bare, rf"(?:{_SPACE}|['\x{{2019}}])(\d{{3}})", r"\1")
+        if role in AMOUNTS and (scaled := having(rf"^[\d.,+-]+{_SPACE}?([kKmMB]|bn)$", bare)).any():
+            if not having(rf"\d{_SPACE}?[kK]$", bare).any():
+                minutes = scaled & having("m$", bare) & ~having(CURRENCY)
+                refuse(minutes, "could be minutes or millions; write M for millions")
+            for suffix, power in (("[kK]", 3), ("[mM]", 6), ("(?:B|bn)", 9)):
+                bare = pc.replace_substring_regex(bare, rf"(\d){_SPACE}?{suffix}$", rf"\1e{power}")
 
     point, comma = (having(_WITH_MARK[mark], bare) for mark in ".,")
     unclear = point & comma & having("[.,]", bare)  # such as 1,200 or 1.200
@@ -144,7 +146,8 @@ def _parse(
         elif shows_point == shows_comma:
             doubtful = having(",") if column.place.delimiter != "," else having("^$")
             doubtful |= having(r"\.") & (column.place.delimiter in (";", "\t"))
-            is_price = having(CURRENCY)  # prices do not have three decimals
+            doubtful |= scaled & having(",")
+            is_price = having(CURRENCY) & ~scaled  # prices do not have three decimals
             as_comma |= unclear & is_price & having(r"\.") & ~having(r"^[$£]")
             refuse(
                 unclear & ((shows_point and shows_comma) | (doubtful & ~is_price)),

@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...common.bad_cells import MOST_BAD_CELLS, BadCell, BadCellsError
 from ...common.errors import InputError, printable, quoted
 from ...common.notes import Note
 from .units import duration, spoken
@@ -49,22 +50,26 @@ class Column:
     unit: Fraction | None = None  # the value of 1: a number of seconds, or 1/100 for per cent
     why: str = ""  # the reason for which the column was given its role
 
-    def error(self, row: int, role: str, problem: str) -> InputError:
-        """Make the error that names a cell's place, role and value, followed by `problem`."""
-        where = self.place(int(row))
-        cell = self.cells[int(row)].as_py()
-        shown = "" if cell is None else f" {quoted(cell)}"
-        prefix = f"{where}: " if where else ""
-        return InputError(f"{prefix}{role}{shown} {problem}")
+    def error(self, rows: Any, role: str, problem: str) -> BadCellsError:
+        """Make the error that names the place, role and value of one row's cell, or of several."""
+        rows = np.atleast_1d(rows)
+        cells = []
+        for row in map(int, rows[:MOST_BAD_CELLS]):
+            line = row if self.place.lines is None else self.place.lines.item(row)
+            value = None if (cell := self.cells[row].as_py()) is None else str(cell)
+            shown = "" if value is None else f" {quoted(value)}"
+            message = ": ".join(filter(None, [self.place(row), f"{role}{shown} {problem}"]))
+            cells.append(BadCell(self.place.origin, line, self.name, value, problem, message))
+        return BadCellsError(cells, len(rows) > len(cells))
 
     def is_same(self, other: "Column") -> bool:
         """Return whether both are the same column of a table, ignoring `unit` and `why`."""
         return self.cells is other.cells and self.name == other.name
 
     def refuse(self, bad: np.ndarray, role: str, problem: str) -> None:
-        """Raise an `InputError` for the first row that the mask `bad` marks, if there is one."""
+        """Raise an `InputError` for the rows that the mask `bad` marks, if there are any."""
         if bad.any():
-            raise self.error(int(bad.argmax()), role, problem)
+            raise self.error(np.flatnonzero(bad), role, problem)
 
     def refuse_unsaved(self, role: str) -> None:
         """Raise an `InputError` if a cell is a spreadsheet formula with no stored value."""
