@@ -15,7 +15,7 @@ from ..network.network import Network, network_of
 from ..network.options import Options
 from ..network.prices import assemble_with_prices
 from ..network.revise import revise
-from ..network.snapshot import FORMAT
+from ..network.snapshot import FORMAT, Snapshot
 from ..tables.cells.table import Draft, Table
 from ..tables.evidence.hints import Hints
 from ..tables.roles.nodes import node_table
@@ -74,7 +74,14 @@ class NetworkReader:
         """Build the network from a draft and the user's `nodes` argument."""
         pa.default_memory_pool().release_unused()
         table = self.node_table(nodes, draft.notes)
-        return network_of(assemble_with_prices(draft, table, self.options))
+        return network_of(self._recorded(assemble_with_prices(draft, table, self.options)))
+
+    def _recorded(self, snapshot: Snapshot) -> Snapshot:
+        """Return the snapshot with a record of the keywords that shaped its cells."""
+        hints = self.hints
+        return snapshot.read_with(
+            **vars(self.layout), first_line=hints.first_line, shape=hints.shape
+        )
 
     def whole_workbook(self, content: Content) -> Network:
         """Read a workbook's edges, together with its sheets of nodes if it has any.
@@ -86,17 +93,20 @@ class NetworkReader:
         notes = content.notes
         edge_sheet = book.choose("edges", self.layout.sheet)
         draft = to_draft(book.read("edges", edge_sheet), self.hints, notes)
-        if self.layout.nodes_sheet == "none":
-            return self.finish(draft, None)
         sheets = NodeSheets(book, edge_sheet, draft.edges, self.options)
 
         def with_sheets(names: list[str]) -> Network:
             tables = [node_table(book.read("nodes", n), self.hints.columns, notes) for n in names]
             last = tables.pop() if tables else None
             joined = replace(draft, nodes=[*draft.nodes, *map(sheets.keyed, names, tables)])
-            skipped = [item for item in sheets.of_people().items() if item[0] not in names]
-            return network_of(assemble_with_prices(joined, last, self.options, skipped))
+            people = {} if self.layout.nodes_sheet else sheets.of_people()
+            skipped = [item for item in people.items() if item[0] not in names]
+            snapshot = self._recorded(assemble_with_prices(joined, last, self.options, skipped))
+            first = names[0] if names else "none"
+            return network_of(snapshot.read_with(sheet=edge_sheet, nodes_sheet=first))
 
+        if self.layout.nodes_sheet == "none":
+            return with_sheets([])
         usual = self.layout.nodes_sheet or sheets.usual()
         named = sheets.with_named_columns(usual)
         if named or self.layout.nodes_sheet or not usual:

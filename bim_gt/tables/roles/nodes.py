@@ -94,8 +94,8 @@ def node_columns(
     if known is not None and len(known.texts) and len(found["node"].cells):
         if not chosen.get("node"):
             key = _join_column(table, found["node"], spare, known, notes)
+            spare = without([found["node"], *spare], key)
             found["node"] = key
-            spare = without([*spare, found["node"]], key)
         found["node"] = _match_letter_case(found["node"], known.texts, notes)
     if not table.named and spare and len(found) == 1:
         if len(spare) > 1:
