@@ -40,10 +40,10 @@ class BadCellsError(InputError):
         kept = set(sorted(ordered, key=rank.__getitem__)[:MOST_BAD_CELLS])
         self.cells = tuple(cell for cell in ordered if cell in kept)
         self.has_more = has_more or len(ordered) > len(kept)
-        lines = [cell.message for cell in self.cells]
+        self.lines = [cell.message for cell in self.cells]
         if self.has_more:
-            lines.append(f"and more cells than these {len(lines)}")
-        super().__init__("\n".join(lines))
+            self.lines.append(f"There are more bad cells than these {len(self.cells)}.")
+        super().__init__("\n".join(self.lines))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.cells, self.has_more)
