@@ -2,6 +2,7 @@
 
 import signal
 import sys
+from types import FrameType
 
 
 def main() -> None:
@@ -23,6 +24,9 @@ def main() -> None:
     try:
         if handler is signal.default_int_handler:
             signal.signal(signal.SIGINT, handler)
+        for number in (signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(number) is signal.SIG_DFL:
+                signal.signal(number, _exit_on_signal)
         with command_line():
             app(prog_name="bim-gt")
     except (InputError, WorkerError, OSError) as error:
@@ -34,3 +38,9 @@ def main() -> None:
         sys.exit("error: out of memory; try a lower --memory-limit or fewer --workers")
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _exit_on_signal(number: int, _: FrameType | None) -> None:
+    """Exit by an exception, so that temporary files are removed. A second signal kills at once."""
+    signal.signal(number, signal.SIG_DFL)
+    sys.exit(128 + number)

@@ -16,7 +16,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 def check_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
     """Refuse a path that cannot be written or is one of the inputs, before any work is done."""
     target = _target(path)
-    for source in inputs:
+    for source in map(os.path.expanduser, inputs):
         if os.path.exists(target) and os.path.exists(source) and target.samefile(source):
             raise InputError(f"{printable(path)} is an input of this run; write to another file")
     with _temporary_file(path, target):
@@ -54,10 +54,10 @@ def _target(path: PathLike) -> Path:
 @contextmanager
 def _temporary_file(path: PathLike, target: Path) -> Iterator[Path]:
     """Create a temporary file beside the target, remove it afterwards, and reword OS errors."""
-    temporary = target.with_name(f".{target.name}.{secrets.token_hex(3)}")
+    temporary = target.with_name(f".bim_gt.{secrets.token_hex(8)}")
     try:
-        temporary.touch(exist_ok=False)
         try:
+            temporary.touch(exist_ok=False)
             yield temporary
         finally:
             temporary.unlink(missing_ok=True)

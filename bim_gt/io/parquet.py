@@ -4,7 +4,8 @@ import numpy as np
 import pyarrow as pa
 
 from ..common import limits
-from ..tables.cells.table import Column, Place, Table, to_cells
+from ..network.frames import arrow_cells
+from ..tables.cells.table import Column, Place, Table
 from .content import Content
 
 
@@ -33,7 +34,7 @@ def read(content: Content) -> Table:
             zip(table.column_names, table.columns, strict=True), key=lambda c: c[0] not in index
         )
         columns = [
-            Column("" if name.startswith("__index_level") else name, to_cells(cells), place)
+            Column("" if name.startswith("__index_level") else name, arrow_cells(cells), place)
             for name, cells in pairs
         ]
         return Table(columns, place)

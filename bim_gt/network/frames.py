@@ -1,5 +1,6 @@
 """Converting pandas, polars and Arrow frames to tables, without importing pandas or polars."""
 
+import uuid
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -31,10 +32,27 @@ def frame_table(frame: Any, origin: str) -> Table:
     """Convert a frame to a table. `origin` says what it holds: "edges", "nodes" or "log"."""
     if _is_pandas(frame):
         return _pandas_table(frame, origin)
-    arrow = frame.to_arrow() if hasattr(frame, "to_arrow") else frame
     place = Place(f"the {origin} frame", "row")
+    if hasattr(frame, "get_columns"):
+        return Table([Column(s.name, _polars_cells(s), place) for s in frame.get_columns()], place)
+    arrow = frame.to_arrow() if hasattr(frame, "to_arrow") else frame
     pairs = zip(arrow.schema.names, arrow.columns, strict=True)
-    return Table([Column(name, to_cells(cells), place) for name, cells in pairs], place)
+    return Table([Column(name, arrow_cells(cells), place) for name, cells in pairs], place)
+
+
+def arrow_cells(array: pa.Array | pa.ChunkedArray) -> pa.Array:
+    """Convert an Arrow array to cells, with UUIDs as text in their usual form."""
+    cells = to_cells(array)
+    if not isinstance(cells, pa.ExtensionArray) or cells.type.extension_name != "arrow.uuid":
+        return cells
+    return to_cells([raw and str(uuid.UUID(bytes=raw)) for raw in cells.storage.to_pylist()])
+
+
+def _polars_cells(series: Any) -> pa.Array:
+    """Convert a polars column to cells, through Python if Arrow has no type for it."""
+    if "Int128" in str(series.dtype) or "Object" in str(series.dtype):
+        return arrow_cells(to_cells(series.to_list()))
+    return arrow_cells(series.to_arrow())
 
 
 def _pandas_table(frame: Any, origin: str) -> Table:
@@ -58,7 +76,7 @@ def _pandas_table(frame: Any, origin: str) -> Table:
     for position, name in enumerate(frame.columns):
         series = frame.iloc[:, position]
         try:
-            cells = to_cells(pa.array(series, from_pandas=True))
+            cells = arrow_cells(pa.array(series, from_pandas=True))
         except (pa.ArrowException, OverflowError, TypeError):
             cells = to_cells(series.astype(object).where(series.notna(), None).tolist())
         columns.append(Column(str(name if named else position + 1), cells, place))

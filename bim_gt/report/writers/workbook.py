@@ -1,5 +1,6 @@
 """Writing of a result as an Excel workbook, with numbers as numbers and text as text."""
 
+import io
 import re
 from collections.abc import Sequence
 from importlib import metadata
@@ -10,7 +11,7 @@ from ...common.files import PathLike, replacing
 from ...common.tabular import Tabular
 from ..kinds import has_story, story_of, table_of
 from ..parts.sheets import Column, Sheet
-from ..parts.units import percent, percent_down
+from ..parts.units import Units, percent, percent_down
 from ..story import Story
 
 _MOST_ROWS, _LONGEST_TITLE = 1_048_575, 31  # Excel's limits
@@ -18,6 +19,9 @@ _EXACT_BELOW = 10**15  # Excel rounds whole numbers from here on, so such labels
 _WIDEST = 50  # characters in a table's column; longer text wraps
 _PROSE_WIDTH = 100  # characters in a column of sentences
 _MEASURED_ROWS = 1000  # rows that are measured to choose a column's width
+_MONEY_FIGURES = ("Budget", "Cost")  # the key figures that are amounts of money
+# What a workbook stores as _xHHHH_: characters that XML loses, and text that looks like an escape.
+_ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
 def write_workbook(result: Tabular, path: PathLike) -> None:
@@ -28,7 +32,7 @@ def write_workbook(result: Tabular, path: PathLike) -> None:
     book.remove(book.active)
     if has_story(result):
         story = story_of(result)
-        _add_summary(book, story)
+        _add_summary(book, story, getattr(getattr(result, "setup", None), "currency", None))
         for sheet in story.all_sheets(None):
             _add_table(book, sheet)
         if story.panels:
@@ -37,10 +41,12 @@ def write_workbook(result: Tabular, path: PathLike) -> None:
     else:
         _add_table(book, table_of(result))
     with replacing(path) as file:
-        book.save(file)
+        # openpyxl leaves its archive open if a write fails, and complains when that is collected.
+        book.save(packed := io.BytesIO())
+        file.write(packed.getbuffer())
 
 
-def _add_summary(book: Any, story: Story) -> None:
+def _add_summary(book: Any, story: Story, currency: str | None) -> None:
     """Add the worksheet with the sentences and the key figures."""
     worksheet = _add_worksheet(book, "Summary", [_PROSE_WIDTH, 14])
     for at, sentence in enumerate([*story.sentences, *story.shortfalls]):
@@ -48,11 +54,8 @@ def _add_summary(book: Any, story: Story) -> None:
     _append(worksheet, [])
     for name, value in story.key_figures.items():
         if value is not None:
-            _append(
-                worksheet,
-                [name, value],
-                formats=["@", "0.0%" if "share" in name else _number_format([value])],
-            )
+            shown = _number_format([value], currency if name in _MONEY_FIGURES else None)
+            _append(worksheet, [name, value], formats=["@", "0.0%" if "share" in name else shown])
 
 
 def _add_assumptions(book: Any, story: Story) -> None:
@@ -86,10 +89,7 @@ def _add_table(book: Any, sheet: Sheet) -> None:
         book, sheet.title, [min(max(map(len, each)) + 4, _WIDEST) for each in texts]
     )
     _append(worksheet, [column.heading for column in columns], is_bold=True)
-    formats = [
-        "0.0%" if c.formatter in (percent, percent_down) else _number_format(c.values)
-        for c in columns
-    ]
+    formats = list(map(_column_format, columns))
     for row in zip(*(column.values for column in columns), strict=True):
         _append(worksheet, row, formats=formats)
     worksheet.freeze_panes = "A2"
@@ -98,8 +98,22 @@ def _add_table(book: Any, sheet: Sheet) -> None:
         _append(worksheet, [f"{sheet.omitted_rows:,} more rows are left out; a .csv has them all."])
 
 
-def _number_format(values: Sequence[Any]) -> str:
-    """Return the Excel number format that suits a column's values."""
+def _column_format(column: Column) -> str:
+    """Return the Excel number format that shows a column as shares, money or plain numbers."""
+    if column.formatter in (percent, percent_down):
+        return "0.0%"
+    units = getattr(column.formatter, "__self__", None)
+    if isinstance(units, Units) and column.formatter == units.money:
+        return _number_format(column.values, units.setup.currency)
+    return _number_format(column.values)
+
+
+def _number_format(values: Sequence[Any], currency: str | None = None) -> str:
+    """Return the Excel number format that suits the values, with a currency if one is given."""
+    if currency:
+        sign = printable(currency).replace('"', "")
+        plain = _number_format(values).replace("General", "#,##0.00####")
+        return f'{plain} "{sign}"' if sign[-1:].isalpha() else f'"{sign}"{plain}'
     numbers = [value for value in values if isinstance(value, float)]
     if not numbers or 0 < max(map(abs, numbers)) < 1:
         return "General"
@@ -130,7 +144,7 @@ def _append(
         is_number = isinstance(value, float) or (
             isinstance(value, int) and abs(value) < _EXACT_BELOW
         )
-        cell = Cell(worksheet, value=value if is_number or value is None else printable(value))
+        cell = Cell(worksheet, value=value if is_number or value is None else _escape(value))
         cells.append(cell)
         if is_number:
             cell.number_format = formats[at] if formats else "General"
@@ -138,8 +152,13 @@ def _append(
             cell.data_type = "s"
             cell.number_format = "General"
             cell.quotePrefix = True
-            if len(cell.value) > _WIDEST:
+            if len(cell.value) > _WIDEST or "\n" in cell.value:
                 cell.alignment = Alignment(wrap_text=True, vertical="top")
         if is_bold:
             cell.font = Font(bold=True)
     worksheet.append(cells)
+
+
+def _escape(value: Any) -> str:
+    """Return a value as text in a workbook's own escapes, so that it reads back unchanged."""
+    return _ESCAPED.sub(lambda match: f"_x{ord(match[0]):04X}_", str(value))

@@ -11,7 +11,8 @@ _WORDS = "NA na NaN nan None none NONE null Null NULL nil undefined unknown Unkn
 _WORDS += "anonymous Anonymous deleted missing"
 _MARKS = [
     "", "-", "--", "?", ".", "\\N", "N/A", "n/a", "#N/A", "<NA>", "[]", "[deleted]", "[removed]",
-    "[unknown]", "(blank)", "(none)", "<null>",
+    "[unknown]", "(blank)", "(none)", "<null>", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!",
+    "#NULL!", "#SPILL!", "#CALC!", "#ERROR!",
 ]  # fmt: skip
 # The placeholders that could be real labels too, as in a network of words or of countries.
 PLACEHOLDER_WORDS = _WORDS.split()

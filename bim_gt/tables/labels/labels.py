@@ -88,12 +88,12 @@ class Labels:
         return self._nodes.get(label) if is_number else None
 
     def find_but_for_case(self, label: Any) -> int | None:
-        """Return the node whose label matches when letter case is ignored, if exactly one does."""
-        alike = (
-            self._by_case.get(normalize_label(label).casefold(), [])
-            if isinstance(label, str)
-            else []
-        )
+        """Return the one node that matches but for letter case, or for zeros before an integer."""
+        if not isinstance(label, str):
+            return None
+        if self.integers:  # a spreadsheet may show 7 as 00007
+            return self.find(re.sub(r"^0+(?=\d)", "", label))
+        alike = self._by_case.get(normalize_label(label).casefold(), [])
         return alike[0] if len(alike) == 1 else None
 
     def unknown(self, label: Any) -> str:
@@ -184,13 +184,14 @@ def _are_flags(values: list[Any]) -> bool:
 
 
 def note_case(where: str, changes: Mapping[str, Any], notes: list[Note]) -> None:
-    """Note that names were matched ignoring letter case. `changes` maps each to its label."""
+    """Note that names were matched but for case or zeros. `changes` maps each to its label."""
     if changes:
         name, label = next(iter(changes.items()))
+        ignored = "leading zeros" if isinstance(label, int) else "letter case"
         notes.append(
             Note(
                 "letter-case",
-                f"{where}: {counted(len(changes), 'name')} matched a label but for letter case, as "
+                f"{where}: {counted(len(changes), 'name')} matched a label but for {ignored}, as "
                 f"{quoted(name)} does {quoted(label)}.",
             )
         )
