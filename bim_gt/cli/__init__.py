@@ -11,6 +11,7 @@ def main() -> None:
     handler = signal.getsignal(signal.SIGINT)
     if handler is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+    from ..common.bad_cells import BadCellsError
     from ..common.dialect import command_line
     from ..common.errors import InputError, printable
     from ..engines.pools import WorkerError
@@ -31,7 +32,7 @@ def main() -> None:
             app(prog_name="bim-gt")
     except (InputError, WorkerError, OSError) as error:
         display.say(end="")  # what could not be printed must not fail again at exit
-        lines = error.lines if isinstance(error, Question) else [str(error)]
+        lines = error.lines if isinstance(error, Question | BadCellsError) else [str(error)]
         display.remark("error: " + "\n".join(map(printable, lines)))
         sys.exit(2 if isinstance(error, InputError) else 1)
     except MemoryError:

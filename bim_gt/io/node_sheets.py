@@ -10,7 +10,7 @@ from ..tables.cells.table import Column, Table
 from ..tables.evidence.headers import NODE_ROLES, find_column, normalize_header, without
 from ..tables.evidence.scoring import Choice, Question
 from ..tables.roles.nodes import KnownLabels, node_table
-from .workbook import _TOP_ROWS, Workbook
+from .workbook import Workbook
 
 
 class NodeSheets:
@@ -29,7 +29,7 @@ class NodeSheets:
         tables = {}
         for name in (name for name in self._book.shown if name != self._edge_sheet):
             try:
-                grid = self._book._grid(name, _TOP_ROWS)
+                grid = self._book.top(name)
                 if len(grid) > 1 and (table := node_table(grid, {}, [])).named:
                     tables[name] = table
             except InputError:  # the error is raised again if the user names this sheet

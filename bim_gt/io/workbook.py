@@ -61,8 +61,12 @@ class Workbook:
 
         If several might, a `Question` asks the user to name one with `keyword`.
         """
-        tops = {name: self._grid(name, _TOP_ROWS) for name in self.shown if name != besides}
+        tops = {name: self.top(name) for name in self.shown if name != besides}
         return find_sheet(tops, wanted, _KEYWORDS.get(wanted, keyword), self.content.origin)
+
+    def top(self, name: str) -> Grid:
+        """Read the first rows of a sheet, which are enough to tell what it holds."""
+        return self._grid(name, _TOP_ROWS)
 
     def has_edges(self, besides: str) -> bool:
         """Return whether any sheet other than `besides` may hold edges."""

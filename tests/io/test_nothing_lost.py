@@ -51,7 +51,7 @@ def command(arguments, before="", **keywords):
 
 def test_formulas_that_were_never_calculated_are_not_prices_of_zero():
     with pytest.raises(bim.InputError, match="row 2: the cost is a formula with no stored value"):
-        bim.read_network(KEPT / "uncalculated.xlsx")
+        bim.read_network(KEPT / "uncalculated.xlsx", nodes_sheet="people")
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,7 @@ def test_a_calculated_zero_is_a_price(change, price):
 
 def test_two_currencies_in_number_formats_are_refused():
     with pytest.raises(bim.InputError, match="use one currency"):
-        bim.read_network(KEPT / "two_currencies.xlsx")
+        bim.read_network(KEPT / "two_currencies.xlsx", nodes_sheet="N")
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def test_a_number_format_gives_the_currency_and_leaves_the_amounts(shown, sign):
         cell.value = price
         cell.number_format = shown
     network = bim.read_network(saved(book))
-    assert (costs(network), network.currency) == (prices, sign)
+    assert (costs(network), bim.select(network, 2, rng=0).setup.currency) == (prices, sign)
 
 
 def test_a_padded_id_names_its_node_as_shown_and_as_stored():
@@ -95,7 +95,8 @@ def test_a_padded_id_names_its_node_as_shown_and_as_stored():
     spread = bim.estimate_spread(network, ["00042"], rng=0)
     assert spread.mean == 2
     assert any("leading zeros" in note for note in spread.notes)
-    assert bim.read_seeds(io.StringIO("00007\n00123"), network) == [7, 123]
+    with pytest.warns(UserWarning, match="leading zeros"):
+        assert bim.read_seeds(io.StringIO("00007\n00123"), network) == [7, 123]
 
 
 @pytest.mark.parametrize("error", ["#REF!", "#VALUE!", "#NAME?", "#DIV/0!"])
