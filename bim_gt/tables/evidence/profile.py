@@ -34,6 +34,8 @@ _LONGEST_NAME = 60
 # The range of numbers that may be Unix times: the years 1989 to 2039.
 _UNIX_SECONDS = 6e8, 2.2e9
 _FRACTION = r"^[+-]?\d*[.,]\d*[1-9]\d*([eE]-\d+)?%?$|[eE]-\d+$"
+_AMOUNT = r"^[$€£]?\d[\d., ]*[kKmM]?$"
+_ONLY_AMOUNT = r"^[$€£]|\.\d+ ?[kKmM]$"  # unlike 4K, which may be a label
 _NO = r"0([.,]0*)?|false|no|n|f"
 _YES = r"1([.,]0*)?|true|yes|y|t"
 
@@ -144,6 +146,19 @@ class Profile:
     def is_key(self) -> bool:
         """Whether nearly every row has a different label."""
         return len(self.distinct) >= _MOSTLY * len(self.labels) > 0
+
+    @property
+    def names_people(self) -> bool:
+        """Whether the header says that the column holds people."""
+        return self.meaning.noun == "person" or self.meaning.names_end
+
+    @cached_property
+    def is_count(self) -> bool:
+        """Whether the cells seem to be amounts: numbers under a plural header, or like 7.7K."""
+        seen = sample_rows(replace(self.column, cells=self.labels.drop_null()))
+        if not len(seen.cells) or seen.matching(_AMOUNT).mean() < _MOSTLY:
+            return False
+        return self.meaning.singular is not None or bool(seen.matching(_ONLY_AMOUNT).any())
 
     @cached_property
     def is_row_numbers(self) -> bool:

@@ -90,7 +90,7 @@ class Question(InputError):
     prompt : str
         What is unclear, and where.
     choices : tuple of Choice
-        The readings on offer. There may be none, if the table has no rows to show.
+        The readings on offer. There may be none, if no reading fits the table.
     lines : list of str
         The message for a terminal: the prompt, and then a line for each choice.
     """
@@ -116,11 +116,6 @@ def _as_typed(options: dict[str, Any]) -> str:
     )
 
 
-def _question(prompt: str, candidates: Iterable[Candidate[Value]]) -> Question:
-    """Make the question that offers these candidates."""
-    return Question(prompt, [Choice(each.describe(), each.options) for each in candidates])
-
-
 def fixed_text(text: str) -> Callable[[], str]:
     """Wrap a description that is already written, for use as a candidate's `describe`."""
     return lambda: text
@@ -140,8 +135,9 @@ def choose(
     """Return the candidate that clearly scores highest, or raise a `Question` with `prompt`.
 
     If even the best scores under `FITS`, the question opens with `no_fit_prompt` where that is
-    given, and its last "{}" is replaced by the reason. Readings for which `same` is true, such as
-    the same edges by id and by user name, do not compete with each other.
+    given, and its last "{}" is replaced by the reason. A reading with more evidence against it than
+    for it is not offered. Readings for which `same` is true, such as the same edges by id and by
+    user name, do not compete with each other.
     """
     distinct: list[Candidate[Value]] = []
     for candidate in sorted(candidates, key=lambda each: -each.score):
@@ -157,7 +153,7 @@ def choose(
         reason = against.reason if against.points < 0 else "neither headers nor cells show it"
         if no_fit_prompt is not None:
             prompt = reason.join(no_fit_prompt.rsplit("{}", 1))
-        raise _question(prompt, distinct)
-    if others and best.score - others[0].score < MARGIN:
-        raise _question(prompt, distinct)
+    if best.score < FITS or (others and best.score - others[0].score < MARGIN):
+        offers = [Choice(each.describe(), each.options) for each in distinct if each.score >= 0]
+        raise Question(prompt, offers)
     return best

@@ -39,13 +39,13 @@ _NOUNS = {
         ego alter participant respondent agent owner poster player actor adopter sharer who creator
         voter commenter nickname login""",
     "thing": """post comment tweet status message item cascade hashtag tag topic product url link
-        story meme policy campaign thread video article question submission event mid rumor rumour
+        story meme policy campaign thread video article question submission event rumor rumour
         news innovation discussion conversation referral invitation transaction edge row record""",
     "time": """time timestamp datetime date day days created ts t when year week hour month step
         onset utc epoch joined published period toa""",
     "trait": """count counts num n total score age sex gender type class group weight weights rate
         amount rating duration text body title content description location lat latitude lon lng
-        longitude country city region is has karma level depth generation length size value likes
+        longitude country city region is has level depth generation length size value likes
         retweets replies reposts shares comments lang language outcome category flag degree
         order""",
 }
@@ -102,6 +102,12 @@ class HeaderMeaning:
         return bool(self.noun or self.end or "id" in self.words) and self.unknown <= _MOST_UNKNOWN
 
     @property
+    def singular(self) -> "HeaderMeaning | None":
+        """The meaning of the last word's singular if that word is a plural, as `orders` is."""
+        last = "".join(self.words[-1:])
+        return meaning_of(last[:-1]) if re.fullmatch(r"[a-z]{2,}[^isua]s(?<!ids)", last) else None
+
+    @property
     def is_either_end(self) -> bool:
         """Whether the header could name either end: `reply_user` may reply, or be replied to."""
         return self.end is None and any(map(_VERB.fullmatch, self.words))
@@ -127,18 +133,27 @@ def meaning_of(header: str) -> HeaderMeaning:
     if set(words) - {"name"} in ({"referral"}, {"referrals"}):  # alone, the one who was referred
         noun = "person"
         social = "target"
+    if "".join(words).startswith("reportsto"):  # the manager, although "to" names a target
+        noun = noun or "person"
+        social = "source"
     plain = next((_PLAIN_END[word] for word in words if word in _PLAIN_END), None)
     return HeaderMeaning(words, noun, social or plain, social is not None)
 
 
 def _split_compound(word: str) -> list[str] | None:
-    """Split a compound such as "userid" into known words, or return None if that fails."""
+    """Split a compound such as "userid" into known words, or return None if that fails.
+
+    First names such as Toby, Colby and Tono stay whole: "by" must follow a participle, and two
+    words of two letters must end in "id".
+    """
     if word in _WORDS or _VERB.fullmatch(word):
         return [word]
-    if len(word) > _LONGEST_COMPOUND:
+    if len(word) > _LONGEST_COMPOUND or (len(word) == 4 and not word.endswith("id")):
         return None
     for cut in range(len(word) - 2, 1, -1):
         head = word[:cut]
+        if word[cut:] == "by" and not head.endswith("ed"):
+            continue
         if (head in _WORDS or _VERB.fullmatch(head)) and (rest := _split_compound(word[cut:])):
             return [head, *rest]
     return None

@@ -13,7 +13,7 @@ from ..cells.units import words_of
 from ..evidence.headers import EDGE_ROLES, END_ROLES, assign, normalize_header, note_unused, without
 from ..evidence.hints import ColumnChoices
 from ..evidence.profile import profiles_of
-from .end_scoring import find_ends
+from .end_choice import find_ends
 from .ends import Ends
 from .pairs import PairCoverage, are_timed_contacts
 from .rows import Placeholders, edge_rows, node_table_of, one_name_a_row
@@ -76,7 +76,7 @@ class _EdgeTableReader:
         if self.draft.ends_first:  # its reader put the ends first
             first = without(table.columns[:2], *given.values())
             given |= {role: first.pop(0) for role in END_ROLES[:2] if role not in given}
-        reading = find_ends(table, given, self.spare, self.draft.said_edges)
+        reading = find_ends(table, given, self.spare, self.draft.said_edges, self.notes)
         for role, profile in reading.value.roles.items():
             why = "the format says so" if self.draft.ends_first else reading.why(role)
             found[role] = replace(profile.column, why=why)

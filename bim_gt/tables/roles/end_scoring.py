@@ -1,4 +1,4 @@
-"""Find the source and target columns of an edge table.
+"""Score pairs of columns as the source and target of an edge table.
 
 Pairs of columns are scored on their headers, on whether they hold the same labels, on how many
 self-loops they would give, and on their position.
@@ -11,23 +11,11 @@ from itertools import combinations, permutations
 import numpy as np
 import pyarrow.compute as pc
 
-from ...common.dialect import column_option, option
-from ...common.errors import InputError, printable
-from ..cells.table import Column, Columns, Table, to_mask
-from ..evidence.headers import choice_of, normalize_header, role_from_words
-from ..evidence.profile import Kind, Profile, profiles_of
-from ..evidence.scoring import (
-    DECISIVE,
-    FAIR,
-    FITS,
-    HINT,
-    STRONG,
-    Candidate,
-    Clue,
-    best_score,
-    choose,
-)
-from ..evidence.words import OTHER_END, PAIRS, differ_by_index
+from ..cells.table import Table, to_mask
+from ..evidence.headers import choice_of, role_from_words
+from ..evidence.profile import Kind, Profile
+from ..evidence.scoring import DECISIVE, FAIR, FITS, HINT, STRONG, Candidate, Clue
+from ..evidence.words import OTHER_END, differ_by_index
 from .ends import SAME_PEOPLE_OVERLAP, Ends
 from .references import referenced_rows
 
@@ -41,42 +29,8 @@ _FEW_LABELS = 5
 _FEWEST_CHANCE_LOOPS = 3
 # The share of sources that must have their own row in a table that lists people.
 _NEARLY = 0.95
+NO_LOOPS = Clue(FAIR, "no row joins a node to itself")
 _LABELS = (Kind.INTEGERS, Kind.NAMES)
-
-
-def find_ends(
-    table: Table, given: Columns, spare: list[Column], are_edges: bool
-) -> Candidate[Ends]:
-    """Return the best reading of the source and target columns; ask if it is unclear.
-
-    `given` has the columns that the user or the format fixed. `are_edges` is true if the user said
-    that each row is an edge, and then a reading is returned even if none scores well.
-    """
-    profiles = profiles_of(table, [*given.values(), *spare])
-    fixed = {role: p for role, c in given.items() for p in profiles if p.column.is_same(c)}
-    if "source" in fixed and "target" in fixed:
-        return Candidate(Ends(**fixed), [Clue(DECISIVE, "you named it")])
-    origin = printable(table.place.origin)
-    candidates = list(end_candidates(table, profiles, fixed))
-    if not candidates:
-        raise InputError(
-            f"{origin}: no {'source' if 'target' in fixed else 'target'} column was found; an edge "
-            f"needs two labels. Name the columns with "
-            f"{column_option(source='NAME', target='NAME')}, or set {option('delimiter')} or "
-            f"{option('shape')}"
-        )
-    if are_edges and best_score(candidates) < FITS:
-        return Candidate(candidates[0].value, [Clue(FITS, "you said that a row is an edge")])
-    no_fit_prompt = (
-        f"{origin}: no two columns make sense as the ends of edges, as {{}}. If it is no list of "
-        f"edges, pass {option('shape', 'matrix')} or {option('shape', 'lists')}; else"
-    )
-    best = choose(
-        candidates, f"{origin}: it is unclear who influences whom", no_fit_prompt, Ends.is_alias
-    )
-    # People change their names, and share them, so where aliases differ the ids are right.
-    near = [c for c in candidates if c is not best and c.score > best.score - STRONG]
-    return next((c for c in near if c.value.has_ids_for_names_of(best.value)), best)
 
 
 def end_candidates(
@@ -113,7 +67,7 @@ class _EndScorer:
             yield Ends(one, other)
             back = Ends(other, one)
             has_direction = (
-                one.meaning.end or other.meaning.end or self._are_a_pair(back) or self.fixed
+                one.meaning.end or other.meaning.end or back.are_known_pair or self.fixed
             )
             if has_direction or back.may_run_leftward:
                 yield back
@@ -146,7 +100,7 @@ class _EndScorer:
                 Clue(DECISIVE, reason, "source"),
                 Clue(HINT, "its header names a person", "target"),
             ]
-        if self._are_a_pair(ends) and not Kind.DATES == ends.source.kind == ends.target.kind:
+        if ends.are_known_pair and not Kind.DATES == ends.source.kind == ends.target.kind:
             return [
                 Clue(4 * DECISIVE, "their headers are a pair of ends"),
                 *self._header_clues(ends),
@@ -160,10 +114,6 @@ class _EndScorer:
             *self._self_loop_clues(ends),
             *self._layout_clues(ends),
         ]
-
-    def _are_a_pair(self, ends: Ends) -> bool:
-        """Return whether the headers are a known pair, such as from and to, in that order."""
-        return (normalize_header(ends.source.header), normalize_header(ends.target.header)) in PAIRS
 
     def _header_clues(self, ends: Ends) -> Iterator[Clue]:
         """Yield the evidence from the two headers.
@@ -198,9 +148,23 @@ class _EndScorer:
             return [Clue(-2 * DECISIVE, f"{display_name} holds {profile.kind.value}")]
         if noun in ("time", "trait"):
             return [Clue(-DECISIVE, f"the header of {display_name} names a {noun}")]
+        if profile.is_count and not self._may_list_ids(profile):
+            return [Clue(-DECISIVE, f"{display_name} holds counts or amounts")]
         if profile.is_index:
             return [Clue(-STRONG, f"{display_name} has no header")]
         return []
+
+    def _may_list_ids(self, profile: Profile) -> bool:
+        """Return whether numbers under a plural header, such as `friends`, may be people's ids."""
+        singular = profile.meaning.singular
+        if singular is None:
+            return False
+        others = [p for p in self.leading if p is not profile]
+        is_shared = any(profile.overlap(p) >= SAME_PEOPLE_OVERLAP for p in others)
+        if singular.noun == "person" or singular.end:
+            return is_shared or len(self.table.columns) == 2 or any(p.is_count for p in others)
+        is_beside_numbers = profile in self.leading and all(p.kind == profile.kind for p in others)
+        return singular.noun is None and is_beside_numbers
 
     def _may_hold_labels(self, profile: Profile) -> bool:
         """Return whether a column may hold labels although its cells look like flags or numbers.
@@ -261,7 +225,8 @@ class _EndScorer:
         if source.kind == target.kind:
             yield Clue(HINT, "both hold the same kind of label")
         elif not overlap and {source.kind, target.kind} == set(_LABELS):
-            yield Clue(-STRONG, "one holds names and the other numbers")
+            are_people = source.meaning.names_end and target.names_people
+            yield Clue(-HINT if are_people else -STRONG, "one holds names and the other numbers")
         for profile in (source, target):
             yield from self._non_person_clues(
                 profile, ends, do_overlap=overlap >= SAME_PEOPLE_OVERLAP
@@ -312,7 +277,7 @@ class _EndScorer:
         elif len(self.profiles) > 2 and self.rows >= _FEW_ROWS:
             by_chance = to_mask(pc.equal(source, target.take(self._shuffle))).sum()
             if by_chance >= _FEWEST_CHANCE_LOOPS and not is_loop.any():
-                yield Clue(FAIR, "no row joins a node to itself")
+                yield NO_LOOPS
             elif is_loop.sum() >= max(by_chance, filled / _FEW_ROWS):
                 yield Clue(-FAIR, "many rows would join a node to itself")
 

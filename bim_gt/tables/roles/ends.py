@@ -10,7 +10,9 @@ import pyarrow.compute as pc
 from ...common import ragged
 from ...common.errors import quoted
 from ..cells.table import to_mask
-from ..evidence.profile import Profile
+from ..evidence.headers import normalize_header
+from ..evidence.profile import Kind, Profile
+from ..evidence.words import PAIRS, differ_by_index
 from .references import referenced_rows
 
 # The overlap from which two columns are taken to hold the same people. A lower one accepts sparser
@@ -47,6 +49,34 @@ class Ends:
         if self.key is None:
             return self.source.labels, targets
         return targets.take(referenced_rows(self.source.labels, self.key.labels)), targets
+
+    @property
+    def are_known_pair(self) -> bool:
+        """Whether the headers are a known pair, such as from and to, in that order."""
+        return (normalize_header(self.source.header), normalize_header(self.target.header)) in PAIRS
+
+    @property
+    def are_named_as_pair(self) -> bool:
+        """Whether the headers are a known pair, or twins such as `Person 1` and `Person 2`."""
+        return self.are_known_pair or differ_by_index(self.source.header, self.target.header)
+
+    @property
+    def share_people(self) -> bool:
+        """Whether most of the labels at one end occur at the other."""
+        shares = self.source.found_in(self.target), self.target.found_in(self.source)
+        return max(shares) >= SAME_PEOPLE_OVERLAP
+
+    @property
+    def are_evidently_people(self) -> bool:
+        """Whether the headers, or names that occur at both ends, show that both hold people."""
+        ends = self.source, self.target
+        if self.key or self.are_named_as_pair:
+            return True
+        if not self.share_people:
+            return all(end.names_people and not end.is_count for end in ends)
+        names_end = any(end.meaning.names_end for end in ends)
+        are_headed = all(e.names_people or (names_end and "id" in e.meaning.words) for e in ends)
+        return are_headed or all(end.kind == Kind.NAMES for end in ends)
 
     @property
     def lists_people(self) -> bool:

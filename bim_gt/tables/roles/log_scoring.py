@@ -14,7 +14,7 @@ import numpy as np
 from ...common.errors import quoted
 from ..cells.table import Table
 from ..cells.units import time_unit
-from ..evidence.headers import choice_of
+from ..evidence.headers import choice_of, normalize_header
 from ..evidence.profile import Kind, Profile, count_pairs, sample_rows
 from ..evidence.scoring import DECISIVE, FAIR, FITS, HINT, STRONG, Candidate, Clue
 from ..labels.lists import LabelFinder
@@ -51,16 +51,23 @@ def log_candidates(
     scorers: dict[str, Callable[[Profile], Iterator[Clue]]] = {
         "cascade": _cascade_clues, "node": partial(_node_clues, find=find), "time": _time_clues,
     }  # fmt: skip
+    # A column headed `cascade` or `node` has that role, whatever its cells look like.
+    headed = {normalize_header(p.header): p for p in spare}
+    named = {role: headed[role] for role in ("cascade", "node") if role in headed.keys() - fixed}
+    spare = [p for p in spare if p not in named.values()]
     choices: list[list[tuple[Profile | None, list[Clue]]]] = []
     for role, scorer in scorers.items():
         if role in fixed:
             choices.append([(fixed[role], [Clue(STRONG, "you named it", role)])])
             continue
+        if role in named:
+            choices.append([(named[role], [Clue(STRONG, "its header says so", role)])])
+            continue
         scored = [(p, list(scorer(p))) for p in spare]
         scored.sort(key=lambda each: -sum(clue.points for clue in each[1]))
         possible = [(p, clues) for p, clues in scored if clues]
         choices.append(list(possible[:_TRIED]))
-    if "cascade" not in fixed:
+    if "cascade" not in fixed | named:
         choices[0].append((None, []))
     candidates = []
     for picks in product(*choices):

@@ -24,6 +24,7 @@ from ..labels.lists import LabelFinder
 from ..shapes.header import LOG, find_header
 from ..shapes.tabulate import to_table
 from .log_scoring import Roles, are_aliases, log_candidates
+from .no_ties import refuse_coupons
 from .references import chain_roots, referenced_rows
 from .wide_logs import to_long_format, wide_candidates
 
@@ -55,6 +56,8 @@ def log_columns(
     chosen = hints.columns
     _check(table, hints)
     profiles = profiles_of(table)
+    if not chosen and not any(profile.meaning.noun == "time" for profile in profiles):
+        refuse_coupons(origin, profiles)
     given = assign(table, {role: [] for role in LOG_ROLES}, chosen, notes)[0]
     fixed: Roles = {role: None for role, name in chosen.items() if name is None}
     fixed |= {role: p for role, c in given.items() for p in profiles if p.column.is_same(c)}

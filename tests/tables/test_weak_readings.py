@@ -1,0 +1,146 @@
+"""A table that holds no ties is refused as what it is, and a weak reading gets a warning."""
+
+import io
+import itertools
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import bim_gt as bim
+from bim_gt.tables.evidence.scoring import Question
+
+KEPT = Path(__file__).parents[1] / "io" / "kept"
+MANAGERS = {2: 1, 3: 1, 4: 2, 5: 2, 6: 2, 7: 3, 8: 3, 9: 3, 10: 4, 11: 4, 12: 4}
+
+
+def read(text, **options):
+    return bim.read_network(io.StringIO(text), **options)
+
+
+def arcs(network):
+    return set(network.to_networkx().edges)
+
+
+def warnings(network):
+    return {note.code for note in network.notes if note.is_warning}
+
+
+def info(*arguments):
+    command = [sys.executable, "-m", "bim_gt", "info", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+def table(header, row, rows=12):
+    return "\n".join([header, *map(row, range(1, rows + 1))])
+
+
+@pytest.mark.parametrize("count", ["orders", "clicks"])
+def test_a_count_is_not_the_target(count):
+    text = (KEPT / "affiliate.csv").read_text().replace("orders", count)
+    rows = pd.read_csv(io.StringIO(text), dtype=str)
+    found = {(str(u), v) for u, v in arcs(read(text))}
+    assert found == set(zip(rows.influencer_id, rows.user_id, strict=True))
+
+
+def test_ids_under_a_plural_header_are_people():
+    assert arcs(read("user,friends,since\n1,2,2020\n2,3,2021\n3,1,2020")) == {
+        (1, 2),
+        (2, 3),
+        (3, 1),
+    }
+
+
+@pytest.mark.parametrize("name", ["rate_card.csv", "payouts.csv"])
+def test_a_table_of_people_is_refused_with_its_size(name):
+    with pytest.raises(bim.InputError, match="table of 12 people, with no ties"):
+        bim.read_network(KEPT / name)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("Creator,Subscribers,Fee", lambda i: f"c{i},{i * 1370},{i * 50}"),
+        table("Account,Niche,Reach", lambda i: f"@a{i},{'food' if i % 3 else 'cars'},{i}.5K"),
+        table("Handle,Views", lambda i: f"@a{i},{i * 911}"),
+    ],
+)
+def test_other_tables_of_people_are_refused(text):
+    with pytest.raises(bim.InputError, match="table of 12 people, with no ties"):
+        read(text)
+
+
+def test_a_price_list_says_how_to_plan_without_ties():
+    with pytest.raises(bim.InputError, match=r'no ties.*only the line "source,target"'):
+        bim.read_network(KEPT / "price_list.xlsx")
+
+
+def test_a_plan_needs_no_ties():
+    network = read("source,target\n", nodes=KEPT / "rate_card.csv")
+    assert set(bim.select(network, budget=1100).seeds) == {"Ana Moss", "Bo Moss"}  # 400 and 700
+
+
+def test_one_cascade_is_a_log():
+    with pytest.raises(bim.InputError, match="log of 12 adoptions"):
+        bim.read_network(KEPT / "one_cascade.csv")
+
+
+def test_a_header_that_names_a_role_of_a_log_wins():
+    rows = pd.read_csv(KEPT / "dotted_ids.csv", dtype=str)
+    expected = f"{rows.node.nunique()} people in {rows.cascade.nunique()} cascades"
+    assert expected in info("--log", KEPT / "dotted_ids.csv").stdout
+
+
+@pytest.mark.parametrize("name", ["reports_to.csv", "reports_to_blank.csv"])
+def test_influence_runs_from_the_manager(name):
+    network = bim.read_network(KEPT / name)
+    assert arcs(network) == {(manager, employee) for employee, manager in MANAGERS.items()}
+    assert not warnings(network)
+
+
+def test_shared_integers_alone_get_a_warning_until_confirmed():
+    text = table("shelf,aisle,weight", lambda i: f"{i % 7},{i * i % 5},{i}.5")
+    confirmed = read(text, columns={"source": "shelf", "target": "aisle"})
+    assert "weak-reading" in warnings(read(text))
+    assert not warnings(confirmed)
+    assert arcs(read(text)) == arcs(confirmed)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 2 5\n2 3 7\n3 1 9",
+        "winner,loser,score\nann,bo,3\nbo,cy,2\ncy,ann,7",
+        "user,friend,score\n1,2,30\n2,3,20\n3,1,70",
+    ],
+)
+def test_ordinary_edge_lists_get_no_warning(text):
+    assert not warnings(read(text))
+
+
+def test_nothing_is_offered_when_nothing_fits():
+    with pytest.raises(Question) as raised:
+        read(table("height,score,age", lambda i: f"1.{i}1,{i % 3}.25,{20 + i % 4}"))
+    assert not raised.value.choices
+
+
+def test_first_names_are_not_a_header():
+    rest = (KEPT / "first_names.csv").read_text().partition("\n")[2]
+    for pair in itertools.permutations(["Toby", "Ana", "Colby", "Karma", "Lon", "Chance"], 2):
+        found = arcs(read(",".join(pair) + "\n" + rest))
+        assert pair in found
+        assert len(found) == 6
+
+
+def test_a_coupon_table_is_refused():
+    assert "coupon table" in info(KEPT / "coupons.csv").stderr
+
+
+def test_the_recipe_for_coupons_gives_the_recruiters():
+    people = pd.read_csv(KEPT / "coupons.csv", dtype=str)
+    given = people.melt("id", ["coupon.1", "coupon.2", "coupon.3"]).dropna()
+    people["recruiter"] = people["own.coupon"].map(given.set_index("value")["id"])
+    network = read(people[["id", "recruiter"]].to_csv(index=False))
+    assert arcs(network) == {((recruit - 1) // 2, recruit) for recruit in range(3, 13)}
