@@ -111,6 +111,8 @@ def test_shared_integers_alone_get_a_warning_until_confirmed():
 @pytest.mark.parametrize(
     "text",
     [
+        "numeric_id_1,numeric_id_2\n1,2\n2,3\n3,1",
+        "id,author,parent_id,karma\na,ida,,4\nb,jo,a,9\nc,kit,b,2",
         "1 2 5\n2 3 7\n3 1 9",
         "winner,loser,score\nann,bo,3\nbo,cy,2\ncy,ann,7",
         "user,friend,score\n1,2,30\n2,3,20\n3,1,70",

@@ -119,6 +119,8 @@ class Profile:
         if seen.matching(NUMBER).mean() >= _MOSTLY:
             is_fraction = seen.matching(_FRACTION) & ~seen.matching(r"[eE]\+|\..*\.")
             return Kind.FRACTIONS if is_fraction.any() else Kind.INTEGERS
+        if seen.matching(_AMOUNT).all() and seen.matching(_ONLY_AMOUNT).any():
+            return Kind.FRACTIONS
         is_long = pc.mean(pc.utf8_length(seen.cells)).as_py() > _LONGEST_NAME
         return Kind.PROSE if is_long and seen.matching(" ").mean() > 0.5 else Kind.NAMES
 

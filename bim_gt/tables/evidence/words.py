@@ -39,7 +39,7 @@ _NOUNS = {
         ego alter participant respondent agent owner poster player actor adopter sharer who creator
         voter commenter nickname login""",
     "thing": """post comment tweet status message item cascade hashtag tag topic product url link
-        story meme policy campaign thread video article question submission event rumor rumour
+        story meme policy campaign thread video article question submission event mid rumor rumour
         news innovation discussion conversation referral invitation transaction edge row record""",
     "time": """time timestamp datetime date day days created ts t when year week hour month step
         onset utc epoch joined published period toa""",
@@ -59,7 +59,7 @@ SHORT_PAIRS = [("u", "v"), ("i", "j"), ("v1", "v2")]
 _PAIRS = """source/target from/to src/dst src/dest src/tgt src/trg source/destination source/dest
     origin/destination fromnodeid/tonodeid fromnode/tonode fromid/toid sourceid/targetid
     srcid/dstid sourcenode/targetnode sender/receiver sender/recipient node1/node2 nodea/nodeb
-    id1/id2 numericid1/numericid2 user1/user2 vertex1/vertex2 ego/alter"""
+    id1/id2 user1/user2 vertex1/vertex2 ego/alter"""
 PAIRS = [tuple(pair.split("/")) for pair in _PAIRS.split()] + SHORT_PAIRS
 # Words of more letters than this are not split into known words, which bounds the search.
 _LONGEST_COMPOUND = 40

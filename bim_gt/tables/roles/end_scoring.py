@@ -162,9 +162,14 @@ class _EndScorer:
         others = [p for p in self.leading if p is not profile]
         is_shared = any(profile.overlap(p) >= SAME_PEOPLE_OVERLAP for p in others)
         if singular.noun == "person" or singular.end:
-            return is_shared or len(self.table.columns) == 2 or any(p.is_count for p in others)
-        is_beside_numbers = profile in self.leading and all(p.kind == profile.kind for p in others)
-        return singular.noun is None and is_beside_numbers
+            if is_shared or (len(self.table.columns) == 2 and self.leading[0].kind == profile.kind):
+                return True
+        elif singular.noun:
+            return False
+        # A count of each person's own would stand beside names that do not repeat.
+        return profile in self.leading and all(
+            p.kind == profile.kind or not p.is_key for p in others
+        )
 
     def _may_hold_labels(self, profile: Profile) -> bool:
         """Return whether a column may hold labels although its cells look like flags or numbers.

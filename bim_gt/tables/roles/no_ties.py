@@ -63,7 +63,11 @@ def _joins_attributes(ends: Ends, profiles: list[Profile]) -> bool:
         return False
     if source.names_people and target.names_people:  # such as a name and a handle
         return source.is_key and target.is_key and _has_amounts(profiles)
-    if source.is_key and (source.kind == Kind.NAMES or source.names_people) and _has_amounts(profiles):
+    if (
+        source.is_key
+        and (source.kind == Kind.NAMES or source.names_people)
+        and _has_amounts(profiles)
+    ):
         return True
     person, other = (source, target) if source.names_people else (target, source)
     is_number = other.kind == Kind.INTEGERS and not {"id", "ids"} & set(other.meaning.words)
