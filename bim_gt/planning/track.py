@@ -51,7 +51,7 @@ def track(network: Network, seeds: Any, so_far: Any, **keywords: Any) -> Trackin
     """
     if so_far is None:
         raise InputError("track needs so_far: who has adopted, and when")
-    if isinstance(seeds, str | os.PathLike) and os.path.isfile(seeds):
+    if isinstance(seeds, str | os.PathLike) and os.path.isfile(os.path.expanduser(seeds)):
         seeds = read_seeds(seeds, network)
     if isinstance(seeds, Selection | RobustPlan):
         seeds = seeds.seeds

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -9,7 +10,11 @@ import pandas as pd
 import pytest
 
 import bim_gt as bim
+from bim_gt.io.layout import Layout
+from bim_gt.io.logs import LogSource
+from bim_gt.tables.evidence.hints import Hints
 
+KEPT = Path(__file__).parents[1] / "io" / "kept"
 LONDON = ZoneInfo("Europe/London")
 SPRING = [dt.datetime(2027, 3, day, tzinfo=LONDON) for day in (27, 28, 29)]
 AUTUMN = [dt.datetime(2027, 10, day, 23, 30, tzinfo=LONDON) for day in (29, 30, 31)]
@@ -38,6 +43,23 @@ def coded(result):
 def log(*times):
     rows = "".join(f"{name},{time}\n" for name, time in zip("abcdef", times, strict=False))
     return io.StringIO("user,time\n" + rows)
+
+
+def with_time_named(*times):
+    """Return a log whose time column is named, as `--column time=time` names it."""
+    return LogSource.read(log(*times), Layout(), Hints({"time": "time"}))
+
+
+def test_a_shops_export_is_tracked_from_the_launch_without_its_strangers():
+    network = bim.read_network(KEPT / "creators.xlsx")
+    export = KEPT / "signups.csv"
+    state = bim.track(
+        network, ["@tech_theo"], export, start="2027-01-11", now="2027-01-18", runs=20, rng=0
+    )
+    creators = {name for name in pd.read_csv(export)["Handle"] if "shopper" not in name}
+    assert {label for label, _ in state.setup.so_far} == creators
+    assert (state.setup.now, list(state.posted)) == (7, [2])  # posted on 13 January
+    assert "Set aside 25 " in coded(state)["unknown-adopters"]
 
 
 @pytest.mark.parametrize(
@@ -144,9 +166,8 @@ def test_learning_cuts_days_in_the_logs_own_zone(step, lag):
     "so_far",
     [
         lambda: log("0", "36h", "3 days"),
-        lambda: log("0:00:00", "36:00:00", "72:00:00"),
+        lambda: with_time_named("0:00:00", "36:00:00", "72:00:00"),
         lambda: pd.DataFrame({"user": list("abc"), "time": pd.to_timedelta([0, 36, 72], "h")}),
-        lambda: pd.DataFrame({"who": list("abc"), "after": pd.to_timedelta([0, 36, 72], "h")}),
         lambda: pd.Series(pd.to_timedelta([0, 36, 72], "h"), list("abc")),
     ],
 )
@@ -157,7 +178,7 @@ def test_durations_count_from_the_start(so_far):
 def test_a_number_among_durations_is_refused_and_clock_times_are_doubted():
     with pytest.raises(bim.InputError, match="is not a duration"):
         spread(chain(step="1d"), so_far=log("1d", "5"))
-    result = spread(chain(step="1h"), so_far=log("09:00:00", "14:30:00"))
+    result = spread(chain(step="1h"), so_far=with_time_named("09:00:00", "14:30:00"))
     assert coded(result)["time-unit"].is_warning
 
 

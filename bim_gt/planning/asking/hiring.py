@@ -220,7 +220,7 @@ def _no_shows(
     if hired is None or diffusion.history is None:
         return NOBODY
     labels = diffusion.network.labels
-    if isinstance(hired, str | os.PathLike) and os.path.isfile(hired):
+    if isinstance(hired, str | os.PathLike) and os.path.isfile(os.path.expanduser(hired)):
         hired = read_names(hired, network_of(diffusion.network), None)
     paid = labels.nodes(getattr(hired, "seeds", hired), "hired", notes)
     no_shows = paid[~np.isin(paid, np.append(diffusion.adopters, decided))]

@@ -123,7 +123,7 @@ def _from_mapping(so_far: Any, labels: Labels, step: Fraction | None, notes: lis
     """Return the rows of a mapping from labels to steps, durations or dates."""
     names = []
     nodes = []
-    times = []
+    times: list[Any] = []
     recased = {}
     lengths = Calendar(step, Zone.fixed(), None)
     for label, time in so_far.items():
