@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+from itertools import pairwise
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -24,7 +25,7 @@ TOKYO = [dt.datetime.fromisoformat(f"2027-01-{t}+09:00") for t in ("11T08", "12T
 def chain(**keywords):
     """Return a path of 26 people, a to z, on which influence takes a step for each tie."""
     names = "abcdefghijklmnopqrstuvwxyz"
-    edges = list(zip(names, names[1:], strict=False))
+    edges = list(pairwise(names))
     return bim.Network.from_edges(edges, probability=1, delay=1, cost=1, **keywords)
 
 
@@ -81,8 +82,13 @@ def test_a_deadline_two_weeks_after_the_launch_is_day_14(start, deadline):
 
 @pytest.mark.parametrize(
     ("step", "deadline", "last"),
-    [("1w", "2027-01-17", 0), ("1w", "2027-01-18", 1), ("6h", "2027-01-12", 7)]
-    + [("1mo", "2027-03-10", 1), ("1mo", "2027-03-11", 2)],
+    [
+        ("1w", "2027-01-17", 0),
+        ("1w", "2027-01-18", 1),
+        ("6h", "2027-01-12", 7),
+        ("1mo", "2027-03-10", 1),
+        ("1mo", "2027-03-11", 2),
+    ],
 )
 def test_the_networks_own_steps_count_from_the_launch(step, deadline, last):
     result = spread(chain(step=step), ["a"], start="2027-01-11", deadline=deadline)
