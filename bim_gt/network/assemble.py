@@ -24,6 +24,7 @@ from .arcs import Arcs
 from .attributes import Attribute
 from .chosen_columns import chosen_columns
 from .contacts import Contacts
+from .contradictions import contradictions
 from .delays import Delay, choose_step
 from .groups import Groups, arguments_by_column, read_grouping
 from .options import Options
@@ -56,11 +57,19 @@ class _Assembly:
         self.chosen = chosen_columns(draft, nodes, options, self.contacts, self.groups)
         has_probability = options.probability is not None
         self.reading = read_roles(
-            draft, nodes, self.chosen, has_probability, options.decimal, options.placeholders
+            draft,
+            nodes,
+            self.chosen,
+            has_probability,
+            options.decimal,
+            options.placeholders,
+            options.several_targets,
+            options.has_direction,
         )
         self.edges = self.reading.edges
         self.tables = self.reading.nodes
         self.notes = self.reading.notes
+        self.notes += contradictions(draft, self.reading, options)
         self.assumed: list[str] = []
         self.place = self.edges["source"].place
         self.origin = printable(draft.edges.place.origin)

@@ -6,6 +6,7 @@ from ..common.dialect import option
 from ..common.errors import InputError
 from ..tables.cells.table import Draft, Table
 from ..tables.evidence.headers import ROLES, find_column
+from ..tables.evidence.hints import first_choices
 from ..tables.roles.network import tables_for
 from .contacts import Contacts
 from .options import Options
@@ -22,7 +23,7 @@ def chosen_columns(
 
     A column is chosen through `columns`, or by passing its name as an attribute's value.
     """
-    chosen = dict(options.columns)
+    chosen = first_choices(options.columns)
     for role in ROLES:
         given = getattr(options, role, None)
         is_name = isinstance(given, str) and not given.isdecimal()

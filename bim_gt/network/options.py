@@ -11,6 +11,7 @@ from ..common.errors import InputError, one_of, quoted
 from ..common.options import Form, Topic, declare, options_of, takes
 from ..common.streams import Rng
 from ..tables.evidence.headers import ROLES
+from ..tables.evidence.hints import first_choices
 
 _Values = float | str | Iterable[Any] | Mapping[Any, Any] | None
 _BY_ARC = (
@@ -87,10 +88,13 @@ class Options:
         None, "The seed of all random draws. By default one is drawn.",
         Form.WHOLE, "N", Topic.COMPUTING, type=int | np.random.Generator | None,
     )
-    columns: Mapping[str, str | int | None] = declare(
-        {}, "The column that plays a role, such as source=giver, cost=3 or delay=none.",
+    columns: Mapping[str, Any] = declare(
+        {},
+        "The column that plays a role, such as source=giver, cost=3 or delay=none. There may be "
+        "several targets, and within=school keeps apart ids that restart in each school.",
         Form.COLUMNS, "ROLE=NAME", Topic.FILE, flag="--column",
-        in_python="Map each role to a header, to a position from 1, or to None.",
+        in_python="Map each role to a header, to a position from 1, or to None. Several "
+        "targets are a list.",
     )
     repeated: str = declare(
         "merge", "Whether to merge repeated edges (the default), or keep each as its own chance.",
@@ -121,8 +125,20 @@ class Options:
         for name in ("reverse", "ignore_case"):
             if not isinstance(value := getattr(self, name), bool | np.bool_):
                 raise InputError(f"{name} {quoted(value)} must be True or False")
-        for role in self.columns:
+        for role in first_choices(self.columns):
             one_of("role for a column", role, ROLES)
+
+    @property
+    def several_targets(self) -> list[str | int]:
+        """The target columns if the user named more than one, and otherwise an empty list."""
+        names = self.columns.get("target")
+        distinct = list(dict.fromkeys(names)) if isinstance(names, list | tuple) else []
+        return distinct if len(distinct) > 1 else []
+
+    @property
+    def has_direction(self) -> bool:
+        """Whether the user said which way ties run."""
+        return self.directed is not None or bool(self.reverse)
 
     @property
     def is_default(self) -> bool:

@@ -9,7 +9,7 @@ from ...common.errors import printable, quoted
 from ...common.notes import Note
 from ..cells.numerals import has_numbers
 from ..cells.table import Column, Columns, Table
-from ..cells.units import words_of
+from ..cells.units import time_unit, words_of
 from .hints import ColumnChoices
 from .scoring import Choice, Question
 
@@ -22,6 +22,7 @@ EDGE_ROLES: dict[str, list[str]] = {
     "delay": _DELAY,
     "tie": [],  # 0 where the row's pair has no tie
     "count": [],  # of contacts, for the probabilities share: and each:
+    "within": [],  # the part of the data, such as a school, in which a label is unique
 }
 NODE_ROLES = {
     "node": [
@@ -34,6 +35,7 @@ NODE_ROLES = {
     "accept": ["accept"],
     "recovery": ["recovery"],
     "group": ["group"],
+    "within": [],
     "delay": _DELAY,
 }
 # The roles in a log. An author began a cascade at its start time, and has no row. With a key
@@ -53,6 +55,8 @@ _KEY_WORDS = {
 }
 # Words that cancel a key word: `Cost centre` is not a cost.
 _NOT_AMOUNTS = {"id", "code", "centre", "center", "tier", "band", "rank", "date", "year", "type"}
+# With any other word but a unit, a delay may be something else's, as `reporting_delay` is.
+_PLAIN_DELAY = {*_DELAY, "time", "in", "mean", "avg", "average", "edge", "steps", "transmission"}
 
 
 def role_from_words(header: str) -> str | None:
@@ -129,6 +133,8 @@ def assign(
         fitting = next(filter(None, exact), None) or [
             c for c in spare if role_from_words(c.name) == role and has_numbers(c)
         ]
+        if role == "delay":
+            fitting = _plain_delays(table, fitting, notes)
         if len(fitting) > 1:
             raise Question(
                 f"{origin}: columns {quoted(fitting[0].name)} and {quoted(fitting[1].name)} could "
@@ -157,6 +163,23 @@ def assign(
         for role, column in found.items()
     }
     return told, without(table.columns, *found.values())
+
+
+def _plain_delays(table: Table, columns: list[Column], notes: list[Note]) -> list[Column]:
+    """Return the columns whose header names only a delay. If none does, offer one in a note."""
+    plain = [
+        column
+        for column in columns
+        if normalize_header(column.name) in _DELAY
+        or all(word in _PLAIN_DELAY or time_unit(word) for word in words_of(column.name))
+    ]
+    if columns and not plain:
+        text = (
+            f"{printable(table.place.origin)}: if column {quoted(columns[0].name)} is how long "
+            f"influence takes, pass {column_option(delay=choice_of(table, columns[0]))}."
+        )
+        notes.append(Note("possible-delay", text))
+    return plain
 
 
 def without(columns: list[Column], *taken: Column) -> list[Column]:

@@ -2,15 +2,27 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from ...common.errors import one_of
+from ...common.errors import InputError, one_of, quoted
 from ...common.options import Form, Topic, declare
 
 NETWORK_SHAPES = ("edges", "matrix", "lists")
 LOG_SHAPES = ("rows", "wide", "lines")
 # The column that the user chose for each role: a header, a position from 1, or None for no column.
 ColumnChoices: TypeAlias = Mapping[str, str | int | None]
+
+
+def first_choices(columns: Mapping[str, Any]) -> dict[str, str | int | None]:
+    """Return one column for each role: of several targets, the first. No other role has several."""
+    chosen = dict(columns)
+    for role, names in columns.items():
+        if isinstance(names, list | tuple):
+            if not names or (len(names) > 1 and (role != "target" or None in names)):
+                wanted = "one column or more" if role == "target" else "one column"
+                raise InputError(f"the {role} needs {wanted}, not {quoted(list(names))}")
+            chosen[role] = names[0]
+    return chosen
 
 
 @dataclass(frozen=True)
@@ -31,6 +43,7 @@ class Hints:
     )
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "columns", first_choices(self.columns))
         if self.first_line is not None:
             one_of("kind of first line", self.first_line, ("header", "counts", "data"))
         if self.shape is not None:

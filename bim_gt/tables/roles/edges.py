@@ -15,7 +15,7 @@ from ..evidence.hints import ColumnChoices
 from ..evidence.profile import profiles_of
 from .end_choice import find_ends
 from .ends import Ends
-from .pairs import PairCoverage, are_timed_contacts
+from .pairs import PairCoverage, are_timed_contacts, is_contact_list
 from .rows import Placeholders, edge_rows, node_table_of, one_name_a_row
 from .tie_indicator import find_tie, tied_rows
 
@@ -26,6 +26,9 @@ _REPLIES = {"comment", "reply", "tweet", "twitter", "retweet", "discussion", "th
 # The fewest rows at which a complete or bipartite network draws a warning. A smaller network may
 # well be either.
 _FEWEST_FOR_WARNING = 10
+# In a table of at most this many columns a blank end is an error, unless the headers explain it.
+# Wider tables often have rows that are not edges.
+_NARROW = 3
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class EdgeOptions:
     has_probability: bool
     decimal: str | None
     placeholders: Placeholders
+    has_several_targets: bool
+    has_direction: bool
 
 
 def edge_columns(draft: Draft, asked: EdgeOptions) -> tuple[Columns, Draft]:
@@ -89,6 +94,8 @@ class _EdgeTableReader:
                 way = f"from column {source} to column {target}"
             elif "key" in found:
                 way = f"from the {quoted(target)} of the row in {quoted(source)} to each row's own"
+            if self.asked.has_several_targets:
+                way += " and the other targets"
             self.draft = replace(self.draft, way=way)
         return reading.value
 
@@ -190,30 +197,38 @@ class _EdgeTableReader:
         """Drop rows that give no edge, keeping their nodes, and infer if edges are mutual."""
         self.found, rows = one_name_a_row(self.found, ends, self.notes)
         self._select_directions(rows)
-        width = len(self.table.columns)
+        is_narrow = len(self.table.columns) <= _NARROW and not self.asked.has_several_targets
         placeholders = self.asked.placeholders
-        self.found, rows = edge_rows(self.found, ends, width, placeholders, self.notes)
+        self.found, rows = edge_rows(self.found, ends, is_narrow, placeholders, self.notes)
         self._select_rows(rows)
         if tie := self.found.pop("tie", None):
             pairs = PairCoverage(self.found["source"], self.found["target"])
             if self.draft.directed is None and pairs.each_once:
                 self.draft = replace(self.draft, directed=False)
             self._select_rows(tied_rows(tie, self.notes))
-        elif self.draft.directed is None and are_timed_contacts(
-            ends, profiles_of(self.table, self.spare)
-        ):
-            self.draft = replace(self.draft, directed=False)
-            self.notes.append(
-                Note(
-                    "timed-contacts",
-                    f"{self.origin} was read as timed contacts, which run both ways; "
-                    f"{option('directed', True)} says they do not. To count the meetings of each "
-                    f"pair, pass {option('probability', 'each:0.02')} with your own chance for "
-                    "one.",
-                )
-            )
+        elif self.draft.directed is None:
+            self._find_contacts(ends)
         self._warn_if_disjoint(ends)
         self._warn_if_replies(ends)
+
+    def _find_contacts(self, ends: Ends) -> None:
+        """Make the edges mutual if the rows are contacts."""
+        spare = profiles_of(self.table, self.spare)
+        # A probability or a delay may differ between the two directions of a pair.
+        may_be_one_way = self.asked.has_direction or {"probability", "delay"} & {*self.found}
+        if are_timed_contacts(ends, spare):
+            code, what = "timed-contacts", "timed contacts"
+        elif not may_be_one_way and is_contact_list(ends, spare):
+            code, what = "contact-list", "contacts"
+        else:
+            return
+        self.draft = replace(self.draft, directed=False)
+        text = (
+            f"{self.origin} was read as {what}, which run both ways; {option('directed', True)} "
+            "says they do not. To count the meetings of each pair, pass "
+            f"{option('probability', 'each:0.02')} with your own chance for one."
+        )
+        self.notes.append(Note(code, text))
 
     def _select_rows(self, rows: np.ndarray | None) -> None:
         """Reduce the edge columns to these rows, or leave them whole if `rows` is None.
@@ -221,7 +236,7 @@ class _EdgeTableReader:
         Everyone in the columns is first listed as a node, so that dropping a row loses no node.
         """
         if rows is not None:
-            people = node_table_of(self.found["target"], self.found["source"])
+            people = node_table_of(self.found)
             self.draft = replace(self.draft, nodes=[people, *self.draft.nodes])
             self.found = {role: column.take(rows) for role, column in self.found.items()}
             self._select_directions(rows)

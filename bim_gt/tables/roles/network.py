@@ -1,5 +1,6 @@
 """Assign roles and units to all the columns of a network's edge and node tables."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -16,7 +17,8 @@ from ..evidence.headers import EDGE_ROLES, GROUP_ROLE, NODE_ROLES, Role, find_co
 from ..evidence.hints import ColumnChoices
 from .edges import EdgeOptions, edge_columns
 from .nodes import KnownLabels, node_columns
-from .rows import Placeholders
+from .rows import Placeholders, stacked_targets
+from .within import qualify_tables, with_part_of_each_edge
 
 
 @dataclass(frozen=True)
@@ -29,11 +31,13 @@ class Reading:
     way: str | None  # how direction was taken, as in "from row to column"
     currency: str | None
     notes: list[Note]
+    further_targets: list[Role]
 
     @property
     def roles(self) -> tuple[Role, ...]:
         """A record of each column's role, and the reason for it."""
-        return tuple(role for table in (self.edges, *self.nodes) for role in roles_of(table))
+        of_nodes = (role for table in self.nodes for role in roles_of(table))
+        return (*roles_of(self.edges), *self.further_targets, *of_nodes)
 
     def columns(self, role: str) -> list[Column]:
         """Return the columns that have this role, from the edge table and then the node tables."""
@@ -54,32 +58,47 @@ def read_roles(
     has_probability: bool,
     decimal: str | None,
     placeholders: str | None,
+    targets: Sequence[str | int] = (),
+    has_direction: bool = False,
 ) -> Reading:
     """Give roles to the columns of a draft, and of the user's own table of `nodes` if any.
 
-    That table is joined to the draft on the column that holds the edges' labels.
+    That table is joined to the draft on the column that holds the edges' labels. `targets` are
+    the target columns if the user named several, and `has_direction` is whether the user said which
+    way edges run.
     """
-    for role, name in chosen.items():
+    for role, name in [*chosen.items(), *(("target", name) for name in targets)]:
         tables = tables_for(role, draft, nodes)
         if name is not None and not any(find_column(table, name) for table in tables):
             headers = ", ".join(quoted(c.name) for table in tables for c in table.columns[:20])
             raise InputError(f"no column {quoted(name)} for the {role}; there are: {headers}")
     declared = [c for table in (*draft.nodes, *filter(None, [nodes])) for c in table.columns[:2]]
-    asked = EdgeOptions(chosen, has_probability, decimal, Placeholders(placeholders, declared))
+    policy = Placeholders(placeholders, declared)
+    asked = EdgeOptions(chosen, has_probability, decimal, policy, bool(targets), has_direction)
+    stacked = [column for name in targets if (column := find_column(draft.edges, name))]
+    if stacked:
+        draft = stacked_targets(draft, stacked)
+    if within := chosen.get("within"):
+        draft = with_part_of_each_edge(draft, within)
     edges, draft = edge_columns(draft, asked)
     notes = draft.notes
-    listed = [node_columns(table, chosen, None, notes) for table in draft.nodes]
+    # Tables made from the edges have this column under its name there, at another position.
+    of_draft = {**chosen, "within": edges["within"].name} if "within" in edges else chosen
+    listed = [node_columns(table, of_draft, None, notes) for table in draft.nodes]
     if nodes is not None:
         known = KnownLabels(
             [edges["source"], edges["target"], *(table["node"] for table in listed)]
         )
         listed.append(node_columns(nodes, chosen, known, notes))
+    if within:
+        qualify_tables([edges, *listed], within)
+    further = [Role(c.place.origin, c.name, "target", "you named it") for c in stacked[1:]]
     for columns in (edges, *listed):
         for role, column in columns.items():
             columns[role] = _with_unit(role, column, notes)
     costs = [table["cost"] for table in listed if "cost" in table]
     currency = _currency(costs[-1]) if costs else None
-    return Reading(edges, listed, draft.directed, draft.way, currency, notes)
+    return Reading(edges, listed, draft.directed, draft.way, currency, notes, further)
 
 
 def _with_unit(role: str, column: Column, notes: list[Note]) -> Column:

@@ -1,13 +1,16 @@
-"""Detect tables that list every pair of nodes, and tables of timed contacts."""
+"""Detect tables that list every pair of nodes, and tables of contacts."""
 
 import math
+import os
 
 import numpy as np
 import pyarrow as pa
 
 from ...common import ragged
 from ..cells.table import Column
+from ..cells.units import words_of
 from ..evidence.profile import Kind, Profile, sample_rows
+from ..evidence.words import differ_by_index
 from .ends import Ends
 
 # The share of all pairs that counts as complete. Surveys often lack a few answers.
@@ -55,6 +58,24 @@ class PairCoverage:
             self.each_once = self.all_present and ordered == unordered
         elif min(len(senders), len(receivers)) > 1:  # a bipartite table
             self.all_present = ordered == len(senders) * len(receivers) > 4
+
+
+def is_contact_list(ends: Ends, spare: list[Profile]) -> bool:
+    """Return whether the headers say that the rows are contacts, and name no direction.
+
+    Either a person is paired with a contact, or the ends have symmetric headers such as `Person A`
+    and `Person B`, and another header or the file's name speaks of contacts.
+    """
+    meanings = ends.source.meaning, ends.target.meaning
+    if ends.key or any(meaning.end for meaning in meanings):
+        return False
+    words = {word for meaning in meanings for word in meaning.words}
+    if differ_by_index(ends.source.header, ends.target.header):
+        words.update(*(profile.meaning.words for profile in spare))
+        words.update(words_of(os.path.basename(ends.source.column.place.origin)))
+    elif any(meaning.noun != "person" for meaning in meanings):
+        words = words if ends.source.overlap(ends.target) else set()
+    return bool(words & {"contact", "contacts"})
 
 
 def are_timed_contacts(ends: Ends, spare: list[Profile]) -> bool:

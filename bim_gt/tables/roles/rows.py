@@ -10,12 +10,16 @@ from ...common.dialect import option
 from ...common.errors import counted, printable, quoted
 from ...common.notes import Note, warning
 from ..cells.placeholders import PLACEHOLDER_WORDS, is_placeholder
-from ..cells.table import Column, Columns, Table, to_mask
+from ..cells.table import Column, Columns, Draft, Table, to_mask
 from ..evidence.profile import Kind, as_labels
 from .ends import Ends
 from .references import referenced_rows
+from .within import qualified
 
 _SEPARATOR = r"\s*[;,|/]\s*"
+# A list as Python or JSON writes it, and several email addresses in a cell.
+_PLAINLY_LIST = r"""^\[['"].*['"]\]$|^[^\s@]+@[^\s@]+(\s*[;,]\s*[^\s@]+@[^\s@]+)+[;,]?$"""
+_BETWEEN_QUOTED = r"""['"]\s*,\s*['"]|\s*;\s*"""  # keeps a name such as "Lee, Ann" whole
 _BRACKETS = "[]() '\""
 # The most placeholders that a note lists.
 _MOST_NAMED = 5
@@ -26,9 +30,6 @@ _MOST_NEVER_TARGETS = 0.25
 _FEWEST_SOURCES = 20
 # Placeholders that always draw a warning, as they may stand for real people.
 _UNUSUAL = ("0", "[deleted]", "[removed]")
-# In a table of at most this many columns a blank end is an error, unless the headers explain it.
-# Wider tables often have rows that are not edges.
-_NARROW = 3
 
 
 @dataclass(frozen=True)
@@ -61,23 +62,55 @@ class Placeholders:
         return any(to_mask(pc.equal(column.text, text)).any() for column in self.listed)
 
 
+def stacked_targets(draft: Draft, targets: list[Column]) -> Draft:
+    """Return the draft with a row for each filled cell of the targets, all in the first of them.
+
+    The other targets stay as blank columns, so that positions hold. A row with no target is kept.
+    """
+    for column in targets:
+        column.refuse_unsaved("target")
+    filled = np.column_stack([~column.blank for column in targets])
+    filled[:, 0] |= ~filled.any(axis=1)
+    rows, which = np.nonzero(filled)
+    is_alike = len({c.cells.type for c in targets if not c.blank.all()}) == 1
+    kind = min(targets, key=lambda column: column.blank.all()).cells.type
+    cells = pa.concat_arrays([c.cells.cast(kind) if is_alike else c.text for c in targets])
+    columns = []
+    for column in draft.edges.columns:
+        taken = column.take(rows)
+        if column is targets[0]:
+            taken = replace(taken, cells=cells.take(which * len(filled) + rows))
+        elif any(column is target for target in targets):
+            taken = replace(taken, cells=pa.nulls(len(rows), pa.large_string()))
+        columns.append(taken)
+    directed = draft.directed[rows] if isinstance(draft.directed, np.ndarray) else draft.directed
+    edges = replace(draft.edges, columns=columns, place=columns[0].place)
+    return replace(draft, edges=edges, directed=directed)
+
+
 def edge_rows(
-    found: Columns, ends: Ends, width: int, placeholders: Placeholders, notes: list[Note]
+    found: Columns, ends: Ends, is_narrow: bool, placeholders: Placeholders, notes: list[Note]
 ) -> tuple[Columns, np.ndarray | None]:
     """Return the columns with references and placeholders resolved, and the rows that are edges.
 
-    The rows are None if all are edges. `width` is the number of columns in the table.
+    The rows are None if all are edges. If `is_narrow`, an unexplained blank end is an error.
     """
     origin = printable(found["source"].place.origin)
     if key := found.pop("key", None):
-        named = referenced_rows(as_labels(found["source"]), as_labels(key))
+        pointers, keys = (
+            qualified(replace(column, cells=as_labels(column)), found.get("within")).cells
+            for column in (found["source"], key)
+        )
+        named = referenced_rows(pointers, keys)
         found["source"] = replace(found["source"], cells=found["target"].cells.take(named))
     headers_name_relation = ends.source.meaning.is_social or ends.target.meaning.is_social
     expects_gaps = headers_name_relation or ends.key is not None or ends.lists_people
     dropped = _to_drop(found, ends, placeholders, expects_gaps, notes)
     for role in ("source", "target"):
-        if not expects_gaps and width <= _NARROW:
-            found[role].refuse(found[role].blank, "a node's label", "is missing")
+        blank = found[role].blank
+        may_be_blank = expects_gaps or not is_narrow
+        if blank.any() and not may_be_blank and not Ends(ends.target, ends.source).lists_people:
+            found[role].refuse(blank, "a node's label", "is missing")
         found[role] = _blanked(found[role], dropped)
     if not (gaps := found["source"].blank | found["target"].blank).any():
         return found, None
@@ -183,45 +216,62 @@ def _blanked(column: Column, texts: list[str]) -> Column:
 def one_name_a_row(
     found: Columns, ends: Ends, notes: list[Note]
 ) -> tuple[Columns, np.ndarray | None]:
-    """Split cells such as "12; 17" into a row for each name, if the parts are known labels.
+    """Split cells such as "12; 17" into a row for each name.
 
-    The parts must occur at the other end, and the whole cell must not. Return the columns, and the
-    original row of each new row, or None if nothing was split.
+    Return the columns, and the original row of each new row, or None if nothing was split.
     """
+    original = None
     for role, other in (("source", ends.target), ("target", ends.source)):
         column = found[role]
         if ends.key or not column.is_text:
             continue
         seen = ends.roles[role].distinct
         several = seen.filter(pc.match_substring_regex(seen, rf"{_SEPARATOR}|^\[."))
-        if not len(several) or to_mask(pc.is_in(several, other.distinct)).any():
-            continue
-        if to_mask(pc.is_in(_names_in(several)[0], other.distinct)).mean() > 0.5:
-            names, rows = _names_in(column.text)
-            notes.append(
-                Note(
-                    "list-cells",
-                    f"{printable(column.place.origin)}: cells such as {quoted(several[0])} were "
-                    "read as lists of people.",
-                )
-            )
+        if len(several) and (separator := _separator_of(several, other.distinct)):
+            names, rows = _names_in(column.text, separator)
+            origin = printable(column.place.origin)
+            text = f"{origin}: cells such as {quoted(several[0])} were read as lists of people."
+            notes.append(Note("list-cells", text))
             found = {name: each.take(rows) for name, each in found.items()}
-            return found | {role: replace(found[role], cells=names)}, rows
-    return found, None
+            found[role] = replace(found[role], cells=names)
+            original = rows if original is None else original[rows]
+    return found, original
 
 
-def _names_in(texts: pa.Array) -> tuple[pa.Array, np.ndarray]:
+def _separator_of(cells: pa.Array, other_end: pa.Array) -> str | None:
+    """Return the pattern between the names in these cells, or None if each cell is one label.
+
+    They are lists if written as such, or if their parts occur at the other end and no whole does.
+    """
+    are_lists = to_mask(pc.match_substring_regex(cells, rf"{_PLAINLY_LIST}|^\[\]$")).all()
+    if not are_lists and to_mask(pc.is_in(cells, other_end)).any():
+        return None
+    names = _names_in(cells, _SEPARATOR)[0]
+    are_known = to_mask(pc.is_in(names, pc.utf8_trim(other_end, _BRACKETS)))
+    are_addresses = to_mask(pc.match_substring(names.drop_null(), "@")).all()
+    if are_known.mean() > 0.5 or (are_lists and are_addresses):
+        return _SEPARATOR
+    return _BETWEEN_QUOTED if are_lists else None
+
+
+def _names_in(texts: pa.Array, separator: str) -> tuple[pa.Array, np.ndarray]:
     """Split each text into names, and return them with the index of the text that each is from."""
     texts = pc.if_else(is_placeholder(texts), pa.scalar(None, texts.type), texts).fill_null("")
-    parts = pc.split_pattern_regex(texts, _SEPARATOR)
+    parts = pc.split_pattern_regex(texts, separator)
     names = pc.utf8_trim(parts.flatten(), _BRACKETS)
     names = pc.if_else(pc.equal(names, ""), pa.scalar(None, names.type), names)
     return names, pc.list_parent_indices(parts).to_numpy()
 
 
-def node_table_of(*ends: Column) -> Table:
-    """Return a node table of all labels in these columns, so that dropped rows lose no node."""
+def node_table_of(found: Columns) -> Table:
+    """Return a node table of all labels at the edges' ends, so that dropped rows lose no node."""
+    ends = found["target"], found["source"]
     is_alike = len({end.cells.type for end in ends}) == 1
     people = pa.concat_arrays([end.cells if is_alike else end.text for end in ends])
     place = replace(ends[0].place, unit="item", lines=None, delimiter=None)
-    return Table.of({"node": people.drop_null().unique()}, place)
+    if (within := found.get("within")) is None:
+        return Table.of({"node": people.drop_null().unique()}, place)
+    for end in ends:
+        qualified(end, within)  # checked here, where an error can name the line
+    parts = pa.concat_arrays([within.cells] * len(ends)).filter(people.is_valid())
+    return Table.of({"node": people.drop_null(), within.name: parts}, place)
