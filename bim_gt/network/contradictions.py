@@ -56,7 +56,8 @@ def _on_direction(table: Table, unused: list[Profile]) -> Iterator[Note]:
         if cells.is_text and not gives_direction:
             inward = cells.matching(_INWARD)
             outward = cells.matching(_OUTWARD)
-            gives_direction = inward.any() and outward.any() and (inward | outward).mean() > 0.5
+            gives_direction = bool(inward.any() and outward.any())
+            gives_direction &= (inward | outward).mean() > 0.5
             if header in ("type", "tipo", "typ", "direction"):
                 gives_direction |= cells.matching(_EDGE_TYPE).mean() > 0.5
         if gives_direction:

@@ -31,7 +31,7 @@ def named_columns(options: Options) -> list[str]:
     """Return the texts in the options that may be the headers of nodes' attributes."""
     texts = []
     for role in (role for role in NODE_ROLES if role != "node"):
-        given = getattr(options, role)
+        given = getattr(options, role, None)
         several = given if role == "group" and isinstance(given, list | tuple) else [given]
         texts += [*several, options.columns.get(role)]
     return [text for text in texts if isinstance(text, str) and not text.isdecimal()]

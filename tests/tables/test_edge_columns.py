@@ -1,11 +1,15 @@
 """Several targets, labels within a part, contact lists, and columns that contradict a reading."""
 
 import io
+from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import bim_gt as bim
+
+KEPT = Path(__file__).parents[1] / "io" / "kept"
 
 
 def read(text, nodes=None, **options):
@@ -136,6 +140,12 @@ def test_ids_that_restart_in_each_school_are_flagged_or_kept_apart(text):
     assert not warned(network)
 
 
+def test_a_table_of_all_pairs_in_each_school_is_still_recognised():
+    pairs = [(a, b) for a in range(1, 7) for b in range(1, 7) if a != b]
+    text = rows("school,from,to", [(school, *pair) for school in "xyz" for pair in pairs])
+    assert warned(read(text, columns=WITHIN)) == ["all-pairs"]
+
+
 def test_a_school_that_only_describes_the_source_draws_no_warning():
     cells = [(s, s * 10 + a, s * 10 + b) for s, a, b in FRIENDS]
     assert not warned(read(rows("school,from,to", cells)))
@@ -220,6 +230,7 @@ def test_recipients_who_never_send_are_split_and_quoted_names_stay_whole():
         ("delay_days", True),
         ("mean delay in days", True),
         ("time_lag", True),
+        ("propagation_delay", True),
     ],
 )
 def test_only_a_plain_header_is_the_delay(header, is_plain):
@@ -250,3 +261,52 @@ def test_an_error_in_the_edges_is_not_reported_as_one_in_the_payoff(tmp_path):
     book.save(tmp_path / "book.xlsx")
     with pytest.raises(bim.InputError, match='probability "often"'):
         bim.read_network(tmp_path / "book.xlsx", payoff="Followers")
+
+
+@pytest.mark.parametrize(
+    ("name", "columns", "size", "code", "column"),
+    [
+        ("ids_per_school.csv", {}, (6, 21), "repeated-ids", '"school"'),
+        ("ids_per_school.csv", WITHIN, (12, 30), None, None),
+        ("calls.csv", {}, (9, 12), "unused-direction", "column 3"),
+        ("edge_types.csv", {}, (4, 3), "unused-direction", '"Type"'),
+        ("email_to_cc.csv", {}, (12, 24), "unused-targets", '"CC"'),
+        ("email_to_cc.csv", {"target": ["To", "CC"]}, (12, 30), None, None),
+        ("email_list_cells.csv", {}, (12, 24), None, None),
+        ("reports_to_blank.csv", {}, (12, 11), None, None),
+    ],
+)
+def test_kept_files_are_read_right_or_name_the_column_in_doubt(name, columns, size, code, column):
+    network = bim.read_network(KEPT / name, columns=columns)
+    assert (len(network.labels), len(arcs(network))) == size
+    assert warned(network) == ([code] if code else [])
+    assert all(column in note for note in notes(network, code))
+
+
+def test_a_workbook_of_overlaps_draws_a_warning():
+    assert "shared-audience" in warned(bim.read_network(KEPT / "overlap.xlsx"))
+
+
+def test_a_reporting_delay_is_only_offered():
+    network = bim.read_network(KEPT / "reporting_delay.csv")
+    assert notes(network, "assumed-delay")
+    assert "delay.infector" in notes(network, "possible-delay")[0]
+
+
+def test_blocking_closes_every_direct_contact_of_the_cases():
+    cases = set(pd.read_csv(KEPT / "cases.csv")["Name"])
+    pairs = pd.read_csv(KEPT / "contacts.csv")[["Person", "Contact"]].to_numpy()
+    direct = {name for pair in pairs if cases & {*pair} for name in pair} - cases
+    assert len(direct) == 29
+    plan = bim.block(bim.read_network(KEPT / "contacts.csv"), sorted(cases), 40, rng=0)
+    assert set(plan.blocked) == direct
+
+
+@pytest.mark.parametrize(
+    ("name", "columns"),
+    [("ids_per_school.csv", WITHIN), ("email_to_cc.csv", {"target": ["To", "CC"]})],
+)
+def test_a_saved_network_keeps_its_labels_and_targets(name, columns, tmp_path):
+    network = bim.read_network(KEPT / name, columns=columns)
+    network.save(tmp_path / "saved.gt")
+    assert arcs(bim.read_network(tmp_path / "saved.gt")) == arcs(network)

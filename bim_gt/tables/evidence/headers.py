@@ -56,7 +56,10 @@ _KEY_WORDS = {
 # Words that cancel a key word: `Cost centre` is not a cost.
 _NOT_AMOUNTS = {"id", "code", "centre", "center", "tier", "band", "rank", "date", "year", "type"}
 # With any other word but a unit, a delay may be something else's, as `reporting_delay` is.
-_PLAIN_DELAY = {*_DELAY, "time", "in", "mean", "avg", "average", "edge", "steps", "transmission"}
+_PLAIN_DELAY = {
+    *[*_DELAY, "time", "in", "steps", "mean", "avg", "average", "median", "expected"],
+    *["edge", "arc", "link", "influence", "activation", "diffusion", "propagation", "transmission"],
+}
 
 
 def role_from_words(header: str) -> str | None:

@@ -18,6 +18,7 @@ from .ends import Ends
 from .pairs import PairCoverage, are_timed_contacts, is_contact_list
 from .rows import Placeholders, edge_rows, node_table_of, one_name_a_row
 from .tie_indicator import find_tie, tied_rows
+from .within import ends_in_largest_part
 
 _WEIGHTS = ("weight", "weights", "v3", "value")
 _COUNTS = ("count", "counts", "messages", "meetings", "emails", "calls", "interactions", "n")
@@ -177,8 +178,7 @@ class _EdgeTableReader:
         if {"tie", "probability", "count"} & {*self.found} or "tie" in self.chosen:
             return
         source = self.found["source"]
-        target = self.found["target"]
-        pairs = PairCoverage(source, target)
+        pairs = PairCoverage(*ends_in_largest_part(self.found))
         headers_name_ends = bool(ends.source.meaning.end or ends.target.meaning.end)
         if tie := find_tie(
             self.table, pairs, profiles_of(self.table, self.spare), headers_name_ends
@@ -202,7 +202,7 @@ class _EdgeTableReader:
         self.found, rows = edge_rows(self.found, ends, is_narrow, placeholders, self.notes)
         self._select_rows(rows)
         if tie := self.found.pop("tie", None):
-            pairs = PairCoverage(self.found["source"], self.found["target"])
+            pairs = PairCoverage(*ends_in_largest_part(self.found))
             if self.draft.directed is None and pairs.each_once:
                 self.draft = replace(self.draft, directed=False)
             self._select_rows(tied_rows(tie, self.notes))

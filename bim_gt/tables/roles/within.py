@@ -35,6 +35,15 @@ def qualify_tables(tables: list[Columns], name: str | int) -> None:
             columns[role] = qualified(columns[role], columns["within"])
 
 
+def ends_in_largest_part(edges: Columns) -> tuple[Column, Column]:
+    """Return the sources and targets of the part with most edges, or all if there are no parts."""
+    if "within" not in edges or not len(edges["within"].cells):
+        return edges["source"], edges["target"]
+    parts = edges["within"].text.fill_null("").dictionary_encode().indices.to_numpy()
+    rows = np.flatnonzero(parts == np.bincount(parts).argmax())
+    return edges["source"].take(rows), edges["target"].take(rows)
+
+
 def with_part_of_each_edge(draft: Draft, name: str | int) -> Draft:
     """Copy the column `name` to the edges of adjacency lists, from the node on each line."""
     edges = draft.edges
