@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import TextIO
 
 from ..common.errors import printable
+from ..common.notes import Note
 from ..engines.simulator import Progress
 from ..io.overview import LogOverview, NetworkOverview
 from ..report.parts.sheets import Sheet
@@ -40,14 +41,15 @@ def show(story: Story) -> None:
     """Print a result: its sentences, its tables and the settings that made it."""
     say("\n".join(story.sentences) + "\n")
     for sheet in filter(len, story.sheets):
-        _show_sheet(sheet)
+        _show_sheet(sheet.in_plain_words())
     say("; ".join(f"{name} {printable(value)}" for name, value in story.settings.items()))
 
 
 def show_overview(overview: NetworkOverview | LogOverview, rng: int) -> None:
     """Print how a network or a log was read."""
     first, *others = overview.sentences()
-    say("\n".join([f"{first}; rng {rng}", *others]))
+    warnings = [printable(note) for note in overview.notes if note.is_warning]
+    say("\n".join([f"{first}; rng {rng}", *others, *warnings]))
     for table in overview.tables():
         say()
         is_prose = table[0][-1] == "why"  # the table of each column's role, and the reason for it
@@ -80,9 +82,9 @@ def _show_table(rows: list[list[str]], aligned_left: bool = False) -> None:
         say("  ".join([row[0] + pads[0], *rest]).rstrip())
 
 
-def show_notes(notes: Iterable[str]) -> None:
-    """Print notes to standard error, one to a line."""
-    for note in notes:
+def show_notes(notes: Iterable[Note]) -> None:
+    """Print notes to standard error, one to a line. Warnings come last, where they stay in view."""
+    for note in sorted(notes, key=lambda note: note.is_warning):
         remark(f"note: {printable(note)}")
 
 

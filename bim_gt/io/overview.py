@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..common.errors import counted, printable
+from ..common.dialect import column_option, named, option
+from ..common.errors import counted, printable, quoted
 from ..common.notes import Note, describe
-from ..common.tabular import FORMAT, as_text
+from ..common.tabular import FORMAT, as_text, plain_data
 from ..network.network import Network, snapshot_of
 from ..network.snapshot import Snapshot
+from ..network.ties import Ties, describe_reading
 from ..tables.cells.table import Columns
 from ..tables.cells.units import spoken
 from ..tables.evidence.headers import Role, roles_of
@@ -20,6 +22,7 @@ from .logs import LogSource
 # How many labels and groups are shown: enough to check them, and few enough for a line.
 _LABELS_SHOWN = 5
 _GROUPS_SHOWN = 10
+_MOST_TIED_SHOWN = 3  # people with most outgoing ties: enough to see if the direction is right
 Rows = list[list[str]]
 
 
@@ -86,13 +89,41 @@ class NetworkOverview:
             zip(map(str, groups.names), np.bincount(groups.indices.ravel()).tolist(), strict=True)
         )
 
+    @property
+    def most_outgoing(self) -> list[dict[str, Any]]:
+        """The people who have most outgoing ties, each with the number of those."""
+        degree = np.diff(self.network.offsets)
+        top = np.argsort(-degree, kind="stable")[:_MOST_TIED_SHOWN]
+        top = top[degree[top] > 0]
+        pairs = zip(self.network.labels.of(top), degree[top].tolist(), strict=True)
+        return [{"node": label, "ties": ties} for label, ties in pairs]
+
+    def _reading_lines(self) -> list[str]:
+        """Return lines on who has most ties, the unused columns, and the options that pin these."""
+        record = self.network.record
+        lines = []
+        if top := [f"{as_text(each['node'])} ({each['ties']:,})" for each in self.most_outgoing]:
+            lines.append(f"Most outgoing ties: {', '.join(top)}")
+        for table in dict.fromkeys(table for table, _ in record.unused):
+            names = [quoted(column) for own, column in record.unused if own == table]
+            lines.append(f"Unused columns of {printable(table)}: {', '.join(names)}")
+        spelled = [
+            column_option(**value) if name == "columns" else option(name, value)
+            for name, value in record.keywords.items()
+        ]
+        if spelled:
+            lines.append(f"To pin this reading: {named(', ', ' ').join(spelled)}")
+        return lines
+
     def sentences(self) -> list[str]:
-        """Return lines that give the network's size, first labels and groups."""
+        """Return lines that give the network's size, how it was read, and its groups."""
         network = self.network
         labels = network.labels.of(np.arange(min(network.size, _LABELS_SHOWN)))
         lines = [
             f"{network.size:,} nodes, {len(network.heads):,} arcs",
+            describe_reading(network),
             f"First labels: {', '.join(map(as_text, labels))}",
+            *self._reading_lines(),
         ]
         if listed := [f"{as_text(name)} ({count:,})" for name, count in self.members.items()]:
             if len(listed) > _GROUPS_SHOWN:
@@ -118,6 +149,13 @@ class NetworkOverview:
             "currency": network.currency,
             "groups": self.members,
             "roles": list(map(asdict, network.roles)),
+            "reading": describe_reading(network),
+            "ties": asdict(Ties.of(network)),
+            "most_outgoing": plain_data(self.most_outgoing),
+            "unused_columns": [
+                {"table": table, "column": column} for table, column in network.record.unused
+            ],
+            "pinning_options": dict(network.record.keywords),
         }
 
 

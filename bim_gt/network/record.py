@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..tables.cells.table import Column, Columns, Draft, Table
-from ..tables.evidence.headers import ROLES, choice_of
+from ..tables.evidence.headers import ROLES, choice_of, find_column
 from ..tables.roles.network import Reading
 from .options import Options
 
@@ -66,14 +66,19 @@ class ReadingRecord:
             role: _name_of(column)
             for table, found in tables[1:]
             for role, column in found.items()
-            if table.named
+            if table.named and not _is_replaced(role, options)
         }
-        return cls(keywords, headers, _unused(tables, reading, options), bool(both_ways.any()))
+        return cls(keywords, headers, _unused(tables, reading), bool(both_ways.any()))
 
     def with_keywords(self, **keywords: Any) -> Self:
         """Return a copy that has these keywords too, except those that are None."""
         given = {name: value for name, value in keywords.items() if value is not None}
         return replace(self, keywords={**self.keywords, **given})
+
+
+def _is_replaced(role: str, options: Options) -> bool:
+    """Return whether a sequence or a mapping that the user passed overrides a column."""
+    return not isinstance(getattr(options, role, None), str | int | float | None)
 
 
 def _name_of(column: Column) -> tuple[str, str]:
@@ -94,19 +99,24 @@ def _column_choices(
                 namesakes = [own for own in namesakes if own.is_same(column)]
             if role in ROLES and role != "count" and namesakes and not is_fixed:
                 choices[role] = choice_of(table, namesakes[0])
+    # A reading merges several targets into one column, and drops the tie indicator once used.
+    for role in ("target", "tie"):
+        names = [found.column for found in reading.roles if found.role == role]
+        columns = filter(None, (find_column(draft.edges, name) for name in names))
+        named = [choice_of(draft.edges, column) for column in columns]
+        if named and not draft.ends_first and (len(named) > 1 or role not in choices):
+            choices[role] = named if len(named) > 1 else named[0]
     if len(tables) > 2:  # one choice would apply to every table of nodes
         choices.pop("node", None)
     return choices
 
 
-def _unused(
-    tables: list[tuple[Table, Columns]], reading: Reading, options: Options
-) -> tuple[tuple[str, str], ...]:
+def _unused(tables: list[tuple[Table, Columns]], reading: Reading) -> tuple[tuple[str, str], ...]:
     """Return the file and the header of each column that has cells but was given no role."""
     unused = []
     for table, found in tables:
         used = {column.name for column in found.values()}
-        used |= {role.column for role in reading.roles if role.role == "target"}
+        used |= {role.column for role in reading.roles if role.role in ("target", "tie")}
         for column in table.columns:
             if column.name not in used and not column.blank.all():
                 unused.append(_name_of(column))

@@ -22,6 +22,7 @@ from ...engines.base import Engine, Runs
 from ...engines.simulator import Simulator
 from ...network.network import Network, snapshot_of
 from ...network.snapshot import Snapshot
+from ...network.ties import describe_reading
 from ...strategies.ris import prover_for
 from ...tables.cells.units import spoken
 from ..results.record import Setup
@@ -53,7 +54,9 @@ class Session:
             self.runs = whole("runs", settings.runs, 1, limits.RUNS)
 
         self.notes: list[Note] = []
-        self.diffusion = diffusion = Diffusion.of(checked_snapshot(network), settings, self.notes)
+        given = checked_snapshot(network)
+        self._reading = describe_reading(given)
+        self.diffusion = diffusion = Diffusion.of(given, settings, self.notes)
         self.network = diffusion.network
         if settings.chooses and diffusion.basis == "assumed":
             self.notes.append(_advice_on_assumed_probability())
@@ -143,6 +146,7 @@ class Session:
         if history := diffusion.history:
             adoptions = zip(labels.of(history.nodes), history.times.tolist(), strict=True)
             so_far = [[label, step] for label, step in adoptions]
+        payoff_source = network.record.headers.get("payoff")
         return Setup(
             nodes=network.size,
             arcs=len(network.heads),
@@ -166,6 +170,8 @@ class Session:
             counts_people=bool(((network.payoff == 1) | (network.payoff == 0)).all()),
             audience=audience,
             so_far=so_far,
+            reading=self._reading,
+            payoff_name=payoff_source[1] if payoff_source else None,
         )
 
     def _other_options(self) -> dict[str, Any]:

@@ -50,6 +50,12 @@ class Setup:
         A label and a step for each person who had adopted already.
     run : int or None
         Which run a traced cascade is.
+    reading : str or None
+        The sentence on what was read: people, ties, their direction, and the source of prices.
+    payoff_name : str or None
+        The header of the column that gave the payoffs.
+    start : str or None
+        The launch date, in ISO 8601 form, if one was given.
 
     Notes
     -----
@@ -79,6 +85,10 @@ class Setup:
     audience: list[Label] | None = None
     so_far: list[list[Any]] | None = None
     run: int | None = None
+    # The same network gives equal results, whichever file it came from.
+    reading: str | None = field(default=None, compare=False)
+    payoff_name: str | None = field(default=None, compare=False)
+    start: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the record as the keys that a result's JSON has.

@@ -6,9 +6,10 @@ rebuilds the result from its JSON. Modules are found by name, so a new kind need
 
 import importlib
 import pkgutil
+from dataclasses import replace
 from typing import Any
 
-from ...common.errors import InputError, quoted
+from ...common.errors import InputError, printable, quoted
 from ...common.tabular import Tabular
 from ..parts.sheets import Column, Sheet
 from ..story import Story
@@ -35,4 +36,6 @@ def story_of(result: Any) -> Story:
     """Build the content of the report on a result of any kind."""
     if not has_story(result):
         raise InputError(f"{quoted(type(result).__name__)} is no result that can be reported")
-    return module_for(result.kind).story(result)
+    story = module_for(result.kind).story(result)
+    setup = getattr(result, "setup", None)  # a fit has none, and its headline says what was read
+    return replace(story, reading=printable(setup.reading)) if setup and setup.reading else story

@@ -25,7 +25,7 @@ def story(plan: Selection, digits: int = 2) -> Story:
     strategy = {"strategy": plan.strategy} if plan.strategy else {}
     if plan.worth:
         figures.append(
-            Figure("What each seed is worth to the plan.", partial(charts.seed_worth, plan))
+            Figure("What each hire is worth to the plan.", partial(charts.seed_worth, plan))
         )
     return Story(
         "Campaign plan" if plan.setup.now is None else "Plan for the rest of the campaign",
@@ -106,7 +106,7 @@ def _opening(plan: Selection, digits: int) -> list[str]:
 def _unmet_floors(plan: Selection) -> str | None:
     """Return the sentence that says that the floors are not met, or None if none is missed."""
     if plan.floors == "not found" and not plan.strategy:
-        return "These seeds are not shown to meet the floors."
+        return "These hires are not shown to meet the floors."
     if plan.floors:
         return _UNMET_FLOORS.get(plan.floors)
     shares = {str(name): share for name, share in plan.spread.by_group.items()}
@@ -129,5 +129,5 @@ def _cost_sentences(plan: Selection) -> list[str]:
     counting = ""
     if plan.setup.goal != "contain":
         counting = f", counting the {counted(len(plan.seeds), 'hire')}"
-    unit = f"{units.noun} added" if parts else units.noun
-    return [f"The cost is {units.money(plan.cost / bought)} a {unit}{counting}{spare}."]
+    unit = f"{units.per_unit} added" if parts else units.per_unit
+    return [f"The cost is {units.money(plan.cost / bought)} {unit}{counting}{spare}."]

@@ -14,7 +14,7 @@ from ..story import Figure, Story
 
 def story(spread: Spread) -> Story:
     """Build the report on a spread."""
-    first = f"These seeds {wording.reach_phrase(spread)}."
+    first = f"These hires {wording.reach_phrase(spread)}."
     return Story(
         "Campaign forecast",
         [first, *wording.likely_range(spread), *wording.details(spread)],

@@ -28,7 +28,7 @@ def story(state: Tracking) -> Story:
     hires = _hires_sheet(state)
     verdict = next(words for highest, words in _VERDICTS.items() if state.percentile <= highest)
     answer = [
-        f"After {units.duration(state.setup.now or 0)} the campaign is {verdict}: it has reached "
+        f"After {units.moment(state.setup.now or 0)} the campaign is {verdict}: it has reached "
         f"{amount(state.observed)}, where {units.roughly(state.expected)} were expected.",
         f"The forecast for now was between {amount(state.low)} and {amount(state.high)}, nine "
         f"times in ten; about {state.percentile:.0f} in 100 such campaigns would have done worse.",
@@ -134,7 +134,7 @@ def _hires_sheet(state: Tracking) -> Sheet:
     order = wording.order_by_worth(excess, len(excess))
     columns = [
         Column("seed", [state.seeds[at] for at in order]),
-        Column("posted after", [state.posted[at] for at in order], Units(state.setup).duration),
+        Column("posted after", [state.posted[at] for at in order], Units(state.setup).moment),
         Column("brought", [state.brought[at] for at in order], "{:,.1f}".format),
         Column("expected", [state.due[at] for at in order], "{:,.1f}".format),
         Column("difference", [excess[at] for at in order], "{:+,.1f}".format),

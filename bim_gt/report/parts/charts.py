@@ -28,6 +28,7 @@ from .wording import name_of
 
 _MOST_STEPS = 400  # points of a curve whose result has no band to supply the steps
 MARKED_STEPS = 30  # a curve with this many steps or more has no markers, which would merge
+_DATES_SHOWN = 4  # intervals between the dates on an axis; with more, the dates would touch
 _LABEL_ALL, _LABEL_TOP = 8, 5  # up to 8 points are all labelled; of more, only the top 5
 
 
@@ -111,7 +112,13 @@ def finish_time_axes(ax: Any, spread: Spread) -> Any:
         ax.axvline(setup.deadline * size, color=GREY, linestyle="--", linewidth=1, label="deadline")
     ax.xaxis.get_major_locator().set_params(integer=size >= 1)
     measure = units.spread_label.replace("kept from the rival", "reached")
-    return finish_axes(ax, f"{unit}s", measure, **LEGEND_ABOVE)
+    finish_axes(ax, f"{unit}s", measure, **LEGEND_ABOVE)
+    if units.date(0):
+        ax.xaxis.get_major_locator().set_params(nbins=_DATES_SHOWN)
+        ax.xaxis.set_major_formatter(lambda x, _: (units.date(x / size) or "").replace(" ", "\n"))
+        ax.tick_params(axis="x", labelsize="small")
+        ax.set_xlabel("date")
+    return ax
 
 
 def groups(spread: Spread, ax: Any = None) -> Any:
@@ -223,7 +230,7 @@ def seed_worth(plan: Selection, ax: Any = None) -> Any:
     if plan.worth is None:
         raise InputError("this plan has no worth by seed; pass worth=True to select or evaluate")
     return draw_worths(
-        ax, plan.seeds, plan.costs, plan.worth, plan.setup, "reach lost without this seed"
+        ax, plan.seeds, plan.costs, plan.worth, plan.setup, "reach lost without this hire"
     )
 
 

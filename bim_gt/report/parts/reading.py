@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -76,6 +77,8 @@ def read_setup(stored: Stored) -> Setup:
         notes += (_FIRST_RELEASE_NOTE,)
     if stored.get("step") is not None and not re.fullmatch(r"[\d.e+]+ [a-z]+", stored["step"]):
         raise ValueError("its step is no length of time")
+    if stored.get("start") is not None:
+        datetime.fromisoformat(stored["start"])  # raises if it is no date
     values = stored_fields(Setup, stored) | stored["network"] | {"notes": notes}
     return Setup(**values)
 

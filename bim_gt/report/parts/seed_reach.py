@@ -60,9 +60,11 @@ def reach_by_seed(network: Network, plan: Selection) -> Sheet:
         Column("half passed on within", list(map(_median_step, spreads)), units.duration),
     ]
     kind = "group" if snapshot.groups else "community, named for its best-linked member"
-    footnote = f"People reached in each {kind}, if that seed were hired alone, over {runs:,} runs."
+    footnote = (
+        f"People reached in each {kind}, if that person were hired alone, over {runs:,} runs."
+    )
     if len(plan.seeds) > _MOST_SEEDS:
-        footnote += f" Only the first {_MOST_SEEDS} seeds have a row."
+        footnote += f" Only the first {_MOST_SEEDS} hires have a row."
     return Sheet("Who reaches whom, and how soon", columns, footnote)
 
 

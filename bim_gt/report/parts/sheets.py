@@ -1,7 +1,7 @@
 """Formatted tables for the terminal, the page and the workbook, and those that kinds share."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ...common.tabular import as_text
@@ -11,6 +11,14 @@ from . import wording
 from .units import Units, amount, percent, percent_down
 
 MOST_ROWS = 2000  # of a table with a row for each node or group; more make the page large
+# What the terminal and the page show for titles and headings that workbooks keep for programs.
+_PLAIN_WORDS = {
+    "seed": "person",
+    "node": "person",
+    "seeds": "hires",
+    "Seeds": "Hires",
+    "Seeds of the best plan": "Hires of the best plan",
+}
 
 
 class Column(NamedTuple):
@@ -47,6 +55,14 @@ class Sheet:
         shaded = (v for c in self.all_columns if c.shaded for v in c.values[:-1])
         return max(shaded, default=0) or 1
 
+    def in_plain_words(self) -> "Sheet":
+        """Return the table with everyday words in place of "seed" and "node"."""
+        columns = [
+            column._replace(heading=_PLAIN_WORDS.get(column.heading, column.heading))
+            for column in self.all_columns
+        ]
+        return replace(self, title=_PLAIN_WORDS.get(self.title, self.title), all_columns=columns)
+
     def texts(self, rows: int) -> list[list[str]]:
         """Return the formatted cells of the first `rows` rows."""
         columns = self.columns
@@ -71,8 +87,8 @@ def seeds(plan: Selection, title: str = "Seeds") -> Sheet:
         Column("worth", ordered(plan.worth), amount),
     ]
     footnote = (
-        "A seed's worth is the reach that the plan would lose without it. Seeds overlap, so worths "
-        "add up to less than the whole."
+        "A hire's worth is the reach that the plan would lose without them. Hires overlap, so "
+        "worths add up to less than the whole."
     )
     return Sheet(title, columns, footnote if plan.worth else "")
 
@@ -94,7 +110,7 @@ def groups(spread: Spread, spent: Mapping[object, float] = {}) -> Sheet:
 def unit_cost_column(plans: Sequence[Selection], units: Units) -> Column:
     """Return the column of each plan's cost per unit of spread."""
     prices = [plan.cost / plan.spread.mean if plan.spread.mean else None for plan in plans]
-    return Column(f"cost a {units.noun}", prices, units.money)
+    return Column(f"cost {units.per_unit}", prices, units.money)
 
 
 def least_share_column(plans: Sequence[Selection]) -> Column:

@@ -1,5 +1,6 @@
 """The colours and helpers that all plots share. matplotlib is imported only to draw."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +16,8 @@ LEGEND_ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1
 MOST_BARS = 15  # more would leave no room for their labels
 # Two labels collide if they are this close both across and up, as shares of the axes' size.
 _LABEL_WIDTH, _LABEL_HEIGHT = 0.7, 0.06
+# From this value on, numbers written in full are so wide that the x axis has only a few intervals.
+_LONG_NUMBER, _LONG_NUMBERS_SHOWN = 100_000, 4
 _LABEL_LEFT_FROM = 0.6  # past this share of the axes' width, a label goes left of its point
 
 
@@ -41,7 +44,13 @@ def axes(ax: Any, size: tuple[float, float] = (5.2, 3.5)) -> Any:
 
 def finish_axes(ax: Any, x: str, y: str, **legend: Any) -> Any:
     """Label the axes, start y at 0, add a grid and any legend, and return the axes."""
-    ax.set(xlabel=x, ylabel=y)
+    ax.set(xlabel=_escaped(x), ylabel=_escaped(y))
+    for axis in (ax.xaxis, ax.yaxis):
+        # Only an axis that still has matplotlib's own numbers can show an offset such as 1e6.
+        if hasattr(axis.get_major_formatter(), "set_useOffset"):
+            axis.set_major_formatter(lambda value, _: f"{round(value, 12) + 0:,.12g}")
+    if ax.get_xlim()[1] >= _LONG_NUMBER:
+        ax.locator_params(axis="x", nbins=_LONG_NUMBERS_SHOWN)
     ax.set_ylim(bottom=0)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(alpha=0.25, linewidth=0.6)
@@ -69,6 +78,11 @@ def plot_label(label: object, longest: int = 24) -> str:
     if text.startswith("_"):
         text = " " + text
     return text.replace("$", r"\$")
+
+
+def _escaped(text: str) -> str:
+    """Escape the dollar signs that are not escaped yet, which matplotlib would take for maths."""
+    return re.sub(r"(?<!\\)\$", r"\\$", text)
 
 
 def label_points(ax: Any, points: Sequence[tuple[Any, ...]], **style: Any) -> None:

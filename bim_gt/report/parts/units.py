@@ -1,11 +1,16 @@
 """Formatting of money, time and spread in the user's own units."""
 
 import math
+import re
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 
 from ...common.errors import counted, printable
 from ...common.tabular import as_text
 from ...planning.results.record import Setup
+
+# A header that is plainly a plural, such as "Followers" or "monthly_views", and its singular.
+_PLURAL = re.compile(r"((?:[a-z]+ )*[a-z]+(?:[^\W\d_aehisu]|[^\W\d_hisxz]e))s")
 
 
 @dataclass(frozen=True)
@@ -33,23 +38,61 @@ class Units:
         size, unit = self.step_length
         return f"{steps * size:,.10g} {unit}{'' if steps * size == 1 else 's'}"
 
+    def date(self, steps: float) -> str | None:
+        """Format the date of a step, with the time if that matters; None without a launch date."""
+        if self.setup.start is None:
+            return None
+        size, unit = self.step_length
+        start = datetime.fromisoformat(self.setup.start)
+        try:
+            step = timedelta(**{f"{unit}s": size})
+            moment = start + steps * step
+        except (TypeError, OverflowError):  # steps have no length, or the date is past year 9999
+            return None
+        has_time = step % timedelta(days=1) or start.time() != datetime.min.time()
+        return f"{moment:%Y-%m-%d %H:%M}" if has_time else f"{moment:%Y-%m-%d}"
+
+    def moment(self, steps: int) -> str:
+        """Format a step as the time since the launch and any date, as in "7 days (2027-01-18)"."""
+        date = self.date(steps)
+        return f"{self.duration(steps)} ({date})" if date else self.duration(steps)
+
     @property
     def by_deadline(self) -> str:
         """The deadline as the end of a sentence, such as " within 7 days"; empty if none."""
         deadline = self.setup.deadline
         if deadline is None:
             return ""
+        if deadline and (date := self.date(deadline)):
+            return f" by {date}"
         return f" within {self.duration(deadline)}" if deadline else " at once"
 
     @property
+    def payoff_name(self) -> str:
+        """The user's word for the payoff, such as "followers", or else "payoff"."""
+        words = printable(self.setup.payoff_name or "").replace("_", " ").split()
+        return " ".join(word.lower() if word.istitle() else word for word in words) or "payoff"
+
+    @property
+    def _counted_thing(self) -> str | None:
+        """The singular of the payoff's name, such as "follower", if that name is a plural."""
+        plural = _PLURAL.fullmatch(self.payoff_name.lower())
+        return plural[1] if plural and not self.setup.counts_people else None
+
+    @property
     def noun(self) -> str:
-        """The noun for one unit of spread: "person" or "unit"."""
-        return "person" if self.setup.counts_people else "unit"
+        """The noun for one unit of spread, such as "person", "follower" or "unit"."""
+        return "person" if self.setup.counts_people else self._counted_thing or "unit"
+
+    @property
+    def per_unit(self) -> str:
+        """The words after a price for one unit of spread, such as "a person" or "per follower"."""
+        return f"per {self.noun}" if self._counted_thing else f"a {self.noun}"
 
     @property
     def spread_label(self) -> str:
         """The label of a spread on an axis or a column, such as "people reached"."""
-        many = {True: "people ", False: "payoff ", None: ""}[self.setup.counts_people]
+        many = {True: "people ", False: f"{self.payoff_name} ", None: ""}[self.setup.counts_people]
         return many + ("kept from the rival" if self.setup.goal == "contain" else "reached")
 
     def out_of_total(self, figure: str) -> str:
@@ -58,7 +101,9 @@ class Units:
             return figure
         if self.setup.counts_people:
             return f"{figure} of {counted(round(whole), 'person').replace('persons', 'people')}"
-        return f"{figure} of a total payoff of {amount(whole)}"
+        if self._counted_thing:
+            return f"{figure} of {amount(whole)} {self.payoff_name}"
+        return f"{figure} of a total {self.payoff_name} of {amount(whole)}"
 
     def roughly(self, value: float, digits: int = 2) -> str:
         """Format a value as "about 120", with enough digits not to round up to the total payoff."""

@@ -95,7 +95,7 @@ def details(spread: Spread) -> list[str]:
     units = Units(spread.setup)
     if parts := spread.parts:
         sentences.append(
-            f"After {units.duration(spread.setup.now or 0)}, {amount(parts.happened)} are reached; "
+            f"After {units.moment(spread.setup.now or 0)}, {amount(parts.happened)} are reached; "
             f"{amount(parts.anyway)} more are expected anyway, and the new hires add "
             f"{amount(parts.added)}."
         )
@@ -117,7 +117,7 @@ def peak(spread: Spread) -> list[str]:
     """Return the sentence on when most are infectious, or none if nobody recovers."""
     if spread.infectious is None:
         return []
-    when = Units(spread.setup).duration(int(spread.infectious.argmax()))
+    when = Units(spread.setup).moment(int(spread.infectious.argmax()))
     return [
         f"The mean number who are infectious peaks at {amount(spread.infectious.max())}, "
         f"after {when}."
@@ -173,11 +173,13 @@ def settings(setup: Setup) -> dict[str, str]:
         found["rival"] = counted(len(setup.rival), "seed") + ahead
     if setup.blocked:
         found["blocked"] = f"{len(setup.blocked):,}"
+    if setup.start:
+        found["start"] = setup.start
     if setup.now is not None:
-        found["now"] = units.duration(setup.now)
+        found["now"] = units.moment(setup.now)
     return found | {
         "network": f"{counted(setup.nodes, 'node')}, {counted(setup.arcs, 'arc')}",
-        "deadline": "none" if setup.deadline is None else units.duration(setup.deadline),
+        "deadline": "none" if setup.deadline is None else units.moment(setup.deadline),
         **{name.replace("_", " "): _format_option(value) for name, value in setup.planning.items()},
         "rule": setup.rule,
         "runs": f"{setup.runs:,}",
