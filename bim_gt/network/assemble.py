@@ -28,6 +28,7 @@ from .contradictions import contradictions
 from .delays import Delay, choose_step
 from .groups import Groups, arguments_by_column, read_grouping
 from .options import Options
+from .record import ReadingRecord
 from .repeats import first_conflict, repeat_error, summed_counts
 from .snapshot import Snapshot
 
@@ -86,6 +87,7 @@ class _Assembly:
         if not len(self.labels):
             raise InputError(f"{self.origin}: there are no edges and no nodes")
         self.both_ways = self._both_ways()
+        self.record = ReadingRecord.of(draft, nodes, self.reading, options, self.both_ways)
 
     def finish(self) -> Snapshot:
         """Read every attribute, and return the snapshot."""
@@ -152,6 +154,7 @@ class _Assembly:
             stored_notes=tuple(self.notes),
             assumed=tuple(self.assumed),
             roles=self.reading.roles,
+            record=self.record,
         )
 
     def _if_given(self, attribute: Attribute) -> np.ndarray | None:

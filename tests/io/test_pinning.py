@@ -33,7 +33,7 @@ def is_network(path):
     return True
 
 
-@pytest.mark.parametrize("path", filter(is_network, FILES), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", [*filter(is_network, FILES)], ids=lambda path: path.name)
 def test_pinned_options_repeat_the_reading(path):
     check_pinned(path)
 

@@ -172,6 +172,7 @@ class Session:
             so_far=so_far,
             reading=self._reading,
             payoff_name=payoff_source[1] if payoff_source else None,
+            start=diffusion.start,
         )
 
     def _other_options(self) -> dict[str, Any]:

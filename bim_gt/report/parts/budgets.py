@@ -52,5 +52,6 @@ def _gain_phrase(step: BudgetStep, units: Units, more: str) -> str:
     """Return a phrase such as "100 buys 20 more, at 5 a person"."""
     bought = "nothing that the runs can tell"
     if step.marginal_cost is not None:
-        bought = f"{amount(step.extra_reach)}{more}, at {units.money(step.marginal_cost)} {units.per_unit}"
+        price = units.money(step.marginal_cost)
+        bought = f"{amount(step.extra_reach)}{more}, at {price} {units.per_unit}"
     return f"{units.money(step.extra_budget)} buys {bought}"
