@@ -51,10 +51,11 @@ class ReadingRecord:
         # The reading may begin with a table of its own, which lists the people of dropped rows.
         listed = reading.nodes[len(reading.nodes) - len(node_tables) :]
         tables = [(draft.edges, reading.edges), *zip(node_tables, listed, strict=True)]
+        defaults = Options()
         keywords = {
             name: value
             for name in _READING_KEYWORDS
-            if (value := getattr(options, name)) != getattr(Options, name)
+            if (value := getattr(options, name)) != getattr(defaults, name)
         }
         if columns := _column_choices(tables, draft, reading) | dict(options.columns):
             keywords["columns"] = columns

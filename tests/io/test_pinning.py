@@ -12,7 +12,13 @@ from bim_gt.network.network import snapshot_of
 
 FILES = sorted(path for path in (Path(__file__).parent / "kept").iterdir() if path.is_file())
 # These warn of what the cells hold, which no choice of columns or direction changes.
-ABOUT_CONTENT = {"count-mismatch", "placeholders", "several-relations", "shared-audience"}
+ABOUT_CONTENT = {
+    "all-pairs",
+    "count-mismatch",
+    "placeholders",
+    "several-relations",
+    "shared-audience",
+}
 
 
 def check_pinned(path, nodes=None, **keywords):
