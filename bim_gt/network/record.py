@@ -63,6 +63,10 @@ class ReadingRecord:
             keywords["directed"] = not both_ways.any()
         if draft.edges.place.delimiter and draft.edges.named and not draft.ends_first:
             keywords["first_line"] = "header"
+        elif not draft.edges.named and any(
+            note.code == "first-line" and note.is_warning for note in draft.notes
+        ):
+            keywords["first_line"] = "data"
         headers = {
             role: _name_of(column)
             for table, found in tables[1:]

@@ -85,7 +85,7 @@ def test_a_table_sorts_by_number_filters_and_downloads_without_formulas(page):
     page.wait("Browser.downloadProgress", state="completed")
     rows = list(csv.reader((page.folder / "seeds.csv").read_text("utf-8-sig").splitlines()))
     assert rows == [
-        ["seed", "group", "cost"],
+        ["person", "group", "cost"],
         [f"'{FORMULA}", "near", "20"],
         ["'-plain", "near", "9"],
     ]

@@ -176,6 +176,6 @@ def test_a_comparison_lists_the_seeds_of_its_best_plan(tmp_path):
     edges = [("weak", "x"), ("weak", "y"), ("strong", "z")]
     network = bim.Network.from_edges(edges, probability=[0.01, 0.01, 1])
     bim.write_report(bim.compare(network, 1, ["degree", "ris"], rng=0), tmp_path / "page.html")
-    seeds = (tmp_path / "page.html").read_text().split("Seeds of the best plan")[2]
+    seeds = (tmp_path / "page.html").read_text().split("Hires of the best plan")[1]
     seeds = seeds.partition("</table>")[0]
     assert re.findall(r"<tr>\s*<td[^>]*>(.*?)</td>", seeds) == ["strong"]
