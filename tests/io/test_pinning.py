@@ -16,6 +16,7 @@ ABOUT_CONTENT = {
     "all-pairs",
     "count-mismatch",
     "placeholders",
+    "repeated-ids",
     "several-relations",
     "shared-audience",
 }
