@@ -172,7 +172,9 @@ def test_learning_cuts_days_in_the_logs_own_zone(step, lag):
     "so_far",
     [
         lambda: log("0", "36h", "3 days"),
-        lambda: with_time_named("0:00:00", "36:00:00", "72:00:00"),
+        lambda: log("0:00:00", "36:00:00", "72:00:00"),
+        lambda: io.StringIO("user,elapsed,basket\na,0d,3\nb,1 days 12:00:00,9\nc,3d,4\n"),
+        lambda: pd.DataFrame({"who": list("abc"), "after": pd.to_timedelta([0, 36, 72], "h")}),
         lambda: pd.DataFrame({"user": list("abc"), "time": pd.to_timedelta([0, 36, 72], "h")}),
         lambda: pd.Series(pd.to_timedelta([0, 36, 72], "h"), list("abc")),
     ],
@@ -181,10 +183,17 @@ def test_durations_count_from_the_start(so_far):
     assert steps(spread(chain(step="1d"), so_far=so_far())) == [0, 1, 3]
 
 
+def test_durations_beside_dates_are_not_the_time():
+    text = "user,watched,date\na,3d,2027-01-11\nb,1d,2027-01-13\n"
+    assert steps(spread(so_far=io.StringIO(text), start="2027-01-11")) == [0, 2]
+
+
 def test_a_number_among_durations_is_refused_and_clock_times_are_doubted():
     with pytest.raises(bim.InputError, match="is not a duration"):
         spread(chain(step="1d"), so_far=log("1d", "5"))
-    result = spread(chain(step="1h"), so_far=with_time_named("09:00:00", "14:30:00"))
+    with pytest.raises(bim.InputError, match="no time column"):
+        spread(chain(step="1h"), so_far=log("9:00:00", "14:30:00"))
+    result = spread(chain(step="1h"), so_far=with_time_named("9:00:00", "14:30:00"))
     assert coded(result)["time-unit"].is_warning
 
 

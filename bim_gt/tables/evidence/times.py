@@ -83,12 +83,25 @@ def _seconds(cells: pa.Array) -> np.ndarray:
     return cells.to_numpy(zero_copy_only=False).astype("datetime64[us]").astype(np.int64) / 1e6
 
 
+def holds_durations(column: Column) -> bool:
+    """Return whether a column's first cells are durations that cannot be times of day."""
+    filled = column.take(np.flatnonzero(~column.blank))
+    texts = [text for text in filled.text[:_SAMPLE_ROWS].to_pylist() if text != "0"]
+    are_durations = bool(texts) and all(duration(text) is not None for text in texts)
+    return are_durations and not _may_be_times_of_day(filled)
+
+
+def _may_be_times_of_day(column: Column) -> bool:
+    """Return whether every cell begins with an hour under 24 and a colon."""
+    return bool(column.matching(r"^([01]?\d|2[0-3]):").all())
+
+
 def _durations(column: Column, notes: list[Note]) -> Times:
     """Read a column of durations, such as 3d or 36:00:00. Only 0 needs no unit."""
     cells, index = column.distinct()
     seconds = np.array([0 if text == "0" else duration(text) for text in cells.to_pylist()], float)
     column.refuse(np.isnan(seconds)[index], "time", "is not a duration such as 3d, as others are")
-    may_be_clock = bool(column.matching(r"^([01]\d|2[0-3]):").all())
+    may_be_clock = _may_be_times_of_day(column)
     text = f"{printable(column.place.origin)}: times were read as durations since the start"
     text += "; if they are times of day, add their dates." if may_be_clock else "."
     notes.append(Note("time-unit", text, is_warning=may_be_clock))

@@ -17,6 +17,7 @@ from ..cells.units import time_unit
 from ..evidence.headers import choice_of, normalize_header
 from ..evidence.profile import Kind, Profile, count_pairs, sample_rows
 from ..evidence.scoring import DECISIVE, FAIR, FITS, HINT, STRONG, Candidate, Clue
+from ..evidence.times import holds_durations
 from ..labels.lists import LabelFinder
 
 # The column in each role. The cascade is None if the log holds only one cascade.
@@ -66,6 +67,10 @@ def log_candidates(
         scored = [(p, list(scorer(p))) for p in spare]
         scored.sort(key=lambda each: -sum(clue.points for clue in each[1]))
         possible = [(p, clues) for p, clues in scored if clues]
+        if role == "time" and all(sum(c.points for c in clues) < 0 for _, clues in possible):
+            # Durations are a last resort: beside a date, they are how long something took.
+            durations = [p for p in spare if holds_durations(p.column)]
+            possible[:0] = [(p, [Clue(FAIR, "it holds durations", role)]) for p in durations]
         choices.append(list(possible[:_TRIED]))
     if "cascade" not in fixed | named:
         choices[0].append((None, []))
