@@ -1,6 +1,7 @@
 """First lines, two-mode tables, and text whose shape could be mistaken for another."""
 
 import io
+import itertools
 import json
 
 import pytest
@@ -135,3 +136,16 @@ def test_a_path_may_start_with_a_tilde(tmp_path, monkeypatch):
     (tmp_path / "ties.csv").write_text(lines([("from", "to"), *RING]))
     (tmp_path / "people.csv").write_text("node,cost\nBo,1\nCy,1\nDee,1\nEve,1\nZed,2\n")
     assert len(bim.read_network("~/ties.csv", "~/people.csv").labels) == 5
+
+
+def test_a_row_of_sums_is_no_person():
+    network = read("source,target,probability\nana,bo,0.5\nbo,cy,0.7\nTotal,,1.2\n")
+    assert list(network.labels) == ["ana", "bo", "cy"]
+    assert ("Total", "ana") in arcs_of(read("source,target,p\nana,bo,0.5\nTotal,ana,0.2\n"))
+
+
+def test_first_names_made_of_header_words_are_no_header_without_a_warning():
+    names = ["Toby", "Colby", "Ida", "Noor", "Fan", "Via", "Ana"]
+    for first in itertools.permutations(names, 2):
+        network = read(lines([first, *RING]))
+        assert first in arcs_of(network) or warnings_of(network, "first-line"), first

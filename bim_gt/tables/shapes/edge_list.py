@@ -12,6 +12,7 @@ from ..cells.grid import Grid
 from ..cells.table import Draft, Table, to_mask
 from ..evidence.headers import normalize_header
 from ..evidence.hints import Hints
+from ..labels.labels import TOTAL
 from .counts import counted_nodes, counts_two_modes, opens_with_counts
 from .header import EDGES, find_header, is_edge_header
 from .matrices import matrix_or_edges
@@ -26,6 +27,7 @@ _DIRECTIONS = [
 
 def edge_list(grid: Grid, hints: Hints, notes: list[Note]) -> Draft:
     """Read a grid as an edge list, whose first line may be a header, counts or an edge."""
+    grid = _without_sums(grid, notes)
     first_line = hints.first_line
     header = 0 if first_line == "header" else None
     if first_line is None:
@@ -55,6 +57,15 @@ def edge_list(grid: Grid, hints: Hints, notes: list[Note]) -> Draft:
     is_konect = any(re.match(r"%\s*(a?sym|bip)\b", comment) for comment in grid.comments[:1])
     ends_first = is_konect and not table.named and len(table.columns) > 1
     return with_direction(Draft(table, nodes, commented_direction(grid), notes, ends_first))
+
+
+def _without_sums(grid: Grid, notes: list[Note]) -> Grid:
+    """Drop a last row such as `Total,,14.5`, which names no second person."""
+    last = grid.row(len(grid) - 1) if len(grid) > 1 and grid.rest is None else []
+    if last[1:2] != [""] or not TOTAL.fullmatch(last[0]) or grid.holds(last[0]) > 1:
+        return grid
+    notes.append(Note("total-row", f"{grid.place(len(grid) - 1)} holds sums, and was skipped."))
+    return grid.keep(slice(0, -1))
 
 
 def commented_direction(grid: Grid) -> bool | None:
