@@ -86,7 +86,7 @@ def assemble_with_prices(
     `skipped` pairs the name of each unused sheet that may describe the people with its table.
     """
     tables = [*draft.nodes, *filter(None, [nodes])]
-    _check_named_amounts(tables, options)
+    _check_named_amounts([*tables, *(table for _, table in skipped)], options)
     has_cost = any(_says_cost(column) for table in tables for column in table.columns)
     if nodes and not has_cost and (rate := rate_column(nodes, options)):
         columns = {**options.columns, "cost": choice_of(nodes, rate)}
