@@ -87,7 +87,7 @@ class NetworkReader:
         """Read a workbook's edges, together with its sheets of nodes if it has any.
 
         A sheet of nodes that cannot be used is skipped with a warning, unless the user named it or
-        one of its columns.
+        one of its columns, or it has the people's costs: a plan without those would be wrong.
         """
         book = workbook.Workbook(content)
         notes = content.notes
@@ -115,6 +115,8 @@ class NetworkReader:
         try:
             return with_sheets([usual])
         except InputError as error:
+            if sheets.is_price_list(usual):
+                raise
             text = (
                 f"sheet {quoted(usual)} seems to describe the people, but was not used: "
                 f"{error}. {option('nodes_sheet', 'none')} passes it over."

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from ..common.errors import InputError, printable, quoted
 from ..network.options import Options
-from ..network.prices import named_columns, rate_column
+from ..network.prices import has_prices, named_columns, rate_column
 from ..tables.cells.table import Column, Table
 from ..tables.evidence.headers import NODE_ROLES, find_column, normalize_header, without
 from ..tables.evidence.scoring import Choice, Question
@@ -46,6 +46,11 @@ class NodeSheets:
     def of_people(self) -> dict[str, Table]:
         """Return the top rows of the sheets that list the edges' people, and more about them."""
         return {name: t for name, t in self._tops.items() if t.columns[1:] and self._key(t)}
+
+    def is_price_list(self, name: str) -> bool:
+        """Return whether a sheet lists the edges' people, with a column headed as their cost."""
+        table = self.of_people().get(name)
+        return table is not None and has_prices(table, self._options)
 
     def usual(self) -> str | None:
         """Return the sheet of nodes that its name or headers show, or else the one with rates."""

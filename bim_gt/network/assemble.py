@@ -22,6 +22,7 @@ from ..tables.roles.network import read_roles, tables_for
 from . import arguments, attributes, input_notes
 from .arcs import Arcs
 from .attributes import Attribute
+from .cell_checks import all_bad_cells
 from .chosen_columns import chosen_columns
 from .contacts import Contacts
 from .contradictions import contradictions
@@ -38,7 +39,9 @@ def assemble(draft: Draft, nodes: Table | None, options: Options) -> Snapshot:
 
     `nodes` is a node table that the user gave separately, in addition to any in the draft.
     """
-    return _Assembly(draft, nodes, options).finish()
+    assembly = _Assembly(draft, nodes, options)
+    with all_bad_cells(assembly.reading, options):
+        return assembly.finish()
 
 
 class _Assembly:

@@ -69,6 +69,11 @@ def _is_cost_open(options: Options) -> bool:
     return options.cost is None and "cost" not in options.columns
 
 
+def has_prices(table: Table, options: Options) -> bool:
+    """Return whether a header of the table says "cost", and the user has given no other costs."""
+    return _is_cost_open(options) and any(map(_says_cost, table.columns))
+
+
 def rate_column(table: Table, options: Options) -> Column | None:
     """Return the only column that is a rate in money, if nothing else gives the costs."""
     if not table.named or not _is_cost_open(options) or any(map(_says_cost, table.columns)):

@@ -51,6 +51,7 @@ def test_people_and_venues_are_counted_apart():
     network = read(text)
     assert arcs_of(network) == both_ways(visits)
     assert "240 people and 66 venues" in warnings_of(network, "two-mode")[0]
+    assert not warnings_of(network, "disjoint-endpoints")
     confirmed = read(text, columns={"source": "Person", "target": "Venue"})
     assert arcs_of(confirmed) == both_ways(visits)
     assert not warnings_of(confirmed, "two-mode")
@@ -145,7 +146,7 @@ def test_a_row_of_sums_is_no_person():
 
 
 def test_first_names_made_of_header_words_are_no_header_without_a_warning():
-    names = ["Toby", "Colby", "Ida", "Noor", "Fan", "Via", "Ana"]
+    names = ["Toby", "Colby", "Ida", "Destin", "Case", "Tono", "Ana"]
     for first in itertools.permutations(names, 2):
         network = read(lines([first, *RING]))
         assert first in arcs_of(network) or warnings_of(network, "first-line"), first

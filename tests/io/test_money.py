@@ -223,3 +223,12 @@ def test_a_column_of_bad_cells_does_not_hide_those_of_other_columns():
     assert found >= {("cost", 2), ("payoff", 102), ("probability", 2)}
     assert len(found) == MOST_BAD_CELLS
     assert caught.value.has_more
+
+
+def test_a_bad_probability_in_a_workbook_is_not_blamed_on_the_payoff(workbook):
+    path = workbook(
+        Creators=CREATORS, Ties=[("source", "target", "probability"), ("@ann", "@bo", 7)]
+    )
+    with pytest.raises(BadCellsError, match="probability") as caught:
+        bim.read_network(path, sheet="Ties", payoff="Followers")
+    assert "payoff" not in str(caught.value)

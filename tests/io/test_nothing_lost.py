@@ -51,7 +51,7 @@ def command(arguments, before="", **keywords):
 
 def test_formulas_that_were_never_calculated_are_not_prices_of_zero():
     with pytest.raises(bim.InputError, match="row 2: the cost is a formula with no stored value"):
-        bim.read_network(KEPT / "uncalculated.xlsx", nodes_sheet="people")
+        bim.read_network(KEPT / "uncalculated.xlsx")
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,10 @@ def test_a_calculated_zero_is_a_price(change, price):
 
 def test_two_currencies_in_number_formats_are_refused():
     with pytest.raises(bim.InputError, match="use one currency"):
-        bim.read_network(KEPT / "two_currencies.xlsx", nodes_sheet="N")
+        bim.read_network(KEPT / "two_currencies.xlsx")
+    assert set(
+        costs(bim.read_network(KEPT / "two_currencies.xlsx", nodes_sheet="none")).values()
+    ) == {1}
 
 
 @pytest.mark.parametrize(
@@ -209,3 +212,10 @@ def test_the_readmes_command_plans_from_the_shipped_workbook(tmp_path):
     assert hires
     for name, cost in hires:
         assert (cost.value, cost.number_format) == (prices[name], '"$"#,##0')
+
+
+def test_a_polars_series_is_refused_as_adoptions_with_advice():
+    series = pytest.importorskip("polars").Series([1, 2])
+    network = bim.Network.from_edges([(1, 2), (2, 3)], probability=1)
+    with pytest.raises(bim.InputError, match="so_far needs people and times"):
+        bim.estimate_spread(network, [1], so_far=series, rng=0)

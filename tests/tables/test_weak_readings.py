@@ -146,3 +146,23 @@ def test_the_recipe_for_coupons_gives_the_recruiters():
     people["recruiter"] = people["own.coupon"].map(given.set_index("value")["id"])
     network = read(people[["id", "recruiter"]].to_csv(index=False))
     assert arcs(network) == {((recruit - 1) // 2, recruit) for recruit in range(3, 13)}
+
+
+def test_tweets_between_numbered_vertices_get_the_warning_about_replies():
+    assert "reply-direction" in warnings(bim.read_network(KEPT / "mentions.csv"))
+    confirmed = bim.read_network(KEPT / "mentions.csv", columns={"source": "Vertex 2"})
+    assert ("ana", "bo") in arcs(confirmed)
+    assert not warnings(confirmed)
+
+
+def test_offers_do_not_take_numbered_questions_for_data():
+    with pytest.raises(Question) as raised:
+        bim.read_network(KEPT / "questions_numbered.csv")
+    assert raised.value.lines[1].strip().startswith('if "ana" influences "bo"')
+    readings = [line.partition(", pass ")[0] for line in raised.value.lines[1:]]
+    assert not any('"Name"' in reading or '"Sex"' in reading for reading in readings)
+
+
+def test_an_error_in_the_edges_is_not_blamed_on_the_payoff():
+    with pytest.raises(Question, match="unclear who influences whom"):
+        bim.read_network(KEPT / "questions_numbered.csv", payoff="Followers")

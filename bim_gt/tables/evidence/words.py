@@ -143,8 +143,8 @@ def meaning_of(header: str) -> HeaderMeaning:
 def _split_compound(word: str) -> list[str] | None:
     """Split a compound such as "userid" into known words, or return None if that fails.
 
-    First names such as Toby, Colby and Tono stay whole: "by" must follow a participle, and two
-    words of two letters must end in "id".
+    First names such as Toby, Destin and Tono stay whole: "by" and "in" must follow a participle,
+    and two words of two letters must end in "id".
     """
     if word in _WORDS or _VERB.fullmatch(word):
         return [word]
@@ -152,7 +152,7 @@ def _split_compound(word: str) -> list[str] | None:
         return None
     for cut in range(len(word) - 2, 1, -1):
         head = word[:cut]
-        if word[cut:] == "by" and not head.endswith("ed"):
+        if word[cut:] in ("by", "in") and not head.endswith("ed"):
             continue
         if (head in _WORDS or _VERB.fullmatch(head)) and (rest := _split_compound(word[cut:])):
             return [head, *rest]

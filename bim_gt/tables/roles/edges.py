@@ -256,6 +256,8 @@ class _EdgeTableReader:
         is_large_and_complete = (
             _FEWEST_FOR_WARNING <= len(ends.source.labels) == len(self.found["source"].cells)
         )
+        is_explained = any(note.code == "two-mode" for note in self.notes)
+        is_guess = is_guess and not is_explained
         if is_guess and is_large_and_complete and not ends.source.overlap(ends.target):
             self.notes.append(
                 warning(
@@ -271,7 +273,8 @@ class _EdgeTableReader:
         meanings = ends.source.meaning, ends.target.meaning
         # Headers such as "from" and "to" name the ends, but no relation as "follower" does.
         names_relation = any(meaning.is_social for meaning in meanings)
-        has_generic_end_headers = not names_relation and any(meaning.end for meaning in meanings)
+        names_ends = ends.are_named_as_pair or any(meaning.end for meaning in meanings)
+        has_generic_end_headers = names_ends and not names_relation
         words = {word for column in self.table.columns for word in words_of(column.name)}
         if has_generic_end_headers and words & _REPLIES and not self.chosen.get("source"):
             self.notes.append(
