@@ -67,7 +67,6 @@ def test_direction_is_said_with_an_example_and_can_be_turned(file):
         ("0,1\n1,0\n1,1\n0,0\n1,0", "holds only 0 and 1"),
         ("a,a\nb,b\nc,c\nd,e", "join a node to itself"),
         ("ida,0.25\njo,0.5\nkit,0.75", "holds fractions"),
-        ("name,price\nida,€20\njo,€30", "table of nodes"),
     ],
 )
 def test_a_reading_that_makes_no_sense_is_refused(file, text, cause):
@@ -150,3 +149,8 @@ def test_a_random_network_is_read_right_or_refused(tmp_path_factory, seed, write
         assert write in (as_lists, as_edges) and isinstance(names[0], int)
     else:
         assert arcs_of(found) == truth
+
+
+def test_names_and_prices_are_a_table_of_people(file):
+    with pytest.raises(bim.InputError, match="table of 2 people, with no ties"):
+        bim.read_network(file("name,price\nida,€20\njo,€30"))
