@@ -18,6 +18,7 @@ dependencies:
   - openpyxl>=3.1
   - rich>=13
   - scipy>=1.10
+  - tomli-w>=1
   - typer>=0.16
   - networkx>=3
   - pandas>=2

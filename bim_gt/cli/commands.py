@@ -6,13 +6,20 @@ import graph_tool
 import typer
 
 from .. import __version__, core
+from ..common.options import Form, Option
 from ..engines.native import instruction_set
+from ..request.campaign import Campaign
 from ..request.commands import COMMANDS, Command
-from ..request.request import Request
 from ..request.run import input_files, run
 from . import display
 from .flags import CommandGroup, Subcommand, signature_for
 from .outputs import Outputs, output_options
+
+_CAMPAIGN = Option(
+    None, "Take the options from this campaign file. A flag overrides it.", Form.FILE, "FILE.toml",
+    name="campaign",
+)  # fmt: skip
+_COMMON_OUTPUTS = ("output", "report", "save_campaign", "save")
 
 app = typer.Typer(
     cls=CommandGroup, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
@@ -44,25 +51,28 @@ def _root(version: Annotated[bool, _VERSION] = False) -> None:
     """
 
 
-def _execute(request: Request, outputs: Outputs) -> None:
-    """Run a request, and print and write its answer. Outputs are checked before any work."""
-    outputs.check(input_files(request))
+def _execute(command: str, flags: dict[str, Any], path: str | None, outputs: Outputs) -> None:
+    """Run a command with its flags and the campaign file at `path`, and deliver its answer."""
+    campaign = Campaign() if path is None else Campaign.read(path)
+    request = campaign.request(command, flags)
+    outputs.check(input_files(request), path)
     if "worth" in request.command.options and (outputs.report or outputs.output):
         request = request.changed(worth=True)
     with display.progress_bar() as progress:
         answer = run(request, progress, worth_if_quick=not outputs.json)
-    outputs.deliver(answer, was_seeded="rng" in request.given)
+    outputs.deliver(answer, campaign, was_seeded="rng" in request.given)
 
 
 def _add(command: Command) -> None:
     """Add a subcommand whose flags are the command's options and those of its outputs."""
     for_outputs = output_options(command.name)
 
-    def execute(**values: Any) -> None:
+    def execute(campaign: str | None, help_all: bool | None, **values: Any) -> None:
         outputs = Outputs(**{name: values.pop(name) for name in for_outputs})
-        _execute(Request.of(command.name, values), outputs)
+        _execute(command.name, values, campaign, outputs)
 
-    signature = signature_for([*command.options.values(), *for_outputs.values()], command.question)
+    options = [*command.options.values(), _CAMPAIGN, *for_outputs.values()]
+    signature = signature_for(options, command.question, [*command.common, *_COMMON_OUTPUTS])
     execute.__signature__ = signature  # type: ignore[attr-defined]
     execute.__annotations__ = {name: p.annotation for name, p in signature.parameters.items()}
     execute.__doc__ = f"{command.summary}\n\nExample: bim-gt {command.name} {command.example}"

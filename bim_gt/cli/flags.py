@@ -2,7 +2,7 @@
 
 import copy
 import inspect
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Annotated, Any
 
 import typer
@@ -46,30 +46,57 @@ class Subcommand(_PlainHelpFlag, typer.core.TyperCommand):
         return super().parse_args(ctx, args)
 
 
-def signature_for(options: Iterable[Option], question: str) -> inspect.Signature:
+def signature_for(
+    options: Iterable[Option], question: str, common: Collection[str]
+) -> inspect.Signature:
     """Return the signature from which Typer makes a command. The first option is its argument.
 
     An option that is left out reaches the command as None, so that its one default is the
-    declared one.
+    declared one. None is required here, since a campaign file may give it. `--help` shows the
+    command's own options and the `common` ones, and `--help-all` all that it offers.
     """
     argument, *flags = options
     flags.sort(key=lambda option: list(Topic).index(option.topic))
     described = typer.Argument(metavar=argument.metavar, help=argument.help, show_default=False)
     parameters = [_parameter(argument, described)]
-    parameters += [_parameter(option, _flag(option, question)) for option in flags]
+    offered = {option.name for option in flags if option.is_offered_by(question)}
+    for option in flags:
+        is_common = option.topic is Topic.QUESTION or option.name in common
+        parameters.append(_parameter(option, _flag(option, option.name in offered and is_common)))
+    parameters.append(_help_all(offered))
     return inspect.Signature(parameters)
 
 
-def _flag(option: Option, question: str) -> Any:
-    """Return the Typer flag for an option, hidden if this question does not offer it."""
-    repeats = option.form is not None and option.form.is_repeated
+def _help_all(offered: Collection[str]) -> inspect.Parameter:
+    """Return the parameter of the flag that shows all the offered options and exits."""
+
+    def show(context: typer.Context, is_asked: bool) -> None:
+        if not is_asked:
+            return
+        for parameter in context.command.params:
+            if parameter.name in offered:
+                parameter.hidden = False  # type: ignore[attr-defined]
+        typer.echo(context.get_help())
+        raise typer.Exit
+
+    text = f"Show all {len(offered)} options and exit."
+    flag = typer.Option("--help-all", help=text, metavar="", callback=show, is_eager=True)
+    return _parameter(Option(False, text, Form.SWITCH, name="help_all"), flag)
+
+
+def _flag(option: Option, is_shown: bool) -> Any:
+    text = option.help
+    if option.form is not None and option.form.is_repeated:
+        text += " Repeat for several."
+    if option.is_required:
+        text += " Required."
     return typer.Option(
         option.flag or "--" + option.name.replace("_", "-"),
-        help=f"{option.help} Repeat for several." if repeats else option.help,
+        help=text,
         metavar=option.metavar,
         rich_help_panel=None if option.topic is Topic.QUESTION else option.topic.value,
         show_default=False,
-        hidden=not option.is_offered_by(question),
+        hidden=not is_shown,
     )
 
 
@@ -81,6 +108,6 @@ def _parameter(option: Option, described: Any) -> inspect.Parameter:
     return inspect.Parameter(
         option.name,
         inspect.Parameter.KEYWORD_ONLY,
-        default=inspect.Parameter.empty if option.is_required else None,
+        default=None,
         annotation=Annotated[kind | None, described],
     )

@@ -12,6 +12,7 @@ from ..network.network import compressor_for
 from ..report.kinds import story_of
 from ..report.writers.output import as_json, output_suffix, write_result
 from ..report.writers.page import check_report_name, write_report
+from ..request.campaign import Campaign
 from ..request.run import Answer
 from . import display
 
@@ -28,6 +29,10 @@ class Outputs:
     report: str | None = declare(
         None, "Write a self-contained page with plots.", Form.TEXT, "FILE.html", Topic.OUTPUT
     )
+    save_campaign: str | None = declare(
+        None, "Write the options in use and the plan, for --campaign.",
+        Form.TEXT, "FILE.toml", Topic.OUTPUT,
+    )
     save: str | None = declare(
         None, "Write the learned network.", Form.TEXT, "FILE.gt", Topic.OUTPUT
     )
@@ -36,11 +41,14 @@ class Outputs:
     )
     # fmt: on
 
-    def check(self, inputs: list[str]) -> None:
+    def check(self, inputs: list[str], campaign: str | None) -> None:
         """Refuse outputs that cannot be written, or that would replace an input or each other."""
         if inputs.count("-") > 1:
             raise InputError("standard input (-) can stand for only one file")
+        if self.save_campaign is not None and "-" in inputs:
+            raise InputError("a campaign file cannot name standard input (-); save it as a file")
         name_checks = [
+            (self.save_campaign, _check_campaign_name),
             (self.output, output_suffix),
             (self.report, check_report_name),
             (self.save, compressor_for),
@@ -50,14 +58,16 @@ class Outputs:
         # Standard input may itself be redirected from the file.
         read = ["/dev/stdin" if name == "-" else name for name in inputs if name]
         for path in paths:
-            check_writable(path, read)
+            # A campaign file may be saved over itself, which is how it is kept up to date.
+            is_protected = campaign is not None and path != self.save_campaign
+            check_writable(path, [*read, str(campaign)] if is_protected else read)
         if len({os.path.realpath(path) for path in paths}) < len(paths):
             raise InputError("two of the outputs name the same file")
         for name, check in name_checks:
             if name is not None:
                 check(name)
 
-    def deliver(self, answer: Answer, was_seeded: bool) -> None:
+    def deliver(self, answer: Answer, campaign: Campaign, was_seeded: bool) -> None:
         """Print the answer and then write the files, so that a failure of one spares the other."""
         try:
             self._print(answer)
@@ -67,6 +77,9 @@ class Outputs:
                 self._write_result(answer, was_seeded)
             finally:
                 self._write_learned(answer)
+                if self.save_campaign:
+                    campaign.after(answer, self.save).write(self.save_campaign)
+                    display.remark(f"Saved the campaign to {printable(self.save_campaign)}")
 
     def _print(self, answer: Answer) -> None:
         """Print the answer to standard output, as JSON or as text."""
@@ -105,10 +118,15 @@ def output_options(command: str) -> dict[str, Option]:
     """Return the options of `Outputs` that a command takes."""
     options = options_of(Outputs)
     if command == "info":
-        return {"json": options["json"]}
+        return {name: options[name] for name in ("json", "save_campaign")}
     if command != "learn":
         del options["save"], options["arcs"]
     return options
+
+
+def _check_campaign_name(path: str) -> None:
+    if not path.lower().endswith(".toml"):
+        raise InputError(f"cannot save the campaign as {printable(path)}: it must end in .toml")
 
 
 def _command_typed(drawn_seed: int | None) -> str:

@@ -10,12 +10,15 @@ import numpy as np
 
 from ..common import ragged
 from ..common.clock import Clock
-from ..common.errors import InputError
+from ..common.dialect import option
+from ..common.errors import InputError, counted, quoted
+from ..common.notes import Note, warning
 from ..coverage.outcome import Proof
 from ..coverage.question.constraints import Constraints, total_cost
 from ..engines.base import Engine
 from ..engines.blocking import BlockingEngine
 from ..network.network import Network
+from ..network.snapshot import Snapshot
 from ..strategies.blocking import Blocker
 from .asking.diffusion import NOBODY, incompatible_error
 from .asking.session import Session
@@ -87,6 +90,9 @@ def block(network: Network, sources: Iterable[Any], budget: float, **keywords: A
         unblocked = measure(session, source_nodes, clock)
         with Session(network, settings.for_measuring(blocked=blocked)) as after_blocking:
             spread = measure(after_blocking, source_nodes, clock)
+        notes = list(proof.notes)
+        if cuts_off:
+            notes += _warnings_on_direction(session.network, source_nodes, nodes)
         return Blocking(
             blocked=blocked,
             cost=total_cost(costs),
@@ -99,8 +105,27 @@ def block(network: Network, sources: Iterable[Any], budget: float, **keywords: A
             worth=worth,
             cuts_off=cuts_off,
             seconds=seconds,
-            setup=replace(session.setup(proof.notes, spread.runs), blocked=list(blocked)),
+            setup=replace(session.setup(notes, spread.runs), blocked=list(blocked)),
         )
+
+
+def _warnings_on_direction(
+    network: Snapshot, sources: np.ndarray, blocked: np.ndarray
+) -> list[Note]:
+    """Warn where the sources are cut off only if the guessed direction of the ties is right."""
+    if not any(note.code == "direction-guessed" for note in network.notes):
+        return []
+    upstream = network.tails[np.isin(network.heads, sources)]
+    left_open = np.setdiff1d(upstream, np.append(sources, blocked))
+    if not len(left_open):
+        return []
+    text = (
+        "the sources are cut off only if each tie runs one way, which the file does not say. If "
+        f"ties are mutual, {counted(len(left_open), 'more direct contact')} would stay open, such "
+        f"as {quoted(network.labels[left_open[0]])}. Pass {option('directed', False)} if they "
+        f"are, and {option('directed', True)} if they are not."
+    )
+    return [warning("all-clear-on-guess", text)]
 
 
 def _who_can_be_blocked(session: Session, sources: np.ndarray, budget: float) -> Constraints:

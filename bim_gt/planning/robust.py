@@ -22,7 +22,7 @@ from .asking.session import Session, checked_snapshot
 from .asking.settings import Settings, keywords_of
 from .measuring.measure import mean_of, shares_of, simulate
 from .results.plans import RobustPlan, Selection
-from .selection import measure_plan
+from .selection import measure_plan, warnings_on_budget
 
 # Each candidate plan is simulated under each scenario. More runs rank near ties better, and the
 # time grows with the square of the scenarios.
@@ -98,6 +98,7 @@ def robust_plan(
         for name, session, prover, bound in zip(networks, sessions, provers, bounds, strict=True):
             clock = first.clock(count - len(plans))
             choice = ProvedChoice.of(prover.check(candidates[best], bound, clock))
+            choice = replace(choice, notes=[*choice.notes, *warnings_on_budget(first, budget)])
             plan = measure_plan(session, choice, float(budget), None, clock, seconds, worth)
             plans[name] = replace(plan, strategy="ris")
     rows = [dict(zip(networks, row, strict=True)) for row in shares.tolist()]

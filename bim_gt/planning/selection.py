@@ -9,7 +9,7 @@ import numpy as np
 
 from ..common.clock import Clock
 from ..common.errors import InputError, counted, quoted
-from ..common.notes import Note, as_note
+from ..common.notes import Note, as_note, warning
 from ..common.tabular import as_text
 from ..coverage.question.constraints import Constraints, total_cost
 from ..coverage.question.objective import Goal
@@ -98,8 +98,28 @@ def run_strategy(
     seconds = time.perf_counter() - began
     notes = [*choice.notes, *context.notes, *limitation_notes(name, strategy, context)]
     seeds = _checked_seeds(session, name, choice, constraints, budget)
+    notes += warnings_on_budget(session, budget)
     choice = replace(choice, nodes=seeds, notes=notes)
     return measure_plan(session, choice, float(budget), name, clock, seconds, worth)
+
+
+def warnings_on_budget(session: Session, budget: float) -> list[Note]:
+    """Warn of a budget that hires everyone, as happens when the prices are in another unit."""
+    hiring = session.hiring
+    constraints = hiring.constraints(budget)
+    everyone = np.flatnonzero(constraints.open)
+    if hiring.candidates is not None or len(everyone) < 2:
+        return []
+    if not hiring.fits(np.append(hiring.included, everyone), budget):
+        return []
+    if len(constraints.fill(everyone)) < len(everyone):  # a cap or max_seeds leaves a choice
+        return []
+    text = (
+        f"the budget of {as_text(float(budget))} pays for all {len(everyone):,} people who can be "
+        f"hired, who cost {as_text(total_cost(hiring.costs(everyone)))} together, so there is no "
+        "choice to make. Check that the prices were read, and are in the budget's unit."
+    )
+    return [warning("hires-everyone", text)]
 
 
 def _checked_seeds(

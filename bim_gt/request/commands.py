@@ -42,7 +42,10 @@ def _required(name: str, help: str, form: Form, metavar: str) -> Option:
 _NETWORK = _required("network", "A file, - for standard input, or a dataset.", Form.FILE, "NETWORK")
 _SEEDS = _required("seeds", "A list of labels, or a saved plan.", Form.LABEL_FILE, "FILE")
 _BUDGETS = _required("budget", "The most that a plan may cost.", Form.MONEYS, "B")
-_WORTH = _option("worth", "Give each seed's worth in JSON and on large networks too.", Form.SWITCH)
+_WORTH = _option(
+    "worth", "Give each hire's worth in JSON and on large networks too.", Form.SWITCH,
+    topic=Topic.OUTPUT,
+)  # fmt: skip
 _SCHEDULER = _option(
     "scheduler", "Run on this Dask cluster.", Form.TEXT, "ADDRESS", topic=Topic.COMPUTING
 )
@@ -72,6 +75,8 @@ class Command:
         start from a network.
     omits
         Options of a network that make no sense for this command.
+    common
+        The shared options that most users of this command need, which its short help shows.
     """
 
     name: str
@@ -81,6 +86,7 @@ class Command:
     question: str = ""
     answer: Callable[..., Result] | None = None
     omits: Collection[str] = ()
+    common: Collection[str] = ("nodes", "directed", "probability", "cost", "start", "deadline")
 
     @cached_property
     def options(self) -> dict[str, Option]:
@@ -110,10 +116,9 @@ def _compare(
     network: Network,
     budget: list[float],
     strategy: Collection[str] = comparison.DEFAULT_STRATEGIES,
-    seeds: dict[str, list[Any]] | None = None,
     **keywords: Any,
 ) -> Comparison:
-    return comparison.compare(network, budget, strategy, lists=seeds, **keywords)
+    return comparison.compare(network, budget, strategy, **keywords)
 
 
 def _curve(network: Network, budget: list[float], **keywords: Any) -> Comparison:
@@ -130,18 +135,19 @@ _COMMANDS = [
         [
             _NETWORK,
             _required(
-                "budget", "The most that the seeds may cost, such as 3000 or €3,000.",
+                "budget", "The most that the hires may cost, such as 3000, 20k or €3,000.",
                 Form.MONEY, "B",
             ),
             _option(
-                "strategy", f"{_STRATEGIES}. The default, ris, gives a proof.", Form.TEXT, "NAME"
+                "strategy", f"{_STRATEGIES}. The default, ris, gives a proof.", Form.TEXT, "NAME",
+                topic=Topic.MODEL,
             ),
             _WORTH,
             _option(
                 "scenario",
                 'A guess under which the plan must be good, such as "probability=0.02,delay=3" '
                 "or learned.gt.",
-                Form.TEXTS, "CHANGES",
+                Form.TEXTS, "CHANGES", topic=Topic.MODEL,
             ),
         ],
         "plan", _select,
@@ -162,7 +168,10 @@ _COMMANDS = [
         [
             _NETWORK, _BUDGETS,
             _option("strategy", f"{_STRATEGIES}.", Form.TEXTS, "NAME"),
-            _option("seeds", "A list of your own, to judge too.", Form.LABEL_FILES, "FILE"),
+            _option(
+                "lists", "A list of your own, to judge too.", Form.LABEL_FILES, "FILE",
+                flag="--seeds",
+            ),
         ],
         "plan", _compare,
     ),
@@ -199,6 +208,7 @@ _COMMANDS = [
             _required("so_far", "A log of who has adopted, and when.", Form.LOG_FILE, "LOG"),
         ],
         "track", track,
+        common=["nodes", "probability", "start", "now", "deadline"],
     ),
     Command(
         "block", "Choose whom to vaccinate or suspend, so that the fewest are reached.",
@@ -211,6 +221,7 @@ _COMMANDS = [
             _required("budget", "The most that blocking may cost.", Form.MONEY, "B"),
         ],
         "block", block,
+        common=["nodes", "directed", "probability", "recovery", "start", "deadline"],
     ),
     Command(
         "learn", "Learn the probabilities and delays from past cascades.",
@@ -222,11 +233,13 @@ _COMMANDS = [
             _option("log_sheet", "The workbook's sheet with the log.", Form.TEXT, "NAME"),
         ],
         omits=["probability", "delay"],
+        common=["nodes", "directed", "columns"],
     ),
     Command(
         "info", "Show how a network or a log is read, and what is assumed.",
         "edges.csv --nodes nodes.csv",
         [_NETWORK, _option("log", "Read it as a log, if it could be either.", Form.SWITCH)],
+        common=["nodes", "directed", "reverse", "columns", "sheet", "cost", "payoff"],
     ),
 ]
 # fmt: on

@@ -2,10 +2,10 @@
 
 import secrets
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from ..common.dialect import option
+from ..common.dialect import named, option
 from ..common.errors import InputError, one_of, quoted
 from ..common.options import Form
 from ..tables.evidence.scoring import Choice
@@ -25,23 +25,37 @@ class Request:
         What is asked.
     given : mapping
         The options that the user set, by name.
+    reading : mapping
+        Keywords of `read_network` that pin the reading of the network. The options override them.
+    is_budget_reused : bool
+        Whether the budget is that of an earlier plan, which has spent it.
     """
 
     command: Command
     given: Mapping[str, Any]
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    is_budget_reused: bool = False
 
     @classmethod
     def of(cls, command: str, options: Mapping[str, Any]) -> Self:
-        """Check the names of the options. None and an empty list stand for an option left out."""
+        """Make a request, checking that the options are the command's and that none is missing."""
+        request = cls.partial(command, options)
+        for name, declared in request.command.options.items():
+            if declared.is_required and name not in request.given:
+                is_argument = name == request.command.own_options[0].name
+                needed = named(name, declared.metavar) if is_argument else option(name)
+                raise InputError(f"{command} needs {needed}. {declared.help}")
+        return request
+
+    @classmethod
+    def partial(cls, command: str, options: Mapping[str, Any]) -> Self:
+        """Make a request that may lack options. None and an empty list stand for one left out."""
         found = COMMANDS[one_of("command", command, COMMANDS)]
         given = {}
         for name, value in options.items():
             declared = found.options[one_of(f"option of {command}", name, found.options)]
             if value is not None and value != []:
                 given[name] = _columns_by_role(value) if declared.form is Form.COLUMNS else value
-        for name, declared in found.options.items():
-            if declared.is_required and name not in given:
-                raise InputError(f"{command} needs {option(name)}: {declared.help}")
         return cls(found, given)
 
     def __getitem__(self, name: str) -> Any:
@@ -68,22 +82,31 @@ class Request:
         paths: list[str] = []
         for name, value in self.given.items():
             form = self.command.options[name].form
-            if form and form.is_file:
-                paths += value if form.is_repeated else [value]
+            if form and form.is_file and form.is_repeated:
+                paths += value
+            elif form and form.is_file and isinstance(value, str):  # and not a list of labels
+                paths.append(value)
         return paths
 
 
 def _columns_by_role(choices: Mapping[str, Any] | Iterable[str]) -> dict[str, Any]:
-    """Turn texts of the form ROLE=NAME into a mapping. The name "none" becomes None."""
+    """Turn texts of the form ROLE=NAME into a mapping. The name "none" becomes None.
+
+    Only the role "target" may have several columns, which become a list.
+    """
     if isinstance(choices, Mapping):
         return dict(choices)
-    columns = {}
+    columns: dict[str, Any] = {}
     for choice in choices:
         role, equals, column = choice.partition("=")
         role = role.strip().lower()
         if not equals:
             raise InputError(f"--column {quoted(choice)} must be ROLE=NAME, such as source=giver")
-        if role in columns:
+        name = None if column.lower() == "none" else column
+        if role not in columns:
+            columns[role] = name
+        elif role == "target" and name and (earlier := columns[role]):
+            columns[role] = [*earlier, name] if isinstance(earlier, list) else [earlier, name]
+        else:
             raise InputError(f"--column {quoted(choice)} gives that role a second column; keep one")
-        columns[role] = None if column.lower() == "none" else column
     return columns

@@ -1,10 +1,13 @@
 """Running a request: load what it names, and call the function that answers it."""
 
+from collections.abc import Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ..common.dialect import option
 from ..common.errors import InputError, printable, quoted
+from ..common.notes import Note, warning
 from ..common.options import options_of
 from ..engines.simulator import Progress
 from ..io.overview import LogOverview, NetworkOverview
@@ -32,11 +35,14 @@ class Answer:
         The network that the result is about, or that of the first scenario.
     request : Request
         The request that was run, with the seed that repeats it.
+    keywords : mapping
+        The values that its options were read as.
     """
 
     result: Any
     network: Network | None
     request: Request
+    keywords: Mapping[str, Any] = field(default_factory=dict)
 
 
 def run(request: Request, progress: Progress | None = None, worth_if_quick: bool = False) -> Answer:
@@ -64,7 +70,7 @@ def _ask(request: Request, progress: Progress, worth_if_quick: bool) -> Answer:
     """Answer a question about a network."""
     command = request.command
     assert command.answer
-    for_network = sources.without_log_columns(request) if request["so_far"] else request
+    for_network = sources.for_network(request)
     scenarios = {
         name: sources.load_network(scenario)
         for name, scenario in sources.scenarios_of(for_network).items()
@@ -80,7 +86,21 @@ def _ask(request: Request, progress: Progress, worth_if_quick: bool) -> Answer:
         if request["scheduler"]:
             keywords["client"] = stack.enter_context(_connect(request["scheduler"]))
         result = command.answer(scenarios or network, progress=progress, **keywords)
-    return Answer(result, network, request)
+    if request.is_budget_reused and command.name == "select" and "so_far" in request.given:
+        result = _with_note(result, _note_on_reused_budget(request))
+    return Answer(result, network, request, keywords)
+
+
+def _note_on_reused_budget(request: Request) -> Note:
+    return warning(
+        "budget-reused",
+        f"this plan spends the campaign's whole budget of {printable(request['budget'])} again, "
+        f"on top of what the first plan cost. Give the money that is left with {option('budget')}.",
+    )
+
+
+def _with_note(result: Any, note: Note) -> Any:
+    return replace(result, setup=replace(result.setup, notes=(*result.notes, note)))
 
 
 def _learn(request: Request, progress: Progress) -> Answer:

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -33,13 +34,28 @@ def without_log_columns(request: Request) -> Request:
     return request.changed(columns=columns)
 
 
+def for_network(request: Request) -> Request:
+    """Return the request without the choices of columns that are meant for its log, if any."""
+    return without_log_columns(request) if "so_far" in request.given else request
+
+
+def _reading_keywords(request: Request) -> dict[str, Any]:
+    """Return the keywords of `read_network`: the pinned reading, overridden by the options."""
+    given = {name: value for name, value in request.given.items() if name in READING_OPTIONS}
+    pinned = request.reading.get("columns", {})
+    # An option such as `cost` may itself name a column.
+    columns = {role: column for role, column in pinned.items() if role not in given}
+    return {**request.reading, **given, "columns": columns | request["columns"]}
+
+
 def load_network(request: Request) -> Network:
     """Read the request's network, from a file or else from the named datasets."""
-    keywords = {name: value for name, value in request.given.items() if name in READING_OPTIONS}
+    keywords = _reading_keywords(request)
     if len(keywords.get("group", ())) == 1:
         keywords["group"] = keywords["group"][0]
     name = request["network"]
-    if name == "-" or (os.path.exists(name) and not os.path.isdir(name)):
+    path = os.path.expanduser(name)
+    if name == "-" or (os.path.exists(path) and not os.path.isdir(path)):
         network = read_network(name, request["nodes"], **keywords)
     elif name.lower() in map(str.lower, datasets.names()):
         network = datasets.load(name, request["nodes"], **keywords)
@@ -60,18 +76,18 @@ def load_log(path: str, request: Request) -> tuple[LogSource, Network | None]:
     """
     sheet = request.given.get("log_sheet")
     shape = request["shape"] if request["shape"] in LOG_SHAPES else None
-    for_network = without_log_columns(request).changed(step=None)
+    of_ties = without_log_columns(request).changed(step=None)
     if shape:
-        for_network = for_network.changed(shape=None)
+        of_ties = of_ties.changed(shape=None)
     if request["network"]:
         layout = Layout(request["encoding"], None, sheet)
         log = LogSource.read(path, layout, Hints(log_columns(request), None, shape))
-        return log, load_network(for_network)
+        return log, load_network(of_ties)
     layout = Layout(request["encoding"], request["delimiter"], sheet or request["sheet"])
     log = LogSource.read(path, layout, Hints(log_columns(request), request["first_line"], shape))
     if log.book and path != "-":
         ties_sheet = request["sheet"] if sheet else None
-        same_file = for_network.changed(network=path, first_line=None, sheet=ties_sheet)
+        same_file = of_ties.changed(network=path, first_line=None, sheet=ties_sheet)
         return log, load_network(same_file)
     if request["nodes"]:
         raise InputError("--nodes needs --network; or give it later, with the learned network")
@@ -102,10 +118,22 @@ def scenarios_of(request: Request) -> dict[str, Request]:
         name = changes.pop("name", text)
         if name in scenarios:
             raise InputError(f"two scenarios are called {quoted(name)}")
+        scenario = request
         if "network" in changes:
             changes = _not_meant_for(changes["network"], request) | changes
-        scenarios[name] = request.changed(**changes)
+            scenario = replace(request, reading={})
+        scenarios[name] = scenario.changed(**changes)
     return scenarios
+
+
+def scenario_with_path(text: str, change: Callable[[str], str]) -> str:
+    """Return a scenario's text with `change` applied to the path of its network, if it has one."""
+    changes = _changes_in(text)
+    if "network" not in changes:
+        return text
+    changes.setdefault("name", os.path.basename(changes["network"]))
+    changes["network"] = change(changes["network"])
+    return ",".join(f"{key}={value}" for key, value in changes.items())
 
 
 def _changes_in(text: str) -> dict[str, Any]:

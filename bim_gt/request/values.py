@@ -6,13 +6,18 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import pyarrow as pa
+
 from ..common.dialect import option
+from ..common.errors import InputError, quoted
+from ..common.notes import sentence_of
 from ..common.options import Form
 from ..io.layout import Layout
 from ..io.logs import LogSource
 from ..io.seeds import read_names
 from ..network.network import Network, snapshot_of
 from ..network.snapshot import Snapshot
+from ..tables.cells.numerals import currency_in
 from ..tables.evidence.hints import Hints
 from . import amounts, sources
 from .request import Request
@@ -62,13 +67,31 @@ class ValueReader:
         return snapshot_of(self.network)
 
     def _money(self, text: str) -> float:
+        if isinstance(text, str) and currency_in(pa.array([text])):
+            self._check_has_prices(text)
         return amounts.read_money(text, self.request["decimal"], self._snapshot.currency)
+
+    def _check_has_prices(self, amount: str) -> None:
+        """Refuse an amount of money where nobody has a price, since it would count people."""
+        notes = self._snapshot.notes
+        if not any(note.code == "assumed-cost" for note in notes):
+            return
+        hints = [sentence_of(note) for note in notes if note.code == "likely-cost"]
+        advice = (
+            f"Name their column with {option('cost', 'COLUMN')}, or their table with "
+            f"{option('nodes')}; or give the number of people to choose as a plain number."
+        )
+        problem = f"{quoted(amount)} is an amount of money, but no prices were read."
+        raise InputError(" ".join([problem, *hints, advice]))
 
     def _target(self, text: str) -> float:
         audience = self.keywords(["audience"]).get("audience")
         return amounts.read_target(text, self._snapshot, audience, self.request["decimal"])
 
-    def _labels(self, path: str, outsiders: bool = False) -> list[Any]:
+    def _labels(self, path: str | list[Any], outsiders: bool = False) -> list[Any]:
+        """Read a file of labels. A campaign file may list the labels in place of a path."""
+        if isinstance(path, list):
+            return path
         assert self.network is not None
         return read_names(path, self.network, self.request["encoding"], outsiders)
 
