@@ -45,7 +45,8 @@ def test_the_answer_is_in_the_users_currency_time_and_people(file):
     prices = file('node,cost\nhub,"€3,000.50"\n', "prices.csv")
     network = bim.read_network(edges, prices, step="6h")
     plan = bim.select(network, 4000, deadline="2d", candidates=["hub"], rng=0)
-    first, likely, price, proof, delay, basis = story_of(plan).sentences
+    first, reading, likely, price, proof, delay, basis = story_of(plan).sentences
+    assert reading.startswith("Read ")
     assert first == "Hire hub for €3,000.50, to reach about 360 of 800 people within 48 hours."
     assert re.fullmatch(
         r"Nine times in ten it will be between 33\d and 38\d, if these .* right\.", likely

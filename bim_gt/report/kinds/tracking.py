@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...common.dialect import option
 from ...common.errors import printable
 from ...planning.results.tracking import Tracking
 from ..parts import charts, sheets, wording
@@ -108,7 +109,7 @@ def _not_posted(state: Tracking) -> list[str]:
         return []
     return [
         f"No post is listed from {wording.listed(names, _MOST_NOT_POSTED)}. A replan may hire them "
-        "again, unless they are excluded."
+        f"again, unless this plan is given as {option('hired')}."
     ]
 
 

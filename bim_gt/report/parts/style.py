@@ -17,7 +17,7 @@ MOST_BARS = 15  # more would leave no room for their labels
 # Two labels collide if they are this close both across and up, as shares of the axes' size.
 _LABEL_WIDTH, _LABEL_HEIGHT = 0.7, 0.06
 # From this value on, numbers written in full are so wide that the x axis has only a few intervals.
-_LONG_NUMBER, _LONG_NUMBERS_SHOWN = 100_000, 4
+_LONG_NUMBER, _LONG_NUMBERS_SHOWN = 1000, 5
 _LABEL_LEFT_FROM = 0.6  # past this share of the axes' width, a label goes left of its point
 
 
