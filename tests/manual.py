@@ -8,10 +8,11 @@ import sys
 from pathlib import Path
 
 
-def run_examples(text, folder, monkeypatch):
+def run_examples(text, folder, monkeypatch, added=None):
     """Run a page's Python and console blocks in order, in a folder with a copy of `data/`.
 
-    A command must succeed, and its output must begin as shown, with "..." for any text.
+    A command must succeed, and its output must begin as shown, with "..." for any text. Lines
+    that match the pattern `added` came after the page was written, and it need not show them.
     """
     shutil.copytree(Path(__file__).parents[1] / "data", folder / "data")
     monkeypatch.chdir(folder)
@@ -25,4 +26,5 @@ def run_examples(text, folder, monkeypatch):
             command, _, shown = step.partition("\n")
             printed = subprocess.check_output(command, shell=True, text=True)
             pattern = ".*".join(map(re.escape, shown.strip().split("...")))
-            assert re.match(pattern, printed, re.DOTALL), printed
+            older = re.sub(f"(?m)^{added}\n", "", printed) if added else printed
+            assert any(re.match(pattern, each, re.DOTALL) for each in (printed, older)), printed

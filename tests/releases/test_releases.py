@@ -80,7 +80,7 @@ def test_notes_that_it_stored_as_text_get_their_codes():
 
 @pytest.mark.parametrize("page", sorted(HERE.glob("*/*.console")), ids=release_and_name)
 def test_the_commands_of_its_manual_print_what_it_showed(page, tmp_path, monkeypatch):
-    run_examples(page.read_text(), tmp_path, monkeypatch)
+    run_examples(page.read_text(), tmp_path, monkeypatch, added=r"Read [\d,]+ people and .*")
 
 
 @pytest.mark.parametrize("page", sorted(HERE.glob("*/*.txt")), ids=release_and_name)
