@@ -76,7 +76,8 @@ def _on_restarting_labels(draft: Draft, source: Profile, unused: list[Profile]) 
     suspects = [
         (draft.edges, source, part)
         for part in unused
-        if _PARTS & set(part.meaning.words) and source.kind == Kind.INTEGERS
+        if source.kind == Kind.INTEGERS
+        and (_PARTS & set(part.meaning.words) or _starts_anew_in_each(source, part))
     ]
     for table in draft.nodes:  # adjacency lists should have one row for each label
         if len(table.columns) > 1 and draft.ends_first:
@@ -98,6 +99,14 @@ def _on_restarting_labels(draft: Draft, source: Profile, unused: list[Profile]) 
                 "confirms that they are not.",
             )
             return
+
+
+def _starts_anew_in_each(labels: Profile, part: Profile) -> bool:
+    """Return whether `part` holds ids, under most of which the least of all labels recurs."""
+    if "id" not in part.meaning.words or part.is_key or not part.is_sorted:
+        return False
+    with_least = np.unique(part.codes[labels.numbers == labels.extent[0]])
+    return len(with_least) > max(1, _SHARE_REPEATED * len(part.distinct))
 
 
 def _on_copies(table: Table, target: str, unused: list[Profile]) -> Iterator[Note]:

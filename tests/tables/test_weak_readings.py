@@ -166,3 +166,19 @@ def test_offers_do_not_take_numbered_questions_for_data():
 def test_an_error_in_the_edges_is_not_blamed_on_the_payoff():
     with pytest.raises(Question, match="unclear who influences whom"):
         bim.read_network(KEPT / "questions_numbered.csv", payoff="Followers")
+
+
+def test_a_category_is_not_silently_taken_for_a_person():
+    rows = "".join(f"{i},town{i % 3},{['Search', 'Radio'][i % 2]}\n" for i in range(1, 30))
+    assert "weak-reading" in warnings(read("user_id,city,acquisition_source\n" + rows))
+
+
+@pytest.mark.parametrize(("shift", "is_warned"), [(0, True), (3, False)])
+def test_labels_that_start_anew_under_each_id_get_a_warning(shift, is_warned):
+    rows = [(team, a + shift * team, a + 1 + shift * team) for team in range(6) for a in (1, 2, 3)]
+    text = "team_id,source,target\n" + "".join("{},{},{}\n".format(*row) for row in rows)
+    assert ("repeated-ids" in warnings(read(text))) == is_warned
+
+
+def test_a_comment_may_list_the_direction_among_other_properties():
+    assert arcs(read("# Unweighted, undirected\n1 2\n")) == {(1, 2), (2, 1)}

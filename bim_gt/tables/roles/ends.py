@@ -73,7 +73,8 @@ class Ends:
         if self.key or self.are_named_as_pair:
             return True
         if not self.share_people:
-            return all(end.names_people and not end.is_count for end in ends)
+            are_alike = self.source.kind == self.target.kind
+            return are_alike and all(end.names_people and not end.is_count for end in ends)
         names_end = any(end.meaning.names_end for end in ends)
         are_headed = all(e.names_people or (names_end and "id" in e.meaning.words) for e in ends)
         return are_headed or all(end.kind == Kind.NAMES for end in ends)

@@ -20,8 +20,8 @@ from .tabulate import numbered_header, to_table, with_names, without_numbering
 
 # Patterns of comments, each with whether it says that the network is directed.
 _DIRECTIONS = [
-    (r"^[#%]+\s*(undirected\b|sym\b|bip\b)|\bdirected\s*[:=]\s*(false|no|0)\b", False),
-    (r"^[#%]+\s*(directed\b|asym\b)", True),
+    (r"^[#%]+\s*((\w+, *)*undirected|sym|bip)\b|\bdirected\s*[:=]\s*(false|no|0)\b", False),
+    (r"^[#%]+\s*((\w+, *)*directed|asym)\b", True),
 ]
 
 
