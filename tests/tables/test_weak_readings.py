@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import bim_gt as bim
+from bim_gt.common.dialect import command_line
 from bim_gt.tables.evidence.scoring import Question
 
 KEPT = Path(__file__).parents[1] / "io" / "kept"
@@ -84,6 +85,8 @@ def test_a_plan_needs_no_ties():
 
 def test_one_cascade_is_a_log():
     with pytest.raises(bim.InputError, match="log of 12 adoptions"):
+        bim.read_network(KEPT / "one_cascade.csv")
+    with command_line(), pytest.raises(bim.InputError, match="info --log"):
         bim.read_network(KEPT / "one_cascade.csv")
 
 

@@ -34,13 +34,13 @@ _PLAIN_ENDS = {
 }
 # Nouns, by what a column with that noun in its header holds.
 _NOUNS = {
-    "person": """user users username uname uid author person people member customer account node
+    "person": """user users username uid author person people member customer account node
         vertex case patient individual student employee client handle screen email friend contact
         ego alter participant respondent agent owner poster player actor adopter sharer who creator
         voter commenter nickname login""",
     "thing": """post comment tweet status message item cascade hashtag tag topic product url link
-        story meme policy campaign thread video article question submission event mid rumor rumour
-        news innovation discussion conversation referral invitation transaction edge row record""",
+        story meme policy campaign thread video article question submission event news innovation
+        discussion conversation referral invitation transaction edge row record""",
     "time": """time timestamp datetime date day days created ts t when year week hour month step
         onset utc epoch joined published period toa""",
     "trait": """count counts num n total score age sex gender type class group weight weights rate

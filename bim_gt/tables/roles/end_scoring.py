@@ -23,8 +23,6 @@ from .references import referenced_rows
 _MOST_COLUMNS = 16
 # With fewer rows than this, patterns in the cells may be chance, and most are not counted.
 _FEW_ROWS = 10
-# Long columns with no more labels than this are more likely categories than people.
-_FEW_LABELS = 5
 # If shuffled rows give this many self-loops, a table that has none is unlikely to be chance.
 _FEWEST_CHANCE_LOOPS = 3
 # The share of sources that must have their own row in a table that lists people.
@@ -225,8 +223,6 @@ class _EndScorer:
         is_row_per_person = target.is_key and target.meaning.noun != "thing"
         if source.meaning.points_back and is_row_per_person and source.found_in(target) >= _NEARLY:
             yield Clue(FAIR, "each source has a row of its own")
-        if max(len(source.distinct), len(target.distinct)) <= _FEW_LABELS < self.rows / _FEW_ROWS:
-            yield Clue(-FAIR, "they hold only a few categories")
         if source.kind == target.kind:
             yield Clue(HINT, "both hold the same kind of label")
         elif not overlap and {source.kind, target.kind} == set(_LABELS):

@@ -1,6 +1,6 @@
 """Refuse tables whose rows are not ties, with an error that says what they seem to be."""
 
-from ...common.dialect import column_option, option
+from ...common.dialect import column_option, named, option
 from ...common.errors import InputError, counted
 from ..evidence.headers import role_from_words
 from ..evidence.profile import Kind, Profile
@@ -36,7 +36,8 @@ def refuse_people(origin: str, profiles: list[Profile], best: Ends, does_fit: bo
         return
     rows = len(keys[0].column.cells)
     if any(p.meaning.noun == "time" for p in profiles) and not _has_amounts(profiles):
-        seems = f"a log of {counted(rows, 'adoption')}, or a table of people"
+        reader = named("learn", "info --log, or with learn")
+        seems = f"a log of {counted(rows, 'adoption')} (read it with {reader}) or a table of people"
     elif _has_amounts(profiles) or any(p.names_people for p in keys):
         seems = f"a table of {rows:,} people" if rows > 1 else "a table of one person"
     else:
