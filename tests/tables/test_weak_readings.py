@@ -185,3 +185,18 @@ def test_labels_that_start_anew_under_each_id_get_a_warning(shift, is_warned):
 
 def test_a_comment_may_list_the_direction_among_other_properties():
     assert arcs(read("# Unweighted, undirected\n1 2\n")) == {(1, 2), (2, 1)}
+
+
+def test_two_numbered_friends_beside_an_attribute_are_the_ends_of_a_tie():
+    rows = "ana,bo,weak\nbo,cy,strong\ncy,di,weak\nana,di,strong\n"
+    network = read("friend_1,friend_2,friendship_strength\n" + rows)
+    assert arcs(network) == {("ana", "bo"), ("bo", "cy"), ("cy", "di"), ("ana", "di")}
+
+
+@pytest.mark.parametrize("own", ["student", "id"])
+def test_a_person_who_answers_twice_and_is_never_named_still_names_two_friends(own):
+    network = read(f"{own},friend_1,friend_2\nana,bo,cy\nana,bo,di\ned,cy,di\n")
+    assert {frozenset(arc) for arc in arcs(network) if "ed" in arc} == {
+        frozenset(("ed", "cy")),
+        frozenset(("ed", "di")),
+    }

@@ -112,12 +112,21 @@ def _numbered_columns(grid: Grid) -> _Lists | None:
         body = grid.keep(slice(index + 1, None))
         choices = [_Lists(body, row, own, named) for own in others if row[own] or len(others) == 1]
         best = max(choices, key=lambda lists: lists.share_with_rows, default=None)
+        if best and len(named) == 2 and _is_attribute(best, row[best.own]):
+            continue  # the two columns are the ends of an edge
         says_so = _NAMING.search(stem) or (named_end(stem) and meaning_of(stem).is_social)
         if best and (
             says_so or (len(named) > 2 and best.share_with_rows >= _MOSTLY and best.one_row_each)
         ):
             return best
     return None
+
+
+def _is_attribute(lists: _Lists, header: str) -> bool:
+    """Return whether the rows' own column repeats, is never named, and is not headed as people."""
+    meaning = meaning_of(header)
+    names_people = meaning.noun == "person" or meaning.names_end or "id" in meaning.words
+    return not (names_people or lists.one_row_each or lists.share_with_rows)
 
 
 def _with_detected_header(grid: Grid) -> _Lists:
