@@ -18,7 +18,8 @@ def as_written(option: Option, value: Any) -> Any:
         return _columns(value)
     if form is Form.LABEL_FILE and isinstance(value, list):
         return as_labels(option.name, value)
-    values = value if isinstance(value, list) else [value]
+    is_one_path = form.is_file and not form.is_repeated
+    values = value if isinstance(value, list) and not is_one_path else [value]
     if form.is_repeated:
         return [_scalar(option, each) for each in values]
     if len(values) != 1:

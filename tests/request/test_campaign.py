@@ -78,6 +78,7 @@ def test_a_hand_written_file_takes_numbers_dates_and_lists(run, file):
         ("runs = 1.5", 'runs is "1.5", and must be a whole number'),
         ("directed = 'no'", "must be true or false"),
         ("nodes = 3", "must be text"),
+        ("nodes = ['nodes.csv']", "must be text"),
         ("exclude = [[1]]", "list of labels"),
         ("deadline = [1, 2]", "one value for deadline"),
         ("deadline = ", "not valid TOML"),
@@ -132,9 +133,9 @@ def test_questions_use_the_network_that_the_campaign_learned(run, file):
     run("learn log.csv --campaign c.toml --save learned.gt --save-campaign c.toml")
     for _ in range(2):  # saving a plan must not lose the learned network, nor the original
         plan = run("select --campaign c.toml --budget 2 --save-campaign c.toml --json")
-        assert (plan["seeds"], plan["cost"]) == (["a"], 2)
         direct = run(f"select learned.gt --budget 2 --rng {plan['rng']} --json")
-        assert plan["spread"] == direct["spread"]
+        assert (plan["seeds"], plan["spread"]) == (direct["seeds"], direct["spread"])
+        assert plan["cost"] == 2
     assert Campaign.read("c.toml").options["network"] == "ties.csv"
 
 
