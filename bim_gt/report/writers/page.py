@@ -6,8 +6,9 @@ import io
 import os
 import warnings
 from collections.abc import Mapping
+from dataclasses import dataclass
 from importlib import metadata, resources
-from typing import Any
+from typing import Any, Self
 
 from ...common.errors import InputError, printable
 from ...common.files import PathLike, write_text
@@ -64,31 +65,74 @@ def write_report(
     ...     "Hire a for 1" in path.read_text(encoding="utf-8")
     True
     """
-    import jinja2
+    write_text(path, Report.of(result, network, inputs).page())
 
-    source, style, cards, script = (
-        resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
-        for name in ("page.html", "page.css", "cards.css", "page.js")
-    )
+
+@dataclass(frozen=True)
+class Report:
+    """A result's story as HTML: the `answer`, and the `details` that follow it."""
+
+    title: str
+    answer: str
+    details: str
+
+    @classmethod
+    def of(
+        cls, result: Tabular, network: Network | None, inputs: Mapping[str, Any] | None = None
+    ) -> Self:
+        """Draw and render a result. The arguments are those of `write_report`."""
+        story = story_of(result)
+        version = {"bim_gt": metadata.version("bim_gt")}
+        values = {
+            "story": story,
+            "figures": [
+                (figure.caption, _as_base64_png(figure.draw())) for figure in story.figures
+            ],
+            "tables": story.all_sheets(network),
+            "settings": story.settings | dict(inputs or {}) | version,
+            "tier_of": _width_class,
+            "width_of": _width_of,
+            "most_cells": _MOST_CELLS,
+        }
+        parts = _template("story.html").make_module(values)
+        return cls(story.title, str(parts.answer), str(parts.details))
+
+    def page(self) -> str:
+        """Return the report as a page that needs no other file."""
+        script = page_script()
+        return _template("page.html").render(
+            report=self,
+            style=page_style(),
+            script=script,
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+            formula=FORMULA.pattern,
+        )
+
+
+def page_style() -> str:
+    """Return the style sheet that a report needs."""
+    style = _source("page.css")
+    cards = _source("cards.css")
     for width, media in _BREAKPOINTS.items():
         style += f"@media {media} {{\n{cards.replace('.cards', f'.over-{width}')}}}\n"
+    return style
+
+
+def page_script() -> str:
+    """Return the script that makes a report interactive."""
+    return _source("page.js")
+
+
+def _source(name: str) -> str:
+    return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _template(name: str) -> Any:
+    import jinja2
+
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["printable"] = printable
-    story = story_of(result)
-    page = environment.from_string(source).render(
-        story=story,
-        figures=[(figure.caption, _as_base64_png(figure.draw())) for figure in story.figures],
-        tables=story.all_sheets(network),
-        settings=story.settings | dict(inputs or {}) | {"bim_gt": metadata.version("bim_gt")},
-        style=style,
-        tier_of=_width_class,
-        width_of=_width_of,
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        formula=FORMULA.pattern,
-        most_cells=_MOST_CELLS,
-    )
-    write_text(path, page)
+    return environment.from_string(_source(name))
 
 
 def check_report_name(path: PathLike) -> None:
