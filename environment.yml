@@ -9,6 +9,7 @@ dependencies:
   - cxx-compiler
   - cmake
   - ninja
+  - flask>=3.1
   - jinja2>=3.1
   - loky>=3.4
   - matplotlib-base>=3.6
@@ -20,6 +21,7 @@ dependencies:
   - scipy>=1.10
   - tomli-w>=1
   - typer>=0.16
+  - waitress>=3
   - networkx>=3
   - pandas>=2
   - pip

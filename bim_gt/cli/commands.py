@@ -8,6 +8,7 @@ import typer
 from .. import __version__, core
 from ..common.options import Form, Option
 from ..engines.native import instruction_set
+from ..request.amounts import read_bytes
 from ..request.campaign import Campaign
 from ..request.commands import COMMANDS, Command
 from ..request.run import input_files, run
@@ -81,3 +82,25 @@ def _add(command: Command) -> None:
 
 for _command in COMMANDS.values():
     _add(_command)
+
+
+@app.command("app", cls=Subcommand)
+def _application(
+    folder: Annotated[str, typer.Argument(help="Where the campaigns are kept.")] = "campaigns",
+    port: Annotated[int | None, typer.Option(help="By default, a free one.", metavar="N")] = None,
+    host: Annotated[str, typer.Option(help="Where to listen.", metavar="ADDRESS")] = "127.0.0.1",
+    url: Annotated[
+        str | None, typer.Option(help="The address of a proxy in front.", metavar="URL")
+    ] = None,
+    upload_limit: Annotated[
+        str, typer.Option(help="The most that one upload may hold.", metavar="SIZE")
+    ] = "500MB",
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the link.", metavar="")
+    ] = False,
+) -> None:
+    """Plan and track campaigns in a browser."""
+    from ..app.server import serve
+
+    limit = int(read_bytes(upload_limit, "--upload-limit"))
+    serve(folder, host, port, url, limit, not no_browser, display.say)

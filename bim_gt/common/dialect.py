@@ -1,4 +1,4 @@
-"""Messages name an option as their reader would type it: a keyword in Python, else a flag."""
+"""Messages name an option as their reader knows it: a keyword, a flag, or a choice on a page."""
 
 import json
 import os
@@ -7,23 +7,42 @@ import shlex
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 from .errors import printable
 
-_ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
+_DIALECT = ContextVar("dialect", default="python")
+_CHOICES_ON_PAGES: dict[tuple[str, object], str] = {
+    ("directed", False): "the choice of mutual ties",
+    ("directed", True): "the choice of one-way ties",
+    ("reverse", True): "the opposite direction",
+    ("reverse", None): "the opposite direction",
+    ("nodes", None): "the table of people",
+    ("nodes", "FILE"): "the table of people",
+    ("cost", "COLUMN"): 'the role "Price"',
+    ("start", None): "a launch date",
+}
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
-@contextmanager
-def command_line() -> Iterator[None]:
+def command_line() -> AbstractContextManager[None]:
     """Make messages name options as flags, within this context."""
-    token = _ON_COMMAND_LINE.set(True)
+    return _speaking("command line")
+
+
+def browser() -> AbstractContextManager[None]:
+    """Make messages name options in plain words, within this context."""
+    return _speaking("browser")
+
+
+@contextmanager
+def _speaking(dialect: str) -> Iterator[None]:
+    token = _DIALECT.set(dialect)
     try:
         yield
     finally:
-        _ON_COMMAND_LINE.reset(token)
+        _DIALECT.reset(token)
 
 
 def option(name: str, value: object = None) -> str:
@@ -35,8 +54,12 @@ def option(name: str, value: object = None) -> str:
     ...     print(option("first_line", "data"), option("directed", False))
     --first-line data --undirected
     """
-    if not _ON_COMMAND_LINE.get():
+    if _DIALECT.get() == "python":
         return f"{name}={'...' if value is None else _literal(value)}"
+    if _DIALECT.get() == "browser":
+        setting = f"the setting {name}" + ("" if value is None else f" = {_literal(value)}")
+        is_plain = value is None or isinstance(value, str | bool)
+        return _CHOICES_ON_PAGES.get((name, value), setting) if is_plain else setting
     if name == "directed" and value is False:
         return "--undirected"
     flag = "--" + name.replace("_", "-")
@@ -45,12 +68,17 @@ def option(name: str, value: object = None) -> str:
 
 def named(in_python: str, on_command_line: str) -> str:
     """Pick the one of two spellings that suits the message's reader."""
-    return on_command_line if _ON_COMMAND_LINE.get() else in_python
+    return in_python if _DIALECT.get() == "python" else on_command_line
 
 
 def column_option(**columns: str | int | list[str | int] | None) -> str:
     """Spell the option that gives these roles to these columns. A role may have several."""
-    if _ON_COMMAND_LINE.get():
+    if _DIALECT.get() == "browser":
+        return " and ".join(
+            f"{'no column' if name is None else f'column {_literal(name)}'} as the {role}"
+            for role, name in columns.items()
+        )
+    if _DIALECT.get() == "command line":
         flags = []
         for role, names in columns.items():
             for name in names if isinstance(names, list) else [names]:
@@ -61,8 +89,8 @@ def column_option(**columns: str | int | list[str | int] | None) -> str:
 
 
 def warn(message: str) -> None:
-    """Issue a Python warning at the user's own line. The command line shows notes instead."""
-    if _ON_COMMAND_LINE.get():
+    """Issue a Python warning at the user's own line. Other front ends show notes instead."""
+    if _DIALECT.get() != "python":
         return
     frame = sys._getframe()
     level = 1

@@ -56,7 +56,11 @@ def read_seeds(path: Any, network: Network, *, encoding: str | None = None) -> l
 
 
 def read_names(
-    path: Any, network: Network, encoding: str | None, outsiders: bool = False
+    path: Any,
+    network: Network,
+    encoding: str | None,
+    outsiders: bool = False,
+    sheet: str | None = None,
 ) -> list[Label]:
     """Return the labels that a file lists, leaving those that match no node exactly as typed.
 
@@ -64,7 +68,7 @@ def read_names(
     """
     find = LabelFinder(labels_of(network))
     names = []
-    for place, cell in _cells(read_content(path, Layout(encoding)), find):
+    for place, cell in _cells(read_content(path, Layout(encoding, sheet=sheet)), find):
         if not (find.knows(cell) or outsiders):
             raise InputError(f"{place}: {find.labels.unknown(cell)}")
         names.append(cell if (node := find(cell)) is None else find.labels[node])

@@ -74,15 +74,15 @@ def read_step_length(text: str | float) -> float | str:
     return float(text) if re.fullmatch(r"\s*\d*\.?\d+\s*", text) else text
 
 
-def read_bytes(text: str | float) -> float:
-    """Read a size such as 500MB or 2GiB, in bytes."""
+def read_bytes(text: str | float, name: str = "--memory-limit") -> float:
+    """Read a size such as 500MB or 2GiB, in bytes. `name` is what an error calls it."""
     if not isinstance(text, str):
-        return _number(text, "--memory-limit")
+        return _number(text, name)
     match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([kmgt])(i?)b?", text.strip().lower())
     if not match:
-        raise InputError(f"--memory-limit {quoted(text)} needs a unit, as in 500MB or 2GiB")
+        raise InputError(f"{name} {quoted(text)} needs a unit, as in 500MB or 2GiB")
     number, prefix, is_binary = match.groups()
-    refuse_doubtful(number, "--memory-limit")
+    refuse_doubtful(number, name)
     return float(number) * (1024 if is_binary else 1000) ** ("kmgt".index(prefix) + 1)
 
 

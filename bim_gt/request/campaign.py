@@ -59,7 +59,7 @@ class Campaign:
     reading: Mapping[str, Any] = field(default_factory=dict)
     plan: list[Any] | None = None
     learned: str | None = None
-    origin: str = "the campaign"
+    origin: str = field(default="the campaign", compare=False)
 
     @classmethod
     def read(cls, path: PathLike) -> Self:
@@ -171,7 +171,7 @@ class Campaign:
             campaign = replace(self, options={**self.options, **given})
         else:
             campaign = self._with_reading(answer, given, saved_network)
-        return campaign._with_plan(answer)
+        return campaign.with_plan(answer)
 
     def _with_reading(self, answer: Answer, given: dict[str, Any], learned: str | None) -> Self:
         """Return the campaign with the options of an answer that read the network's own files."""
@@ -187,7 +187,7 @@ class Campaign:
             learned = self.learned if is_same_network else None
         return replace(self, options=options, reading=reading, learned=learned)
 
-    def _with_plan(self, answer: Answer) -> Self:
+    def with_plan(self, answer: Answer) -> Self:
         """Return the campaign with the people whom an answer chose, if it chose any."""
         command = answer.request.command.name
         options = dict(self.options)

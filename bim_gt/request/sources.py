@@ -39,7 +39,7 @@ def for_network(request: Request) -> Request:
     return without_log_columns(request) if "so_far" in request.given else request
 
 
-def _reading_keywords(request: Request) -> dict[str, Any]:
+def reading_keywords(request: Request) -> dict[str, Any]:
     """Return the keywords of `read_network`: the pinned reading, overridden by the options."""
     given = {name: value for name, value in request.given.items() if name in READING_OPTIONS}
     pinned = request.reading.get("columns", {})
@@ -50,7 +50,7 @@ def _reading_keywords(request: Request) -> dict[str, Any]:
 
 def load_network(request: Request) -> Network:
     """Read the request's network, from a file or else from the named datasets."""
-    keywords = _reading_keywords(request)
+    keywords = reading_keywords(request)
     if len(keywords.get("group", ())) == 1:
         keywords["group"] = keywords["group"][0]
     name = request["network"]
@@ -114,7 +114,7 @@ def scenarios_of(request: Request) -> dict[str, Request]:
         raise InputError("each scenario reads the files anew, so none can be standard input")
     scenarios = {}
     for text in texts:
-        changes = _changes_in(text)
+        changes = changes_in(text)
         name = changes.pop("name", text)
         if name in scenarios:
             raise InputError(f"two scenarios are called {quoted(name)}")
@@ -128,7 +128,7 @@ def scenarios_of(request: Request) -> dict[str, Request]:
 
 def scenario_with_path(text: str, change: Callable[[str], str]) -> str:
     """Return a scenario's text with `change` applied to the path of its network, if it has one."""
-    changes = _changes_in(text)
+    changes = changes_in(text)
     if "network" not in changes:
         return text
     changes.setdefault("name", os.path.basename(changes["network"]))
@@ -136,7 +136,7 @@ def scenario_with_path(text: str, change: Callable[[str], str]) -> str:
     return ",".join(f"{key}={value}" for key, value in changes.items())
 
 
-def _changes_in(text: str) -> dict[str, Any]:
+def changes_in(text: str) -> dict[str, Any]:
     """Parse a scenario's "key=value, ..." text. Text without "=" names a network."""
     changes = {}
     for part in re.split(r",\s*(?=\w+\s*=)", text if "=" in text else f"network={text}"):

@@ -1,0 +1,1 @@
+"""The browser application: pages that edit a campaign file, and run its requests."""
