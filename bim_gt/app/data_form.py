@@ -10,8 +10,8 @@ from ..request.campaign import Campaign
 ROLES = {
     "ties": {
         "": "Not used",
-        "source": "Influences (or infects)",
-        "target": "Is influenced (or infected)",
+        "source": "Passes it on",
+        "target": "Receives it",
         "probability": "Chance of passing it on",
         "delay": "Delay",
         "tie": "Whether there is a tie (0 if none)",
@@ -22,7 +22,7 @@ ROLES = {
         "": "Not used",
         "node": "Name or id",
         "cost": "Price",
-        "payoff": "Worth of reaching them, such as followers",
+        "payoff": "Worth, such as followers",
         "group": "Group",
         "accept": "Chance that they take part",
         "recovery": "Time until they recover",
@@ -73,14 +73,16 @@ def direction_of(campaign: Campaign, view: dict[str, Any]) -> dict[str, Any] | N
         return None
     is_reversed = {**campaign.reading, **campaign.options}.get("reverse", False)
     names = ties["example"][::-1] if is_reversed else ties["example"]
-    if ties["direction"] == "one-way":
-        return {"chosen": "reversed" if is_reversed else "forward", "names": names}
     table = view["tables"].get("ties", {"columns": [], "rows": []})
     roles = [column["role"] for column in table["columns"]]
-    if set(_ENDS) <= set(roles) and "key" not in roles:  # a mutual tie does not show its order
+    if set(_ENDS) <= set(roles) and "key" not in roles:  # prefer a tie that the page shows
         pairs = ([row[roles.index(end)] for end in _ENDS] for row in table["rows"])
         names = next((pair for pair in pairs if all(pair) and pair[0] != pair[1]), names)
-    return {"chosen": ties["direction"], "names": names}
+    one_way = "reversed" if is_reversed else "forward"
+    return {
+        "chosen": one_way if ties["direction"] == "one-way" else ties["direction"],
+        "names": names,
+    }
 
 
 def edited(campaign: Campaign, view: dict[str, Any], form: Mapping[str, str]) -> Campaign | None:

@@ -160,6 +160,8 @@ def show(name: str, page: str, problem: dict[str, Any] | None = None) -> Reply:
         return _go(folder, "data")
     view = folder.view("data" if page == "question" else page)
     is_fresh = view is not None and view["revision"] == revision
+    if page == "fit":  # what was learned does not depend on the plan that followed it
+        is_fresh = campaign.learned is not None
     if not running and (job := _jobs().last(folder)) and job.page == page:
         problem = problem or job.problem
     is_unread = (page == "data" and not is_fresh) or (page == "question" and not view)
