@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ..common.errors import printable
 from ..common.notes import Note
 from ..network.network import Network
+from .parts.network_map import NetworkMap
 from .parts.sheets import Sheet
 
 
@@ -60,6 +61,8 @@ class Story:
         The table to write as LaTeX, if that is not the result's own table.
     reading
         The sentence on what was read, which stands under the headline. It may be empty.
+    map
+        A function from the network to the map that the page shows, or to None.
     """
 
     title: str
@@ -75,6 +78,7 @@ class Story:
     explanations: list[str] = field(default_factory=list)
     latex_sheet: Sheet | None = None
     reading: str = ""
+    map: Callable[[Network], NetworkMap | None] = lambda _: None
 
     @property
     def warnings(self) -> list[str]:

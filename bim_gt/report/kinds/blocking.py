@@ -5,7 +5,7 @@ from typing import Any
 
 from ...coverage.question.precision import Certificate
 from ...planning.results.blocking import Blocking
-from ..parts import charts, wording
+from ..parts import charts, network_map, wording
 from ..parts.reading import Stored, read_setup, read_spread, stored_fields
 from ..parts.sheets import Column, Sheet
 from ..parts.style import BLUE, ORANGE, axes
@@ -38,6 +38,7 @@ def story(plan: Blocking) -> Story:
         figures,
         wording.assumptions(plan.setup),
         [Sheet("Blocked", columns, footnote if plan.worth else "")],
+        map=partial(network_map.of_blocking, plan),
         explanations=wording.EXPLANATIONS,
         key_figures={
             "Budget": plan.budget,

@@ -3,9 +3,9 @@
 from functools import partial
 from typing import Any
 
-from ...common.errors import counted
+from ...common.errors import counted, printable
 from ...planning.results.plans import RobustPlan
-from ..parts import sheets, wording
+from ..parts import network_map, reaches, sheets, wording
 from ..parts.reading import Stored, read_selection, read_setup, stored_fields
 from ..parts.sheets import Column, Sheet
 from ..parts.style import ORANGE, axes, bars
@@ -16,6 +16,8 @@ from ..story import Figure, Story
 def story(result: RobustPlan) -> Story:
     """Build the report on a robust plan."""
     sources = sorted({p.setup.probabilities or "of unknown origin" for p in result.plans.values()})
+    name, first = next(iter(result.plans.items()))
+    aside = f"The map shows the first scenario, {printable(name)}."
     return Story(
         "Campaign plan",
         _answer(result),
@@ -32,6 +34,7 @@ def story(result: RobustPlan) -> Story:
         ],
         [f"This rests on the scenarios' probabilities, which are {' or '.join(sources)}."],
         [_scenarios_sheet(result), _alternatives_sheet(result), _seeds_sheet(result)],
+        map=partial(network_map.of_selection, first, partial(reaches.of_hires, first), aside=aside),
         explanations=wording.EXPLANATIONS,
         key_figures={"Cost": result.cost, "Proved share of the best possible": result.ratio},
     )

@@ -1,11 +1,12 @@
 """The report on a `Selection`: whom to hire, and what they reach."""
 
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 
 from ...common.errors import counted, printable
 from ...network.network import Network
 from ...planning.results.plans import Selection
-from ..parts import charts, sheets, wording
+from ..parts import charts, network_map, reaches, sheets, wording
 from ..parts.reading import Stored, read_selection, read_setup
 from ..parts.seed_reach import reach_by_seed
 from ..parts.sheets import Sheet
@@ -27,6 +28,7 @@ def story(plan: Selection, digits: int = 2) -> Story:
         figures.append(
             Figure("What each hire is worth to the plan.", partial(charts.seed_worth, plan))
         )
+    simulate = cache(partial(reaches.of_hires, plan))  # the map and a table share the simulations
     return Story(
         "Campaign plan" if plan.setup.now is None else "Plan for the rest of the campaign",
         sentences(plan, digits),
@@ -35,7 +37,8 @@ def story(plan: Selection, digits: int = 2) -> Story:
         figures,
         wording.assumptions(plan.setup),
         [sheets.seeds(plan), sheets.groups(plan.spread, _spent_by_group(plan))],
-        partial(who_reaches_whom, plan),
+        partial(who_reaches_whom, plan, simulate=simulate),
+        map=partial(network_map.of_selection, plan, simulate),
         explanations=wording.EXPLANATIONS,
         key_figures={
             "Budget": plan.budget,
@@ -70,13 +73,19 @@ def sentences(plan: Selection, digits: int = 2) -> list[str]:
     return found + wording.guarantee(plan)
 
 
-def who_reaches_whom(plan: Selection, network: Network | None) -> list[Sheet]:
+def who_reaches_whom(
+    plan: Selection,
+    network: Network | None,
+    simulate: Callable[[Network], reaches.Reaches] | None = None,
+) -> list[Sheet]:
     """Return the table of reach by seed, if the network is given and the plan has seeds.
 
     A campaign under way gets no such table, since a seed simulated alone says little about it.
     """
     is_new_campaign = plan.seeds and plan.setup.now is None
-    return [reach_by_seed(network, plan)] if network is not None and is_new_campaign else []
+    if network is None or not is_new_campaign:
+        return []
+    return [reach_by_seed(network, plan, simulate(network) if simulate else None)]
 
 
 def _spent_by_group(plan: Selection) -> dict[object, float]:

@@ -1,5 +1,6 @@
 "use strict";
-// The page reads without this. It adds the slider, and sorting, filtering and CSV to each table.
+// The page reads without this. It adds the slider, the map's views, and sorting, filtering and CSV
+// to each table.
 
 const formula = new RegExp(`^(?:${document.documentElement.dataset.formula})`);
 const foldedFrom = 20;  // rows; a longer table shows its first until the rest are asked for
@@ -69,4 +70,51 @@ if (slider) {
     const budget = panels[slider.valueAsNumber].dataset.budget;
     document.querySelector("#slider output").value = slider.ariaValueText = budget;
   };
+}
+
+// Shows one view of a map: the whole plan, or whom one hire reaches or one block shields.
+function showView(map, people, index) {
+  const views = [...map.querySelectorAll("details")], view = views[index];
+  views.forEach((each) => { each.hidden = each !== view; });
+  const marks = new Map(JSON.parse(view.dataset.marks).map(([at, ...mark]) => [at, mark]));
+  let paths = "";
+  people.forEach((person, at) => {
+    const [chance, text, parent] = marks.get(at) ?? [0, "", -1];
+    const isChosen = at === Number(view.dataset.person);
+    person.style.setProperty("--chance", chance);
+    person.firstElementChild.textContent = person.dataset.name + (text && `: ${text}`);
+    person.classList.toggle("faded", view.dataset.person >= 0 && !isChosen && !chance);
+    if (person.role) person.ariaPressed = isChosen;
+    if (parent >= 0) paths += `M${people[parent].dataset.at}L${person.dataset.at}`;
+  });
+  map.querySelector(".paths").setAttribute("d", paths);
+  map.querySelector("svg").style.setProperty("--most", view.dataset.most);
+  map.classList.toggle("saving", "saving" in view.dataset);
+  map.querySelector("output").value = "";
+  map.querySelector("select").selectedIndex = index;
+}
+
+for (const map of document.querySelectorAll(".map")) {
+  const people = [...map.querySelectorAll(".person")].reverse();  // the first is drawn on top
+  const choice = map.querySelector("select");
+  for (const person of people) {
+    person.onclick = () => { map.querySelector("output").value = person.textContent; };
+  }
+  if (!choice) continue;
+  map.querySelectorAll("details").forEach((view, index) => {
+    view.open = true;
+    view.firstElementChild.hidden = true;
+    const person = people[view.dataset.person];
+    if (!person) return;
+    Object.assign(person, { role: "button", tabIndex: 0, ariaLabel: person.dataset.name });
+    person.onclick = () => showView(map, people, choice.selectedIndex === index ? 0 : index);
+    person.onkeydown = (event) => {
+      if (event.key !== "Enter" && event.key !== " ") return;
+      event.preventDefault();
+      person.onclick();
+    };
+  });
+  choice.parentElement.hidden = false;
+  choice.onchange = () => showView(map, people, choice.selectedIndex);
+  showView(map, people, 0);
 }

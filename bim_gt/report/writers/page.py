@@ -16,6 +16,7 @@ from ...common.tabular import Tabular
 from ...network.network import Network
 from ...tables.labels.lists import FORMULA
 from ..kinds import story_of
+from ..parts.network_map import HEIGHT, WIDTH, NetworkMap
 from ..parts.sheets import Column, Sheet
 
 _MOST_CELLS = 30_000  # of one table; more make the page large and slow
@@ -48,7 +49,8 @@ def write_report(
     path : str or path-like
         The file to write.
     network : Network, optional
-        The network that a plan was made for. With it, the page shows which seeds reach whom.
+        The network that a plan was made for. With it, the page has a map of who reaches whom. For
+        a `RobustPlan`, give the network of the first scenario.
     inputs : mapping of str to object, optional
         Further entries for the list of settings. Use it for what a result cannot know, such as the
         files that the network came from.
@@ -88,6 +90,7 @@ class Report:
             "figures": [
                 (figure.caption, _as_base64_png(figure.draw())) for figure in story.figures
             ],
+            "map": "" if network is None else _map_as_html(story.map(network)),
             "tables": story.all_sheets(network),
             "settings": story.settings | dict(inputs or {}) | version,
             "tier_of": _width_class,
@@ -132,7 +135,15 @@ def _template(name: str) -> Any:
 
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["printable"] = printable
+    environment.filters["zip"] = zip
     return environment.from_string(_source(name))
+
+
+def _map_as_html(content: NetworkMap | None) -> Any:
+    """Return a map as markup that a template includes as it is, or "" for no map."""
+    if content is None:
+        return ""
+    return _template("map.html").make_module({"map": content, "width": WIDTH, "height": HEIGHT})
 
 
 def check_report_name(path: PathLike) -> None:
