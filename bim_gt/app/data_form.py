@@ -67,7 +67,10 @@ def confirmed(campaign: Campaign, view: dict[str, Any]) -> Campaign:
 
 
 def direction_of(campaign: Campaign, view: dict[str, Any]) -> dict[str, Any] | None:
-    """Return the `chosen` direction, and the `names` of a tie as it runs when not reversed."""
+    """Return the `chosen` direction, whether it `is_guess`, and the `names` of a tie's ends.
+
+    The names are in the order in which the tie runs when it is not reversed.
+    """
     ties = view["overview"] and view["overview"]["ties"]
     if not ties or not ties["example"]:
         return None
@@ -79,10 +82,21 @@ def direction_of(campaign: Campaign, view: dict[str, Any]) -> dict[str, Any] | N
         pairs = ([row[roles.index(end)] for end in _ENDS] for row in table["rows"])
         names = next((pair for pair in pairs if all(pair) and pair[0] != pair[1]), names)
     one_way = "reversed" if is_reversed else "forward"
+    is_stated = "directed" in {**campaign.reading, **campaign.options}
+    codes = [note["code"] for note in view["overview"]["note_details"]]
     return {
         "chosen": one_way if ties["direction"] == "one-way" else ties["direction"],
         "names": names,
+        "is_guess": "direction-guessed" in codes and not is_stated,
     }
+
+
+def role_labels(direction: dict[str, Any] | None) -> dict[str, dict[str, str]]:
+    """Return `ROLES`, with the labels of a tie's ends swapped if the ties are reversed."""
+    if not direction or direction["chosen"] != "reversed":
+        return ROLES
+    ties = ROLES["ties"]
+    return {**ROLES, "ties": {**ties, "source": ties["target"], "target": ties["source"]}}
 
 
 def edited(campaign: Campaign, view: dict[str, Any], form: Mapping[str, str]) -> Campaign | None:
@@ -95,6 +109,8 @@ def edited(campaign: Campaign, view: dict[str, Any], form: Mapping[str, str]) ->
     shown = direction_of(campaign, view)
     if shown and form.get("direction") in _DIRECTIONS.keys() - {shown["chosen"]}:
         changes |= _DIRECTIONS[form["direction"]]
+    elif changes and shown and shown["is_guess"] and form.get("direction") in _DIRECTIONS:
+        changes |= _DIRECTIONS[form["direction"]]  # so that it is not asked again
     in_use = {**campaign.reading, **campaign.options}
     spelling = {
         "decimal": form.get("decimal") or None,

@@ -179,7 +179,8 @@ def show(name: str, page: str, problem: dict[str, Any] | None = None) -> Reply:
 def _form_values(folder: Folder, page: str, campaign: Campaign, view: Any) -> dict[str, Any]:
     """Return what a page's form needs. After a refused POST it keeps what was typed."""
     if page == "data" and view:
-        return {"roles": data_form.ROLES, "direction": data_form.direction_of(campaign, view)}
+        direction = data_form.direction_of(campaign, view)
+        return {"roles": data_form.role_labels(direction), "direction": direction}
     if page == "question":
         stored = question_form.fields_of(campaign, view)
         return {

@@ -79,7 +79,7 @@ def answered(
         changes["at_least"] = floor and floor / 100
     changes["sources"] = None
     if form.get("kind") == "outbreak":
-        changes |= {"sources": _cases(campaign, view, form, files), "at_least": None}
+        changes |= {"sources": _cases(campaign, form, files), "at_least": None}
     plan = campaign.plan
     if "kind" in changed:  # the people chosen for one question mean nothing for the other
         changes |= dict.fromkeys(["include", "exclude", "hired"])
@@ -126,14 +126,10 @@ def _chances(
     return {}
 
 
-def _cases(
-    campaign: Campaign, view: dict[str, Any], form: Mapping[str, str], files: dict[str, str]
-) -> str | list[Any]:
+def _cases(campaign: Campaign, form: Mapping[str, str], files: dict[str, str]) -> str | list[Any]:
     """Return the sources of an outbreak: an upload's name, or their labels."""
     if "cases_file" in files:
         return files["cases_file"]
-    if form.get("cases_list"):
-        return item(view["lists"], form["cases_list"])["labels"]
     if typed := [line.strip() for line in form.get("cases", "").splitlines() if line.strip()]:
         return typed
     if isinstance(stored := campaign.options.get("sources"), str):

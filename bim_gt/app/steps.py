@@ -66,21 +66,29 @@ def learn(work: Work, progress: Progress) -> Outcome:
     return Outcome("fit", _written(work, "fit", answer, progress), campaign)
 
 
-def plan(work: Work, progress: Progress, is_change: bool = False) -> Outcome:
-    """Plan the campaign. If that `is_change`, compare the result with the stored plan."""
-    answer = _planned(work.campaign, {}, progress)
+def plan(work: Work, progress: Progress, ticks: dict[str, list[Any]] | None = None) -> Outcome:
+    """Plan the campaign. With new `ticks` for include and exclude, say what they change."""
+    options = {**work.campaign.options, **(ticks or {})}
+    campaign = replace(work.campaign, options={k: v for k, v in options.items() if v != []})
+    answer = _planned(campaign, {}, progress)
     result = answer.result
     view = _written(work, "plan", answer, progress)
     money = Units(result.setup).money
     view["people"] = [[label, money(cost)] for label, cost in people_in(result).items()]
     view["cost"] = result.cost
-    view["left"] = max(round(answer.keywords["budget"] - result.cost, 2), 0)
+    view["left"] = money(max(round(answer.keywords["budget"] - result.cost, 2), 0))
     view |= {name: answer.keywords.get(name, []) for name in ("include", "exclude")}
-    if is_change:
+    view["misses_floors"] = "at_least" in options and not _is_certified(result)
+    last = work.folder.view("plan")
+    if ticks and last and last["revision"] == work.folder.revision(work.campaign):
         view["change"] = change_sentences(read_result(work.folder.result("plan.json")), result)
-    if work.campaign.is_outbreak:
-        view["guesses"] = _under_each_guess(work.campaign, result.blocked, progress)
-    return Outcome("plan", view, work.campaign.with_plan(answer))
+    if campaign.is_outbreak:
+        view["guesses"] = _under_each_guess(campaign, result.blocked, progress)
+    return Outcome("plan", view, campaign.with_plan(answer))
+
+
+def _is_certified(result: Any) -> bool:
+    return (result.ratio if result.kind == "robust" else result.certificate) is not None
 
 
 def curve(work: Work, progress: Progress) -> Outcome:

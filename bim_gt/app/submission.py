@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -103,13 +103,13 @@ class Submission:
         if "ticks" not in self.form:
             return "plan", self._after_learning(self.campaign, steps.plan)
         ticked = {name: self._labels(name) for name in ("include", "exclude")}
+        if added := self.form.get("added", "").strip():
+            ticked["include"].append(added)
         if both := [label for label in ticked["include"] if label in ticked["exclude"]]:
             raise InputError(f"{quoted(both[0])} cannot be both kept and excluded.")
-        options = {name: v for name, v in {**self.campaign.options, **ticked}.items() if v != []}
-        campaign = replace(self.campaign, options=options)
-        step = partial(steps.plan, is_change=self._fresh_view("plan") is not None)
-        self._save(campaign)
-        return "plan", self._after_learning(campaign, step)
+        # The ticks are saved with the plan that they give, so that a refused one is not kept.
+        step = partial(steps.plan, ticks=ticked)
+        return "plan", self._after_learning(self.campaign, step)
 
     def _labels(self, field: str) -> list[Any]:
         """Return the labels that are ticked. Each is sent as JSON, which keeps its type."""

@@ -90,7 +90,7 @@ def _application(
     port: Annotated[int | None, typer.Option(help="By default, a free one.", metavar="N")] = None,
     host: Annotated[str, typer.Option(help="Where to listen.", metavar="ADDRESS")] = "127.0.0.1",
     url: Annotated[
-        str | None, typer.Option(help="The address of a proxy in front.", metavar="URL")
+        str | None, typer.Option(help="The address of a proxy in front.", metavar="https://NAME")
     ] = None,
     upload_limit: Annotated[
         str, typer.Option(help="The most that one upload may hold.", metavar="SIZE")

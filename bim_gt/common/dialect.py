@@ -22,6 +22,12 @@ _CHOICES_ON_PAGES: dict[tuple[str, object], str] = {
     ("nodes", "FILE"): "the table of people",
     ("cost", "COLUMN"): 'the role "Price"',
     ("start", None): "a launch date",
+    ("ignore_case", True): "the tick on capitals",
+}
+_VALUES_ON_PAGES = {
+    "cost": 'the role "Price" for column {}',
+    "sheet": "choosing sheet {} for the ties",
+    "nodes_sheet": "choosing sheet {} for the people",
 }
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
@@ -57,13 +63,25 @@ def option(name: str, value: object = None) -> str:
     if _DIALECT.get() == "python":
         return f"{name}={'...' if value is None else _literal(value)}"
     if _DIALECT.get() == "browser":
-        setting = f"the setting {name}" + ("" if value is None else f" = {_literal(value)}")
-        is_plain = value is None or isinstance(value, str | bool)
-        return _CHOICES_ON_PAGES.get((name, value), setting) if is_plain else setting
+        return _option_on_page(name, value)
     if name == "directed" and value is False:
         return "--undirected"
     flag = "--" + name.replace("_", "-")
     return flag if value is None or value is True else f"{flag} {_word(value)}"
+
+
+def _option_on_page(name: str, value: object) -> str:
+    if isinstance(value, str | bool | None) and (name, value) in _CHOICES_ON_PAGES:
+        return _CHOICES_ON_PAGES[name, value]
+    if name in _VALUES_ON_PAGES and isinstance(value, str):
+        return _VALUES_ON_PAGES[name].format(_literal(value))
+    return f"the campaign file's key {name}" + ("" if value is None else f" = {_literal(value)}")
+
+
+def _column_on_page(role: str, name: object) -> str:
+    if name == "NAME":
+        return f"choosing another column as the {role}"
+    return f"{'no column' if name is None else f'column {_literal(name)}'} as the {role}"
 
 
 def named(in_python: str, on_command_line: str) -> str:
@@ -74,10 +92,7 @@ def named(in_python: str, on_command_line: str) -> str:
 def column_option(**columns: str | int | list[str | int] | None) -> str:
     """Spell the option that gives these roles to these columns. A role may have several."""
     if _DIALECT.get() == "browser":
-        return " and ".join(
-            f"{'no column' if name is None else f'column {_literal(name)}'} as the {role}"
-            for role, name in columns.items()
-        )
+        return " and ".join(_column_on_page(role, name) for role, name in columns.items())
     if _DIALECT.get() == "command line":
         flags = []
         for role, names in columns.items():

@@ -122,7 +122,10 @@ class Probability(Attribute):
 class Cost(Attribute):
     """A parser for the costs of nodes, each a number or a range to draw from."""
 
-    spellings = "a number, or a range of whole numbers such as 50-100"
+    spellings = (
+        "a number, or a range of whole numbers such as 50-100, or leave the cell blank for "
+        "someone who cannot be hired"
+    )
 
     def __init__(self, decimal: str | None = None):
         super().__init__("cost", 1, limits.AMOUNT, decimal)

@@ -120,7 +120,7 @@ def _notes_on_missing_hires(network: Snapshot, seeds: np.ndarray, history: Histo
     if not len(missing):
         return []
     text = (
-        f"so_far lacks {counted(len(missing), 'hire')}, the first being "
+        f"The log lacks {counted(len(missing), 'hire')}, the first being "
         f"{quoted(network.labels[missing[0]])}. They were taken not to have posted, and are not "
         "counted on; if they have, add their rows."
     )

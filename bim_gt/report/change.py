@@ -38,6 +38,7 @@ def change_sentences(before: Any, after: Any) -> list[str]:
         *sentences,
         f"It spends {money(after.cost)}, against {money(before.cost)} before.",
         f"Now in the plan: {joined}. No longer in it: {left}.",
+        "The best possible is now the best plan that keeps to the change.",
     ]
 
 

@@ -122,6 +122,8 @@ class Campaign:
         network = self.options.get("network")
         is_same_network = "network" not in given or _same_path(given["network"], network)
         stored = dict(self.options)
+        if self.plan and "so_far" in given:
+            stored.pop("include", None)  # they are in the plan, and have been paid
         reading = self.reading if is_same_network else {}
         if self.learned and found.answer and is_same_network:
             stored = {name: value for name, value in stored.items() if name not in _IN_LEARNED}

@@ -216,7 +216,7 @@ def test_given_probabilities_forecast_chance_alone(football):
         spread.mean,
         high,
     )
-    assert "if these probabilities are right" in story_of(spread).sentences[1]
+    assert "if these probabilities are right" in story_of(spread).answer[1]
 
 
 def test_a_backtest_fails_where_the_later_cascades_are_of_another_world(world):

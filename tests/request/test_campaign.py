@@ -37,7 +37,8 @@ def test_track_needs_only_the_export_and_a_flag_overrides_the_file(run, file):
 
 
 def test_a_replan_warns_of_a_reused_budget_and_passes_over_a_no_show(run, file):
-    run(f"select {FILES} --budget 5 --deadline 5 --save-campaign c.toml")
+    file("a\n", "kept.txt")
+    run(f"select {FILES} --budget 5 --deadline 5 --include kept.txt --save-campaign c.toml")
     file("who,when\nd,0\ne,1\n", "log.csv")
     again = run("select --campaign c.toml --so-far log.csv --json")
     assert {"code": "budget-reused", "is_warning": True} in again["note_details"]

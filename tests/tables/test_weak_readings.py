@@ -200,3 +200,15 @@ def test_a_person_who_answers_twice_and_is_never_named_still_names_two_friends(o
         frozenset(("ed", "cy")),
         frozenset(("ed", "di")),
     }
+
+
+def test_a_last_row_of_totals_is_no_person():
+    people = io.StringIO("name,id,cost\nAnn,a,3\nBo,b,4\nTotal,,7\n")
+    network = bim.read_network(io.StringIO("from,to\na,b\n"), people)
+    assert network.labels == ["a", "b"]
+
+
+def test_a_log_with_unused_answers_gets_a_warning():
+    network = bim.Network.from_edges([("a", "b"), ("a", "c")])
+    log = io.StringIO("who,when,Adopted?\na,0,Yes\nb,1,No\n")
+    assert "unused-answers" in warnings(bim.track(network, ["a"], log, rng=0))

@@ -45,10 +45,14 @@ function keepTyped(form) {
   const values = () => JSON.stringify(controls.map((control) => control[property(control)]));
   const button = form.querySelector("[data-when-changed]");
   const label = button?.textContent;
-  const first = values();
+  const first = JSON.parse(values());
+  // A direction that was only guessed starts with no tick, and ticking the guess changes nothing.
+  const isAsShown = () => controls.every((control, index) => (control.type === "radio"
+    ? !control.checked || "shown" in control.dataset
+    : control[property(control)] === first[index]));
   const update = () => {
     sessionStorage.setItem(key, values());
-    if (button) button.textContent = values() === first ? label : button.dataset.whenChanged;
+    if (button) button.textContent = isAsShown() ? label : button.dataset.whenChanged;
   };
   const kept = JSON.parse(sessionStorage.getItem(key));
   if (kept?.length === controls.length) {
@@ -59,6 +63,16 @@ function keepTyped(form) {
   form.addEventListener("submit", () => sessionStorage.removeItem(key));
 }
 
+function offerText(button) {
+  button.onclick = () => {
+    const box = button.form.elements[button.dataset.fills];
+    box.value = button.dataset.text;
+    box.dispatchEvent(new Event("input", { bubbles: true }));
+    box.focus();
+  };
+}
+
+document.querySelectorAll("[data-fills]").forEach(offerText);
 document.querySelectorAll("progress").forEach(followProgress);
 document.querySelectorAll(".drop").forEach(acceptDrops);
 document.querySelectorAll("form[id]").forEach(keepTyped);

@@ -226,7 +226,7 @@ def _no_shows(
     no_shows = paid[~np.isin(paid, np.append(diffusion.adopters, decided))]
     if len(no_shows):
         text = (
-            f"Left out {counted(len(no_shows), 'earlier hire')} whom so_far lacks, the first being "
+            f"Left out {counted(len(no_shows), 'earlier hire')} whom the log lacks, such as "
             f"{quoted(labels[no_shows[0]])}; to pay one again, name them in {option('include')}."
         )
         notes.append(Note("no-shows-left-out", text))

@@ -8,7 +8,7 @@ from ...common.dialect import column_option
 from ...common.errors import InputError, counted, one_of, printable, quoted
 from ...common.notes import Note, warning
 from ..cells.grid import Grid
-from ..cells.table import Columns, Table, to_mask
+from ..cells.table import Column, Columns, Table, to_mask
 from ..evidence.headers import (
     LOG_ROLES,
     assign,
@@ -90,8 +90,23 @@ def log_columns(
                 f"{node}; confirm with {column_option(cascade=int(cascade), node=int(node))}.",
             )
         )
-    note_unused(table, without(table.columns, *found.values()), notes)
+    unused = without(table.columns, *found.values())
+    note_unused(table, unused, notes)
+    notes += [_warning_on_answers(column) for column in unused if _holds_yes_and_no(column)]
     return _drop_non_adoptions(_resolve_references(found, roles), find, notes)
+
+
+def _holds_yes_and_no(column: Column) -> bool:
+    is_no = column.matching("(?i)^no?$")
+    return bool(is_no.any() and (is_no | column.matching("(?i)^y(es)?$") | column.blank).all())
+
+
+def _warning_on_answers(column: Column) -> Note:
+    return warning(
+        "unused-answers",
+        f"{printable(column.place.origin)}: column {quoted(column.name)} says yes or no, and was "
+        "not used: every row with a time counts as an adoption. If some are not, remove them.",
+    )
 
 
 def _check(table: Table, hints: Hints) -> None:

@@ -15,7 +15,7 @@ from ..cells.table import Column, Columns, Table, to_mask
 from ..evidence.headers import GROUP_ROLE, NODE_ROLES, assign, choice_of, note_unused, without
 from ..evidence.hints import ColumnChoices
 from ..evidence.scoring import FAIR, FITS, STRONG, Candidate, Clue, best_score, choose, fixed_text
-from ..labels.labels import note_case
+from ..labels.labels import TOTAL, note_case
 from ..shapes.header import NODES, find_header
 from ..shapes.tabulate import numbered_header, to_table, without_numbering
 
@@ -112,7 +112,19 @@ def node_columns(
             )
         )
     note_unused(table, spare, notes)
-    return found
+    return _without_totals(table, found, notes)
+
+
+def _without_totals(table: Table, found: Columns, notes: list[Note]) -> Columns:
+    """Drop a last row that has no label, and a word such as "Total" in another cell."""
+    labels = found["node"]
+    last = len(labels.cells) - 1
+    if last < 1 or labels.cells[last].is_valid:
+        return found
+    if not any(TOTAL.fullmatch(str(column.cells[last].as_py())) for column in table.columns):
+        return found
+    notes.append(Note("total-row", f"{labels.place(last)} holds sums, and was skipped."))
+    return {role: column.take(np.arange(last)) for role, column in found.items()}
 
 
 def _join_column(
