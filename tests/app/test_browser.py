@@ -11,7 +11,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from tests.app.server import Server
+from tests.app.server import running
 
 pytestmark = [
     pytest.mark.outside,
@@ -130,7 +130,7 @@ class User:
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("campaigns")) as started:
+    with running(tmp_path_factory.mktemp("campaigns")) as started:
         yield started
 
 
@@ -147,7 +147,7 @@ def user(chromium, server):
     with chromium.new_context(viewport=PHONE, locale="en-US") as context:
         user = User(context.new_page(), server)
         yield user
-    origin = server.link.partition("?")[0]
+    origin = f"{server.origin}/"
     assert [url for url in user.requested if not url.startswith((origin, "data:"))] == []
     assert user.errors == []
 
