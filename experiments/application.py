@@ -44,6 +44,8 @@ class Application:
         self.page.get_by_label("Workbook or files").set_input_files(file)
         start = time.perf_counter()
         self._click("Read the files")
+        if not self.page.locator("[name=direction]:checked").count():
+            self.page.locator("[name=direction]").first.check()
         self._click("Yes, this is right")
         for label, value in {"Budget": budget, **_DATES}.items():
             self.page.get_by_label(label).first.fill(value)

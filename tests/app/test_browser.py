@@ -5,7 +5,6 @@ import os
 import shutil
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import openpyxl
@@ -79,6 +78,12 @@ class User:
         self.fill({"Name of the campaign": title})
         self.click("Read the files")
         return self.server.folder / title
+
+    def confirm(self):
+        """Accept the reading. A direction that the files leave open is taken as it is written."""
+        if not self.page.locator("[name=direction]:checked").count():
+            self.page.locator("[name=direction]").first.check()
+        self.click("Yes, this is right")
 
     def track(self, export, left):
         self.click("4. Track")
@@ -166,7 +171,7 @@ def from_command_line(command, folder, scratch):
 def test_a_campaign_is_planned_changed_downloaded_and_tracked(user, tmp_path):
     folder = user.start("stars")
     assert f"From {MARKUP} to Fan 8.0" in user.text
-    user.click("Yes, this is right")
+    user.confirm()
     user.fill({"Budget": "160", **DATES})
     user.click("Make the plan")
     assert user.chosen == {MARKUP, "Bea"}
@@ -177,6 +182,13 @@ def test_a_campaign_is_planned_changed_downloaded_and_tracked(user, tmp_path):
     assert "Bea" in page
     assert MARKUP not in page
 
+    user.click("Budget curve")
+    user.click("Draw the curve")
+    assert user.page.locator("main img, main svg").count()
+    curve = {row["budget"]: row["spread"] for row in result(folder, "curve")["rows"]}
+    assert [curve[budget] for budget in (48, 64, 144, 160)] == [3, 6, 12, 15]
+
+    user.click("3. Plan")
     user.page.get_by_label("Exclude Bea").check()
     user.page.get_by_label(f"Keep {MARKUP}").check()
     user.click("Plan again with these ticks")
@@ -184,13 +196,8 @@ def test_a_campaign_is_planned_changed_downloaded_and_tracked(user, tmp_path):
     assert "costs 3 (20%)" in user.page.inner_text(".change")  # from 9 + 6 people to 9 + 3
     assert user.page.get_by_label("Exclude Bea").is_checked()
 
-    user.click("Budget curve")
-    user.click("Draw the curve")
-    assert user.page.locator("main img, main svg").count()
-    assert result(folder, "curve")["kind"] != result(folder, "plan")["kind"]
-
     user.track(f"who,date\n{MARKUP},2027-01-11\nCy,2027-01-11\nFan 8.0,2027-01-12\n", "500")
-    assert result(folder, "track")
+    assert result(folder, "track")["observed"] == 3
     assert not {MARKUP, "Cy", "Bea"} & set(result(folder, "rest")["seeds"])
     assert result(folder, "rest")["cost"] == 500
     user.click("All campaigns")
@@ -200,7 +207,7 @@ def test_a_campaign_is_planned_changed_downloaded_and_tracked(user, tmp_path):
 
 def test_an_outbreak_is_planned_as_on_the_command_line_and_tracked(user, tmp_path):
     user.click("Try a made-up hospital ward")
-    user.click("Yes, this is right")
+    user.confirm()
     user.page.get_by_label("Stop an outbreak").check()
     user.fill({"Who is ill now?": "Patient 1\nNurse 2", "Budget": "3", **DATES})
     user.click("Make the plan")
@@ -216,7 +223,7 @@ def test_an_outbreak_is_planned_as_on_the_command_line_and_tracked(user, tmp_pat
 
 def test_a_plan_learned_from_a_log_equals_the_command_lines(user, tmp_path):
     folder = user.start("learned", [DATA / "nodes.csv", DATA / "edges.csv"])
-    user.click("Yes, this is right")
+    user.confirm()
     user.fill({"Budget": "300"})
     user.page.get_by_label("Learn it from a log").check()
     user.page.get_by_label("A table of item").set_input_files(DATA / "shares.csv")
@@ -240,13 +247,12 @@ def test_nothing_is_planned_until_the_changed_reading_is_confirmed(user):
         user.page.goto(user.page.url.removesuffix("data") + step)
         assert user.page.url.endswith("/data")
     assert not list(folder.glob("results/plan*"))
-    user.click("Yes, this is right")
+    user.confirm()
     user.fill({"Budget": "500"})
     user.click("Make the plan")
     # Reversed, the three stars give 3 each and reach nobody; a fan and a star give only 2 + 3.
     assert user.chosen == set(STARS)
     assert result(folder, "plan")["spread"]["mean"] == 9
-    assert tomllib.loads((folder / "campaign.toml").read_text())["reading"]["reverse"]
 
 
 def test_every_bad_cell_is_listed_and_a_corrected_file_takes_over(user):
@@ -264,6 +270,7 @@ def test_the_four_steps_work_by_keyboard_alone(user):
     user.choose_files("[name=files]", [upload("ties.csv", TIES), upload("prices.csv", PRICES)])
     user.type("[name=title]", "keyboard")
     user.enter("button.primary")
+    user.type("[name=direction]", " ")
     user.enter("button.primary")
     user.type("[name=budget]", "160")
     user.type("[name=start]", "01112027")
@@ -282,7 +289,7 @@ def test_the_four_steps_work_by_keyboard_alone(user):
 
 def test_what_was_typed_survives_a_reload_and_a_campaign_is_copied_and_deleted(user):
     user.start("typed")
-    user.click("Yes, this is right")
+    user.confirm()
     user.page.get_by_label("Stop an outbreak").check()
     typed = {"Who is ill now?": f"{MARKUP}\nBea", "Budget": "1,234", **DATES}
     user.fill(typed)
