@@ -96,7 +96,8 @@ def workbook(application: Application, file: Path, budget: str, repeats: int) ->
     for repeat in range(repeats):
         title = f"workbook {repeat}"
         times.append((application.plan(file, title, budget), application.command(title)))
-    rows = {**dict(enumerate(map(np.array, times), 1)), "best": np.min(times, axis=0)}
+    rows = {str(run): pair for run, pair in enumerate(times, 1)}
+    rows["best"] = tuple(np.min(times, axis=0))
     return markdown.table(
         ["run", "application", "command", "ratio"],
         ([run, f"{a:.1f} s", f"{c:.1f} s", f"{a / c:.2f}"] for run, (a, c) in rows.items()),
