@@ -133,3 +133,28 @@ def test_every_rule_gives_the_times_of_a_sure_chain(rule):
     network = bim.Network.from_edges([("a", "b"), ("b", "c")], probability=1, delay=2)
     plan = bim.evaluate(network, ["a"], rule=rule, rng=0)
     assert views(plan, network)["a"] == {"b": (1, "after 2 steps"), "c": (1, "after 4 steps")}
+
+
+def test_a_campaign_under_way_shows_the_whole_plan_only():
+    network = chains()
+    plan = bim.evaluate(network, [ODD], so_far={"a": 0}, now=1, rng=0)
+    assert views(plan, network) == {
+        "The whole plan": {"a": (1, ""), "b": near(0.8, ""), "c": (1, "")}
+    }
+
+
+def test_a_stored_result_gets_its_map(tmp_path):
+    network = chains()
+    for result, view in (
+        (bim.evaluate(network, ["a"], rng=0), "The whole plan"),
+        (bim.block(network, ["a"], 1, rng=0), "Shielded by b"),
+    ):
+        bim.write_result(result, path := tmp_path / "plan.json")
+        assert views(bim.read_result(path), network)[view]["b"] == near(0.8, "after 2 steps")
+
+
+def test_sources_that_reach_nobody_are_still_drawn():
+    network = chains()
+    plan = bim.block(network, ["z"], 1, rng=0)
+    assert views(plan, network) == {"Still at risk": {}}
+    assert 'class="person source"' in Report.of(plan, network).answer

@@ -179,9 +179,9 @@ def _build(
     ]
     if reach := effects[0].reach:
         caption.append(
-            "A time is the median among the runs that reach that person. The figures come from "
-            f"{reach.runs.size:,} simulated runs, or more for the plan as a whole, and the times "
-            "from the first of them."
+            "A time is the median among the runs that reach that person. The figures for each "
+            f"{'hire' if 'hire' in nodes else 'block'} come from {reach.runs.size:,} runs, "
+            "and the times from some of those."
         )
     if len(shown) < network.size:
         caption.append(
