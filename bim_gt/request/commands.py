@@ -9,7 +9,7 @@ from ..common.errors import InputError
 from ..common.options import Form, Option, Topic, options_of
 from ..io.networks import READING_OPTIONS
 from ..learning.options import LearningOptions
-from ..network.network import Network
+from ..network.network import Network, snapshot_of
 from ..planning import comparison, evaluation, selection
 from ..planning.asking.settings import OPTIONS as SHARED_OPTIONS
 from ..planning.block import block
@@ -123,8 +123,16 @@ def _compare(
 
 def _curve(network: Network, budget: list[float], **keywords: Any) -> Comparison:
     if len(budget) == 1:
-        budget = [budget[0] * step / _CURVE_STEPS for step in range(_CURVE_STEPS, 0, -1)]
+        budget = _even_steps(network, budget[0], keywords.get("include", []))
     return budget_curve(network, budget, **keywords)
+
+
+def _even_steps(network: Network, budget: float, included: list[Any]) -> list[float]:
+    """Return the budget and even steps below it, but for those that cannot pay the included."""
+    snapshot = snapshot_of(network)
+    committed = snapshot.cost[snapshot.labels.nodes(included, "include", [])].sum()
+    steps = [budget * step / _CURVE_STEPS for step in range(_CURVE_STEPS - 1, 0, -1)]
+    return [budget, *(step for step in steps if step >= committed)]
 
 
 # fmt: off

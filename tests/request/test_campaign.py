@@ -156,3 +156,9 @@ def test_several_columns_may_be_targets(run, file):
     file("From,To,CC\na,b,c\nb,d,\n", "mail.csv")
     run("info mail.csv --column target=To --column target=CC --save-campaign c.toml")
     assert run("info --campaign c.toml --json")["network"] == {"nodes": 4, "arcs": 3}
+
+
+def test_a_curve_starts_at_the_cost_of_the_included(run, file):
+    file("a\n", "kept.txt")
+    rows = run("curve edges.csv --cost 7 --budget 10 --include kept.txt --json")["rows"]
+    assert sorted(row["budget"] for row in rows) == [7, 8, 9, 10]
