@@ -84,10 +84,11 @@ class Guards:
     def _knows_host(self, header: str) -> bool:
         """Whether a Host header names this server, and not a site whose name was pointed at it."""
         try:
-            name = urlsplit(f"//{header}").hostname
+            parts = urlsplit(f"//{header}")
         except ValueError:
             return False
-        if not name or "@" in header:
+        name = parts.hostname
+        if not name or "@" in header or parts.netloc != header:
             return False
         if name in (*_LOOPBACK_NAMES, self.host.lower(), urlsplit(self.url or "").hostname):
             return True

@@ -9,6 +9,7 @@ import traceback
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
@@ -49,7 +50,13 @@ class _Worker:
         context = multiprocessing.get_context("spawn")  # a fork can hang graph-tool's OpenMP
         self.pipe, theirs = context.Pipe()
         self.process = context.Process(target=_serve, args=(theirs,))
-        self.process.start()
+        # The process inherits the blocked signal, so Ctrl-C cannot interrupt its imports.
+        resource_tracker.ensure_running()  # which would otherwise unblock it during the start
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            self.process.start()
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
         theirs.close()
 
     def run(self, step: Step, work: Work, job: Job) -> Any:
@@ -104,12 +111,17 @@ def _attempt(step: Step, work: Work, progress: Callable[..., None]) -> tuple[str
     try:
         os.chdir(work.folder.path)  # so that messages name a file without the server's folders
         return "outcome", step(work, progress)
-    except InputError as error:
-        return "problem", problem_of(error)
     except Exception as error:
-        traceback.print_exc()
-        text = f"The work failed with {type(error).__name__}: {printable(error)}"
-        return "problem", problem_of(InputError(text))
+        return "problem", _problem(error)
+
+
+def _problem(error: Exception) -> dict[str, Any]:
+    """Return any error as a problem to show, and print the traceback of an unexpected one."""
+    if isinstance(error, InputError):
+        return problem_of(error)
+    traceback.print_exception(error)
+    text = f"The work failed with {type(error).__name__}: {printable(error)}"
+    return problem_of(InputError(text))
 
 
 def _end_with_parent() -> None:
@@ -179,23 +191,31 @@ class Jobs:
                 self._slots.release()
         except _Failure as failure:
             job.problem = failure.args[0]
-        except (InputError, OSError) as error:
-            job.problem = problem_of(InputError(str(error)))
+        except Exception as error:  # without a problem, the page would start the job again
+            job.problem = _problem(error)
         finally:
             job.ended.set()
 
     def _run_step(self, folder: Folder, job: Job, step: Step) -> None:
         campaign = folder.read()
         revision = folder.revision(campaign)
-        with self._lock:
-            worker = self._idle.pop() if self._idle else _Worker()
-            self._busy.add(worker)
+        worker = self._acquire()
         try:
             with folder.draft() as draft:
                 outcome = worker.run(step, Work(folder, campaign, Path(draft)), job)
                 folder.commit(outcome.page, Path(draft), outcome.view, outcome.campaign, revision)
         finally:
             self._release(worker)
+
+    def _acquire(self) -> _Worker:
+        """Return the process that is ready, or a new one if that is busy or has died."""
+        with self._lock:
+            if self._is_closed:
+                raise _failure("The application is stopping.")
+            ready = self._idle.pop() if self._idle else None
+            worker = ready if ready and ready.process.is_alive() else _Worker()
+            self._busy.add(worker)
+            return worker
 
     def _release(self, worker: _Worker) -> None:
         """Keep exactly one process ready for the next step."""

@@ -3,6 +3,7 @@
 Every path that a page or a campaign file can name is made or checked here.
 """
 
+import fcntl
 import hashlib
 import json
 import os
@@ -10,7 +11,10 @@ import re
 import shutil
 import tempfile
 import threading
-from dataclasses import dataclass
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import count
 from pathlib import Path
@@ -20,10 +24,12 @@ from .. import datasets
 from ..common.errors import InputError, printable, quoted
 from ..common.files import replacing, write_text
 from ..request.campaign import Campaign
+from ..request.commands import COMMANDS
+from ..request.toml_values import as_written
 
 CAMPAIGN_FILE = "campaign.toml"
 RESULTS = "results"
-_DRAFT = ".draft-"  # the prefix of a folder whose content is not complete
+_DRAFT = ".bim_gt-draft-"  # the prefix of a folder whose content is not complete
 _VIEW_FORMAT = 1  # of the files that keep what a page shows; any other is made anew
 _LONGEST_STEM = 50  # characters, so that a name fits the 255 bytes that file systems allow
 _writing = threading.RLock()
@@ -33,17 +39,38 @@ class Conflict(InputError):
     """The error raised when a campaign has changed since the page that changes it was loaded."""
 
 
+def _plain(text: str) -> str:
+    """Keep the letters, marks and digits of any script, and a little punctuation."""
+    kept = (c if unicodedata.category(c)[0] in "LMN" or c in " .()-" else "_" for c in text)
+    return "".join(kept).strip(" .-")
+
+
 def safe_name(text: str) -> str:
-    """Return a name for a file or a folder that has no meaning as a path, a flag or a scenario."""
-    base = re.split(r"[/\\]", text)[-1]
-    stem, suffix = os.path.splitext(re.sub(r"[^\w .()-]", "_", base).strip(" .-"))
-    return (stem[:_LONGEST_STEM] or "untitled") + suffix[: len(".graphml")]
+    """Return a name for a file that has no meaning as a path, a flag or a scenario."""
+    stem, suffix = os.path.splitext(_plain(re.split(r"[/\\]", text)[-1]))
+    return (stem[:_LONGEST_STEM] or "untitled") + suffix[: len(".graphml")].rstrip()
 
 
-def _unused(folder: Path, name: str) -> Path:
+def _is_dataset(name: str) -> bool:
+    return name.lower() in map(str.lower, datasets.names())
+
+
+def _typed(name: str, value: Any) -> Any:
+    """Return an option's value if any command takes one of its type, and else raise the refusal."""
+    refusal = InputError(f"{quoted(name)} is not an option")
+    for option in (each.options[name] for each in COMMANDS.values() if name in each.options):
+        try:
+            written = as_written(option, value)
+        except InputError as error:
+            refusal = InputError(f"{CAMPAIGN_FILE}: {error}")
+        else:  # a lone number, as in group = 3, stands for a list
+            return value if isinstance(value, str) or not isinstance(written, list) else written
+    raise refusal
+
+
+def _unused(folder: Path, stem: str, suffix: str = "") -> Path:
     """Return the path of that name in the folder, numbered if it is taken."""
-    stem, suffix = os.path.splitext(name)
-    names = (f"{stem} ({number}){suffix}" if number > 1 else name for number in count(1))
+    names = (f"{stem} ({number}){suffix}" if number > 1 else stem + suffix for number in count(1))
     return next(folder / each for each in names if not os.path.lexists(folder / each))
 
 
@@ -66,9 +93,10 @@ class Folder:
         if "scheduler" in campaign.options:
             raise InputError("a campaign in the application cannot name a scheduler; remove it")
         network = campaign.options.get("network")
-        if not isinstance(network, str) or network.lower() in map(str.lower, datasets.names()):
+        if not isinstance(network, str) or _is_dataset(network):
             raise InputError("the campaign's network must be a file in its folder")
-        return campaign.with_paths(self._relative)
+        options = {name: _typed(name, v) for name, v in campaign.options.items() if v is not None}
+        return replace(campaign, options=options).with_paths(self._relative)
 
     def _inside(self, path: Path) -> Path:
         if "\0" in str(path) or not Path(os.path.realpath(path)).is_relative_to(self.path.parent):
@@ -81,8 +109,10 @@ class Folder:
     def _relative(self, name: str) -> str:
         relative = os.path.relpath(self.path / name, self.path)
         self._inside(self.path / relative)
-        # The readers take a leading ~ for the home folder, and - for standard input.
-        return f"./{relative}" if relative[0] in "~-" else relative
+        if relative != relative.strip():  # a scenario drops the spaces, and names another file
+            raise InputError(f"the path {quoted(relative)} starts or ends with a space; rename it")
+        # The readers take ~ for the home folder, - for standard input, and download a dataset.
+        return f"./{relative}" if relative[0] in "~-" or _is_dataset(relative) else relative
 
     def revision(self, campaign: Campaign) -> str:
         """Return a digest of the campaign and of the content of every file that it names."""
@@ -110,13 +140,14 @@ class Folder:
         """Return the names of the files beside the campaign file."""
         paths = (path for path in self.path.iterdir() if path.is_file() and not path.is_symlink())
         names = (path.name for path in paths if path.suffix not in (".toml", ".html"))
-        return sorted(self._relative(name) for name in names if not name.startswith("."))
+        usable = (name for name in names if not name.startswith(".") and name == name.strip())
+        return sorted(map(self._relative, usable))
 
     def add_file(self, name: str, content: IO[bytes]) -> str:
         """Store an upload without replacing any other file, and return the name that it got."""
-        name = safe_name(name)
+        stem, suffix = os.path.splitext(safe_name(name))
         with _writing:
-            path = _unused(self.path, name if "." in name else f"{name}.txt")
+            path = _unused(self.path, stem, suffix or ".txt")
             path.touch()
         with replacing(path) as file:
             shutil.copyfileobj(content, file)
@@ -159,11 +190,11 @@ class Folder:
 
 
 def _digest(path: Path) -> str:
-    try:
-        status = path.stat()
-        return _digest_of_version(path, status.st_size, status.st_mtime_ns)
-    except OSError:
-        return f"missing {printable(path.name)}"
+    with suppress(OSError):
+        if path.is_file():  # reading a named pipe would never end
+            status = path.stat()
+            return _digest_of_version(path, status.st_size, status.st_mtime_ns)
+    return f"missing {printable(path.name)}"
 
 
 @lru_cache(maxsize=1024)
@@ -180,20 +211,45 @@ class Store:
         self.root = Path(os.path.realpath(os.path.expanduser(root)))
         try:
             self.root.mkdir(parents=True, exist_ok=True)
+            os.listdir(self.root)
         except OSError as error:
             raise InputError(f"cannot use the folder {printable(root)}: {error.strerror}") from None
 
-    def remove_drafts(self) -> None:
-        """Remove what an application that was killed left unfinished."""
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """Keep other applications out of the folder, and remove what a killed one left unfinished.
+
+        The system releases the lock however the process ends.
+        """
+        descriptor = os.open(self.root, os.O_RDONLY)
+        try:
+            self._lock_and_clean(descriptor)
+            yield
+        finally:
+            os.close(descriptor)
+
+    def _lock_and_clean(self, descriptor: int) -> None:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(
+                f"another bim-gt app is using {printable(self.root)}; open the link that it "
+                "printed, stop it, or name another folder"
+            ) from None
+        except OSError:  # a file system without locks, where a draft may still be in use
+            return
         for path in self.root.glob(f"{_DRAFT}*"):
             shutil.rmtree(path, ignore_errors=True)
 
     def folders(self) -> dict[str, Folder]:
         """Return the campaigns by name, the one changed last coming first."""
-        files = self.root.glob(f"[!.]*/{CAMPAIGN_FILE}")
-        kept = [file for file in files if file.is_file() and not file.parent.is_symlink()]
-        kept.sort(key=lambda file: -file.stat().st_mtime)
-        return {file.parent.name: Folder(file.parent) for file in kept}
+        changed = {}
+        for file in self.root.glob(f"[!.]*/{CAMPAIGN_FILE}"):
+            with suppress(OSError, UnicodeError):  # deleted just now, or no link can name it
+                file.parent.name.encode()
+                if file.is_file() and not file.parent.is_symlink():
+                    changed[file.parent] = file.stat().st_mtime
+        return {path.name: Folder(path) for path in sorted(changed, key=lambda p: -changed[p])}
 
     def draft(self) -> Folder:
         """Return an empty folder that is not listed until it is published."""
@@ -202,15 +258,19 @@ class Store:
     def publish(self, draft: Folder, name: str) -> Folder:
         """Give a complete folder its name, numbered if that is taken."""
         with _writing:
-            path = _unused(self.root, safe_name(name))
+            path = _unused(self.root, _plain(name)[:_LONGEST_STEM].strip() or "untitled")
             draft.path.rename(path)
         return Folder(path)
 
     def copy(self, folder: Folder) -> Folder:
         """Copy a campaign with its inputs and results."""
         draft = self.draft()
-        with _writing:
-            shutil.copytree(folder.path, draft.path, symlinks=True, dirs_exist_ok=True)
+        try:
+            with _writing:
+                shutil.copytree(folder.path, draft.path, symlinks=True, dirs_exist_ok=True)
+        except OSError:
+            shutil.rmtree(draft.path, ignore_errors=True)
+            raise
         return self.publish(draft, f"{folder.name} copy")
 
     def delete(self, folder: Folder) -> None:

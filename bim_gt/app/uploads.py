@@ -26,7 +26,7 @@ def from_sample(store: Store, name: str) -> Folder:
 
 def create(store: Store, title: str, uploads: list[Upload]) -> Folder:
     """Make a campaign from files, of which one may be a campaign file that names the others."""
-    campaigns = [upload for upload in uploads if upload[0].lower().endswith(".toml")]
+    campaigns = [upload for upload in uploads if safe_name(upload[0]).lower().endswith(".toml")]
     inputs = [upload for upload in uploads if upload not in campaigns]
     if not inputs or len(campaigns) > 1:
         raise InputError("Choose a workbook or a file of ties, and at most one campaign file.")
