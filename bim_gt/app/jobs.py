@@ -172,11 +172,13 @@ class Jobs:
         self._jobs.pop(folder, None)
 
     def close(self) -> None:
-        """End every process."""
+        """End every process, and wait until each job has removed its unfinished files."""
         with self._lock:
             self._is_closed = True
             for worker in [*self._idle, *self._busy]:
                 worker.kill()
+        for folder in list(self._jobs):
+            self.cancel(folder)
 
     def _run(self, folder: Folder, job: Job, steps: Sequence[Step]) -> None:
         try:
