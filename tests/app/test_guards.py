@@ -211,7 +211,7 @@ def test_a_value_of_the_wrong_type_is_named(server, client, tmp_path, line):
     replies = [client.get(f"/campaigns/{name}/{page}") for page in ["", "data", "question", "plan"]]
     for reply in [*replies, client.post("/", {"ties.csv": TIES, "c.toml": NETWORK + line})]:
         assert reply.status == 400
-        assert re.search(rf"{line.split()[0]} .*must be", reply.text)
+        assert re.search(rf"(?i){line.split()[0]} .*must be", reply.text)
 
 
 def test_a_number_can_name_the_group(tmp_path):
