@@ -293,7 +293,7 @@ def test_what_was_typed_survives_a_reload_and_a_campaign_is_copied_and_deleted(u
     user.page.get_by_label("Stop an outbreak").check()
     typed = {"Who is ill now?": f"{MARKUP}\nBea", "Budget": "1,234", **DATES}
     user.fill(typed)
-    user.page.get_by_text("Groups, floors and delay").click()
+    user.page.locator("#question summary").first.click()
     user.arrive()
     user.page.reload()
     assert {label: user.page.get_by_label(label).first.input_value() for label in typed} == typed
