@@ -58,6 +58,14 @@ def unarranged(campaign: Campaign) -> Campaign:
     return unconfirmed(campaign, dict.fromkeys(_OF_ONE_ARRANGEMENT))
 
 
+def _without_people(campaign: Campaign) -> Campaign:
+    """Return the campaign without the choices about its table of people."""
+    campaign = unconfirmed(campaign, dict.fromkeys(["nodes", "nodes_sheet", "group", "at_least"]))
+    columns = campaign.options.get("columns", {})
+    of_ties = {role: name for role, name in columns.items() if role in ROLES["ties"]}
+    return replace(campaign, options={**campaign.options, "columns": of_ties})
+
+
 def confirmed(campaign: Campaign, view: dict[str, Any]) -> Campaign:
     """Return the campaign with the reading that the view shows pinned."""
     # A reading that is not empty marks the confirmation, also where the format left no doubt.
@@ -103,9 +111,13 @@ def edited(campaign: Campaign, view: dict[str, Any], form: Mapping[str, str]) ->
     """Return the campaign with the form's changes to the view's reading, or None without any."""
     if "choice" in form and view["problem"]:
         return unconfirmed(campaign, item(view["problem"]["choices"], form["choice"])["options"])
-    if moved := _changed_places(view, form):
+    moved = _changed_places(view, form)
+    if moved and form.get("ties_place", str(view["ties_place"])) != str(view["ties_place"]):
         return unconfirmed(unarranged(campaign), moved)
-    changes = _changed_roles(view, form)
+    if moved:  # only the table of people is another, so the choices about the ties hold
+        campaign = _without_people(campaign)
+        view = {**view, "tables": {k: t for k, t in view["tables"].items() if k == "ties"}}
+    changes = moved | _changed_roles(view, form)
     shown = direction_of(campaign, view)
     if shown and form.get("direction") in _DIRECTIONS.keys() - {shown["chosen"]}:
         changes |= _DIRECTIONS[form["direction"]]

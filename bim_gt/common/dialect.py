@@ -80,7 +80,7 @@ def _option_on_page(name: str, value: object) -> str:
 
 def _column_on_page(role: str, name: object) -> str:
     if name == "NAME":
-        return f"choosing another column as the {role}"
+        return f"another choice of column for the {role}"
     return f"{'no column' if name is None else f'column {_literal(name)}'} as the {role}"
 
 

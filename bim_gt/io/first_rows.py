@@ -8,7 +8,7 @@ from ..common.errors import InputError
 from ..network.prices import rate_column
 from ..tables.cells.grid import Grid
 from ..tables.cells.table import Draft, Table
-from ..tables.evidence.headers import Role
+from ..tables.evidence.headers import EDGE_ROLES, Role
 from ..tables.roles.network import read_roles
 from ..tables.roles.nodes import node_table
 from ..tables.shapes.drafts import to_draft
@@ -91,10 +91,11 @@ class Tables:
         ]
         if self.people and (rate := rate_column(self.people, options)):
             roles.append(Role("", rate.name, "cost", ""))
-        for people in (self.people, None):
+        of_ties = {role: name for role, name in chosen.items() if role in EDGE_ROLES}
+        for people, columns in ((self.people, chosen), (None, of_ties)):
             with suppress(InputError):
                 if self.draft:
                     draft = replace(self.draft, notes=[])
-                    found = read_roles(draft, people, chosen, False, options.decimal, None)
-                    return [*roles, *found.roles]
+                    found = read_roles(draft, people, columns, False, options.decimal, None)
+                    return [*found.roles, *roles]
         return roles

@@ -8,7 +8,7 @@ from ..common.dialect import option
 from ..common.errors import counted, printable, quoted
 from ..common.notes import Note
 from ..tables.cells.table import Column
-from ..tables.labels.labels import TOTAL, Labels
+from ..tables.labels.labels import Labels
 from ..tables.roles.network import Reading
 from .options import Options
 
@@ -59,15 +59,12 @@ def on_isolated_nodes(
 ) -> Iterator[Note]:
     """Yield a note if a node table lists nodes with no edge, which are often misspelt labels.
 
-    A last row that looks like a total raises an error. Only files of rows and frames are checked,
-    as a graph format lists isolated nodes on purpose.
+    Only files of rows and frames are checked, as a graph format lists isolated nodes on purpose.
     """
     if listed.place.delimiter is None and listed.place.unit != "row":
         return
     linked = np.zeros(len(labels), bool)
     linked[ends[0]] = linked[ends[1]] = True
-    if len(nodes) and not linked[nodes[-1]] and TOTAL.fullmatch(str(labels[nodes[-1]])):
-        raise listed.error(len(nodes) - 1, "row", "seems to be a sum; remove it")
     if len(isolated := nodes[~linked[nodes]]):
         yield Note(
             "isolated-nodes",

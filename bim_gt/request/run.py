@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ..common.bad_cells import BadCellsError
 from ..common.dialect import option
 from ..common.errors import InputError, printable, quoted
 from ..common.notes import Note, warning
@@ -117,6 +118,8 @@ def _describe(request: Request) -> Answer:
         return Answer(_log_overview(request), None, request)
     try:
         network = sources.load_network(request)
+    except BadCellsError:  # the file was understood as a network
+        raise
     except InputError as as_network:
         if request["network"] == "-" or columns or request["shape"] or request["nodes"]:
             raise

@@ -205,7 +205,6 @@ def test_an_option_covers_nodes_that_the_table_lacks(file):
         ("from,to\n1.23457E+18,5", None, "lost digits"),
         ("# nothing\n", None, "no rows"),
         ("source,probability\na,0.5\nb,0.1", None, "no target column"),
-        ("a,b", "node,cost\na,1\nb,2\nTotal,3", 'line 4: row "Total" seems to be a sum'),
         ("from,to\nZoë,b\n".encode() + "b,Zoë".encode("cp1252"), None, "line 3.*encoding="),
         (gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], None, "cut short"),
         (zipped("1 2", ["a.csv", "b.csv"]), None, "holds 2 files"),

@@ -202,10 +202,23 @@ def test_a_person_who_answers_twice_and_is_never_named_still_names_two_friends(o
     }
 
 
-def test_a_last_row_of_totals_is_no_person():
-    people = io.StringIO("name,id,cost\nAnn,a,3\nBo,b,4\nTotal,,7\n")
-    network = bim.read_network(io.StringIO("from,to\na,b\n"), people)
+@pytest.mark.parametrize("last", ["Total,,7", ",TOTAL,7"])
+def test_a_last_row_of_totals_is_no_person(last):
+    people = f"name,id,cost\nAnn,a,3\nBo,b,4\n{last}\n"
+    network = bim.read_network(io.StringIO("from,to\na,b\n"), io.StringIO(people))
     assert network.labels == ["a", "b"]
+
+
+def test_a_firm_called_total_stays_if_it_has_ties():
+    people = io.StringIO("name,cost\na,3\nTotal,4\n")
+    network = bim.read_network(io.StringIO("from,to\na,Total\n"), people)
+    assert bim.evaluate(network, ["Total"]).cost == 4
+
+
+def test_a_node_table_in_any_language_may_have_a_title():
+    people = io.StringIO("Plantilla de enero,,\nNombre,Zona,Incentivo\na,sur,3\nb,sur,4\nc,mar,5\n")
+    network = bim.read_network(io.StringIO("from,to\na,b\nb,c\n"), people)
+    assert network.labels == ["a", "b", "c"]
 
 
 def test_a_log_with_unused_answers_gets_a_warning():

@@ -42,9 +42,10 @@ def order_by_worth(worth: Sequence[float] | None, count: int) -> list[int]:
 def listed(labels: Sequence[object], most: int) -> str:
     """Join labels as in "a, b and 3 others", naming at most `most` of them."""
     names = [printable(label) for label in labels[:most]]
+    separator = "; " if any("," in name for name in names) else ", "  # as in "Diaz, Ana; Li, Bo"
     if len(labels) > most:
         names.append(counted(len(labels) - most, "other"))
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])) or "nobody"
+    return " and ".join(filter(None, [separator.join(names[:-1]), *names[-1:]])) or "nobody"
 
 
 def seed_names(plan: Selection) -> str:

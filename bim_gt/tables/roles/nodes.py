@@ -81,6 +81,8 @@ def node_columns(
     roles: dict[str, list[str]] = NODE_ROLES | {
         role: [] for role in chosen if role.startswith(GROUP_ROLE)
     }
+    if known is not None:
+        table = _without_totals(table, known, notes)
     found, spare = assign(table, roles, chosen, notes)
     origin = printable(table.place.origin)
     if "node" not in found:
@@ -112,19 +114,21 @@ def node_columns(
             )
         )
     note_unused(table, spare, notes)
-    return _without_totals(table, found, notes)
+    return found
 
 
-def _without_totals(table: Table, found: Columns, notes: list[Note]) -> Columns:
-    """Drop a last row that has no label, and a word such as "Total" in another cell."""
-    labels = found["node"]
-    last = len(labels.cells) - 1
-    if last < 1 or labels.cells[last].is_valid:
-        return found
+def _without_totals(table: Table, known: KnownLabels, notes: list[Note]) -> Table:
+    """Drop a last row that has a word such as "Total", and no label of the network."""
+    last = len(table.columns[0].cells) - 1 if table.columns else 0
+    if last < 1:
+        return table
     if not any(TOTAL.fullmatch(str(column.cells[last].as_py())) for column in table.columns):
-        return found
-    notes.append(Note("total-row", f"{labels.place(last)} holds sums, and was skipped."))
-    return {role: column.take(np.arange(last)) for role, column in found.items()}
+        return table
+    if known.matches(max(table.columns, key=known.matches).take(np.array([last]))):
+        return table
+    notes.append(Note("total-row", f"{table.place(last)} holds sums, and was skipped."))
+    columns = [column.take(np.arange(last)) for column in table.columns]
+    return replace(table, columns=columns, place=columns[0].place)
 
 
 def _join_column(

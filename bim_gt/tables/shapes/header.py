@@ -239,6 +239,8 @@ def _node_clues(row: _Row) -> Iterator[Clue]:
     second = "".join(row.cells[1:2])
     if row.index == 0 and len(row.below) and _is_word(second) and not re.search(r"\d", second):
         yield Clue(STRONG + HINT, "a word stands where a cost would")
+    elif row.index and is_worded and row.has_header_layout and row.words_above_numbers:
+        yield Clue(DECISIVE, "below a title, its words stand above numbers")
 
 
 def _log_clues(row: _Row) -> Iterator[Clue]:
