@@ -128,6 +128,8 @@ def edited(campaign: Campaign, view: dict[str, Any], form: Mapping[str, str]) ->
         "decimal": form.get("decimal") or None,
         "ignore_case": "ignore_case" in form or None,
     }
+    if "first_line" in form:
+        spelling["first_line"] = form["first_line"] or None
     changes |= {name: v for name, v in spelling.items() if v != (in_use.get(name) or None)}
     return unconfirmed(campaign, changes) if changes else None
 

@@ -21,6 +21,8 @@ _CHOICES_ON_PAGES: dict[tuple[str, object], str] = {
     ("nodes", None): "the table of people",
     ("nodes", "FILE"): "the table of people",
     ("cost", "COLUMN"): 'the role "Price"',
+    ("first_line", "header"): 'the choice "the headers" for the first row',
+    ("first_line", "data"): 'the choice "a tie" for the first row',
     ("start", None): "a launch date",
     ("ignore_case", True): "the tick on capitals",
 }

@@ -225,3 +225,8 @@ def test_a_log_with_unused_answers_gets_a_warning():
     network = bim.Network.from_edges([("a", "b"), ("a", "c")])
     log = io.StringIO("who,when,Adopted?\na,0,Yes\nb,1,No\n")
     assert "unused-answers" in warnings(bim.track(network, ["a"], log, rng=0))
+
+
+def test_unknown_headers_are_found_below_a_title():
+    network = read("Relais depuis mai,\nAsso,Relaie\nbde,chorale\nchorale,judo\njudo,bde\n")
+    assert sorted(network.labels) == ["bde", "chorale", "judo"]

@@ -147,6 +147,10 @@ def _general_clues(row: _Row) -> Iterator[Clue]:
         yield Clue(STRONG + HINT, "it has words that head columns")
     elif any(map(named_end, known)) and row.occur_only_here(row.filled):
         yield _ONE_HEADER_WORD
+    title = row.grid.row(0)
+    is_titled = row.index and len(title) == 1 and " " in title[0] and _is_word(title[0])
+    if is_titled and all(map(_is_word, row.filled)) and row.occur_only_here(row.filled):
+        yield Clue(DECISIVE, "it follows a title, and its words stand nowhere else")
     if any(position > 1 for position in row.words_above_numbers):
         yield Clue(STRONG + HINT, "words stand above numbers or dates")
 
@@ -239,8 +243,6 @@ def _node_clues(row: _Row) -> Iterator[Clue]:
     second = "".join(row.cells[1:2])
     if row.index == 0 and len(row.below) and _is_word(second) and not re.search(r"\d", second):
         yield Clue(STRONG + HINT, "a word stands where a cost would")
-    elif row.index and is_worded and row.has_header_layout and row.words_above_numbers:
-        yield Clue(DECISIVE, "below a title, its words stand above numbers")
 
 
 def _log_clues(row: _Row) -> Iterator[Clue]:
