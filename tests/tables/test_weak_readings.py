@@ -230,3 +230,7 @@ def test_a_log_with_unused_answers_gets_a_warning():
 def test_unknown_headers_are_found_below_a_title():
     network = read("Relais depuis mai,\nAsso,Relaie\nbde,chorale\nchorale,judo\njudo,bde\n")
     assert sorted(network.labels) == ["bde", "chorale", "judo"]
+
+
+def test_a_count_under_names_is_no_person():
+    assert read("from,to\nana,bo\nbo,cy\nTotale,2\n").labels == ["ana", "bo", "cy"]

@@ -16,7 +16,7 @@ from ...common.notes import Note
 Label: TypeAlias = Any  # an integer or text; or a node of the user's own, such as a tuple
 
 # The labels that spreadsheets give to a row or a column of sums.
-TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
+TOTAL = re.compile(r"(grand )?(totaa?l(e|s|es)?|sum|suma|summe|gesamt):?", re.IGNORECASE)
 # Non-breaking spaces, zero-width spaces and soft hyphens, each with its replacement.
 _INVISIBLE = {0xA0: " ", 0x202F: " ", 0x2007: " ", 0x200B: "", 0xAD: ""}
 # The most labels that are searched for a "did you mean" suggestion: about a second's work.

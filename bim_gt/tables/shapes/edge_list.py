@@ -9,6 +9,7 @@ from ...common.dialect import option
 from ...common.errors import InputError
 from ...common.notes import Note
 from ..cells.grid import Grid
+from ..cells.numerals import is_number
 from ..cells.table import Draft, Table, to_mask
 from ..evidence.headers import normalize_header
 from ..evidence.hints import Hints
@@ -60,9 +61,12 @@ def edge_list(grid: Grid, hints: Hints, notes: list[Note]) -> Draft:
 
 
 def _without_sums(grid: Grid, notes: list[Note]) -> Grid:
-    """Drop a last row such as `Total,,14.5`, which names no second person."""
+    """Drop a last row such as `Total,,14.5` or `Total,39`, which names no second person."""
     last = grid.row(len(grid) - 1) if len(grid) > 1 and grid.rest is None else []
-    if last[1:2] != [""] or not TOTAL.fullmatch(last[0]) or grid.holds(last[0]) > 1:
+    if len(last) < 2 or not TOTAL.fullmatch(last[0]) or grid.holds(last[0]) > 1:
+        return grid
+    is_count_of_names = is_number(last[1]) and not any(map(is_number, grid.row(len(grid) - 2)[:2]))
+    if last[1] and not is_count_of_names:
         return grid
     notes.append(Note("total-row", f"{grid.place(len(grid) - 1)} holds sums, and was skipped."))
     return grid.keep(slice(0, -1))
