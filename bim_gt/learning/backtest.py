@@ -18,7 +18,8 @@ _RUNS_AT_ONCE = 10  # simulations of each cascade in one batch
 _FEWEST_RUNS = 40  # simulations of each cascade that are always made
 _MOST_RUNS = 200  # simulations of each cascade, if they are cheap
 _MAX_SIMULATED = 5_000_000  # simulated adoptions, after which the fewest runs must do
-_MIN_COVERAGE = 0.8  # a backtest fails if the 90% range holds for a smaller share of the cascades
+_TAIL = 0.05  # the probability on each side of the 90% range
+MIN_COVERAGE = 0.85  # a backtest fails if the 90% range holds for a smaller share of the cascades
 # A backtest also fails if the total forecast is off both by this factor and by this many standard
 # errors.
 _TOLERATED_BIAS = 1.5
@@ -41,7 +42,7 @@ class Backtest:
     bias : float or None
         The sum of the mean forecasts over the sum of the actual sizes.
     passed : bool or None
-        Whether the range held for at least 80%, and the forecasts were not clearly off by more
+        Whether the range held for at least 85%, and the forecasts were not clearly off by more
         than a factor of 1.5.
     by_time : bool or None
         Whether the held-out cascades were the later ones. It is False where most cascades start
@@ -53,6 +54,15 @@ class Backtest:
         The same correlation for out-degree in place of learned influence.
     points : tuple of tuple of float
         For each cascade, the forecast's low end, mean and high end, and the actual size.
+    score : float or None
+        The mean interval score of the 90% ranges: a range's width, plus 20 times the distance by
+        which the size fell outside it. Lower is better. This and the next two are None in a fit
+        that was stored without them.
+    plain_score : float or None
+        The same score for the plain forecast, which is the 90% range of the sizes that the earlier
+        cascades had at the same age.
+    plain_held : float or None
+        The share of the cascades whose size was inside the plain forecast's range.
     """
 
     cascades: int = 0
@@ -63,6 +73,16 @@ class Backtest:
     ranking: float | None = None
     degree_ranking: float | None = None
     points: tuple[tuple[float, float, float, float], ...] = ()
+    score: float | None = None
+    plain_score: float | None = None
+    plain_held: float | None = None
+
+    @property
+    def beats_plain(self) -> bool | None:
+        """Whether the ranges scored better than those of past sizes alone; None if unknown."""
+        if self.score is None or self.plain_score is None:
+            return None
+        return self.score < self.plain_score
 
     @property
     def beats_degree(self) -> bool | None:
@@ -77,10 +97,11 @@ class Backtest:
         Returns
         -------
         dict
-            The attributes by name, with ``beats_degree``.
+            The attributes by name, with ``beats_degree`` and ``beats_plain``.
         """
         points = [list(point) for point in self.points]
-        return vars(self) | {"beats_degree": self.beats_degree, "points": points}
+        verdicts = {"beats_degree": self.beats_degree, "beats_plain": self.beats_plain}
+        return vars(self) | verdicts | {"points": points}
 
 
 def backtest(log: Log, estimator: Estimator, rng: np.random.Generator) -> Backtest:
@@ -100,8 +121,8 @@ def backtest(log: Log, estimator: Estimator, rng: np.random.Generator) -> Backte
     # runs are, its forecast is `min_size`.
     sizes[sizes < estimator.min_size] = np.nan
     sizes[0, np.isnan(sizes).all(axis=0)] = estimator.min_size
-    low = np.nanquantile(sizes, 0.05, axis=0, method="lower")
-    high = np.nanquantile(sizes, 0.95, axis=0, method="higher")
+    low, high = _range_of(sizes)
+    plain_low, plain_high = _range_of(np.maximum(_past_sizes(earlier, later), estimator.min_size))
     mean = np.nanmean(sizes, axis=0)
     held = float(((low <= actual) & (actual <= high)).mean())
     bias = float(mean.sum() / actual.sum())
@@ -113,11 +134,39 @@ def backtest(log: Log, estimator: Estimator, rng: np.random.Generator) -> Backte
         cascades=later.cascades,
         held=held,
         bias=bias,
-        passed=bool(held >= _MIN_COVERAGE and not is_off),
+        passed=bool(held >= MIN_COVERAGE and not is_off),
         by_time=log.has_calendar,
         ranking=ranking,
         degree_ranking=degree_ranking,
         points=tuple(map(tuple, np.column_stack([low, mean.round(2), high, actual]).tolist())),
+        score=interval_score(low, high, actual),
+        plain_score=interval_score(plain_low, plain_high, actual),
+        plain_held=float(((plain_low <= actual) & (actual <= plain_high)).mean()),
+    )
+
+
+def interval_score(low: np.ndarray, high: np.ndarray, actual: np.ndarray) -> float:
+    """Return the mean interval score of central 90% ranges. Lower is better.
+
+    The score is proper: its expectation is least for the true quantiles, so a range cannot score
+    well by being wide.
+    """
+    outside = np.maximum(low - actual, 0) + np.maximum(actual - high, 0)
+    return float((high - low + outside / _TAIL).mean())
+
+
+def _range_of(sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the ends of the 90% range of each column, ignoring NaN."""
+    return (
+        np.nanquantile(sizes, _TAIL, axis=0, method="lower"),
+        np.nanquantile(sizes, 1 - _TAIL, axis=0, method="higher"),
+    )
+
+
+def _past_sizes(earlier: Log, later: Log) -> np.ndarray:
+    """Return the size of each earlier cascade (row) at the last age seen of each later one."""
+    return np.column_stack(
+        [np.bincount(earlier.cascade[earlier.age <= age]) for age in later.follow_up]
     )
 
 

@@ -8,7 +8,7 @@ from ..common.dialect import option
 from ..common.errors import counted
 from ..common.notes import Note, warning
 from .appeal import DEFAULT_SIGMA, FEWEST_CASCADES
-from .backtest import Backtest
+from .backtest import MIN_COVERAGE, Backtest
 from .checks import Checks
 from .log import Log
 from .model import Model
@@ -21,14 +21,9 @@ _MIN_AT_CUTOFF = 8  # the fewest cascades of the smallest size that can show a s
 
 def warnings(log: Log, checks: Checks, backtest: Backtest, min_size: int) -> Iterator[Note]:
     """Yield a warning for each reason not to rely on the fit."""
-    if not checks.beats_no_influence:
-        yield warning(
-            "weak-log",
-            'the log predicts held-out adoptions no better than "no influence". It is too '
-            "thin, or shows none, so do not rely on these probabilities or on plans made from "
-            "them.",
-        )
-    elif checks.shuffled > MAX_SHUFFLED_SHARE:
+    if checks.strength < 1:
+        yield _on_weak_evidence(checks)
+    if checks.beats_no_influence and checks.shuffled > MAX_SHUFFLED_SHARE:
         yield warning(
             "weak-log",
             f"the log shows {checks.shuffled:.0%} as much influence with its order shuffled. "
@@ -47,19 +42,58 @@ def warnings(log: Log, checks: Checks, backtest: Backtest, min_size: int) -> Ite
             f"from its people's influence. A usual spread of appeal (σ = {DEFAULT_SIGMA}) was "
             "assumed, and the plan may be far from the best.",
         )
-    elif backtest.passed is False:
-        yield warning(
-            "weak-log",
-            f"the log failed its backtest: the 90% range held for {backtest.held:.0%} of "
-            f"{backtest.cascades:,} cascades, and forecasts were {backtest.bias:.2g} times the "
-            "truth. Do not rely on the forecast.",
-        )
+    if backtest.passed is False:
+        yield _on_failed_backtest(backtest)
     if min_size == 1 and (least := _filtered_at(log)):
         yield warning(
             "weak-log",
             f"the log has no cascade of fewer than {least} people, which makes forecasts too "
             f"high. If smaller ones were left out, learn again with {option('min_size', least)}.",
         )
+
+
+def _on_weak_evidence(checks: Checks) -> Note:
+    """Return the warning that the held-out data show little influence or none."""
+    if checks.beats_no_influence:
+        finding = 'only a little better than "no influence". The evidence is thin'
+    elif checks.strength > 0:
+        finding = 'hardly better than "no influence". The evidence is thin'
+    else:
+        finding = 'no better than "no influence". It is too thin, or shows none'
+    scaled = ""
+    if (scale := round(checks.probability_scale, 2)) < 1:
+        scaled = f" To allow for that, the probabilities were multiplied by {scale:g}."
+    return warning(
+        "weak-log",
+        f"the log predicts held-out adoptions {finding}, so do not rely on these probabilities or "
+        f"on plans made from them.{scaled}",
+    )
+
+
+def _on_failed_backtest(backtest: Backtest) -> Note:
+    """Return the warning that the backtest's forecasts missed too often or by too much."""
+    assert backtest.held is not None
+    short = f", which is under {MIN_COVERAGE:.0%}" if backtest.held < MIN_COVERAGE else ""
+    return warning(
+        "weak-log",
+        "the log failed its backtest: the 90% range for the total held for "
+        f"{round(backtest.held * backtest.cascades):,} of {backtest.cascades:,} cascades{short}, "
+        f"and forecasts were {backtest.bias:.2g} times the truth. Do not rely on the forecast.",
+    )
+
+
+def plain_rivals(backtest: Backtest) -> Iterator[Note]:
+    """Yield one note if past sizes, or degree, did as well as the fit on held-out cascades."""
+    findings = []
+    if backtest.beats_plain is False:
+        findings.append("the sizes of past cascades forecast the total as well as the fit did")
+    if backtest.beats_degree is False:
+        findings.append(
+            "the number of ties ranked people as well as their learned influence did, so hiring "
+            "the best connected may do as well as a plan"
+        )
+    if findings:
+        yield Note("plain-does-as-well", f"On held-out cascades, {', and '.join(findings)}.")
 
 
 def _filtered_at(log: Log) -> int | None:

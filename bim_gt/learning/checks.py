@@ -5,7 +5,7 @@ association that comes from friends being alike, and destroys that which depends
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,9 +15,11 @@ from .model import Model
 
 _HELD_OUT = 0.25  # the share of the log that is held out
 _FEWEST_CASCADES = 8  # with fewer, the end of the log is held out rather than whole cascades
-_MIN_HELD_OUT_TO_SCALE = (
-    100  # the held-out adoptions from which a poor score scales the probabilities down
-)
+_LEAST_SCALE = 0.01  # the smallest factor by which weak evidence scales the probabilities
+# A small log may fail to show influence that is real. The smallest factor therefore falls from 1 to
+# `_LEAST_SCALE` between these numbers of adoptions, first adopters aside.
+_ADOPTIONS_TO_SCALE = (100, 400)
+_SETTLED_LOG_RATIO = 100.0  # a held-out log-likelihood ratio that makes further folds needless
 _UNIFORM_PROBABILITY = 0.1  # the probability of every arc in the "uniform" baseline
 _CALIBRATION_GROUPS = 10  # groups of people; more show finer detail, and more noise
 _DECISIVE_LOG_RATIO = np.log(
@@ -33,6 +35,7 @@ class Split:
     testing: Log
     # If true, `testing` is the whole log, and is scored conditionally on its beginning, `training`.
     by_time: bool
+    other_folds: tuple["Split", ...] = ()  # the splits that hold out the rest of the cascades
 
     @classmethod
     def hold_out(cls, log: Log, rng: np.random.Generator) -> "Split":
@@ -41,8 +44,13 @@ class Split:
             # Stratify by size, so that each part has its share of the few large cascades.
             order = np.lexsort((rng.random(log.cascades), -np.diff(log.offsets)))
             every = round(1 / _HELD_OUT)
-            held = np.isin(log.cascade, order[1 + rng.integers(every - 1) :: every])
-            return cls(log.where(~held), log.where(held).without_parents(), False)
+            # The first fold keeps the largest cascade for training.
+            starts = (1 + rng.integers(every - 1) + np.arange(every)) % every
+            masks = (np.isin(log.cascade, order[start::every]) for start in starts)
+            first, *others = (
+                cls(log.where(~held), log.where(held).without_parents(), False) for held in masks
+            )
+            return replace(first, other_folds=tuple(others))
         steps = log.step[log.age > 0] if log.later_adoptions else log.step
         end = min(int(np.quantile(steps, 1 - _HELD_OUT)), int(steps.max()) - 1)
         return cls(log.until(max(end, int(log.step.min()))), log.without_parents(), True)
@@ -92,23 +100,29 @@ class Checks:
     calibration: list[tuple[float, float]]
     shuffled: float  # the share of the influence that is still found after shuffling
     reversed: float | None  # the score of the reversed network; None where it was not tried
+    log_ratio: float  # of the fit's held-out likelihood to that of "no influence", over the folds
+    folds: int  # the number of folds that `log_ratio` sums over
+    adoptions: int  # those of the whole log that was checked, first adopters aside
+
+    @property
+    def strength(self) -> float:
+        """The evidence for influence, from 0 for none to 1 for a decisive ratio in each fold."""
+        return float(np.clip(self.log_ratio / (self.folds * _DECISIVE_LOG_RATIO), 0, 1))
 
     @property
     def probability_scale(self) -> float:
         """The factor, from 0.01 to 1, by which the learned probabilities are scaled.
 
-        It is below 1 where ample held-out data fail to favour the fit decisively over "no
-        influence", and is then the likelihood ratio found over the one required.
+        It is the strength of the evidence, but stays near 1 for a log too small to show any. It is
+        continuous in both the evidence and the size of the log.
         """
-        if self.held_out < _MIN_HELD_OUT_TO_SCALE:
-            return 1.0
-        gain = (self.scores["learned"] - self.scores["no influence"]) * self.held_out
-        return float(np.exp(np.clip(gain - _DECISIVE_LOG_RATIO, -_DECISIVE_LOG_RATIO, 0)))
+        least = np.interp(self.adoptions, _ADOPTIONS_TO_SCALE, (1, _LEAST_SCALE))
+        return max(self.strength, float(least))
 
     @property
     def beats_no_influence(self) -> bool:
         """Whether the fit predicts the held-out data decisively better than background alone."""
-        return self._beats(self.scores["learned"], self.scores["no influence"])
+        return bool(self.log_ratio > _DECISIVE_LOG_RATIO)
 
     @property
     def fits_better_reversed(self) -> bool:
@@ -129,6 +143,7 @@ def check(
 ) -> Checks:
     """Fit the model and the baselines to the training part, and score them on the held-out part.
 
+    The comparison with "no influence" is cross-validated over the other folds too.
     `graph_for` returns the arcs to fit a log on, which depend on the log if they are inferred.
     """
 
@@ -164,4 +179,25 @@ def check(
     if try_reversed and not graph.is_symmetric():
         backwards = score(fitted(split.training, graph.reversed()))
     shuffled = float(min(surviving / found, 1)) if found else 1.0
-    return Checks(scores, split.adoptions, split.calibration(learned), shuffled, backwards)
+    ratios = [(scores["learned"] - scores["no influence"]) * split.adoptions]
+    for fold in split.other_folds:
+        if sum(ratios) < _SETTLED_LOG_RATIO and fold.training.later_adoptions:
+            ratios.append(_log_ratio(fold, graph_for(fold.training), max_delay))
+    return Checks(
+        scores=scores,
+        held_out=split.adoptions,
+        calibration=split.calibration(learned),
+        shuffled=shuffled,
+        reversed=backwards,
+        log_ratio=sum(ratios),
+        folds=len(ratios),
+        adoptions=split.training.later_adoptions + split.adoptions,
+    )
+
+
+def _log_ratio(split: Split, graph: Digraph, max_delay: int) -> float:
+    """Return the held-out log-likelihood of a fit on these arcs, less that of "no influence"."""
+    learned = Model(count_exposures(split.training, graph, max_delay))
+    no_arcs = graph.where(np.zeros(len(graph.heads), bool))
+    evidence = count_exposures(split.training.without_parents(), no_arcs, max_delay)
+    return split.score(learned.fit()) - split.score(Model(evidence, np.empty(0)).fit())

@@ -101,6 +101,7 @@ class Fit(Tabular):
         Whether the reversed network makes the held-out data over 100 times as likely.
     beats_no_influence : bool
         Whether the fit makes the held-out data over 100 times as likely as background alone does.
+        This is cross-validated over four folds of the cascades, if there are at least eight.
     mean_probability : float
         The mean of the arcs' probabilities.
     delays : list of float
@@ -112,7 +113,7 @@ class Fit(Tabular):
     cascades : int
         The number of cascades that were learned from.
     held_out : int
-        The number of adoptions on which the scores were measured.
+        The number of adoptions on which the scores were measured, which are those of one fold.
     step : str
         The length of a step, in words.
     rng : int or None
@@ -124,7 +125,8 @@ class Fit(Tabular):
         The mean appeal at the end of the log over that at its start.
     backtest : Backtest or None
         How well the earlier cascades forecast the later ones. Its ``held`` is the share inside
-        their 90% range, ``bias`` the forecasts over the actual sizes, ``passed`` the verdict, and
+        their 90% range, ``bias`` the forecasts over the actual sizes, ``passed`` the verdict,
+        ``beats_plain`` whether the ranges scored better than those of past sizes alone, and
         ``beats_degree`` whether learned influence ranked people better than out-degree did.
 
     Examples

@@ -36,6 +36,9 @@ from .steps import TimeGrid
 from .window import choose_max_delay
 
 _CHECKED_ADOPTIONS = 30_000  # the checks fit a dozen models, so they take a sample of a large log
+# The checks draw their folds, shuffles and simulations from fixed streams, so that no verdict on a
+# log depends on `rng`.
+_CHECK_STREAMS = Streams.from_rng(0)
 
 
 @takes(LEARN_OPTIONS.values())
@@ -103,7 +106,7 @@ def learn(log: Any, network: Network | None = None, **keywords: Any) -> Fit:
     timing = TimeOptions(step, options.end, options.dates, decimal)
     adoptions, grid = read_adoptions(found, LabelFinder(people.labels), graph, timing, notes)
     adoptions = _at_least(adoptions, min_size, notes)
-    generator_for = context.streams.generator
+    generator_for = _CHECK_STREAMS.generator
     sample = adoptions.sampled(_CHECKED_ADOPTIONS, generator_for("sample"))
     if len(sample) < len(adoptions):
         notes.append(
@@ -127,7 +130,7 @@ def learn(log: Any, network: Network | None = None, **keywords: Any) -> Fit:
     )
     context.task("Backtesting")
     backtested = backtest(sample, estimator, generator_for("backtest"))
-    model = estimator.fit(adoptions, generator_for("fit"), context.task("Fitting"))
+    model = estimator.fit(adoptions, context.streams.generator("fit"), context.task("Fitting"))
     notes += cautions.notes_on(model, adoptions, split.by_time, graph is None)
     origin = os.path.basename(printable(found["node"].place.origin))
     builder = FitBuilder(model, adoptions, checks, backtested, grid, seen, min_size)
@@ -204,7 +207,7 @@ def _choose_estimator(
         )
     if known is not None:
         return Estimator(lambda _: known, max_delay), is_cut
-    inner = Split.hold_out(split.training, context.streams.generator("bar"))
+    inner = Split.hold_out(split.training, _CHECK_STREAMS.generator("bar"))
     threshold = discovery.choose_threshold(inner, size, max_delay, context.task("Proposing arcs"))
     return Estimator(
         partial(discovery.discover, size=size, max_delay=max_delay, threshold=threshold), max_delay

@@ -24,7 +24,14 @@ from .shrinkage import MAX_PROBABILITY
 from .steps import TimeGrid
 
 # The codes of the notes that describe values which learning replaces.
-_SUPERSEDED_NOTES = ("assumed-delay", "delay-reading", "probability-reading", "learned", "weak-log")
+_SUPERSEDED_NOTES = (
+    "assumed-delay",
+    "delay-reading",
+    "probability-reading",
+    "learned",
+    "weak-log",
+    "plain-does-as-well",
+)
 
 
 @dataclass(frozen=True)
@@ -55,7 +62,10 @@ class FitBuilder:
         model = self.model
         log = self.log
         checks = self.checks
-        warnings = list(cautions.warnings(log, checks, self.backtest, self.min_size))
+        doubts = [
+            *cautions.plain_rivals(self.backtest),
+            *cautions.warnings(log, checks, self.backtest, self.min_size),
+        ]
         kept = [note for note in people.stored_notes if note.code not in _SUPERSEDED_NOTES]
         learned = Note(
             "learned",
@@ -63,7 +73,7 @@ class FitBuilder:
             f"{counted(len(log), 'adoption')} in "
             f"{counted(log.cascades, 'cascade')}, with a step of {self.grid.spoken()}.",
         )
-        network = self._network(people, (*kept, learned, *warnings))
+        network = self._network(people, (*kept, learned, *doubts))
         arcs = ArcTable(network, model.trials, checks.probability_scale * model.fired)
         return Fit(
             _network=network_of(network),
@@ -85,7 +95,7 @@ class FitBuilder:
             step=self.grid.spoken(),
             rng=seed,
             _people=self._people(arcs),
-            _notes=(*kept, *notes, *warnings),
+            _notes=(*kept, *notes, *doubts),
             appeal=model.appeal.sigma,
             drift=model.appeal.drift,
             backtest=self.backtest,

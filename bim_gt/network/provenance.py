@@ -14,7 +14,8 @@ import numpy as np
 from ..common.notes import Note
 
 AS_LEARNED = "bim_gt_learned"  # the name of the edge map that holds the copy
-_LEARNING_CODES = ("learned", "weak-log")  # notes that are true only of learned probabilities
+# The codes of the notes that are true only of learned probabilities.
+_LEARNING_CODES = ("learned", "weak-log", "plain-does-as-well")
 
 
 def says_learned(notes: Iterable[Note]) -> bool:

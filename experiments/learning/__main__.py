@@ -20,6 +20,8 @@ from .worlds import World, worlds
 _SEEDS = 10  # in each plan
 _REPEATS = 3  # draws of each world
 _CASCADES = 1000  # in each log
+_BORDERLINE_CASCADES = 200  # in a log that barely shows its influence
+_TRIES = 8  # values of `rng`, and orders of the cascades, for each borderline log
 _CAMPAIGNS = 600  # simulations that measure a plan's true spread
 
 
@@ -87,12 +89,41 @@ def logs(given: list[str]) -> str:
         assert tried is not None
         rows.append([
             Path(log).stem, f"{fit.cascades:,}", f"{fit.appeal:.2f}", f"{tried.held:.0%}",
-            f"{tried.bias:.2f}", "yes" if tried.beats_degree else "no", f"{fit.shuffled:.0%}",
-            str(warned),
+            f"{tried.bias:.2f}", f"{tried.score:.1f}",
+            f"{tried.plain_score:.1f} ({tried.plain_held:.0%})",
+            "yes" if tried.beats_degree else "no", f"{fit.shuffled:.0%}", str(warned),
         ])  # fmt: skip
         print(*rows[-1], sep=" | ", file=sys.stderr, flush=True)
-    header = "log", "cascades", "σ", "range held", "bias", "beats degree", "shuffled", "warnings"
-    return table(header, rows)
+    header = "log", "cascades", "σ", "range held", "bias", "interval score", "of past sizes (held)"
+    return table([*header, "beats degree", "shuffled", "warnings"], rows)
+
+
+def verdicts() -> str:
+    """Tabulate how the fit of a borderline log, given no network, varies with arbitrary choices.
+
+    Each log is learned with eight values of `rng`, and then with eight orders of its cascades,
+    which change the folds.
+    """
+    rows = []
+    for mean in (0.03, 0.06, 0.09):
+        log = Hidden.on(bim.datasets.load("football"), mean, 3, 0).log(_BORDERLINE_CASCADES, 0)
+        log = log.drop(columns="parent")
+        by_rng = [bim.learn(log, rng=seed) for seed in range(_TRIES)]
+        by_order = []
+        for seed in range(_TRIES):
+            names = np.random.default_rng(seed).permutation(_BORDERLINE_CASCADES)
+            renamed = log.assign(item=names[log.item]).sort_values("item", kind="stable")
+            by_order.append(bim.learn(renamed, rng=0))
+        rows.append([str(mean), f"{len(log):,}", _variation(by_rng), _variation(by_order)])
+        print(*rows[-1], sep=" | ", file=sys.stderr, flush=True)
+    return table(["true mean probability", "adoptions", "over rng", "over orders"], rows)
+
+
+def _variation(fits: list[bim.Fit]) -> str:
+    """Return the range of these fits' mean probabilities, and how many beat "no influence"."""
+    means = [fit.mean_probability for fit in fits]
+    passed = sum(fit.beats_no_influence for fit in fits)
+    return f"{min(means):.2g} to {max(means):.2g}; {passed} of {len(fits)}"
 
 
 def arcs(netinf: str | None) -> str:
@@ -172,13 +203,16 @@ def size() -> str:
 def main() -> None:
     """Print the tables that the command line asks for, or all of them."""
     parser = argparse.ArgumentParser(prog="python -m experiments.learning", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help="of forecasts, logs, arcs, size")
+    parser.add_argument(
+        "parts", nargs="*", metavar="PART", help="of forecasts, logs, verdicts, arcs, size"
+    )
     parser.add_argument("--netinf", metavar="PROGRAM", help="the path of SNAP's netinf")
     parser.add_argument("--log", action="append", default=[], metavar="LOG[,TIES]", help="one more")
     given = parser.parse_args()
     parts = {
         "forecasts": forecasts,
         "logs": lambda: logs(given.log),
+        "verdicts": verdicts,
         "arcs": lambda: arcs(given.netinf),
         "size": size,
     }

@@ -113,6 +113,12 @@ def _backtest_sentences(outcome: Backtest | None) -> list[str]:
         f"In a backtest on {outcome.cascades:,} {which} cascades, the 90% range held for "
         f"{outcome.held:.0%}, and the forecasts added up to {outcome.bias:.2f} times the truth."
     ]
+    if outcome.beats_plain is not None:
+        sentences.append(
+            f"Our ranges {'beat' if outcome.beats_plain else 'did not beat'} those from the sizes "
+            f"of past cascades, which held for {outcome.plain_held:.0%}: an interval score of "
+            f"{outcome.score:,.1f} against {outcome.plain_score:,.1f}; lower is better."
+        )
     if outcome.beats_degree is not None:
         sentences.append(
             f"Our ranking of people {'beat' if outcome.beats_degree else 'did not beat'} ranking "
