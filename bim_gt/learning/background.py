@@ -12,13 +12,13 @@ grows with the adoptions and not with people times cascades.
 import numpy as np
 from scipy.special import gammaincinv, gammaln, logsumexp
 
+from ..network.background_law import BackgroundLaw
 from .log import Log
 from .shrinkage import RandomEffect
 
 # The edges of the age bins within which the rate is constant. Bins widen, as interest fades.
 _EDGES = np.unique(np.round(1.5 ** np.arange(72))).astype(np.int64) - 1
 _BIN_PRIOR = 0.5  # pseudo-events that shrink a bin's rate toward that of the bin before it
-_SATURATED = 10.0  # a cap on simulated events per person, at which nearly everyone has adopted
 # The quantiles at which a cascade's effect is integrated out; more are more exact, and slower.
 _QUANTILES = (np.arange(48) + 0.5) / 48
 _POSTERIOR_ITERATIONS = 8  # to locate the posterior of that effect, which need only be rough
@@ -104,20 +104,15 @@ class Background:
             terms.append(fit + _gamma_log_density(x, k, k) - _gamma_log_density(x, shape, rate))
         return float((logsumexp(terms, axis=0) - np.log(len(_QUANTILES))).sum())
 
-    def draw(self, follow_up: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, ...]:
-        """Simulate background events, and return the cascade, node and age of each.
-
-        There is one new cascade for each entry of `follow_up`, observed for that many steps.
-        """
-        before = self._cumulative_rates()
-        people = np.cumsum(self.person.values)
-        whole = np.interp(follow_up, _EDGES, before)
-        k = self.cascade.prior_shape
-        means = np.minimum(rng.gamma(k, 1 / k, len(follow_up)) * whole, _SATURATED) * people[-1]
-        cascades = np.repeat(np.arange(len(follow_up)), rng.poisson(means))
-        ages = np.ceil(np.interp(rng.random(len(cascades)) * whole[cascades], before, _EDGES))
-        nodes = np.searchsorted(people, rng.random(len(cascades)) * people[-1])
-        return cascades, nodes, np.clip(ages, 1, follow_up[cascades]).astype(np.int64)
+    def law(self, log: Log) -> BackgroundLaw:
+        """Return the distribution of a new cascade's background. `log` gives its usual span."""
+        return BackgroundLaw(
+            _EDGES.astype(float),
+            self._cumulative_rates(),
+            self.person.values.copy(),
+            float(self.cascade.prior_shape),
+            float(np.median(log.follow_up)),
+        )
 
     def _cumulative_rates(self) -> np.ndarray:
         """Return the cumulative rate at each bin edge."""

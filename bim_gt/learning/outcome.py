@@ -10,6 +10,7 @@ import numpy as np
 from ..common import ragged
 from ..common.errors import counted
 from ..common.notes import Note
+from ..network.background_law import BackgroundLaw
 from ..network.delays import Pmfs
 from ..network.network import network_of
 from ..network.snapshot import Snapshot
@@ -118,9 +119,23 @@ class FitBuilder:
             stored_notes=notes,
             assumed=tuple(role for role in people.assumed if role not in ("probability", "delay")),
             uncertainty=Uncertainty(
-                model.appeal.sigma, model.appeal.level_error, model.sender_shapes
+                model.appeal.sigma,
+                model.appeal.level_error,
+                model.sender_shapes,
+                self._background(),
             ),
         )
+
+    def _background(self) -> BackgroundLaw:
+        """Return the background to store, corrected as the probabilities are.
+
+        It is divided by `seen`, and takes over the adoptions that the checks deny to influence.
+        """
+        law = self.model.background.law(self.log)
+        influenced = float(self.model.shares[: len(self.log)].sum())
+        denied = (1 - self.checks.probability_scale) * influenced
+        factor = 1 + denied / max(self.log.later_adoptions - influenced, 1)
+        return replace(law, cumulative=law.cumulative * factor / self.seen)
 
     def _people(self, arcs: ArcTable) -> dict[str, Sequence[Any]]:
         """Return the columns of the table of people, with the most influential first."""

@@ -6,12 +6,14 @@ import numpy as np
 from scipy.special import softmax
 
 from ..common import ragged
+from ..network.background_law import BackgroundLaw
 from ..network.snapshot import Snapshot
 from ..network.uncertainty import Uncertainty
 from ..rules.underway import History
 
 # The points at which the posterior of log appeal is evaluated, in prior standard deviations.
 _GRID = np.linspace(-5, 5, 401)
+_EM_ITERATIONS = 20  # of sharing the adoptions between the arcs and the background
 
 
 @dataclass(frozen=True)
@@ -19,12 +21,14 @@ class Attribution:
     """The expected and the attributed direct recruits of each adopter in a campaign.
 
     An adoption is shared among the neighbours who could have caused it, in proportion to the
-    probability that each one's arc fired in that very step.
+    probability that each one's arc fired in that very step. On a learned network the background
+    takes its share too.
     """
 
     expected: np.ndarray  # by adopter: the direct recruits to be expected so far
     brought: np.ndarray  # by adopter: the adoptions that are attributed to them
     is_explained: np.ndarray  # by adopter: whether any neighbour could have caused their adoption
+    background: BackgroundLaw | None = None  # its posterior for this item, if the network has one
 
     @classmethod
     def of(cls, network: Snapshot, history: History) -> "Attribution":
@@ -44,13 +48,43 @@ class Attribution:
 
         just_then = (fires_within(lag) - fires_within(lag - 1)) * (lag <= elapsed)
         totals = np.bincount(heads, just_then, network.size)
-        credit = just_then / np.where(totals > 0, totals, 1)[heads]
-        # An arc is at risk until now, unless its head adopted through another arc first.
+        exposure = float(fires_within(np.minimum(lag, elapsed)).sum())
+        influenced, background = _share_with_background(network, history, totals, exposure)
+        credit = just_then * (influenced / np.where(totals > 0, totals, 1))[heads]
+        # An arc is at risk until now, unless its head adopted from another cause first.
         expected = credit * fires_within(elapsed) + (1 - credit) * fires_within(
             np.minimum(lag, elapsed)
         )
         due, brought = (np.bincount(sender, each, count) for each in (expected, credit))
-        return cls(due, brought, totals[history.nodes] > 0)
+        return cls(due, brought, totals[history.nodes] > 0, background)
+
+
+def _share_with_background(
+    network: Snapshot, history: History, by_arcs: np.ndarray, exposure: float
+) -> tuple[np.ndarray, BackgroundLaw | None]:
+    """Return the chance that arcs caused each node's adoption, and the background's posterior.
+
+    `by_arcs` is the chance that an arc reached the node in the step of its adoption, and `exposure`
+    is the number of firings to be expected so far. The item's appeal and the level of its
+    background are estimated together by EM, with a gamma prior standing in for the lognormal one.
+    """
+    uncertainty = network.uncertainty
+    if uncertainty is None or (prior := uncertainty.background) is None:
+        return np.ones(network.size), None
+    at_risk = np.full(network.size, history.now)
+    at_risk[history.nodes] = history.times
+    is_later = np.zeros(network.size, bool)
+    is_later[history.nodes] = history.times > 0
+    rates = (prior.until(at_risk) - prior.until(at_risk - 1)) * is_later
+    variance = np.expm1(uncertainty.sigma**2)
+    appeal = 1.0
+    law = prior
+    for _ in range(_EM_ITERATIONS):
+        hazards = appeal * by_arcs + law.person * rates
+        influenced = appeal * by_arcs / np.where(hazards > 0, hazards, 1)
+        law = prior.given((1 - influenced) * is_later, at_risk)
+        appeal = (1 + variance * influenced.sum()) / (1 + variance * exposure)
+    return influenced, law
 
 
 def update_from_campaign(network: Snapshot, history: History, attribution: Attribution) -> Snapshot:
@@ -62,10 +96,10 @@ def update_from_campaign(network: Snapshot, history: History, attribution: Attri
     many say much. A network without uncertainty is returned unchanged.
     """
     uncertainty = network.uncertainty
-    if uncertainty is None or not (
-        sigma := float(np.hypot(uncertainty.appeal_sigma, uncertainty.level_stderr))
-    ):
+    if uncertainty is None:
         return network
+    if not (sigma := uncertainty.sigma):
+        return replace(network, uncertainty=replace(uncertainty, background=attribution.background))
     logs = sigma * _GRID - sigma**2 / 2
     shape = uncertainty.sender_shape[history.nodes]
     # Integrating out each adopter's effect leaves a negative binomial likelihood for appeal.
@@ -86,5 +120,5 @@ def update_from_campaign(network: Snapshot, history: History, attribution: Attri
     return replace(
         network,
         probability=network.scaled_probabilities(factors),
-        uncertainty=Uncertainty(posterior_sigma, 0.0, evidence),
+        uncertainty=Uncertainty(posterior_sigma, 0.0, evidence, attribution.background),
     )

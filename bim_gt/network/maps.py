@@ -7,6 +7,7 @@ vertices and edges are read.
 import json
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -20,9 +21,10 @@ from ..tables.cells.table import Column, Place, to_cells
 from ..tables.evidence.headers import GROUP_ROLE
 from ..tables.labels.labels import Labels
 from . import attributes, provenance
+from .background_law import BackgroundLaw
 from .delays import NEVER_RECOVERS, Delay, Pmfs
 from .groups import Grouping, Groups, as_names
-from .snapshot import EVIDENCE, NOTE_DETAILS, Snapshot
+from .snapshot import BACKGROUND, BACKGROUND_SITE, EVIDENCE, NOTE_DETAILS, Snapshot
 from .uncertainty import Uncertainty
 
 _EDGE_MAPS = ("probability", "delay")
@@ -205,17 +207,43 @@ def _stored_uncertainty(graph: gt.Graph, vertices: np.ndarray) -> Uncertainty | 
     """Return the uncertainty stored with a learned network, or None if there is none."""
     if EVIDENCE not in graph.vp:
         return None
+    background = _stored_background(graph, vertices)
     try:
         evidence = np.asarray(values_of(graph.vp[EVIDENCE], vertices), float)
         evidence = np.where(evidence == 0, 1, evidence)  # 0 marks a vertex added after learning
         uncertainty = Uncertainty(
-            float(graph.gp["appeal"]), float(graph.gp["level_doubt"]), evidence
+            float(graph.gp["appeal"]), float(graph.gp["level_doubt"]), evidence, background
         )
         if uncertainty.is_valid:
             return uncertainty
     except (KeyError, TypeError, ValueError):
         pass
     raise InputError(f"gp.appeal, gp.level_doubt and vp.{EVIDENCE} must hold numbers, 0 or more")
+
+
+def _stored_background(graph: gt.Graph, vertices: np.ndarray) -> BackgroundLaw | None:
+    """Return the background stored with a learned network, or None if there is none."""
+    if BACKGROUND not in graph.vp:
+        return None
+    try:
+        law = BackgroundLaw(
+            np.array(list(graph.gp["background_ages"]), float),
+            np.array(list(graph.gp["background_cumulative"]), float),
+            np.asarray(values_of(graph.vp[BACKGROUND], vertices), float),
+            float(graph.gp["background_shape"]),
+            float(graph.gp["background_span"]),
+        )
+        if BACKGROUND_SITE in graph.vp:
+            site = np.unique(values_of(graph.vp[BACKGROUND_SITE], vertices), return_inverse=True)[1]
+            law = replace(law, site=site, site_shape=float(graph.gp["background_site_shape"]))
+        if law.is_valid:
+            return law
+    except (KeyError, TypeError, ValueError):
+        pass
+    raise InputError(
+        f"vp.{BACKGROUND} and the gp.background_ properties do not describe a background; "
+        f"delete vp.{BACKGROUND} to plan without one"
+    )
 
 
 def _stored_notes(graph: gt.Graph) -> tuple[Note, ...]:

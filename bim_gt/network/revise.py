@@ -12,7 +12,8 @@ from ..tables.evidence.headers import GROUP_ROLE
 from . import convert
 from .options import Options
 from .prices import LIKELY_COST, assemble_with_prices
-from .snapshot import DEFAULTS, EVIDENCE, Snapshot
+from .snapshot import BACKGROUND, BACKGROUND_SITE, DEFAULTS, EVIDENCE, Snapshot
+from .uncertainty import Uncertainty
 
 _DIRECTION_CODES = ("direction", "direction-guessed")
 
@@ -33,7 +34,8 @@ def revise(
     dropped = [r for r in DEFAULTS if getattr(options, r) is not None or saved.is_assumed(r)]
     if options.group is not None and str(options.group) != "group":
         dropped.append("group")
-    dropped += [EVIDENCE, *(r for r in ("accept", "recovery") if getattr(options, r) is not None)]
+    dropped += [EVIDENCE, BACKGROUND, BACKGROUND_SITE]
+    dropped += [r for r in ("accept", "recovery") if getattr(options, r) is not None]
     if options.group is None and saved.groups and "group" not in saved.groups.columns:
         columns = [name.removeprefix(GROUP_ROLE) for name in saved.groups.columns]
         options = replace(options, group=columns)
@@ -61,7 +63,15 @@ def revise(
     # `columns` can replace the probabilities too, so the values are checked as well.
     if "probability" in dropped or not np.isin(revised.probability, saved.probability).all():
         return revised.as_not_learned()
-    return replace(
-        revised,
-        uncertainty=saved.uncertainty and saved.uncertainty.of_nodes(np.arange(revised.size)),
-    )
+    return replace(revised, uncertainty=_carried_uncertainty(saved, revised))
+
+
+def _carried_uncertainty(saved: Snapshot, revised: Snapshot) -> Uncertainty | None:
+    """Return the saved network's uncertainty, for the revised one's nodes and length of step."""
+    if saved.uncertainty is None:
+        return None
+    uncertainty = saved.uncertainty.of_nodes(np.arange(revised.size))
+    if uncertainty.background and saved.step and revised.step:
+        background = uncertainty.background.in_steps(float(saved.step / revised.step))
+        return replace(uncertainty, background=background)
+    return uncertainty

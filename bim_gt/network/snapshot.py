@@ -15,6 +15,7 @@ from ..common.notes import Note, describe
 from ..tables.evidence.headers import Role
 from ..tables.labels.labels import Labels
 from . import provenance
+from .background_law import BackgroundLaw
 from .delays import Pmfs
 from .groups import Groups
 from .record import ReadingRecord
@@ -22,6 +23,8 @@ from .uncertainty import Uncertainty
 
 FORMAT = 1  # the version of the saved format, stored as gp.bim_gt_format
 EVIDENCE = "sender_evidence"  # the vertex map that holds `Uncertainty.sender_shape`
+BACKGROUND = "background_factor"  # the vertex map that holds `BackgroundLaw.person`
+BACKGROUND_SITE = "background_site"  # the vertex map that holds `BackgroundLaw.site`
 NOTE_DETAILS = "note_details"  # the graph property with the notes' codes and severities, as JSON
 DEFAULTS = {"probability": 0.1, "delay": 1, "cost": 1, "threshold": 0, "payoff": 1}
 _ASSUMED_NOTES = {
@@ -180,6 +183,8 @@ class Snapshot:
             graph.vp[EVIDENCE] = graph.new_vertex_property("double", vals=uncertainty.sender_shape)
             set_graph_property(graph, "appeal", "double", uncertainty.appeal_sigma)
             set_graph_property(graph, "level_doubt", "double", uncertainty.level_stderr)
+            if uncertainty.background:
+                _store_background(graph, uncertainty.background)
         set_graph_property(graph, "bim_gt_format", "int32_t", FORMAT)
         set_graph_property(graph, "integer_labels", "bool", self.labels.integers)
         set_graph_property(graph, "pmf_start", "vector<int64_t>", self.pmfs.start)
@@ -192,6 +197,18 @@ class Snapshot:
         for name, text in texts.items():
             set_graph_property(graph, name, "string", text)
         return graph
+
+
+def _store_background(graph: gt.Graph, law: BackgroundLaw) -> None:
+    """Add the properties that hold a learned network's background."""
+    graph.vp[BACKGROUND] = graph.new_vertex_property("double", vals=law.person)
+    set_graph_property(graph, "background_ages", "vector<double>", law.ages)
+    set_graph_property(graph, "background_cumulative", "vector<double>", law.cumulative)
+    set_graph_property(graph, "background_shape", "double", law.cascade_shape)
+    set_graph_property(graph, "background_span", "double", law.span)
+    if law.site is not None:
+        graph.vp[BACKGROUND_SITE] = graph.new_vertex_property("int64_t", vals=law.site)
+        set_graph_property(graph, "background_site_shape", "double", law.site_shape)
 
 
 def graph_of(size: int, tails: np.ndarray, heads: np.ndarray) -> gt.Graph:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .background_law import BackgroundLaw
+
 _MAX_SIGMA = 10  # far above any fitted value, so a larger one marks a damaged file
 
 
@@ -18,6 +20,12 @@ class Uncertainty:
     appeal_sigma: float  # the standard deviation of the logarithm of an item's appeal
     level_stderr: float  # the standard error of the logarithm of the probabilities' overall level
     sender_shape: np.ndarray  # by node, the shape of the gamma posterior of its factor as a sender
+    background: BackgroundLaw | None = None  # the adoptions that no arc causes, if they are known
+
+    @property
+    def sigma(self) -> float:
+        """The standard deviation of the logarithm of the factor that applies to all arcs."""
+        return float(np.hypot(self.appeal_sigma, self.level_stderr))
 
     def of_nodes(self, nodes: np.ndarray) -> "Uncertainty":
         """Return the uncertainty for these nodes, in this order.
@@ -25,7 +33,11 @@ class Uncertainty:
         An index past the end is a new node, which gets the widest posterior of any known node.
         """
         sender_shape = np.append(self.sender_shape, self.sender_shape.min())
-        return replace(self, sender_shape=sender_shape[np.minimum(nodes, len(self.sender_shape))])
+        return replace(
+            self,
+            sender_shape=sender_shape[np.minimum(nodes, len(self.sender_shape))],
+            background=self.background and self.background.of_nodes(nodes),
+        )
 
     @property
     def is_valid(self) -> bool:

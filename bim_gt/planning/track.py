@@ -19,6 +19,7 @@ from .asking.session import Session
 from .asking.settings import Settings, keywords_of
 from .measuring.forecast import forecast_paths
 from .measuring.measure import measure, simulate
+from .measuring.total import total_paths
 from .results.plans import RobustPlan, Selection
 from .results.tracking import Tracking
 
@@ -86,7 +87,9 @@ def track(network: Network, seeds: Any, so_far: Any, **keywords: Any) -> Trackin
 
 
 def _forecast_outcomes(session: Session, seeds: np.ndarray) -> np.ndarray:
-    """Simulate spreads by the deadline, with the uncertainty of a learned network if it has any."""
+    """Simulate spreads by the deadline, with any uncertainty and background that were learned."""
+    if (total := total_paths(session, seeds, None)) is not None:
+        return total.reached[:, -1]
     totals = simulate(session, seeds, session.worlds(), None).totals
     paths = forecast_paths(session, seeds, len(totals), None)
     return totals if paths is None else paths[:, -1]

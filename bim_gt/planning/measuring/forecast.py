@@ -57,7 +57,7 @@ def forecast_paths(
 
 def _stratum_means(uncertainty: Uncertainty) -> np.ndarray:
     """Return the mean of the lognormal factor within each stratum. These means average 1."""
-    sigma = np.hypot(uncertainty.appeal_sigma, uncertainty.level_stderr)
+    sigma = uncertainty.sigma
     return np.diff(ndtr(ndtri(np.linspace(0, 1, _STRATA + 1)) - sigma)) * _STRATA
 
 

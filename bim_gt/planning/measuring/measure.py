@@ -29,6 +29,7 @@ from ...tables.labels.labels import Label
 from ..asking.session import Session
 from ..results.spread import ByNode, Forecast, Parts, Rivalry, Spread, Trajectories
 from .forecast import FORECAST_COVERS, forecast_paths
+from .total import TOTAL_COVERS, total_paths
 
 _PADDED_STEPS = 10_000  # `by_time` is padded to the deadline if that is no later than this
 _MANY_SETS = 8  # from this many seed sets on, workers take whole sets rather than parts of one
@@ -134,6 +135,7 @@ def _build_spread(
     rival = None
     notes = []
     forecast = forecast_paths(session, nodes, runs, clock)
+    total = total_paths(session, nodes, clock)
     if len(engine.terms.rivals):
         rival = Rivalry.of(curve(OURS), curve(RIVAL_ALONE), curve(RIVAL_ALONE) - curve(SAVED))
     if runs < session.runs and clock and clock.late(MEASURING):
@@ -154,6 +156,7 @@ def _build_spread(
         _forecast=None if forecast is None else Forecast.of(from_start(forecast), FORECAST_COVERS),
         parts=_split_spread(session, nodes, result) if diffusion.history else None,
         infectious=np.maximum(curve(OURS) - curve(RECOVERED), 0) if network.recovers else None,
+        total=None if total is None else Forecast.of(total.after(past), TOTAL_COVERS),
     )
 
 

@@ -90,7 +90,7 @@ class Forecast:
     covers : str
         The sources of variation that are included. ``"chance"`` is the randomness of the cascade
         alone. ``"chance, appeal and doubt"`` adds the item's appeal and the uncertainty of the
-        learned parameters.
+        learned parameters. ``"chance, appeal, doubt and background"`` is that of a total.
     by_time : numpy.ndarray or None
         Four rows: selected steps, and the low, the high and the mean at each. None if the forecast
         covers chance alone.
@@ -201,6 +201,11 @@ class Spread(Result):
         what is ``added`` by the new seeds.
     infectious : numpy.ndarray or None
         With recovery, the mean number who are infectious at each step.
+    total : Forecast or None
+        The forecast of the payoff in all: what the seeds cause, and also the background, which is
+        those who adopt of their own accord and those to whom they pass the item. Compare a log with
+        this. It is None unless the network was learned from a log and keeps its background, the
+        rule is ``"laic"``, and there is neither a rival nor recovery.
 
     Examples
     --------
@@ -226,10 +231,11 @@ class Spread(Result):
     _forecast: Forecast | None = None
     parts: Parts | None = None
     infectious: np.ndarray | None = field(default=None, compare=False)
+    total: Forecast | None = None
 
     @property
     def forecast(self) -> Forecast:
-        """What one real campaign may bring.
+        """What the seeds may cause in one real campaign. `total` adds the background.
 
         It has a ``mean``, a ``median`` and a 90% range from ``low`` to ``high``. On a learned
         network it allows for the item's appeal and for the uncertainty of the fit. On any other
@@ -289,6 +295,7 @@ class Spread(Result):
             "by_group": {str(name): share for name, share in self.by_group.items()},
             "rival": None,
             "forecast": self.forecast.to_dict(),
+            "total": self.total and self.total.to_dict(),
             "parts": self.parts and vars(self.parts),
             "infectious": None if self.infectious is None else self.infectious.tolist(),
         }

@@ -14,7 +14,8 @@ from .spread import Spread
 class Tracking(Result):
     """The result of `track`: how a campaign under way compares with its forecast.
 
-    Its table has a row for each seed. The current step is ``setup.now``.
+    Its table has a row for each seed. The current step is ``setup.now``. Where ``planned.total``
+    exists, `expected`, `low`, `high` and `percentile` include the background, as a log does.
 
     Attributes
     ----------
@@ -27,7 +28,8 @@ class Tracking(Result):
     percentile : float
         The percentage of the forecast's outcomes that lie below `observed`, from 0 to 100.
     spread : Spread
-        The spread by the deadline, given what has happened, if nobody more is hired.
+        The spread by the deadline, given what has happened, if nobody more is hired. Its ``total``
+        includes the background that is still to come.
     planned : Spread
         The spread by the deadline, as forecast at the start.
     seeds : list
@@ -38,7 +40,7 @@ class Tracking(Result):
         For each seed, how many adopters it was expected to bring directly by the current step.
     brought : list of float
         For each seed, how many it did bring directly. An adoption is shared among the neighbours
-        who could have caused it.
+        who could have caused it, and the background.
     setup : Setup
         The settings with which the result was computed.
     notes : tuple of Note
@@ -89,7 +91,8 @@ class Tracking(Result):
         return values | self.spread._summary() | {"planned": self.planned._summary()["spread"]}
 
     def __repr__(self) -> str:
+        outlook = self.spread.total or self.spread.forecast
         return (
             f"Tracking({as_text(self.observed)} by step {self.setup.now}, against "
-            f"{as_text(self.expected)} expected; heading for {as_text(self.spread.forecast.mean)})"
+            f"{as_text(self.expected)} expected; heading for {as_text(outlook.mean)})"
         )

@@ -47,13 +47,21 @@ def figures(spread: Spread) -> list[Figure]:
 
 
 def key_figures(spread: Spread) -> dict[str, float | None]:
-    """Return the forecast's mean and 90% range, for a workbook's summary."""
+    """Return the mean and 90% range of the forecast and of any total, for a workbook's summary."""
     forecast = spread.forecast
-    return {
-        "Forecast": forecast.mean,
-        "Nine times in ten, from": forecast.low,
-        "Nine times in ten, up to": forecast.high,
-    }
+    if spread.total is None:
+        return {
+            "Forecast": forecast.mean,
+            "Nine times in ten, from": forecast.low,
+            "Nine times in ten, up to": forecast.high,
+        }
+    caused = "Caused by the hires" if spread.setup.now is None else "Without further background"
+    found: dict[str, float | None] = {}
+    for name, each in ((caused, forecast), ("In all", spread.total)):
+        found[name] = each.mean
+        found[f"{name}: nine times in ten, from"] = each.low
+        found[f"{name}: nine times in ten, up to"] = each.high
+    return found
 
 
 def _chances(spread: Spread) -> Sheet:

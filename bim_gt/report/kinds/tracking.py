@@ -1,5 +1,6 @@
 """The report on a `Tracking`: whether a campaign under way is ahead or behind."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -28,13 +29,13 @@ def story(state: Tracking) -> Story:
     units = Units(state.setup)
     hires = _hires_sheet(state)
     verdict = next(words for highest, words in _VERDICTS.items() if state.percentile <= highest)
+    in_all = " in all" if state.planned.total else ""
     answer = [
         f"After {units.moment(state.setup.now or 0)} the campaign is {verdict}: it has reached "
-        f"{amount(state.observed)}, where {units.roughly(state.expected)} were expected.",
+        f"{amount(state.observed)}, where {units.roughly(state.expected)} were expected{in_all}.",
         f"The forecast for now was between {amount(state.low)} and {amount(state.high)}, nine "
         f"times in ten; about {state.percentile:.0f} in 100 such campaigns would have done worse.",
-        f"If nobody more is hired it will {wording.reach_phrase(state.spread)}; the forecast "
-        f"at the start was {wording.forecast_text(state.planned)}.",
+        _outlook(state),
         *wording.likely_range(state.spread),
         *_standouts(state),
     ]
@@ -45,7 +46,7 @@ def story(state: Tracking) -> Story:
         state.notes,
         [Figure("What has happened, over what was forecast.", partial(progress, state))],
         [*_not_posted(state), *wording.assumptions(state.setup)],
-        [hires, sheets.groups(state.spread)],
+        [hires, _groups_sheet(state)],
         explanations=wording.EXPLANATIONS,
         key_figures={
             "Reached by now": state.observed,
@@ -92,14 +93,34 @@ def progress(state: Tracking, ax: Any = None) -> Any:
     ax = axes(ax)
     now = state.setup.now or 0
     size = Units(state.setup).step_length[0]
-    charts.forecast_band(ax, state.planned, "forecast at the start", GREY, "--")
-    charts.forecast_band(ax, state.spread, "forecast now", since=now)
+    charts.total_band(ax, state.planned, "forecast at the start", GREY, "--")
+    charts.total_band(ax, state.spread, "forecast now", since=now)
     actual = state.spread.by_time[: now + 1]
     dots = {"marker": "s" if now < charts.MARKED_STEPS else "", "markersize": 4}
     ax.plot(
         np.arange(len(actual)) * size, actual, color=ORANGE, linewidth=2, label="actual", **dots
     )
     return charts.finish_time_axes(ax, state.spread)
+
+
+def _outlook(state: Tracking) -> str:
+    """Return the sentence that compares the present forecast with that at the start."""
+    units = Units(state.setup)
+    reach = wording.reach_phrase(state.spread)
+    at_start = wording.forecast_text(state.planned)
+    if state.spread.total and state.planned.total:
+        part = units.out_of_total(units.roughly(state.spread.total.mean))
+        reach = f"reach {part} in all{units.by_deadline}"
+        at_start = units.roughly(state.planned.total.mean)
+    return f"If nobody more is hired it will {reach}; the forecast at the start was {at_start}."
+
+
+def _groups_sheet(state: Tracking) -> Sheet:
+    """Return the table of the share of each group that the campaign is forecast to reach."""
+    footnote = "A forecast for the end of the campaign, not the share reached so far."
+    if state.spread.total:
+        footnote += " It leaves out those who will yet adopt of their own accord."
+    return replace(sheets.groups(state.spread), title="Groups, as forecast", footnote=footnote)
 
 
 def _not_posted(state: Tracking) -> list[str]:

@@ -65,7 +65,9 @@ def reach_over_time(result: Selection | Spread, ax: Any = None) -> Any:
     label = "ours" if spread.rival else "expected"
     if is_contain:
         label = "kept from the rival"
-    steps = forecast_band(ax, spread, label)
+    steps = forecast_band(ax, spread, "caused by the hires" if spread.total else label)
+    if spread.total:
+        total_band(ax, spread, "in all", GREY, "--")
     if rival := spread.rival:
         sides = [("with_us", "the rival", "--", ORANGE), ("without_us", "without us", ":", ORANGE)]
         if is_contain:
@@ -99,6 +101,20 @@ def forecast_band(
     dots = {"marker": "o" if len(steps) < MARKED_STEPS else "", "markersize": 3}
     ax.plot(steps * size, means, color=colour, linestyle=dashes, label=label, **dots)
     return steps
+
+
+def total_band(
+    ax: Any, spread: Spread, label: str, colour: str = BLUE, dashes: str = "-", since: int = 0
+) -> None:
+    """Draw the total and its 90% band from step `since` on, or the forecast if there is none."""
+    if spread.total is None or (by_time := spread.total.by_time) is None:
+        forecast_band(ax, spread, label, colour, dashes, since)
+        return
+    steps, low, high, means = by_time[:, by_time[0] >= since]
+    times = steps * Units(spread.setup).step_length[0]
+    named = {} if ax.collections else {"label": "nine times in ten, in all"}
+    ax.fill_between(times, low, high, color=colour, alpha=0.18, linewidth=0, **named)
+    ax.plot(times, means, color=colour, linestyle=dashes, label=label)
 
 
 def finish_time_axes(ax: Any, spread: Spread) -> Any:

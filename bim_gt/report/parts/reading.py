@@ -112,6 +112,7 @@ def read_spread(spread: Stored, setup: Setup) -> Spread:
         _forecast=_read_forecast(spread.get("forecast")),
         parts=spread.get("parts") and Parts(**spread["parts"]),
         infectious=infectious,
+        total=_read_forecast(spread.get("total")),
         _quantiles={float(level): value for level, value in spread["quantiles"].items()},
         _band=None if band is None else np.array(band, float),
     )

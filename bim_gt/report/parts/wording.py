@@ -8,7 +8,7 @@ from ...common.tabular import as_text
 from ...coverage.question.precision import Certificate
 from ...planning.results.plans import Selection
 from ...planning.results.record import Setup
-from ...planning.results.spread import Spread
+from ...planning.results.spread import Forecast, Spread
 from .units import Units, amount, percent, percent_down
 
 EXPLANATIONS = [
@@ -75,6 +75,33 @@ def reach_phrase(spread: Spread, digits: int = 2) -> str:
 
 
 def likely_range(spread: Spread) -> list[str]:
+    """Return the sentences on the 90% ranges of what the hires cause, and of any total."""
+    if (total := spread.total) is None:
+        return _range_without_background(spread)
+    units = Units(spread.setup)
+    caused = "Caused by the hires"
+    if spread.setup.now is not None:
+        caused = "Caused by the hires and the adopters so far"
+    period = ""
+    if spread.setup.deadline is None:
+        period = " for as long as the log followed a typical item"
+    return [
+        f"{caused}: {_mean_and_range(spread.forecast, units)}, allowing for chance, the item's "
+        f"appeal and doubt about the fit; half of the time under {amount(spread.forecast.median)}.",
+        f"In all: {_mean_and_range(total, units)}. This adds those who adopt of their own accord"
+        f"{period}, and those whom they tell. Compare your records with this figure.",
+    ]
+
+
+def _mean_and_range(forecast: Forecast, units: Units) -> str:
+    """Return a phrase such as "about 120, and nine times in ten between 80 and 170"."""
+    return (
+        f"{units.roughly(forecast.mean)}, and nine times in ten between {amount(forecast.low)} and "
+        f"{amount(forecast.high)}"
+    )
+
+
+def _range_without_background(spread: Spread) -> list[str]:
     """Return the sentence on the forecast's 90% range, or none if the outcome is certain."""
     forecast = spread.forecast
     if forecast.low == forecast.high:
@@ -156,6 +183,7 @@ def assumptions(setup: Setup) -> list[str]:
             f"No delay was given, so word is taken to pass on in {Units(setup).duration(1)}. "
             "If it takes longer, so does the campaign."
         )
+    sentences += [printable(note) for note in setup.notes if note.code == "plain-does-as-well"]
     return [*sentences, _PROBABILITY_SOURCES[setup.probabilities]]
 
 
