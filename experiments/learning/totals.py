@@ -18,7 +18,6 @@ from .worlds import World
 _NOW = 13
 _CAMPAIGNS = 1000
 _TRACKED = 60  # of those campaigns
-_LATER = 40  # the most later cascades of a real log that are forecast
 
 
 def campaign(world: World, seeds: list[int], rng: np.random.Generator) -> dict[int, int]:
@@ -31,8 +30,9 @@ def campaign(world: World, seeds: list[int], rng: np.random.Generator) -> dict[i
     return dict(world.spread(starts, world.chances(1, rng), DAYS, rng))
 
 
-def held(forecast: Forecast, sizes: np.ndarray | int) -> float:
+def held(forecast: Forecast | None, sizes: np.ndarray | int) -> float:
     """Return the share of the sizes that are inside the forecast's range."""
+    assert forecast
     return float(np.mean((forecast.low <= sizes) & (sizes <= forecast.high)))
 
 
@@ -43,6 +43,7 @@ def hidden_world(name: str, mean: float, background: float) -> str:
     log = world.log(500, seed=2)
     network = bim.learn(log, world.hidden.network(), step=1, rng=0).network.freeze()
     plan = bim.select(network, 5, deadline=DAYS, rng=0)
+    assert plan.spread.total
     rng = np.random.default_rng(3)
     campaigns = [campaign(world, plan.seeds, rng) for _ in range(_CAMPAIGNS)]
     sizes = np.array(list(map(len, campaigns)))
@@ -68,16 +69,18 @@ def real_log(path: str) -> str:
     began = log.groupby("item").time.min().sort_values()
     earlier = began.index[: round(0.75 * len(began))]
     backtest = bim.learn(log, step=1, rng=0).backtest
+    assert backtest
     network = bim.learn(log[log.item.isin(earlier)], step=1, rng=0).network.freeze()
     later = began.drop(earlier)
     rows = []
-    for item, start in later[later < log.time.max()].sample(_LATER, random_state=0).items():
+    for item, start in later[later < log.time.max()].items():
         cascade = log[log.item == item]
         seeds = cascade.user[cascade.time == start].unique().tolist()
         deadline = int(log.time.max() - start)
         spread = bim.estimate_spread(network, seeds, deadline=deadline, runs=400, rng=0)
         size = cascade.user.nunique()
         total = spread.total
+        assert total
         rows.append([held(total, size), held(spread.forecast, size), total.mean, size, total.high])
     in_all, caused, mean, actual, high = np.mean(rows, axis=0)
     return (
