@@ -10,10 +10,12 @@ from .learning.fit import Fit
 from .learning.learn import learn
 from .network.network import Network
 from .planning.block import block
+from .planning.calibrate import calibrate
 from .planning.comparison import compare
 from .planning.curve import budget_curve
 from .planning.evaluation import certify, estimate_spread, estimate_spreads, evaluate
 from .planning.results.blocking import Blocking
+from .planning.results.calibration import Calibration
 from .planning.results.plans import Comparison, RobustPlan, Selection, TargetPlan
 from .planning.results.spread import Spread
 from .planning.results.tracking import Tracking
@@ -30,6 +32,7 @@ from .strategies.registry import strategy_names
 
 __all__ = [
     "Blocking",
+    "Calibration",
     "Cascade",
     "Certificate",
     "Choice",
@@ -47,6 +50,7 @@ __all__ = [
     "WorkerError",
     "block",
     "budget_curve",
+    "calibrate",
     "certify",
     "compare",
     "datasets",

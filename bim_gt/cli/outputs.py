@@ -120,7 +120,9 @@ def output_options(command: str) -> dict[str, Option]:
     if command == "info":
         return {name: options[name] for name in ("json", "save_campaign")}
     if command != "learn":
-        del options["save"], options["arcs"]
+        del options["arcs"]
+    if command not in ("learn", "calibrate"):
+        del options["save"]
     return options
 
 

@@ -16,6 +16,7 @@ from ..common.notes import Note
 AS_LEARNED = "bim_gt_learned"  # the name of the edge map that holds the copy
 # The codes of the notes that are true only of learned probabilities.
 _LEARNING_CODES = ("learned", "weak-log", "plain-does-as-well")
+_PILOT_PREFIX = "pilot-"  # begins the codes of those that are true only of a calibrated one
 
 
 def says_learned(notes: Iterable[Note]) -> bool:
@@ -25,7 +26,11 @@ def says_learned(notes: Iterable[Note]) -> bool:
 
 def without_learning_notes(notes: Iterable[Note]) -> tuple[Note, ...]:
     """Return the notes other than those on how the probabilities were learned."""
-    return tuple(note for note in notes if note.code not in _LEARNING_CODES)
+    return tuple(
+        note
+        for note in notes
+        if note.code not in _LEARNING_CODES and not note.code.startswith(_PILOT_PREFIX)
+    )
 
 
 def record_as_learned(graph: gt.Graph) -> None:

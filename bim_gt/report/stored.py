@@ -30,7 +30,8 @@ def read_result(path: Any) -> Any:
 
     Returns
     -------
-    Selection, Spread, Comparison, TargetPlan, RobustPlan, Blocking, Tracking, Cascade or Fit
+    Selection, Spread, Comparison, TargetPlan, RobustPlan, Blocking, Tracking, Cascade, Fit or \
+Calibration
         A result of the class that was stored.
 
     Raises

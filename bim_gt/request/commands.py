@@ -10,7 +10,7 @@ from ..common.options import Form, Option, Topic, options_of
 from ..io.networks import READING_OPTIONS
 from ..learning.options import LearningOptions
 from ..network.network import Network, snapshot_of
-from ..planning import comparison, evaluation, selection
+from ..planning import calibrate, comparison, evaluation, selection
 from ..planning.asking.settings import OPTIONS as SHARED_OPTIONS
 from ..planning.block import block
 from ..planning.curve import budget_curve
@@ -242,6 +242,25 @@ _COMMANDS = [
         ],
         omits=["probability", "delay"],
         common=["nodes", "directed", "columns"],
+    ),
+    Command(
+        "calibrate", "Estimate one probability from a pilot: who was told, and who adopted.",
+        "edges.csv --seeds told.txt --outcomes bought.csv --save calibrated.gt",
+        [
+            _NETWORK,
+            _required("seeds", "Those who were told at the start.", Form.LABEL_FILE, "FILE"),
+            _required("outcomes", "A table of all who were asked: yes or no.", Form.FILE, "FILE"),
+            _option(
+                "deadline", "The steps, or the time, for which the word spread (1 step).",
+                Form.STEPS, "T",
+            ),
+            _option("outcome_column", "The column of outcomes, if in doubt.", Form.TEXT, "NAME"),
+        ],
+        "measure", calibrate.calibrate,
+        omits=[
+            "probability", "scheduler", *SHARED_OPTIONS.keys() - {"deadline", *calibrate.KEYWORDS}
+        ],
+        common=["nodes", "directed", "group"],
     ),
     Command(
         "info", "Show how a network or a log is read, and what is assumed.",

@@ -84,7 +84,7 @@ def _ask(request: Request, progress: Progress, worth_if_quick: bool) -> Answer:
     if "worth" in own and worth_if_quick and size_of(network)[1] < _ARCS_FOR_QUICK_WORTH:
         keywords["worth"] = True
     with ExitStack() as stack:
-        if request["scheduler"]:
+        if request.given.get("scheduler"):
             keywords["client"] = stack.enter_context(_connect(request["scheduler"]))
         result = command.answer(scenarios or network, progress=progress, **keywords)
     if request.is_budget_reused and command.name == "select" and "so_far" in request.given:

@@ -12,6 +12,7 @@ from ..common.dialect import option
 from ..common.errors import InputError, quoted
 from ..common.notes import sentence_of
 from ..common.options import Form
+from ..io.content import read_content
 from ..io.layout import Layout
 from ..io.logs import LogSource
 from ..io.seeds import read_names
@@ -43,6 +44,8 @@ class ValueReader:
         return {name: self._values[name] for name in given}
 
     def _read(self, name: str) -> Any:
+        if name == "outcomes":
+            return read_content(self.request[name], Layout(self.request["encoding"]))
         readers: dict[Form | None, Callable[[Any], Any]] = {
             Form.STEPS: amounts.read_steps,
             Form.STEP_LENGTH: amounts.read_step_length,

@@ -24,6 +24,10 @@ OBJECTIVE_NAMES = {
     "fair": "share of the group served least",
 }
 _MOST_LISTED = 40  # labels named in one setting; the rest are counted
+_FROM_PILOT = (
+    "This rests on one probability calibrated from a pilot, which shows cause only if the pilot's "
+    "seeds were drawn at random."
+)
 _PROBABILITY_SOURCES = {
     "learned": "This rests on probabilities learned from past cascades.",
     "given": "This rests on the probabilities that you gave.",
@@ -184,6 +188,8 @@ def assumptions(setup: Setup) -> list[str]:
             "If it takes longer, so does the campaign."
         )
     sentences += [printable(note) for note in setup.notes if note.code == "plain-does-as-well"]
+    if any(note.code == "pilot-cause" for note in setup.notes):
+        return [*sentences, _FROM_PILOT]
     return [*sentences, _PROBABILITY_SOURCES[setup.probabilities]]
 
 
