@@ -49,10 +49,10 @@ def read_outcomes(source: Any, labels: Labels, header: str | None, notes: list[N
     """
     if isinstance(source, Mapping) or (hasattr(source, "iloc") and not frames.is_frame(source)):
         pairs = list(source.items())
-        nodes = [labels.nodes([person], "outcomes", [])[0] for person, _ in pairs]
+        nodes = np.array([labels.nodes([name], "outcomes", [])[0] for name, _ in pairs], np.int64)
         texts = [None if value is None else str(value).replace("<NA>", "") for _, value in pairs]
         answers = Table.of({"outcome": texts}, Place("outcomes")).columns[0]
-        return _outcomes(np.array(nodes, np.int64), answers, labels)
+        return _outcomes(nodes, answers, labels)
     find = LabelFinder(labels)
     table = _table(source, find, notes)
     answers = _outcome_column(table, header)

@@ -1,5 +1,8 @@
 """The report on a `Calibration`: the probability that a pilot shows, and what it caused."""
 
+from collections.abc import Callable
+from typing import Any
+
 from ...common.errors import counted
 from ...planning.results.calibration import Calibration
 from ..parts import wording
@@ -9,7 +12,9 @@ from ..parts.units import amount, percent
 from ..story import Story
 
 _FIGURES = ("probability", "low", "high", "caused", "caused_low", "caused_high", "asked", "adopted")
-_COLUMNS = {"group": str, "asked": str, "adopted": str, "background": percent, "caused": amount}
+_COLUMNS: dict[str, Callable[[Any], str]] = {
+    "group": str, "asked": str, "adopted": str, "background": percent, "caused": amount,
+}  # fmt: skip
 
 
 def story(found: Calibration) -> Story:
