@@ -1,9 +1,9 @@
 """Each person's chance of being reached by a pilot's seeds, as a function of one probability."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from ...common import ragged
 from ...engines.base import Runs
@@ -58,7 +58,9 @@ class Exposure:
         return float(totals.var(ddof=1))
 
     @cached_property
-    def _curves(self) -> PchipInterpolator:
+    def _curves(self) -> Callable[..., np.ndarray]:
+        from scipy.interpolate import PchipInterpolator  # slow to import, and plans do not need it
+
         rows = []
         for done, probability in enumerate(KNOTS, 1):
             reach = self._in_one_step if self.is_exact else self._simulated

@@ -3,7 +3,6 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
 from scipy.special import ndtri
 
 from ...learning.pilot import Profile
@@ -30,6 +29,8 @@ class PilotFit:
     @cached_property
     def probability(self) -> float:
         """The estimate. Of probabilities that fit equally well, it is the lowest."""
+        from scipy.optimize import minimize_scalar  # slow to import, and plans do not need it
+
         scores = self._scores
         best = int(np.argmax(scores > scores.max() - _TIE))
         bounds = KNOTS[max(best - 1, 0)], KNOTS[min(best + 1, len(KNOTS) - 1)]
@@ -49,6 +50,8 @@ class PilotFit:
     @cached_property
     def interval(self) -> tuple[float, float]:
         """The lowest and the highest probability that a likelihood ratio test accepts at 5%."""
+        from scipy.optimize import brentq
+
         peak = self.best.log_likelihood
         effects = [max(self._design_effect(p), self._least_design_effect) for p in KNOTS]
 
