@@ -23,6 +23,7 @@ _MAX_CANDIDATES = 200  # the most candidate arcs into a node, which bounds the s
 _MOST_PAIRS = 1 << 21  # pairs of adoptions in one batch, which bounds the memory
 # The thresholds that are tried, for the log-likelihood that an arc must add.
 _THRESHOLDS = (0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 9.0, 14.0)
+_AMPLE_HELD_OUT = 500  # the held-out adoptions from which one fold suffices to choose a threshold
 STRICT_THRESHOLD = 4.0  # a threshold that few false arcs pass, for use before one has been chosen
 _ITERATIONS = 40  # EM iterations on the candidates
 _SPARSITY = 0.5  # firings taken from each arc in each iteration, so that redundant arcs fade away
@@ -33,14 +34,24 @@ _FIRST_SHARE = 0.3  # of the adoptions that follow an arc's tail, the share firs
 def choose_threshold(
     split: Split, size: int, max_delay: int, progress: Callable[[float], None]
 ) -> float:
-    """Return the threshold on an arc's support that gives the best held-out likelihood."""
-    graph, support = _candidates_with_support(split.training, size, max_delay)
-    scores = []
-    for threshold in _THRESHOLDS:
-        kept = graph.where(support >= threshold)
-        model = Model(count_exposures(split.training, kept, max_delay))
-        scores.append(split.score(model.fit(iterations=_TRIAL_ITERATIONS)))
-        progress(len(scores) / len(_THRESHOLDS))
+    """Return the threshold on an arc's support that gives the best held-out likelihood.
+
+    In a small log one fold is too noisy to choose by, so the likelihood is summed over all folds.
+    """
+    folds = [split]
+    if split.adoptions < _AMPLE_HELD_OUT:
+        folds += [fold for fold in split.other_folds if fold.training.later_adoptions]
+    scores = np.zeros(len(_THRESHOLDS))
+    for done, fold in enumerate(folds):
+        graph, support = _candidates_with_support(fold.training, size, max_delay)
+        by_arcs: dict[int, float] = {}  # thresholds that keep as many arcs keep the same ones
+        for i, threshold in enumerate(_THRESHOLDS):
+            kept = graph.where(support >= threshold)
+            if (arcs := len(kept.heads)) not in by_arcs:
+                model = Model(count_exposures(fold.training, kept, max_delay))
+                by_arcs[arcs] = fold.score(model.fit(iterations=_TRIAL_ITERATIONS))
+            scores[i] += by_arcs[arcs]
+            progress((done + (i + 1) / len(_THRESHOLDS)) / len(folds))
     return _THRESHOLDS[int(np.argmax(scores))]
 
 

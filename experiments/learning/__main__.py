@@ -105,7 +105,7 @@ def verdicts() -> str:
     which change the folds.
     """
     rows = []
-    for mean in (0.03, 0.06, 0.09):
+    for mean in (0.04, 0.05):
         log = Hidden.on(bim.datasets.load("football"), mean, 3, 0).log(_BORDERLINE_CASCADES, 0)
         log = log.drop(columns="parent")
         by_rng = [bim.learn(log, rng=seed) for seed in range(_TRIES)]
