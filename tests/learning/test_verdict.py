@@ -73,6 +73,7 @@ def test_a_plan_says_that_past_sizes_do_as_well(tmp_path):
     fit.network.save(tmp_path / "learned.gt")
     plan = bim.select(bim.read_network(tmp_path / "learned.gt"), 2, gap=0.5, runs=10, rng=0)
     (note,) = (note for note in plan.notes if note.code == "plain-does-as-well")
+    assert story_of(plan).sentences.count(note) == 1
     given = bim.read_network(tmp_path / "learned.gt", probability=0.1)
     assert note not in given.notes
 
