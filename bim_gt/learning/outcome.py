@@ -67,7 +67,7 @@ class FitBuilder:
             *cautions.plain_rivals(self.backtest),
             *cautions.warnings(log, checks, self.backtest, self.min_size),
         ]
-        kept = [note for note in people.stored_notes if note.code not in _SUPERSEDED_NOTES]
+        kept = [n for n in people.notes_without_learning if n.code not in _SUPERSEDED_NOTES]
         learned = Note(
             "learned",
             f"Probabilities and delays were learned from {origin}: "

@@ -13,6 +13,11 @@ import numpy as np
 
 _BISECTIONS = 30  # give a background rate to nine decimals
 _TINY = 1e-9  # keeps chances off 0 and 1, where their logarithms are infinite
+# Over its standard error, the bias that free rates give grows as the root of the number of groups
+# over their mean size. Above this ratio the rates are pooled.
+_GROUPS_PER_MEMBER = 2
+_RATES = np.sin(np.linspace(0, np.pi / 2, 30)) ** 2  # equally far apart in standard errors
+_EM_ROUNDS = 200
 
 
 @dataclass(frozen=True)
@@ -86,3 +91,43 @@ class Profile:
 
     def _information(self, weights: np.ndarray) -> float:
         return max(float(weights**2 @ self.variance), _TINY)
+
+
+class PooledProfile(Profile):
+    """The same, with the groups' rates drawn from one distribution, which is fitted instead.
+
+    A free rate for each of many small groups biases the probability towards 0, however many groups
+    there are (the incidental parameter problem). The distribution is on a grid, fitted by EM.
+    """
+
+    @cached_property
+    def background(self) -> np.ndarray:
+        """The posterior mean of the rate of each person's group."""
+        joint, _ = self._mixture
+        return (joint @ _RATES / joint.sum(axis=1))[self.group]
+
+    @property
+    def log_likelihood(self) -> float:
+        """The log-likelihood with each group's rate integrated out."""
+        return self._mixture[1]
+
+    @cached_property
+    def _mixture(self) -> tuple[np.ndarray, float]:
+        """The unnormalised posterior by group and rate, and the log-likelihood."""
+        by_rate = []
+        for rate in _RATES:
+            chance = np.clip(1 - (1 - rate) * (1 - self.reach), _TINY, 1 - _TINY)
+            logs = np.log(np.where(self.adopted, chance, 1 - chance))
+            by_rate.append(np.bincount(self.group, logs))
+        peaks = np.max(by_rate, axis=0)
+        fits = np.exp(np.array(by_rate) - peaks).T
+        shares = np.full(len(_RATES), 1 / len(_RATES))
+        for _ in range(_EM_ROUNDS):
+            shares *= (1 / (fits @ shares)) @ fits / len(fits)
+        return fits * shares, float(np.log(fits @ shares).sum() + peaks.sum())
+
+
+def needs_pooling(group: np.ndarray) -> bool:
+    """Return whether the groups are too many, for their size, to have a free rate each."""
+    groups = group.max() + 1
+    return bool(groups > _GROUPS_PER_MEMBER * len(group) / groups)

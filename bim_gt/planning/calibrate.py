@@ -184,7 +184,14 @@ def _notes_on_source(fit: PilotFit, seeds: int) -> list[Note]:
         f"{counted(len(fit.adopted), 'known outcome')}."
     )
     cause = "That shows cause only if the pilot's seeds were drawn at random."
-    return [Note("learned", source), Note("pilot-cause", cause)]
+    notes = [Note("learned", source), Note("pilot-cause", cause)]
+    if fit.is_pooled:
+        text = (
+            "The pilot's groups are many and small, so their background rates were taken to come "
+            "from one distribution. That assumes that keener groups were no likelier to get seeds."
+        )
+        notes.append(Note("pilot-pooled", text))
+    return notes
 
 
 def _warnings(fit: PilotFit, network: Snapshot, known: Outcomes) -> Iterator[Note]:

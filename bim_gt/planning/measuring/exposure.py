@@ -17,7 +17,7 @@ KNOTS = np.concatenate(
 )
 # Noise in the chances biases the estimate towards 0, by about one part in an arc's firings. So a
 # small probability gets more runs, which are cheap because its cascades are small.
-_FIRINGS = 100
+_FIRINGS = 50
 _MIN_RUNS = 1000
 _MAX_RUNS = 20_000
 _VARIANCE_RUNS = 500  # give a standard deviation to about 3%

@@ -1,12 +1,13 @@
 """The probability that makes a pilot's outcomes likeliest, and its profile likelihood interval."""
 
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import ndtri
 
-from ...learning.pilot import Profile
-from .exposure import KNOTS, MAX_PROBABILITY, Exposure
+from ...learning.pilot import PooledProfile, Profile, needs_pooling
+from .exposure import KNOTS, Exposure
 
 CRITICAL_Z = float(ndtri(0.975))  # of a 95% interval
 _MIN_GROUPS = 10  # with fewer, the scatter between groups is too noisy to use
@@ -21,10 +22,12 @@ class PilotFit:
         self.exposure = exposure
         self.adopted = adopted
         self.group = group
+        self.is_pooled = needs_pooling(group)
 
     def at(self, probability: float) -> Profile:
         """Return the outcomes' profile at a probability."""
-        return Profile(self.adopted, self.group, self.exposure.reach(probability))
+        kind = PooledProfile if self.is_pooled else Profile
+        return kind(self.adopted, self.group, self.exposure.reach(probability))
 
     @cached_property
     def probability(self) -> float:
@@ -50,23 +53,28 @@ class PilotFit:
     @cached_property
     def interval(self) -> tuple[float, float]:
         """The lowest and the highest probability that a likelihood ratio test accepts at 5%."""
+        below = KNOTS[self.probability > KNOTS][::-1]
+        above = KNOTS[self.probability < KNOTS]
+        return self._end(below, 0.0), self._end(above, 1.0)
+
+    def _end(self, knots: np.ndarray, limit: float) -> float:
+        """Return where the test first rejects along these knots, or `limit` if it never does."""
         from scipy.optimize import brentq
 
         peak = self.best.log_likelihood
-        effects = [max(self._design_effect(p), self._least_design_effect) for p in KNOTS]
+        effects: dict[float, float] = {}
 
         def excess(p: float) -> float:
-            ratio = 2 * (peak - self.at(p).log_likelihood)
-            return ratio - CRITICAL_Z**2 * float(np.interp(p, KNOTS, effects))
+            tried = sorted(effects)
+            effect = np.interp(p, tried, [effects[each] for each in tried])
+            return float(2 * (peak - self.at(p).log_likelihood) - CRITICAL_Z**2 * effect)
 
-        accepted = KNOTS[2 * (peak - self._scores) <= CRITICAL_Z**2 * np.array(effects)]
-        low = min([self.probability, *accepted])
-        high = max([self.probability, *accepted])
-        if low > 0:
-            low = brentq(excess, KNOTS[low > KNOTS][-1], low, xtol=_TOLERANCE)
-        if high >= MAX_PROBABILITY:
-            return float(low), 1.0
-        return float(low), float(brentq(excess, high, KNOTS[high < KNOTS][0], xtol=_TOLERANCE))
+        for inner, outer in pairwise([self.probability, *knots]):
+            for p in {inner, outer} - effects.keys():
+                effects[p] = max(self._design_effect(p), self._least_design_effect)
+            if excess(outer) > 0:
+                return float(brentq(excess, inner, outer, xtol=_TOLERANCE))
+        return limit
 
     @cached_property
     def _scores(self) -> np.ndarray:
