@@ -245,7 +245,7 @@ _COMMANDS = [
     ),
     Command(
         "calibrate", "Estimate one probability from a pilot: who was told, and who adopted.",
-        "edges.csv --seeds told.txt --outcomes bought.csv --save calibrated.gt",
+        "ties.csv --seeds told.txt --outcomes bought.csv --save calibrated.gt",
         [
             _NETWORK,
             _required("seeds", "Those who were told at the start.", Form.LABEL_FILE, "FILE"),

@@ -6,12 +6,12 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from experiments.learning.pilots import SETTINGS, Setting, measure, pilot
 
 import bim_gt as bim
 from bim_gt.report.kinds import story_of
 from bim_gt.request.campaign import Campaign
 from bim_gt.request.run import run
+from experiments.learning.pilots import SETTINGS, Setting, measure, pilot
 
 # Each seed has one neighbour. Half of those adopt, and a fifth of the people out of reach.
 CHAIN = bim.Network.from_edges([(i, i + 1) for i in range(299)])
