@@ -67,7 +67,7 @@ def reach_over_time(result: Selection | Spread, ax: Any = None) -> Any:
         label = "kept from the rival"
     steps = forecast_band(ax, spread, "caused by the hires" if spread.total else label)
     if spread.total:
-        total_band(ax, spread, "in all", GREY, "--")
+        total_band(ax, spread, "in all", ORANGE, "-.")
     if rival := spread.rival:
         sides = [("with_us", "the rival", "--", ORANGE), ("without_us", "without us", ":", ORANGE)]
         if is_contain:
