@@ -103,11 +103,13 @@ class Checks:
     log_ratio: float  # of the fit's held-out likelihood to that of "no influence", over the folds
     folds: int  # the number of folds that `log_ratio` sums over
     adoptions: int  # those of the whole log that was checked, first adopters aside
+    # How far named parents show the influence, from 0 to 1. The held-out scores ignore them.
+    named: float = 0.0
 
     @property
     def strength(self) -> float:
         """The evidence for influence, from 0 for none to 1 for a decisive ratio in each fold."""
-        return float(np.clip(self.log_ratio / (self.folds * _DECISIVE_LOG_RATIO), 0, 1))
+        return float(np.clip(self.log_ratio / (self.folds * _DECISIVE_LOG_RATIO), self.named, 1))
 
     @property
     def probability_scale(self) -> float:

@@ -26,12 +26,14 @@ from . import cautions, discovery
 from .adoptions import TimeOptions, read_adoptions
 from .backtest import backtest
 from .checks import Split, check
+from .design import design_notes
 from .estimator import Estimator, choose_half_life
 from .fit import Fit
 from .log import Digraph, Log
 from .options import LEARN_OPTIONS, LearningOptions
 from .outcome import FitBuilder
 from .people import people_of
+from .sites import sites_of
 from .steps import TimeGrid
 from .window import choose_max_delay
 
@@ -106,6 +108,7 @@ def learn(log: Any, network: Network | None = None, **keywords: Any) -> Fit:
     timing = TimeOptions(step, options.end, options.dates, decimal)
     adoptions, grid = read_adoptions(found, LabelFinder(people.labels), graph, timing, notes)
     adoptions = _at_least(adoptions, min_size, notes)
+    adoptions = replace(adoptions, sites=sites_of(people.groups, adoptions, notes))
     generator_for = _CHECK_STREAMS.generator
     sample = adoptions.sampled(_CHECKED_ADOPTIONS, generator_for("sample"))
     if len(sample) < len(adoptions):
@@ -133,7 +136,9 @@ def learn(log: Any, network: Network | None = None, **keywords: Any) -> Fit:
     model = estimator.fit(adoptions, context.streams.generator("fit"), context.task("Fitting"))
     notes += cautions.notes_on(model, adoptions, split.by_time, graph is None)
     origin = os.path.basename(printable(found["node"].place.origin))
-    builder = FitBuilder(model, adoptions, checks, backtested, grid, seen, min_size)
+    checks = replace(checks, named=model.named_evidence)
+    design = tuple(design_notes(model.evidence, graph is None))
+    builder = FitBuilder(model, adoptions, checks, backtested, grid, seen, min_size, design)
     return builder.fit(people, origin, notes, context.streams.seed)
 
 

@@ -52,6 +52,7 @@ class Log:
     step: np.ndarray
     parent: np.ndarray  # the node that passed it on, or -1
     end: int  # the last step observed
+    sites: np.ndarray | None = None  # by node: its site, if the background differs between sites
 
     def __len__(self) -> int:
         return len(self.node)
@@ -114,7 +115,13 @@ class Log:
     def where(self, kept: np.ndarray) -> "Log":
         """Return the adoptions that a mask keeps, with the cascades renumbered."""
         cascade = np.cumsum(np.diff(self.cascade[kept], prepend=-1) != 0) - 1
-        return Log(cascade, self.node[kept], self.step[kept], self.parent[kept], self.end)
+        return replace(
+            self,
+            cascade=cascade,
+            node=self.node[kept],
+            step=self.step[kept],
+            parent=self.parent[kept],
+        )
 
     def until(self, end: int) -> "Log":
         """Return the log as it would be had observation ended at step `end`."""
@@ -131,6 +138,12 @@ class Log:
         return self.where(np.isin(self.cascade, order[np.cumsum(sizes) - sizes < adoptions]))
 
     def shuffled(self, rng: np.random.Generator) -> "Log":
-        """Return the log with each cascade's people reassigned to its times at random."""
-        order = np.lexsort((rng.random(len(self)), self.cascade))
+        """Return the log with each cascade's people reassigned to its times at random.
+
+        People change places only with others of their site.
+        """
+        sites = np.zeros(len(self)) if self.sites is None else self.sites[self.node]
+        rows = np.lexsort((sites, self.cascade))
+        order = np.empty_like(rows)
+        order[rows] = np.lexsort((rng.random(len(self)), sites, self.cascade))
         return replace(self.without_parents(), node=self.node[order])

@@ -43,6 +43,8 @@ _TOLERANCE_FLOOR = 0.05
 _SHRINKAGE_EVERY = 4  # iterations between estimates of the priors, which are slow
 _FIRST_SHARE = 0.5  # of the adoptions with a candidate cause, the share first attributed to arcs
 _FIRST_RECORDING_RATE = 0.5  # the initial π of `Model._attribute`, if the log records any parent
+_NAMED_SHARE = 0.5  # named parents settle that there is influence if they show this share of it
+_FEWEST_NAMED = 20  # and if there are this many of them
 _MAX_RELAXATION = 4.0  # a larger ω converges faster, and may overshoot
 
 
@@ -210,7 +212,7 @@ class Model:
         """Move the model to another log on the same graph, and fit its background and appeal."""
         evidence = count_exposures(log, self.graph, self.evidence.max_delay, recency)
         self._set_evidence(evidence, recency)
-        self.background.cascade = self.background.cascade.for_units(log.cascades)
+        self.background.restart(log)
         self._attribute(self._leave_one_out_hazards()[0])
         self.background.update(log, self._background_events, None)
         self.fit_appeal()
@@ -245,7 +247,7 @@ class Model:
     def log_likelihood(self, evidence: Evidence, appeal: float = 1.0) -> float:
         """Return (1) for another log on the same graph, with all cascades at one appeal.
 
-        Each cascade's random effect on the background is integrated out.
+        Each cascade's random effects on the background are integrated out.
         """
         before, after = self.survival(evidence, self.probabilities.values[evidence.arc])
         survived = (evidence.censored * np.log(after) + evidence.coincident * np.log(before)).sum()
@@ -260,12 +262,22 @@ class Model:
         # Someone who adopts in a step of hazard λ is at risk for only part of it. On average
         # λ - 1 + λ / (exp(λ) - 1) of the hazard comes after the adoption, and is taken off.
         arc_hazard = evidence.candidates @ np.log(before / after)
-        last = np.maximum(arc_hazard + self.background.hazards(log), 1e-12)
+        cells = self.background.sites.prior(log)[0]
+        last = np.maximum(arc_hazard + self.background.hazards(log, cells), 1e-12)
         unspent = np.bincount(log.node, last - 1 + last / np.expm1(last), self.graph.size)
         by_case = -(evidence.censored + evidence.coincident) * np.log(after)
         by_arcs = np.bincount(self.graph.heads[evidence.arc], by_case, self.graph.size)
-        by_background = self.background.by_person(log, np.ones(log.cascades))
+        by_background = self.background.by_person(log, cells)
         return by_arcs + by_background * self.background.person.values - unspent
+
+    @property
+    def named_evidence(self) -> float:
+        """How far the named parents alone show the influence found, from 0 to 1.
+
+        It is 1 if they are not few, and account for most of that influence.
+        """
+        needed = max(_NAMED_SHARE * self.shares.sum(), _FEWEST_NAMED)
+        return min(float(self.evidence.has_parent.sum() / needed), 1.0)
 
     @property
     def sender_shapes(self) -> np.ndarray:
@@ -293,7 +305,8 @@ class Model:
         cascade = self.background.cascade
         cascade_effects = cascade.values[log.cascade] * cascade.leave_one_out(log.cascade, events)
         person_factors = self.background.person.leave_one_out(log.node, events)
-        return self.background.hazards(log) * cascade_effects * person_factors
+        site_factors = self.background.sites.leave_one_out(log, events)
+        return self.background.hazards(log) * cascade_effects * person_factors * site_factors
 
     def _leave_one_out_hazards(self) -> tuple[np.ndarray, np.ndarray]:
         """Return H_i by adoption and q_e(d) by case, under leave-one-out probabilities."""

@@ -31,6 +31,7 @@ _SUPERSEDED_NOTES = (
     "probability-reading",
     "learned",
     "weak-log",
+    "named-parents",
     "plain-does-as-well",
 )
 
@@ -46,6 +47,7 @@ class FitBuilder:
     grid: TimeGrid
     seen: float  # the share of adoptions that were recorded
     min_size: int
+    design: tuple[Note, ...] = ()  # notes on how the log was collected
 
     @cached_property
     def probabilities(self) -> np.ndarray:
@@ -65,6 +67,7 @@ class FitBuilder:
         checks = self.checks
         doubts = [
             *cautions.plain_rivals(self.backtest),
+            *self.design,
             *cautions.warnings(log, checks, self.backtest, self.min_size),
         ]
         kept = [n for n in people.notes_without_learning if n.code not in _SUPERSEDED_NOTES]

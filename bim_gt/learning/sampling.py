@@ -65,7 +65,7 @@ class CascadeSampler:
                 break
         names = "cascade", "node", "step", "parent"
         cascade, node, step, parent = (np.concatenate([vars(p)[n] for p in parts]) for n in names)
-        return Log(cascade, node, step, parent, log.end)
+        return Log(cascade, node, step, parent, log.end, log.sites)
 
     def _runs(self, log: Log, cascades: np.ndarray, enough: int) -> Events:
         """Simulate one run of each of these cascades. A run stops growing at `enough` adopters."""
@@ -75,7 +75,7 @@ class CascadeSampler:
         rows, counts = ragged.entries(ragged.starts(np.bincount(log.cascade[firsts])), cascades)
         runs = np.repeat(np.arange(len(cascades)), counts)
         new = Events(runs, log.node[firsts[rows]], np.zeros(len(rows), np.int64))
-        new += Events(*model.background.law(log).draw(follow_up, self.rng))
+        new += Events(*model.background.draw(log, cascades, self.rng))
         sigma = model.appeal.sigma
         if self.with_uncertainty:
             sigma = np.hypot(sigma, model.appeal.level_error)

@@ -39,14 +39,20 @@ class RandomEffect:
         """Return effects of 1 for a new set of units, with the same prior."""
         return replace(self.neutral(units), prior_shape=self.prior_shape)
 
-    def update(self, events: np.ndarray, expected: np.ndarray, variance: np.ndarray | None) -> None:
+    def update(
+        self,
+        events: np.ndarray,
+        expected: np.ndarray,
+        variance: np.ndarray | None,
+        shapes: np.ndarray = _PRIOR_SHAPES,
+    ) -> None:
         """Set each unit's posterior from its events, and those expected at an effect of 1.
 
         The events are expectations from the E-step. If their `variance` is given, the prior shape
-        is estimated again first.
+        is first chosen again from `shapes`.
         """
         if variance is not None:
-            self.prior_shape = _best_prior_shape(events, expected, variance)
+            self.prior_shape = _best_prior_shape(events, expected, variance, shapes)
         self.posterior_shape = self.prior_shape + events
         self.values = self.posterior_shape / (self.prior_shape + expected)
 
@@ -59,8 +65,10 @@ class RandomEffect:
         return np.maximum(1 - own / self.posterior_shape[units], MIN_LEAVE_ONE_OUT)
 
 
-def _best_prior_shape(events: np.ndarray, expected: np.ndarray, variance: np.ndarray) -> float:
-    """Return the k in `_PRIOR_SHAPES` with the highest penalised negative binomial likelihood.
+def _best_prior_shape(
+    events: np.ndarray, expected: np.ndarray, variance: np.ndarray, shapes: np.ndarray
+) -> float:
+    """Return the k in `shapes` with the highest penalised negative binomial likelihood.
 
     The arguments are by unit, as in `RandomEffect.update`. Of very many units only an evenly spaced
     sample is used, and its log-likelihood is scaled up to stand for them all.
@@ -68,7 +76,7 @@ def _best_prior_shape(events: np.ndarray, expected: np.ndarray, variance: np.nda
     units = np.flatnonzero(expected > 0)
     stride = len(units) // _MOST_UNITS + 1
     events, expected, variance = (x[units[::stride]] for x in (events, expected, variance))
-    k = _PRIOR_SHAPES[:, None]
+    k = shapes[:, None]
     # The events are uncertain. To second order, that adds half their variance times the second
     # derivative of log Γ(k + events) to the expected log-likelihood. That derivative is the
     # trigamma function, taken here as the first two terms of its asymptotic series.
@@ -80,8 +88,8 @@ def _best_prior_shape(events: np.ndarray, expected: np.ndarray, variance: np.nda
         - (k + events) * np.log(k + expected)
         + variance * trigamma / 2
     )
-    penalty = _SHAPE_PENALTY * np.log(_PRIOR_SHAPES / _DEFAULT_PRIOR_SHAPE) ** 2
-    return float(_PRIOR_SHAPES[(stride * log_likelihood.sum(axis=1) - penalty).argmax()])
+    penalty = _SHAPE_PENALTY * np.log(shapes / _DEFAULT_PRIOR_SHAPE) ** 2
+    return float(shapes[(stride * log_likelihood.sum(axis=1) - penalty).argmax()])
 
 
 class ArcProbabilities:

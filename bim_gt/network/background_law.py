@@ -28,12 +28,17 @@ class BackgroundLaw:
         return np.asarray(np.interp(ages, self.ages, self.cumulative))
 
     def draw(
-        self, follow_up: np.ndarray, rng: np.random.Generator, since: int = 0
+        self,
+        follow_up: np.ndarray,
+        rng: np.random.Generator,
+        since: int = 0,
+        site_factors: np.ndarray | None = None,
     ) -> tuple[np.ndarray, ...]:
         """Simulate background events, and return the cascade, node and age of each.
 
         There is one new cascade for each entry of `follow_up`, observed for that many steps after
-        the age `since`. The ages returned count from `since`.
+        the age `since`. The ages returned count from `since`. `site_factors`, by cascade and site,
+        is used in place of drawing h.
         """
         site = np.zeros(len(self.person), np.int64) if self.site is None else self.site
         order = np.argsort(site, kind="stable")
@@ -42,7 +47,9 @@ class BackgroundLaw:
         whole = self.until(since + follow_up) - before
         shape = self.cascade_shape
         levels = (rng.gamma(shape, 1 / shape, len(whole)) * whole)[:, None]
-        if self.site is not None:
+        if site_factors is not None:
+            levels = levels * site_factors
+        elif self.site is not None:
             size = len(whole), len(weights)
             levels = levels * rng.gamma(self.site_shape, 1 / self.site_shape, size)
         counts = rng.poisson(np.minimum(levels, _SATURATED) * weights).ravel()

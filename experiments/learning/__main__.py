@@ -15,6 +15,7 @@ import bim_gt as bim
 
 from ..markdown import table
 from .hidden import Hidden
+from .sites import SHAPES
 from .worlds import World, worlds
 
 _SEEDS = 10  # in each plan
@@ -70,6 +71,21 @@ def _forecast(world: World, seed: int) -> tuple[float, ...]:
         real.mean() / informed.mean(),
         any(note.is_warning for note in plan.notes),
     )
+
+
+def sites() -> str:
+    """Tabulate the probability learned in worlds of separate sites, with and without groups."""
+    rows = []
+    for name, world in SHAPES.items():
+        row = [name]
+        for truth, grouped in ((0, True), (0.3, True), (0, False)):
+            fits = [bim.learn(*world.draw(truth, seed, grouped), rng=0) for seed in range(_REPEATS)]
+            found = [fit.mean_probability for fit in fits]
+            row.append(f"{min(found):.3f} to {max(found):.3f}")
+        warned = sum(any("separate parts" in note for note in fit.notes) for fit in fits)
+        rows.append([*row, f"{warned} of {_REPEATS}"])
+        print(*rows[-1], sep=" | ", file=sys.stderr, flush=True)
+    return table(["world", "true 0", "true 0.3", "true 0, no groups", "which warns"], rows)
 
 
 def logs(given: list[str]) -> str:
@@ -204,13 +220,14 @@ def main() -> None:
     """Print the tables that the command line asks for, or all of them."""
     parser = argparse.ArgumentParser(prog="python -m experiments.learning", description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", metavar="PART", help="of forecasts, logs, verdicts, arcs, size"
+        "parts", nargs="*", metavar="PART", help="of forecasts, sites, logs, verdicts, arcs, size"
     )
     parser.add_argument("--netinf", metavar="PROGRAM", help="the path of SNAP's netinf")
     parser.add_argument("--log", action="append", default=[], metavar="LOG[,TIES]", help="one more")
     given = parser.parse_args()
     parts = {
         "forecasts": forecasts,
+        "sites": sites,
         "logs": lambda: logs(given.log),
         "verdicts": verdicts,
         "arcs": lambda: arcs(given.netinf),
