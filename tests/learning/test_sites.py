@@ -80,8 +80,9 @@ def test_a_named_parent_is_evidence():
     for case in range(2, 601):
         parent, _, onset = rows[rng.integers(len(rows))]
         rows.append((case, parent, onset + int(rng.integers(1, 6))))
-    log = pd.DataFrame(rows, columns=["node", "parent", "time"]).astype({"parent": "Int64"})
-    fit = bim.learn(log, rng=0)
+    log = pd.DataFrame(rows, columns=["case", "by", "onset"]).astype({"by": "Int64"})
+    columns = {"cascade": None, "node": "case", "parent": "by", "time": "onset"}
+    fit = bim.learn(log, columns=columns, rng=0)
     assert fit.influenced > 0.99
     assert warns(fit, "stayed well")
     assert not warns(fit, "no influence")
