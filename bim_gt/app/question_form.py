@@ -13,7 +13,9 @@ from .data_form import item
 # The first also serves the questions that take only one.
 GUESSES = {"medium": 10, "low": 2, "high": 30}
 _SCENARIOS = [f"name={name} ({each}%),probability={each}%" for name, each in GUESSES.items()]
-_SOURCES_OF_CHANCES = dict.fromkeys(["probability", "scenario", "log", "log_sheet"])
+_SOURCES_OF_CHANCES = dict.fromkeys(
+    ["probability", "scenario", "log", "log_sheet", "outcomes", "pilot_seeds", "pilot_deadline"]
+)
 
 
 def fields_of(campaign: Campaign, view: dict[str, Any]) -> dict[str, str]:
@@ -27,8 +29,10 @@ def fields_of(campaign: Campaign, view: dict[str, Any]) -> dict[str, str]:
     if fields["chances"] == "log":
         place = {"file": options["log"], "sheet": options.get("log_sheet")}
         fields["log_place"] = str(view["places"].index(place)) if place in view["places"] else ""
-    if isinstance(options.get("sources"), list):
-        fields["cases"] = "\n".join(map(str, options["sources"]))
+    for field, name in (("cases", "sources"), ("told", "pilot_seeds")):
+        if isinstance(options.get(name), list):
+            fields[field] = "\n".join(map(str, options[name]))
+    fields["pilot_days"] = str(options.get("pilot_deadline", ""))
     if spelled := re.fullmatch(r"geometric:(1|0\.0*[1-9]\d*)", str(options.get("delay"))):
         fields["wait"] = f"{1 / float(spelled[1]):.4g}"
     groups = options.get("group", [])
@@ -40,6 +44,8 @@ def fields_of(campaign: Campaign, view: dict[str, Any]) -> dict[str, str]:
 
 
 def _source_of_chances(options: Mapping[str, Any], view: dict[str, Any]) -> str:
+    if "outcomes" in options:
+        return "pilot"
     if "log" in options:
         return "log"
     if options.get("scenario") == _SCENARIOS:
@@ -113,6 +119,8 @@ def _chances(
         if (rate := _number(form, "rate", "The response rate", 0, 100)) is None:
             raise InputError("Give the response rate, or choose another source of the chances.")
         return _SOURCES_OF_CHANCES | {"probability": rate / 100}
+    if source == "pilot":
+        return _SOURCES_OF_CHANCES | _pilot(campaign, form, files)
     if source != "log":
         was_given = _source_of_chances(campaign.options, view) == "given"
         return {} if was_given else _SOURCES_OF_CHANCES
@@ -126,12 +134,27 @@ def _chances(
     return {}
 
 
+def _pilot(campaign: Campaign, form: Mapping[str, str], files: dict[str, str]) -> dict[str, Any]:
+    """Return the options that describe a pilot: who was told, who adopted, and for how long."""
+    told = _typed_or_file(campaign, "pilot_seeds", form.get("told", ""))
+    outcomes = files.get("outcomes") or campaign.options.get("outcomes")
+    if not (told and outcomes):
+        raise InputError("Say who was told in the pilot, and give the table of its outcomes.")
+    days = form.get("pilot_days", "").strip() or None
+    return {"pilot_seeds": told, "outcomes": outcomes, "pilot_deadline": days}
+
+
+def _typed_or_file(campaign: Campaign, option: str, text: str) -> str | list[str] | None:
+    """Return the labels on the lines of a text, or else the file that the option names."""
+    stored = campaign.options.get(option)
+    typed = [line.strip() for line in text.splitlines() if line.strip()]
+    return typed or (stored if isinstance(stored, str) else None)
+
+
 def _cases(campaign: Campaign, form: Mapping[str, str], files: dict[str, str]) -> str | list[Any]:
     """Return the sources of an outbreak: an upload's name, or their labels."""
-    if "cases_file" in files:
-        return files["cases_file"]
-    if typed := [line.strip() for line in form.get("cases", "").splitlines() if line.strip()]:
-        return typed
-    if isinstance(stored := campaign.options.get("sources"), str):
-        return stored
+    if cases := files.get("cases_file") or _typed_or_file(
+        campaign, "sources", form.get("cases", "")
+    ):
+        return cases
     raise InputError("Say who is ill now.")

@@ -59,8 +59,9 @@ def read(work: Work, progress: Progress, among: list[str] | None = None) -> Outc
 
 
 def learn(work: Work, progress: Progress) -> Outcome:
-    """Learn the probabilities from the campaign's log, and keep the learned network."""
-    answer = run(work.campaign.request("learn", {}), progress)
+    """Learn the probabilities from the campaign's log or pilot, and keep the learned network."""
+    command = "calibrate" if "outcomes" in work.campaign.options else "learn"
+    answer = run(work.campaign.request(command, {}), progress)
     answer.result.network.save(work.draft / _LEARNED)
     campaign = replace(work.campaign, learned=f"{RESULTS}/{_LEARNED}")
     return Outcome("fit", _written(work, "fit", answer, progress), campaign)

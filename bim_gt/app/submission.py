@@ -55,7 +55,10 @@ class Submission:
 
     @staticmethod
     def _after_learning(campaign: Campaign, step: steps.Step) -> list[steps.Step]:
-        needs_learning = isinstance(campaign.options.get("log"), str) and not campaign.learned
+        has_evidence = "outcomes" in campaign.options or isinstance(
+            campaign.options.get("log"), str
+        )
+        needs_learning = has_evidence and not campaign.learned
         return [steps.learn, step] if needs_learning else [step]
 
     def _data(self) -> Next:
@@ -91,7 +94,7 @@ class Submission:
         view = self.folder.view("data")
         if not (view and view["overview"]):
             return "data", [steps.read]
-        files = self._stored_uploads("log", "cases_file")
+        files = self._stored_uploads("log", "outcomes", "cases_file")
         campaign = question_form.answered(self.campaign, view, self.form, files)
         self._save(campaign)
         return "plan", self._after_learning(campaign, steps.plan)

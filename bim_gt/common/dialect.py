@@ -23,6 +23,7 @@ _CHOICES_ON_PAGES: dict[tuple[str, object], str] = {
     ("cost", "COLUMN"): 'the role "Price"',
     ("first_line", "header"): 'the choice "the headers" for the first row',
     ("first_line", "data"): 'the choice "a tie" for the first row',
+    ("group", None): "a column of groups",
     ("start", None): "a launch date",
     ("ignore_case", True): "the tick on capitals",
 }
