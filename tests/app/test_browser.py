@@ -236,6 +236,25 @@ def test_a_plan_learned_from_a_log_equals_the_command_lines(user, tmp_path):
     assert (folder / "results" / "learned.gt").exists()
 
 
+def test_a_plan_rests_on_the_probability_from_a_pilot(user, tmp_path):
+    fans = [(f"Star {n}", f"Fan {n}.{i}", i) for n in range(10) for i in range(10)]
+    ties = "source,target\n" + "".join(f"{star},{fan}\n" for star, fan, _ in fans)
+    told = [f"Star {n}" for n in range(5)]
+    answers = [f"{fan},{'yes' if star in told and i < 4 else 'no'}\n" for star, fan, i in fans]
+    folder = user.start("pilot", [upload("ties.csv", ties)])
+    user.confirm()
+    user.page.get_by_label("Estimate it from a pilot").check()
+    user.fill({"Budget": "1", "Who was told": "\n".join(told)})
+    outcomes = upload("bought.csv", "name,bought\n" + "".join(answers))
+    user.page.get_by_label("A table of everyone").set_input_files(outcomes)
+    user.click("Make the plan")
+    assert result(folder, "fit")["probability"] == pytest.approx(0.4, abs=0.02)
+    assert result(folder, "plan")["spread"]["mean"] == pytest.approx(1 + 10 * 0.4, abs=0.25)
+    assert user.chosen == set(from_command_line("select", folder, tmp_path)["seeds"])
+    user.click("What was learned")
+    assert "at random" in user.text
+
+
 def test_nothing_is_planned_until_the_changed_reading_is_confirmed(user):
     folder = user.start("reading")
     user.page.locator("[name=people-2]").select_option(label="Worth, such as followers")
