@@ -3,7 +3,6 @@
 Its keys are the options' names, and its paths are relative to the file. Four keys are its own:
 `format` is the version, `plan` lists the people who were chosen, `reading` holds the keywords that
 pin how the network's files are read, and `learned` names the network that was learned from them.
-The seeds and the deadline of a pilot are kept as `pilot_seeds` and `pilot_deadline`.
 """
 
 import os
@@ -27,15 +26,13 @@ from .toml_values import as_labels, as_written, toml_lines
 FORMAT = 1
 _HEADING = "# A bim-gt campaign. The keys are the command's options, and you may edit them.\n"
 _OPTIONS = {name: o for command in COMMANDS.values() for name, o in command.options.items()}
-# The keys for those options of `calibrate` that mean something else in the campaign that follows.
-_PILOT_KEYS = {"seeds": "pilot_seeds", "deadline": "pilot_deadline"}
 _OWN_KEYS = ("format", "plan", "reading", "learned")
 _FILE_OPTIONS = {
     name
     for command in COMMANDS.values()
     for name, option in command.options.items()
     if option.form and option.form.is_file
-} | {_PILOT_KEYS["seeds"]}
+}
 # A learned network holds what these options gave, so they are not applied to it a second time.
 _IN_LEARNED = {"nodes", *READING_OPTIONS} - {"rng", "decimal", "encoding"}
 
@@ -102,7 +99,7 @@ class Campaign:
         if not isinstance(learned := options.pop("learned", None), str | None):
             raise InputError("learned must be a path in quotation marks")
         for name in options:
-            one_of("key", name, [*_OPTIONS, *_PILOT_KEYS.values(), *_OWN_KEYS])
+            one_of("key", name, [*_OPTIONS, *_OWN_KEYS])
         for name, value in reading.items():
             declared = READING_OPTIONS[one_of("key under reading", name, READING_OPTIONS)]
             reading[name] = as_written(declared, value)
@@ -125,7 +122,7 @@ class Campaign:
         given = Request.partial(command, flags).given
         network = self.options.get("network")
         is_same_network = "network" not in given or _same_path(given["network"], network)
-        stored = self._options_for(command)
+        stored = dict(self.options)
         if self.plan and "so_far" in given:
             stored.pop("include", None)  # they are in the plan, and have been paid
         reading = self.reading if is_same_network else {}
@@ -152,19 +149,10 @@ class Campaign:
             is_budget_reused=bool(self.plan) and is_budget_reused,
         )
 
-    def _options_for(self, command: str) -> dict[str, Any]:
-        """Return the stored options, for `calibrate` with the pilot's in place of the others."""
-        stored = dict(self.options)
-        if command == "calibrate" and _PILOT_KEYS["seeds"] in stored:
-            stored.pop("deadline", None)
-        if command == "calibrate":
-            stored |= {name: stored[key] for name, key in _PILOT_KEYS.items() if key in stored}
-        return stored
-
     def _from_plan(self, command: Command, options: Mapping[str, Any]) -> dict[str, Any]:
         """Return the options that the stored plan supplies to a command with these options."""
         is_under_way = "so_far" in options
-        if "seeds" in command.options and command.name != "calibrate":
+        if "seeds" in command.options:
             if self.is_outbreak:
                 sources = as_written(_OPTIONS["sources"], self.options["sources"])
                 return {"seeds": sources, "blocked": self.plan}
@@ -182,8 +170,6 @@ class Campaign:
         from_plan = self._from_plan(request.command, request.given)
         given = {name: v for name, v in request.given.items() if v != from_plan.get(name)}
         given.pop("worth", None)
-        if request.command.name == "calibrate":
-            given = {_PILOT_KEYS.get(name, name): value for name, value in given.items()}
         if self.learned and given.get("network") == self.learned:
             del given["network"]
             learned = saved_network or self.learned

@@ -121,6 +121,12 @@ def _compare(
     return comparison.compare(network, budget, strategy, **keywords)
 
 
+def _calibrate(
+    network: Network, pilot_seeds: list[Any], pilot_deadline: Any = 1, **keywords: Any
+) -> Result:
+    return calibrate.calibrate(network, pilot_seeds, deadline=pilot_deadline, **keywords)
+
+
 def _curve(network: Network, budget: list[float], **keywords: Any) -> Comparison:
     if len(budget) == 1:
         budget = _even_steps(network, budget[0], keywords.get("include", []))
@@ -248,18 +254,20 @@ _COMMANDS = [
         "ties.csv --seeds told.txt --outcomes bought.csv --save calibrated.gt",
         [
             _NETWORK,
-            _required("seeds", "Those who were told at the start.", Form.LABEL_FILE, "FILE"),
+            # A campaign file keeps the pilot's seeds and deadline apart from the campaign's own.
+            _option(
+                "pilot_seeds", "Those who were told at the start.", Form.LABEL_FILE, "FILE",
+                flag="--seeds", is_required=True,
+            ),
             _required("outcomes", "A table of all who were asked: yes or no.", Form.FILE, "FILE"),
             _option(
-                "deadline", "The steps, or the time, for which the word spread (1 step).",
-                Form.STEPS, "T",
+                "pilot_deadline", "The steps, or the time, for which the word spread (1 step).",
+                Form.STEPS, "T", flag="--deadline",
             ),
             _option("outcome_column", "The column of outcomes, if in doubt.", Form.TEXT, "NAME"),
         ],
-        "measure", calibrate.calibrate,
-        omits=[
-            "probability", "scheduler", *SHARED_OPTIONS.keys() - {"deadline", *calibrate.KEYWORDS}
-        ],
+        "measure", _calibrate,
+        omits=["probability", "scheduler", *SHARED_OPTIONS.keys() - set(calibrate.KEYWORDS)],
         common=["nodes", "directed", "group"],
     ),
     Command(

@@ -43,7 +43,8 @@ class Request:
         for name, declared in request.command.options.items():
             if declared.is_required and name not in request.given:
                 is_argument = name == request.command.own_options[0].name
-                needed = named(name, declared.metavar) if is_argument else option(name)
+                typed = declared.metavar if is_argument else declared.flag
+                needed = named(name, typed) if typed else option(name)
                 raise InputError(f"{command} needs {needed}. {declared.help}")
         return request
 

@@ -1,4 +1,4 @@
-"""Print the tables of docs/learning.md."""
+"""Print the tables of docs/evidence.md."""
 
 import argparse
 import os
