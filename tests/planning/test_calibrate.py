@@ -101,9 +101,9 @@ def test_a_campaign_keeps_the_pilot_apart_from_the_plan(tmp_path):
     np.savetxt(tmp_path / "e.txt", [(i, i + 1) for i in range(299)], "%d")
     np.savetxt(tmp_path / "s.txt", SEEDS, "%d")
     np.savetxt(tmp_path / "o.txt", list(OUTCOMES.items()), "%d")
-    files = {"network": "e.txt", "seeds": "s.txt", "outcomes": "o.txt"}
+    files = {"network": "e.txt", "pilot_seeds": "s.txt", "outcomes": "o.txt"}
     flags = {name: str(tmp_path / file) for name, file in files.items()}
-    answer = run(Campaign().request("calibrate", flags | {"deadline": "1", "directed": True}))
+    answer = run(Campaign().request("calibrate", flags | {"pilot_deadline": "1", "directed": True}))
     answer.result.network.save(saved := str(tmp_path / "n.gt"))
     campaign = Campaign().after(answer, saved)
     plan = run(campaign.request("select", {"budget": "2", "runs": 200}))
