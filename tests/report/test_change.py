@@ -23,7 +23,7 @@ def test_a_smaller_spread_is_a_cost_and_a_larger_one_a_gain(network):
     bo = hire(network, "Bo")
     sentences = change_sentences(ana, bo)
     assert "costs 5 (50%)" in sentences[0]
-    assert sentences[-1] == "Now in the plan: Bo. No longer in it: Ana."
+    assert sentences[-2] == "Now in the plan: Bo. No longer in it: Ana."
     assert "gains 5 (100%)" in change_sentences(bo, ana)[0]
     assert "no measurable difference" in change_sentences(bo, hire(network, "Cy"))[0]
 
