@@ -10,7 +10,7 @@ dependencies:
   - cmake
   - ninja
   - flask>=3.1
-  - jinja2>=3.1
+  - jinja2>=3.1.2
   - loky>=3.4
   - matplotlib-base>=3.6
   - numpy>=1.24
