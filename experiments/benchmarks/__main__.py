@@ -24,6 +24,7 @@ def given(asked: argparse.Namespace, *names: str) -> dict[str, Path]:
 def main() -> None:
     parts: dict[str, Callable[[], str]] = {
         "selection": lambda: selection.programs(given(asked, "SUBSIM", "PaC-IM", "InfuserMG")),
+        "gaps": selection.gaps,
         "cascades": partial(cascades.libraries, "laic"),
         "threshold-cascades": partial(cascades.libraries, "linear-threshold"),
         "threshold-selection": selection.threshold,
