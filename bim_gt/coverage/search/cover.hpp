@@ -6,7 +6,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 #include <queue>
 
@@ -67,31 +66,27 @@ public:
         return margin;
     }
 
-    // Improves the plan by local search, within `most_work` steps. Each sweep tries to replace the
-    // weakest seeds, and then to make room for the best nodes outside the plan.
+    // Improves the plan by local search until a sweep gains nothing, within `most_work` steps. Each
+    // sweep tries to replace every seed, weakest first, and then to make room for the best nodes
+    // outside the plan.
     void swap(size_t most_work) {
         most_work += monitor_.work();
         auto going = [&] { return monitor_.work() < most_work && !monitor_.late(); };
-        for (int sweep = 0; sweep < kSweeps; ++sweep) {
-            const double before = score.value();
+        double before;
+        do {
+            before = score.value();
             std::vector<uint32_t> trials = seeds;
             std::stable_sort(trials.begin(), trials.end(),
                              [&](uint32_t a, uint32_t b) { return ratio(a) < ratio(b); });
-            trials.resize(std::min(trials.size(), kTrials));
             for (const uint32_t seed : trials)
                 if (chosen_[seed] && going()) attempt(seed);
             for (const uint32_t node : best_outsiders())
                 if (!chosen_[node] && going()) attempt(node);
-            if (score.value() - before <= kLeastSweepGain * std::abs(before)) return;
-        }
+        } while (score.value() > before && going());
     }
 
 private:
-    // These limits trade the time of the local search against the quality of the plan.
-    static constexpr int kSweeps = 6;
-    static constexpr double kLeastSweepGain = 1e-4;  // a smaller relative gain ends the search
-    static constexpr size_t kTrials = 256;           // seeds that a sweep tries to replace
-    static constexpr size_t kOutsiders = 16;         // other nodes that it tries to bring in
+    static constexpr size_t kOutsiders = 16;  // how many nodes a sweep tries to bring in
     static constexpr uint32_t kNone = UINT32_MAX;
 
     // Returns a seed's marginal loss, or another node's marginal gain. A score with one stratum and

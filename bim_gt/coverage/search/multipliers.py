@@ -8,52 +8,42 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import softmax
 
 from ..proof.upper import Case, LagrangeMultipliers
 from .shortlist import Shortlist
 
-# The step of a multiplier, in its logarithm. Longer steps travel faster but overshoot.
-_FIRST_STRIDE = 0.4
-_LONGEST_STRIDE = 1.5
-_SETTLED = 0.01  # steps under this hardly change the bound
-_FIRST_BLEND = 0.2  # where greedy suggests none
-_FIRST_LIMIT_MULTIPLIER = 0.2  # relative to the mean price of the limit's members
-_FURTHEST = 8  # the greatest size of the logit of a blend, or of a limit's multiplier
+_FIRST_STRIDE = 0.4  # in the logarithm; longer steps travel faster but overshoot
+_FURTHEST = 8  # the greatest size of a logarithm, so that no multiplier or price rounds to 0
 
 
 @dataclass(frozen=True)
 class MultiplierSearch:
-    """One state of the search: the multipliers' logarithms, and the step of each."""
+    """One state of the search: the multipliers' logarithms, and the step of each.
+
+    Every logarithm starts at 0, where the criteria weigh alike, the blend is a half, and a cap
+    doubles the mean price of its members.
+    """
 
     shortlist: Shortlist
+    floors_weigh: float  # what all the floors together weigh at the start
     logs: np.ndarray  # for the criteria, the floors, the seed limit, and each limit of the case
     strides: np.ndarray
     last: np.ndarray  # the sign of each one's last move
     with_seed_limit: bool  # whether the seed limit is blended into the prices
-    case: Case = ()
+    case: Case
 
     @classmethod
     def first(cls, shortlist: Shortlist, floors_weigh: float, case: Case) -> "MultiplierSearch":
         """Return the starting state, in which the floors together weigh `floors_weigh`."""
         objective = shortlist.objective
-        blend = np.clip(shortlist.blend, 0.05, 0.95) if shortlist.blend else _FIRST_BLEND
-        on_floors = floors_weigh / max(len(objective.floors), 1) / objective.required
-        logs = np.log(
-            np.r_[
-                np.ones(len(objective.criteria)),
-                on_floors,
-                blend / (1 - blend),
-                [_FIRST_LIMIT_MULTIPLIER] * len(case),
-            ]
-        )
+        logs = np.zeros(len(objective.criteria) + len(objective.floors) + 1 + len(case))
         strides = np.full(len(logs), _FIRST_STRIDE)
-        with_seed_limit = bool(shortlist.blend)
-        return cls(shortlist, logs, strides, np.zeros(len(logs)), with_seed_limit, case)
+        last = np.zeros(len(logs))
+        return cls(shortlist, floors_weigh, logs, strides, last, bool(shortlist.blend), case)
 
     def under(self, case: Case) -> "MultiplierSearch":
         """Return a starting state for a case that has one more limit than this one's."""
-        logs = np.append(self.logs, -1)
+        logs = np.append(self.logs, 0)
         strides = np.full(len(logs), _FIRST_STRIDE)
         return replace(self, logs=logs, strides=strides, last=np.zeros(len(logs)), case=case)
 
@@ -78,10 +68,11 @@ class MultiplierSearch:
             on_limits.append(
                 np.exp(log) * own.mean() if limit.amount >= 0 else _logistic(log) * own.min()
             )
-        on_criteria = softmax(self.logs[:criteria])
-        return LagrangeMultipliers(
-            on_criteria, np.exp(self.logs[criteria:at]), blend, self.case, np.array(on_limits)
-        )
+        on_criteria = np.exp(self.logs[:criteria])
+        on_criteria /= on_criteria.sum()
+        required = shortlist.objective.required
+        on_floors = np.exp(self.logs[criteria:at]) * self.floors_weigh / (len(required) * required)
+        return LagrangeMultipliers(on_criteria, on_floors, blend, self.case, np.array(on_limits))
 
     def moved(self, on_rows: np.ndarray, share: np.ndarray) -> "MultiplierSearch":
         """Return the state after one step along the signs of the subgradient.
@@ -99,18 +90,11 @@ class MultiplierSearch:
         slopes = np.sign(np.r_[on_rows, seed_excess, over])
         # A stride grows while its direction holds, and is halved where that turns.
         strides = self.strides * np.where(slopes * self.last < 0, 0.5, 1.2)
-        strides = np.minimum(strides, _LONGEST_STRIDE)
-        logs = self.logs + slopes * strides
-        logs[self._blend_index :] = np.clip(logs[self._blend_index :], -_FURTHEST, _FURTHEST)
+        logs = np.clip(self.logs + slopes * strides, -_FURTHEST, _FURTHEST)
         with_seed_limit = self.with_seed_limit or bool(seed_excess > 0)
         return replace(
             self, logs=logs, strides=strides, last=slopes, with_seed_limit=with_seed_limit
         )
-
-    @property
-    def are_settled(self) -> bool:
-        """Whether every multiplier that still moves has too short a step to matter."""
-        return bool((self.strides[self.last != 0] < _SETTLED).all())
 
 
 def _logistic(log: float) -> float:

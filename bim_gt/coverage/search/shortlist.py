@@ -12,14 +12,10 @@ from ..question.constraints import Constraints, ReducedConstraints
 from ..question.objective import Objective
 from .giant_core import met_by_fringe
 
-# The first shortlist costs this many budgets, and has at least this many nodes. A longer one is
-# slower to solve, and a shorter one must be widened more often.
+# The first shortlist costs this many budgets. A longer one is slower to solve, and a shorter one
+# must be widened more often.
 _FIRST_BUDGETS = 8
-_FIRST_NODES = 64
-_ALL_UNDER = 1000  # with fewer nodes, a shortlist saves nothing and would loosen branching
 _CUTOFF = 0.7  # a shortlist reaches down to this share of greedy's margin
-_WIDEN = 0.8  # it is widened if a node left out is above this share of the margin
-_OTHER_WEIGHTS = 0.25  # with several rows, the multipliers may lower the margin to this share
 _BISECTIONS = 6  # steps in the search for a blend of the budget and the seed limit
 _NO_TARGETS = np.empty(0)
 
@@ -48,9 +44,9 @@ class Shortlist:
     """The nodes that could be in a good plan, with their coverage problem and greedy's plan.
 
     A node gains at most the sets that hold it. Greedy's *margin* is the gain per price at which it
-    runs out of budget. A node whose sets per price are well under the margin is never picked, and
-    the upper bound allows for all such nodes at once. The list is widened until that is true of
-    every node left out.
+    runs out of budget. A node whose sets per price are under the margin is never picked, and the
+    upper bound allows for all such nodes at once. The list is widened until that is true of every
+    node left out.
     """
 
     def __init__(
@@ -72,7 +68,7 @@ class Shortlist:
         wanted[_positions_among(nodes, [*hint.seeds, *hint.wanted])] = True
         useful = wanted | np.any([sample.holding[nodes] > 0 for sample in samples], axis=0)
         allowed = useful if hint.listed is None else useful & hint.listed[nodes]
-        listed = allowed & (wanted | self._above_first_cutoff() | (len(nodes) < _ALL_UNDER))
+        listed = allowed & (wanted | self._above_first_cutoff())
         ratios = self._widen(listed, allowed)
         # Whether the samples have stopped listing a node that turns out to matter.
         self.overlooks = bool((useful & ~allowed & (ratios > self.greedy.margin)).any())
@@ -87,11 +83,11 @@ class Shortlist:
             self.nodes = self.reduced.affordable[listed]
             self.problem = CoverageProblem(self.samples, self.reduced, self.nodes, spared)
             self.greedy = self._blended() if self.knapsack.seed_limit_binds else self.cover()
-            margin = self.greedy.margin * (1 if self.objective.is_linear else _OTHER_WEIGHTS)
+            margin = self.greedy.margin
             self.cutoff = _CUTOFF * margin
             ratios = self._ratios()
             better_alone = self._most > self._gained
-            if not (allowed & ~listed & ((ratios > _WIDEN * margin) | better_alone)).any():
+            if not (allowed & ~listed & ((ratios > margin) | better_alone)).any():
                 return ratios
             listed |= allowed & ((ratios >= self.cutoff) | better_alone)
             del self.problem  # it may be large
@@ -199,7 +195,7 @@ class Shortlist:
         spent = np.cumsum(
             self.knapsack.prices(self.constraints.cost[self.reduced.affordable[order]], self.blend)
         )
-        beyond = order[_FIRST_NODES:][spent[_FIRST_NODES:] > _FIRST_BUDGETS]
+        beyond = order[spent > _FIRST_BUDGETS]
         return float(ratios[beyond[0]]) if len(beyond) else 0.0
 
     def _blended(self) -> Plan:

@@ -20,19 +20,11 @@ SAFE_MARGIN = 3
 _SMALL = 1 << 22  # with a sample under this many bytes, more starts cost next to nothing
 _ROUGH = 0.2  # with a gap this wide, more starts are not needed
 _SINGLES = 8  # on a small sample, this many of the largest nodes are each tried as a start
-# One plan's swaps get this many steps (about 20 ms), plus one for each byte of the sample.
-_SWAP_WORK = 20_000_000
-_MOST_SWAP_WORK = 100_000_000
+_SWAP_WORK = 100_000_000  # the most steps (about 0.1 s) of the swaps from one start
 
 # With several rows, each round aims this far above the least criterion, to lift all those near it.
 _REACHES = (0.6, 0.3, 0.15, 0.15, 0.08, 0.08, 0.04, 0.04, 0.02, 0.02, 0.02, 0.02)
-_ROUNDS_SHARE = 3  # this many rounds together get the work of one plan's swaps
-# With many seeds each counts for little, so the search ends after a few rounds with no real gain.
-_MANY_SEEDS = 100
-_IDLE_ROUNDS = 2
-_LEAST_GAIN = 1.001
 _CORRECTION = 0.5  # the share of its miss by which a row's target moves after a round
-_TOTAL_COUNTS = 1e-3  # the weight of the total beside the criteria's shortfalls; it breaks ties
 _FLOORS_COUNT = 4  # a floor's shortfall is scaled by this beside that of a criterion
 
 
@@ -48,14 +40,12 @@ def best_plan(
     `required`, if given, replaces the levels that the objective requires of its floors.
     """
     objective = shortlist.objective
-    held = bytes_of(shortlist.samples)
-    work = min(_SWAP_WORK + held, _MOST_SWAP_WORK)
-    is_small = held < _SMALL and gap < _ROUGH
+    is_small = bytes_of(shortlist.samples) < _SMALL and gap < _ROUGH
     tried = [shortlist.greedy.positions, *starts]
     if not objective.is_linear:
         required = objective.required if required is None else required
         tried += [shortlist.largest(1), *_combinations(shortlist, is_small)]
-        return _balanced(shortlist, tried, required, work // _ROUNDS_SHARE, clock)
+        return _balanced(shortlist, tried, required, clock)
     # Gain per price can pass over one large node. Hired nodes hide which, so a few are tried.
     greedy = objective.value(shortlist.greedy.shares)
     for single in shortlist.largest(_SINGLES if shortlist.constraints.hired or is_small else 1):
@@ -67,7 +57,8 @@ def best_plan(
     tried += [plan.positions for plan in pairs if objective.value(plan.shares) > greedy]
     distinct = {frozenset(start.tolist()): start for start in reversed(tried)}
     plans = (
-        shortlist.cover(start, work, clock.left(SOLVING)) for start in reversed(distinct.values())
+        shortlist.cover(start, _SWAP_WORK, clock.left(SOLVING))
+        for start in reversed(distinct.values())
     )
     return max(plans, key=lambda plan: objective.value(plan.shares))
 
@@ -105,7 +96,7 @@ def rank(objective: Objective, required: np.ndarray, plan: Plan) -> tuple[float,
 
 
 def _balanced(
-    shortlist: Shortlist, starts: list[np.ndarray], required: np.ndarray, work: int, clock: Clock
+    shortlist: Shortlist, starts: list[np.ndarray], required: np.ndarray, clock: Clock
 ) -> Plan:
     """Return the best plan found by the method of multipliers, for several criteria or floors.
 
@@ -124,35 +115,29 @@ def _balanced(
     best = latest = max(plans, key=lambda plan: rank(objective, required, plan))
     # The least criterion cannot exceed their mean, so greedy's mean serves as a first level.
     level = float(criteria.at(shortlist.greedy.shares).mean()) or 1.0
-    total = objective.total / (objective.total @ best.shares or objective.total.sum())
     # These raise the targets of the criteria (`lift`) and of the floors (`push`) that are missed.
     lift = np.zeros(len(criteria))
     push = np.zeros(len(floors))
-    idle = 0
-    patience = len(_REACHES) if len(best.positions) < _MANY_SEEDS else _IDLE_ROUNDS
+    work = _SWAP_WORK // len(_REACHES)
     for turn, reach in enumerate(_REACHES):
         scale = _FLOORS_COUNT / objective.required / np.sqrt(reach)
         rows = floors.times(scale).weights
         targets = (required + push - floors.base) * scale
-        weights = _TOTAL_COUNTS * total if several else criteria.weights[0] / level
+        weights = np.zeros(len(best.shares)) if several else criteria.weights[0] / level
         if several:
             rows = np.vstack([rows, criteria.weights / level])
             targets = np.append(targets, 1 + reach * (1 + lift) - criteria.base / level)
         # Greedy from an empty plan can escape a local optimum that swaps cannot.
         start = latest.positions[: 0 if turn in (0, 2) else None]
         latest = shortlist.cover(start, work, clock.left(SOLVING), weights, rows, targets)
-        before = best
         best = max(best, latest, key=lambda plan: rank(objective, required, plan))
-        is_met = rank(objective, required, before)[0] == 0
-        gained = objective.value(best.shares) > objective.value(before.shares) * _LEAST_GAIN
-        idle = 0 if gained or not is_met or turn < 2 else idle + 1
         push = np.maximum(push + required - floors.at(latest.shares), 0)
         values = criteria.at(latest.shares)
         if several and objective.value(best.shares) > 0:
             level = objective.value(best.shares)
             usual = values[values <= values.min() + level * reach].mean()
             lift = np.clip(lift + _CORRECTION * (usual - values) / level / reach, 0, 1)
-        if clock.late(SOLVING) or idle >= patience:
+        if clock.late(SOLVING):
             break
     return best
 

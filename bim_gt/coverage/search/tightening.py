@@ -10,14 +10,11 @@ from ..proof.upper import Case, Effort, Solution, UpperBound
 from .multipliers import MultiplierSearch
 from .shortlist import Plan, Shortlist, bytes_of
 
-_ITERATIONS = 100  # steps of one descent; on the paper's networks twice as many gain about 0.1%
-_CLUSTER_ITERATIONS = 200  # the cluster bound needs more, as it starts further from its optimum
-_TURNS = 30  # the most times that the multipliers of criteria, floors and limits are moved
-_TURN_ITERATIONS = 12  # steps of descent after each such move
+_ITERATIONS = 100  # steps of one descent, of the LP's bound or of the cluster bound
+_TURN_ITERATIONS = 12  # steps of descent after each move of the multipliers
 _IDLE_TURNS = 6  # the search ends after this many moves in a row that gain less than `_CLOSED`
 _WARM_PACE = 0.3  # a descent that continues another takes steps this much shorter
-_FLOORS_WEIGH = 0.1  # the first weight of all the floors together, relative to the criteria
-_FLOORS_ALONE = 1e4  # their weight when trying to prove that no plan meets them
+_FLOORS_ALONE = 1e4  # the floors' weight beside the criteria, to prove that no plan meets them
 # Tangents are taken at no higher share: near 1 they are flat, and count a stratum as all covered.
 _SLOPING = 0.9
 _CLOSED = 1.0005  # a bound within this factor of the plan cannot usefully fall
@@ -26,7 +23,6 @@ _BRANCH_WORK = 24_000_000_000  # steps of branch and bound: about half a minute
 _WITH_SEVERAL_ROWS = 8  # divides that work, as branching with fixed multipliers gains little
 _SPLITS = 12  # the most splits into cases, each of which costs two searches for multipliers
 _SPLIT_BYTES = 1 << 30  # the splits times the sample's bytes stay under this
-_FRACTION = 0.03  # a count of seeds this near a whole number is not split on
 
 
 @dataclass(frozen=True)
@@ -54,9 +50,7 @@ class Tightener:
         self.bound = UpperBound(shortlist.problem, objective, risks, near, plan.positions)
         # The upper confidence bound on this plan alone. No bound on all plans can be lower.
         self.plan_upper = objective.value(self.bound.upper_shares(plan.shares))
-        first = MultiplierSearch.first(
-            shortlist, _FLOORS_WEIGH * (self.plan_upper or 1), self.bound.capped
-        )
+        first = MultiplierSearch.first(shortlist, self.plan_upper or 1, self.bound.capped)
         effort = (1, _ITERATIONS) if objective.is_linear else (_WARM_PACE, _TURN_ITERATIONS)
         self._best = self._search(self._descend(first, enough, *effort), enough)
 
@@ -78,7 +72,7 @@ class Tightener:
         enough = max(enough, self.plan_upper * _CLOSED**2)
         if self._return_to_best(enough):
             toward = self.bound.lagrangian(self._best.state.multipliers, self.plan.shares)
-            self.bound.in_clusters(Effort(toward, enough, _CLUSTER_ITERATIONS, self._seconds))
+            self.bound.in_clusters(Effort(toward, enough, _ITERATIONS, self._seconds))
 
     def branch(self, target: float) -> Plan | None:
         """Lower the bound toward the target by branch and bound, with a fixed amount of work.
@@ -113,7 +107,7 @@ class Tightener:
             already_split = [served[abs(limit.usage).argmax()] for limit in splits]
             counts[already_split] = 0
             doubt = np.minimum(counts % 1, -counts % 1)
-            if cases[worst] <= target or doubt.max() < _FRACTION or self._seconds <= 0:
+            if cases[worst] <= target or not doubt.any() or self._seconds <= 0:
                 return
             which = (doubt / (counts + 1) ** 2).argmax()
             for side in self.bound.split(worst, served == which, int(counts[which])):
@@ -128,7 +122,7 @@ class Tightener:
         objective = self.shortlist.objective
         best = found
         idle = 0
-        for _ in range(_TURNS):
+        while idle < _IDLE_TURNS and best.solution.bound > enough and self._seconds > 0:
             multipliers = found.state.multipliers
             _, share, upper_shares = found.solution
             values = objective.criteria.at(upper_shares)
@@ -138,11 +132,12 @@ class Tightener:
             moved = found.state.moved(
                 np.r_[multipliers.on_criteria @ values - values, lacking], share
             )
-            lowest = best.solution.bound
-            if lowest <= enough or moved.are_settled or idle == _IDLE_TURNS or self._seconds <= 0:
+            if not moved.last.any():
                 break
             found = self._descend(moved, enough)
-            idle = 0 if lowest - found.solution.bound > abs(lowest) * (_CLOSED - 1) else idle + 1
+            lowest = best.solution.bound
+            least_gain = max(abs(lowest), self.plan_upper) * (_CLOSED - 1)
+            idle = 0 if lowest - found.solution.bound > least_gain else idle + 1
             best = min(best, found, key=lambda each: each.solution.bound)
         return best
 
