@@ -98,7 +98,7 @@ def _summary(ratios: dict[str, list[float]]) -> str:
 
 def _fastest(run: Callable[[], tuple[float, Any] | None]) -> tuple[float, Any] | None:
     """Return the fastest of a few runs, each of which gives its seconds and result, or fails."""
-    answers = []
+    answers: list[tuple[float, Any]] = []
     while len(answers) < _ROUNDS and (answer := run()):
         answers.append(answer)
         if answer[0] > _SLOW:
