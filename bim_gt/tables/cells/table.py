@@ -194,7 +194,9 @@ def to_cells(values: Any) -> pa.Array:
         values = values.dictionary_decode()
     if str(values.type) == "string_view":  # few of Arrow's functions take it
         values = pa.array(values.to_pylist(), pa.large_string())
-    if pa.types.is_duration(values.type):
+    # Arrow 17 cannot write as text a time whose zone is an offset, such as +09:00.
+    has_offset = pa.types.is_timestamp(values.type) and str(values.type.tz).startswith(("+", "-"))
+    if has_offset or pa.types.is_duration(values.type):
         return _mixed(values.to_pylist())
     return values.cast(pa.string()) if pa.types.is_null(values.type) else values
 
