@@ -111,6 +111,24 @@ class Constraints:
             for cap in self.caps
         )
 
+    def hire_all(self, nodes: list[int]) -> list[int]:
+        """Do as `fill` does for distinct nodes, but in one step where they all fit together."""
+        cost = self.cost[nodes]
+        budget = ExactBudget(self.budget.exact - _sum(cost))
+        caps = tuple(
+            replace(cap, budget=ExactBudget(cap.budget.exact - _sum(cost[cap.members[nodes]])))
+            for cap in self.caps
+        )
+        is_over = budget.exact < 0 or any(cap.budget.exact < 0 for cap in caps)
+        if is_over or len(nodes) > self.max_seeds or not self.open[nodes].all():
+            return self.fill(nodes)
+        self.open[nodes] = False
+        self.hired += nodes
+        self.max_seeds -= len(nodes)
+        self.budget = budget
+        self.caps = caps
+        return list(nodes)
+
     def fill(self, order: Iterable[int]) -> list[int]:
         """Hire, in this order, each node that still fits, and return those hired."""
         before = len(self.hired)

@@ -72,6 +72,11 @@ public:
     void swap(size_t most_work) {
         most_work += monitor_.work();
         auto going = [&] { return monitor_.work() < most_work && !monitor_.late(); };
+        // With equal costs and no caps, replacing each seed already tries every exchange.
+        const auto& cost = instance_.cost;
+        const bool only_one_for_one =
+            cap_budgets_.left.empty() &&
+            std::all_of(cost.begin(), cost.end(), [&](double each) { return each == cheapest_; });
         double before;
         do {
             before = score.value();
@@ -80,6 +85,7 @@ public:
                              [&](uint32_t a, uint32_t b) { return ratio(a) < ratio(b); });
             for (const uint32_t seed : trials)
                 if (chosen_[seed] && going()) attempt(seed);
+            if (only_one_for_one) continue;
             for (const uint32_t node : best_outsiders())
                 if (!chosen_[node] && going()) attempt(node);
         } while (score.value() > before && going());

@@ -147,7 +147,7 @@ def whole_plan(shortlist: Shortlist, found: Plan, constraints: Constraints) -> l
     samples = shortlist.samples
     objective = shortlist.objective
     constraints = constraints.copy()
-    plan = constraints.fill(shortlist.seeds(found))
+    plan = constraints.hire_all(shortlist.seeds(found))
     while len(nodes := constraints.affordable()) and any(s.holding[nodes].any() for s in samples):
         rest = Shortlist(samples, objective, constraints, Hint(cutoff=0.0))
         if not (more := constraints.fill(rest.seeds(rest.greedy))):
