@@ -28,6 +28,10 @@ _BATCH_RUNS = 64  # the native engine simulates this many runs at once
 # progress and stop sooner, but add overhead.
 _PIECE_ARCS = 1 << 25
 _PIECE_BATCHES = 256
+# A piece with less work than this, in arcs times batches, spends much of its time in Python. Such
+# pieces are joined, down to this many.
+_SMALL_PIECE_ARCS = 1 << 19
+_FEWEST_PIECES = 8
 # Nodes in one job of marginal gains, and the most jobs. They make the same trade.
 _NODES_PER_JOB = 8
 _MAX_JOBS = 1024
@@ -46,8 +50,11 @@ class Simulator:
     ) -> Cascades:
         """Simulate the runs from the seeds, stopping after any piece if `enough` is true."""
         # The native engine tries one run, to choose its method, and then takes whole batches.
-        most = np.clip(_PIECE_ARCS // (len(self.engine.forward.heads) + 1), 1, _PIECE_BATCHES)
-        batches = int(np.clip(runs.size // (_BATCH_RUNS * _PIECES), 1, most))
+        arcs = len(self.engine.forward.heads) + 1
+        in_all = runs.size // _BATCH_RUNS
+        # Where `enough` may stop the work, small pieces save more than they cost.
+        least = 0 if enough else min(_SMALL_PIECE_ARCS // arcs, in_all // _FEWEST_PIECES)
+        batches = max(1, min(max(in_all // _PIECES, least), _PIECE_ARCS // arcs, _PIECE_BATCHES))
         pieces = _split(runs, 1 + _BATCH_RUNS * batches)
         totals, times, arrived, paths = [], [], [], []
         visits = 0

@@ -3,108 +3,101 @@
 import itertools
 import os
 import statistics
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
+from unittest import mock
 
 import numpy as np
 
 import bim_gt as bim
+from bim_gt import core
 
 from .. import markdown
 from .contest import NETWORKS, PAPER, for_cynetdiff, for_pynetim, hubs, race
 
 _RUNS = 10_000
-_THEIR_RUNS = 1000  # for the other libraries; set-up is not timed, so their rate is unaffected
+# The other libraries' runs reach about this many nodes in all. Their set-up is not timed, so fewer
+# runs leave their rate unaffected.
+_THEIR_VISITS = 500_000
 
 
 def libraries(rule: str) -> str:
-    """Time cascades with unit delays against CyNetDiff and PyNetIM, whose spreads must agree."""
+    """Time cascades with unit delays against CyNetDiff and PyNetIM, whose spreads must agree.
+
+    Ours are timed with each set of vector instructions that the processor has.
+    """
+    probabilities = ["weighted-cascade"]
+    if rule == "laic":
+        probabilities = ["0.1", "trivalency", *probabilities]
+    sets = [name for name in core.compiled.instruction_sets() if name != "portable"] or ["portable"]
+    rows = []
+    ratios: dict[str, list[float]] = {name: [] for name in sets}
+    for name, probability in itertools.product(NETWORKS, probabilities):
+        spread, rates = _rates(name, probability, rule, sets)
+        for each in sets:
+            ratios[each].append(rates[each] / max(rates["CyNetDiff"], rates["PyNetIM"]))
+        figures = (f"{value:,.0f}" for value in (spread, *rates.values()))
+        rows.append([name, probability, *figures, *(f"{ratios[each][-1]:.1f}" for each in sets)])
+    header = ["network", "probability", "spread", *sets, "CyNetDiff", "PyNetIM"]
+    header += [f"{name} over the faster" for name in sets]
+    summary = [
+        [name, *(f"{figure(found):.1f}" for figure in (statistics.geometric_mean, min, max))]
+        for name, found in ratios.items()
+    ]
+    overall = markdown.table(["instruction set", "geometric mean", "least", "most"], summary)
+    return f"{markdown.table(header, rows)}\n{overall}"
+
+
+def _rates(
+    name: str, probability: str, rule: str, sets: list[str]
+) -> tuple[float, dict[str, float]]:
+    """Return one case's spread, and the cascades per second of each instruction set and library."""
     import pynetim
 
-    is_cascade = rule == "laic"
-    kind = pynetim.IndependentCascadeModel if is_cascade else pynetim.LinearThresholdModel
-    probabilities = ["weighted-cascade"]
-    if is_cascade:
-        probabilities = ["0.1", "trivalency", *probabilities]
-    rows = []
-    ratios = []
-    for name in NETWORKS:
-        for probability in probabilities:
-            network = bim.datasets.load(name, probability=probability, rng=0).freeze()
-            vertices, labels = hubs(network)
-            model = kind(for_pynetim(network), set(vertices))
-            found = race(
-                {
-                    "ours": partial(
-                        bim.estimate_spread,
-                        network,
-                        labels,
-                        rule=rule,
-                        runs=_RUNS,
-                        workers=1,
-                        rng=0,
-                    ),
-                    "cy": partial(
-                        for_cynetdiff(network, rule).compute_marginal_gains,
-                        vertices,
-                        [],
-                        _THEIR_RUNS,
-                    ),
-                    "py": partial(model.run_monte_carlo_diffusion, _THEIR_RUNS, 0),
-                },
-                rounds=3,
-            )
-            spread = found["ours"][1]
-            noise = spread.stderr * (1 + _RUNS / _THEIR_RUNS) ** 0.5
-            for theirs in (found["cy"][1][0], found["py"][1]):
-                if abs(theirs - spread.mean) > 5 * noise:
-                    raise SystemExit(f"{name}, {probability}: {theirs} disagrees with {spread}")
-            rates = [_RUNS / found["ours"][0], *(_THEIR_RUNS / found[k][0] for k in ("cy", "py"))]
-            ratios.append(rates[0] / max(rates[1:]))
-            figures = (f"{value:,.0f}" for value in (spread.mean, *rates))
-            rows.append([name, probability, *figures, f"{ratios[-1]:.1f}"])
-    header = [
-        "network",
-        "probability",
-        "spread",
-        "bim_gt",
-        "CyNetDiff",
-        "PyNetIM",
-        "times the faster",
-    ]
-    summary = f"Geometric mean {statistics.geometric_mean(ratios):.1f}, least {min(ratios):.1f}."
-    return f"{markdown.table(header, rows)}\n{summary}\n"
+    network = bim.datasets.load(name, probability=probability, rng=0).freeze()
+    vertices, labels = hubs(network)
+    ours = partial(bim.estimate_spread, network, labels, rule=rule, workers=1, rng=0)
+    their_runs = round(_THEIR_VISITS / ours(runs=100).mean)
+    kind = pynetim.IndependentCascadeModel if rule == "laic" else pynetim.LinearThresholdModel
+    cy = for_cynetdiff(network, rule)
+    py = kind(for_pynetim(network), set(vertices))
+    found = race(
+        {
+            **{each: partial(_using, each, partial(ours, runs=_RUNS)) for each in sets},
+            "CyNetDiff": lambda: cy.compute_marginal_gains(vertices, [], their_runs)[0],
+            "PyNetIM": partial(py.run_monte_carlo_diffusion, their_runs, 0),
+        },
+        rounds=3,
+        clock=time.process_time,
+    )
+    spread = found[sets[0]][1]
+    noise = spread.stderr * (1 + _RUNS / their_runs) ** 0.5
+    for _, theirs in (found["CyNetDiff"], found["PyNetIM"]):
+        if abs(theirs - spread.mean) > 5 * noise:
+            raise SystemExit(f"{name}, {probability}: {theirs} disagrees with {spread}")
+    runs = {each: _RUNS if each in sets else their_runs for each in found}
+    return spread.mean, {each: runs[each] / seconds for each, (seconds, _) in found.items()}
+
+
+def _using(instruction_set: str, call: Callable[[], Any]) -> Any:
+    """Return the result of a call during which the native engine uses this instruction set."""
+    with mock.patch.dict(os.environ, BIM_GT_ISA=instruction_set):
+        return call()
 
 
 def engines() -> str:
     """Time both engines and each instruction set, with and without delays."""
-
-    def native(instruction_set: str, network: bim.Network, deadline: int | None) -> None:
-        os.environ["BIM_GT_ISA"] = instruction_set
-        try:
-            bim.estimate_spread(network, labels, deadline=deadline, runs=3000, workers=1, rng=0)
-        finally:
-            del os.environ["BIM_GT_ISA"]
-
-    sets, rows = [], []
+    sets = core.compiled.instruction_sets()
+    rows = []
     for name in NETWORKS[:3]:
         for model, options, deadline in (("classic", {}, None), ("delayed", PAPER, 10)):
             network = bim.datasets.load(name, **options).freeze()
             labels = hubs(network)[1]
-            contestants = {}
-            for instruction_set in ("avx512", "avx2", "portable"):
-                try:
-                    native(instruction_set, network, 0)
-                    contestants[instruction_set] = partial(
-                        native, instruction_set, network, deadline
-                    )
-                except bim.InputError:
-                    continue  # this processor lacks it
-            sets = list(contestants)
-            slow = partial(
-                bim.estimate_spread, network, labels, deadline=deadline, runs=1000, workers=1
-            )
+            call = partial(bim.estimate_spread, network, labels, deadline=deadline, workers=1)
+            contestants = {s: partial(_using, s, partial(call, runs=3000, rng=0)) for s in sets}
+            slow = partial(call, runs=1000)
             found = race(
                 {**contestants, "graph-tool": partial(slow, engine="graph-tool")}, rounds=2
             )

@@ -14,7 +14,11 @@ NETWORKS = ["email-eu-core", "facebook", "phy", "polblogs", "email-Enron", "cond
 PAPER: dict[str, Any] = {"cost": "50-100", "delay": "poisson:1-20", "rng": 0}
 
 
-def race(contestants: Mapping[str, Callable[[], Any]], rounds: int) -> dict[str, tuple[float, Any]]:
+def race(
+    contestants: Mapping[str, Callable[[], Any]],
+    rounds: int,
+    clock: Callable[[], float] = time.perf_counter,
+) -> dict[str, tuple[float, Any]]:
     """Time each call `rounds` times, and return its best time with that round's result.
 
     The calls take turns, so that a slow spell of the machine affects them all alike.
@@ -22,9 +26,9 @@ def race(contestants: Mapping[str, Callable[[], Any]], rounds: int) -> dict[str,
     best: dict[str, tuple[float, Any]] = {}
     for _ in range(rounds):
         for name, contestant in contestants.items():
-            began = time.perf_counter()
+            began = clock()
             result = contestant()
-            seconds = time.perf_counter() - began
+            seconds = clock() - began
             if name not in best or seconds < best[name][0]:
                 best[name] = seconds, result
     return best

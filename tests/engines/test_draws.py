@@ -76,6 +76,17 @@ def test_bit_parallel_and_frontier_cascades_are_the_same(monkeypatch, instructio
     assert cascades(0, "native") == cascades(20_000, "native") == cascades(0, "graph-tool")
 
 
+@pytest.mark.parametrize("instruction_set", compiled.instruction_sets())
+@pytest.mark.parametrize("leaves", [254, 255, 256, 700])
+def test_equal_payoffs_are_counted_past_one_byte(monkeypatch, instruction_set, leaves):
+    """The bit-parallel search counts a step's nodes in one byte for each world."""
+    monkeypatch.setenv("BIM_GT_ISA", instruction_set)
+    edges = [(0, leaf) for leaf in range(1, leaves + 1)]
+    star = bim.Network.from_edges(edges, probability=1, payoff=2.5)
+    outcomes = bim.estimate_spread(star, [0], runs=130, rng=0).outcomes
+    assert outcomes.tolist() == [2.5 * (leaves + 1)] * 130
+
+
 @pytest.fixture(scope="module")
 def uniforms():
     """Return draws scaled to [0, 1), by run and arc."""

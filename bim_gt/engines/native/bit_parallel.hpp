@@ -40,7 +40,7 @@ public:
     void run(const Keys& keys, const std::vector<uint32_t>& seeds, const Terms& terms,
              Tally& tally) {
         const size_t nodes = arrivals_.nodes;
-        frontier_nodes_.resize(nodes);
+        frontier_nodes_.resize(nodes + kSlack);
         frontier_worlds_.resize(nodes);
         live_ = live_masks(keys, terms.keeps_worlds);
         std::fill_n(sums_, kWorlds, 0.0);

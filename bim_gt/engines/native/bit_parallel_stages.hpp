@@ -10,80 +10,79 @@ namespace {
 
 inline uint32_t lowest(uint64_t bits) { return uint32_t(__builtin_ctzll(bits)); }
 
-// Compares 32 masks, and returns a word with bit 2 i set where x[i] differs from y[i].
-inline uint64_t differing(const Mask* x, const Mask* y) {
-    uint64_t bits = 0;
-    for (uint32_t i = 0; i < 32; i += kLanes / 2)
-        bits |= uint64_t(nonzero(load(x + i) ^ load(y + i))) << 2 * i;
-    return (bits | bits >> 1) & 0x5555555555555555ull;
+// Compares `kLanes` masks, and returns a bit for each that differs.
+inline uint32_t differing(const Mask* x, const Mask* y) {
+    constexpr uint32_t kHalf = kLanes / 2;
+    return nonzero_pairs(load(x) ^ load(y)) |
+           nonzero_pairs(load(x + kHalf) ^ load(y + kHalf)) << kHalf;
 }
 
-// Swaps the bits of y that `where` marks with those of x that lie `shift` places higher.
-inline void exchange(Mask& x, Mask& y, int shift, Mask where) {
-    const Mask changed = (x >> shift ^ y) & where;
-    y ^= changed;
-    x ^= changed << shift;
+constexpr uint32_t kChunk = 64;  // arcs drawn at once; top_byte_limit is padded by this much
+
+// The masks of a chunk of arcs, in slices: byte `of[g][arc]` has the bits of worlds 8 g to 8 g + 7.
+struct Slices {
+    uint8_t of[8][kChunk];
+
+    void join(Mask* masks) const {
+        auto* bytes = reinterpret_cast<uint8_t*>(masks);
+        for (size_t arc = 0; arc < kChunk; ++arc)
+            for (size_t g = 0; g < 8; ++g) bytes[8 * arc + g] = of[g][arc];
+    }
+};
+
+// Where an arc's top byte ties with its limit, lets the lower bits of the draw decide.
+inline void settle_ties(const Arrivals& arrivals, const Keys& keys, uint32_t first,
+                        const Mask* ties, Mask* live) {
+    constexpr Mask kNone[kLanes] = {};
+    const uint32_t left = arrivals.offsets[arrivals.nodes] - first;
+    uint64_t some = 0;
+    for (uint32_t i = 0; i < kChunk; i += kLanes) some |= uint64_t(differing(ties + i, kNone)) << i;
+    if (left < kChunk) some &= (uint64_t(1) << left) - 1;
+    for (; some; some &= some - 1) {
+        const uint32_t arc = first + lowest(some), top = arrivals.top_byte_limit[arc];
+        for (Mask tied = ties[lowest(some)]; tied; tied &= tied - 1) {
+            const uint32_t w = lowest(tied);
+            const uint32_t draw = whole_draw(keys.low[w], keys.high[w], arc, top);
+            live[arc] ^= Mask(draw >= arrivals.scale[arc]) << w;
+        }
+    }
 }
 
+// One vector of hashes has a top byte for each of `4 * kLanes` arcs in one world.
 void ic_live_masks(const Arrivals& arrivals, const Keys& keys, Mask* live) {
-    // One vector of hashes serves four arcs in 16 worlds, with a nibble for each world. World 4 i +
-    // q is put at position i of quarter q, so that transposing the four quarters' nibbles leaves
-    // each arc's worlds in order.
-    Keys shuffled;
-    for (uint32_t w = 0; w < kWorlds; ++w) {
-        shuffled.low[w % 4 * 16 + w / 4] = keys.low[w];
-        shuffled.high[w % 4 * 16 + w / 4] = keys.high[w];
+    Words inputs[kWorlds];
+    uint32_t strides[kWorlds];
+    for (size_t w = 0; w < kWorlds; ++w) {
+        inputs[w] = hash_input(keys.low[w], keys.high[w], kIota);
+        strides[w] = hash_input(0u, keys.high[w], kLanes);
     }
     const uint32_t arcs = arrivals.offsets[arrivals.nodes];
-    constexpr uint32_t kChunk = 64;  // arcs; top_byte_limit is padded by this much
-    constexpr Mask kNone[32] = {};
     for (uint32_t first = 0; first < arcs; first += kChunk) {
-        // The hash is a long chain of dependent steps. Split over two loops, many hashes overlap.
-        uint32_t half_hashed[kChunk / 4][kWorlds];
-        for (uint32_t w = 0; w < kWorlds; w += kLanes) {
-            const Words high = load(shuffled.high + w);
-            Words x = hash_input(load(shuffled.low + w), high, first / 4);
-            for (uint32_t word = 0; word < kChunk / 4; ++word, x += high | 1)
-                store(half_hashed[word] + w, hash_first_half(x, high));
-        }
-        Mask below[4][kChunk / 4], ties[kChunk];
-        for (uint32_t word = 0; word < kChunk / 4; ++word) {
-            const uint8_t* g = arrivals.top_byte_limit + first + 4 * word;
-            const Words top_byte_limit =
-                Words{} + (g[0] | g[1] << 8 | g[2] << 16 | uint32_t(g[3]) << 24);
-            for (uint32_t q = 0; q < 4; ++q) {
-                Mask less = 0, equal = 0;
-                for (uint32_t i = 0; i < 16; i += kLanes) {
-                    const Words top = hash_second_half(load(half_hashed[word] + 16 * q + i));
-                    less |= bytes_below(top, top_byte_limit) << 4 * i;
-                    equal |= bytes_equal(top, top_byte_limit) << 4 * i;
+        Slices within, tied;
+        for (uint32_t at = 0; at < kChunk; at += sizeof(Bytes)) {
+            // The hash is a long chain of dependent steps. Split over two loops, many overlap.
+            Words half_hashed[kWorlds];
+#pragma GCC unroll 4
+            for (size_t w = 0; w < kWorlds; ++w) {
+                half_hashed[w] = hash_first_half(inputs[w], keys.high[w]);
+                inputs[w] += strides[w];
+            }
+            const auto limits = Bytes(load(arrivals.top_byte_limit + first + at));
+            for (size_t g = 0; g < 8; ++g) {
+                Bytes at_most{}, equal{};
+                for (size_t w = 0; w < 8; ++w) {
+                    const auto top = Bytes(hash_second_half(half_hashed[8 * g + w]));
+                    at_most = shift_in(at_most, Bytes(top <= limits));
+                    equal = shift_in(equal, Bytes(top == limits));
                 }
-                below[q][word] = less;
-                ties[4 * word + q] = equal;
+                std::memcpy(within.of[g] + at, &at_most, sizeof(Bytes));
+                std::memcpy(tied.of[g] + at, &equal, sizeof(Bytes));
             }
         }
-        for (size_t word = 0; word < kChunk / 4; ++word) {
-            Mask a = below[0][word], b = below[1][word], c = below[2][word], d = below[3][word];
-            exchange(a, b, 1, 0x5555555555555555ull);
-            exchange(c, d, 1, 0x5555555555555555ull);
-            exchange(a, c, 2, 0x3333333333333333ull);
-            exchange(b, d, 2, 0x3333333333333333ull);
-            Mask* out = live + first + 4 * word;
-            out[0] = a, out[1] = b, out[2] = c, out[3] = d;
-        }
-        // Where the top byte equals its limit, the lower bits of the draw decide.
-        const uint64_t some = differing(ties, kNone) | differing(ties + 32, kNone) << 1;
-        for (uint64_t left = some; left; left &= left - 1) {
-            const uint32_t at = lowest(left) / 2 + lowest(left) % 2 * 32;
-            for (Mask tied = ties[at]; tied; tied &= tied - 1) {
-                const uint32_t arc = first + at / 4 * 4 + lowest(tied) % 4;
-                const uint32_t w = lowest(tied) / 4 * 4 + at % 4;
-                if (arc >= arcs) continue;
-                const uint32_t draw = whole_draw(keys.low[w], keys.high[w], arc,
-                                                 uint32_t(arrivals.top_byte_limit[arc]));
-                live[arc] |= Mask(draw < arrivals.scale[arc]) << w;
-            }
-        }
+        Mask ties[kChunk];
+        within.join(live + first);
+        tied.join(ties);
+        settle_ties(arrivals, keys, first, ties, live);
     }
 }
 
@@ -116,15 +115,30 @@ void propagate(const Arrivals& arrivals, const Mask* live, Frontier frontier, si
 
 size_t activate(const Mask* informed, Mask* active, size_t nodes, Frontier frontier) {
     size_t count = 0;
-    for (size_t first = 0; first < nodes; first += 32)
-        for (uint64_t left = differing(informed + first, active + first); left; left &= left - 1)
-            frontier.node[count++] = uint32_t(first) + lowest(left) / 2;
+    for (uint32_t first = 0; first < nodes; first += kLanes) {
+        const uint32_t changed = differing(informed + first, active + first);
+        append(frontier.node + count, kIota + first, changed);
+        count += ones(changed);
+    }
     for (size_t i = 0; i < count; ++i) {
         const uint32_t node = frontier.node[i];
         frontier.worlds[i] = informed[node] ^ active[node];
         active[node] = informed[node];
     }
     return count;
+}
+
+// Adds `value` to each world's total, once for each of up to 255 masks that has the world.
+inline void add_to_worlds(const Mask* masks, size_t count, double value, double* totals) {
+    using Masks = Mask __attribute__((vector_size(sizeof(Words))));
+    constexpr size_t kMasks = kLanes / 2;
+    static constexpr Mask kShifts[8] = {0, 1, 2, 3, 4, 5, 6, 7};
+    Masks counters[8 / kMasks] = {};  // byte g of counter b is for world 8 g + b
+    for (size_t i = 0; i < count; ++i)
+        for (size_t b = 0; b < 8; b += kMasks)
+            counters[b / kMasks] += masks[i] >> Masks(load(kShifts + b)) & 0x0101010101010101;
+    for (size_t w = 0; w < kWorlds; ++w)
+        totals[w] += value * uint8_t(counters[w % 8 / kMasks][w % kMasks] >> w / 8 * 8);
 }
 
 // A table of each byte's eight bits as the numbers 0 and 1, for adding payoffs without branches.
@@ -140,9 +154,19 @@ constexpr BitsAsDoubles kBitsAsDoubles;
 double tally(const double* payoff, Frontier frontier, size_t count, double* totals,
              uint32_t* reached) {
     double arrived = 0;
-    if (!totals) {
-        for (size_t i = 0; i < count; ++i)
-            arrived += payoff[frontier.node[i]] * __builtin_popcountll(frontier.worlds[i]);
+    bool all_equal = true;
+    for (size_t i = 0; i < count; ++i) {
+        const uint32_t node = frontier.node[i];
+        const int times = __builtin_popcountll(frontier.worlds[i]);
+        arrived += payoff[node] * times;
+        all_equal &= payoff[node] == payoff[frontier.node[0]];
+        if (totals) reached[node] += uint32_t(times);
+    }
+    if (!totals) return arrived;
+    if (all_equal) {
+        for (size_t i = 0; i < count; i += UINT8_MAX)
+            add_to_worlds(frontier.worlds + i, count - i < UINT8_MAX ? count - i : UINT8_MAX,
+                          payoff[frontier.node[0]], totals);
         return arrived;
     }
     using Reals = double __attribute__((vector_size(4 * kLanes)));
@@ -152,9 +176,6 @@ double tally(const double* payoff, Frontier frontier, size_t count, double* tota
     for (size_t i = 0; i < count; ++i) {
         const Mask worlds = frontier.worlds[i];
         const double value = payoff[frontier.node[i]];
-        const int times = __builtin_popcountll(worlds);
-        arrived += value * times;
-        reached[frontier.node[i]] += uint32_t(times);
 #pragma GCC unroll 32
         for (size_t w = 0; w < kWorlds; w += kReals) {
             Reals bits;

@@ -6,8 +6,9 @@
 //   append(out, x, bits)   writes the chosen lanes side by side, and may overwrite a whole vector
 //   lowest(x)              the position of the lowest set bit, where x is not 0
 //   fraction(x, y)         x * y / 2^31, rounded down
-//   candidate_bits(...)    a bit for each of 64 arcs whose top byte is within its limit
-//   bytes_below(x, y), bytes_equal(x, y)   a bit for each byte where x is less than y, or equal
+//   bytes_at_most(x, y), bytes_equal(x, y)   a bit for each byte where x is at most y, or equal
+//   nonzero_pairs(x)       a bit for each pair of lanes, or 64-bit mask, that is not 0
+//   shift_in(x, flags)     halves each byte, which is even, and adds 128 where its flag is 255
 #pragma once
 
 #include <cstring>
@@ -41,6 +42,12 @@ constexpr uint32_t kLanes = 4;
 using Words = uint32_t __attribute__((vector_size(16)));
 constexpr Words kIota{0, 1, 2, 3};
 #endif
+
+using Bytes = uint8_t __attribute__((vector_size(sizeof(Words))));
+
+inline uint32_t lanes_in(size_t left) { return left < kLanes ? uint32_t(left) : kLanes; }
+inline uint32_t bits_for(size_t left) { return (1u << lanes_in(left)) - 1; }
+inline size_t ones(uint64_t bits) { return size_t(__builtin_popcountll(bits)); }
 
 inline Words load(const void* from) {
     Words x;
@@ -81,17 +88,17 @@ inline Words fraction(Words x, Words y) {
         _mm512_mask_blend_epi32(0xAAAA, _mm512_srli_epi64(even, 31), _mm512_slli_epi64(odd, 1)));
 }
 
-inline uint64_t candidate_bits(const uint8_t* top_byte_limit, uint32_t start, uint32_t high,
-                               uint32_t) {
-    return _mm512_cmple_epu8_mask(__m512i(hash(hash_input(start, high, kIota), high)),
-                                  __m512i(load(top_byte_limit)));
+inline uint64_t bytes_at_most(Bytes x, Bytes y) {
+    return _mm512_cmple_epu8_mask(__m512i(x), __m512i(y));
+}
+inline uint64_t bytes_equal(Bytes x, Bytes y) {
+    return _mm512_cmpeq_epi8_mask(__m512i(x), __m512i(y));
 }
 
-inline uint64_t bytes_below(Words x, Words y) {
-    return _mm512_cmplt_epu8_mask(__m512i(x), __m512i(y));
-}
-inline uint64_t bytes_equal(Words x, Words y) {
-    return _mm512_cmpeq_epi8_mask(__m512i(x), __m512i(y));
+inline uint32_t nonzero_pairs(Words x) { return _mm512_test_epi64_mask(__m512i(x), __m512i(x)); }
+
+inline Bytes shift_in(Bytes x, Bytes flags) {
+    return Bytes(_mm512_avg_epu8(__m512i(x), __m512i(flags)));
 }
 
 #elif defined(BIM_AVX2)
@@ -126,22 +133,15 @@ inline Words fraction(Words x, Words y) {
     return Words(_mm256_blend_epi32(_mm256_srli_epi64(even, 31), _mm256_slli_epi64(odd, 1), 0xAA));
 }
 
-// Skipping the second half of a short block saves nothing: the branch cannot be predicted.
-inline uint64_t candidate_bits(const uint8_t* top_byte_limit, uint32_t start, uint32_t high,
-                               uint32_t) {
-    uint64_t bits = 0;
-    Words inputs = hash_input(start, high, kIota);
-    for (uint32_t half = 0; half < 2; ++half, inputs += kLanes * (high | 1)) {
-        const auto top = __m256i(hash(inputs, high));
-        const auto limits = __m256i(load(top_byte_limit + 32 * half));
-        const __m256i within = _mm256_cmpeq_epi8(_mm256_max_epu8(top, limits), limits);
-        bits |= uint64_t(uint32_t(_mm256_movemask_epi8(within))) << 32 * half;
-    }
-    return bits;
+inline uint64_t byte_bits(Bytes flags) { return uint32_t(_mm256_movemask_epi8(__m256i(flags))); }
+
+inline uint32_t nonzero_pairs(Words x) {
+    return uint32_t(_mm256_movemask_pd(__m256d(__m256i(x) == 0))) ^ 15;
 }
 
-using Bytes = uint8_t __attribute__((vector_size(32)));
-inline uint64_t byte_bits(Words flags) { return uint32_t(_mm256_movemask_epi8(__m256i(flags))); }
+inline Bytes shift_in(Bytes x, Bytes flags) {
+    return Bytes(_mm256_avg_epu8(__m256i(x), __m256i(flags)));
+}
 
 #else
 
@@ -169,23 +169,13 @@ inline Words fraction(Words x, Words y) {
     return x;
 }
 
-inline uint64_t candidate_bits(const uint8_t* top_byte_limit, uint32_t start, uint32_t high,
-                               uint32_t width) {
-    uint64_t bits = 0;
-    for (uint32_t arc = 0; arc < width && arc < 64; arc += 4, start += high | 1) {
-        const uint32_t word = hash(start, high);
-        for (uint32_t i = 0; i < 4; ++i)
-            bits |= uint64_t(uint8_t(word >> 8 * i) <= top_byte_limit[arc + i]) << (arc + i);
-    }
-    return bits;
-}
-
-using Bytes = uint8_t __attribute__((vector_size(16)));
-
-inline uint64_t byte_bits(Words flags) {
-    const Words bits = flags & Words{0x08040201, 0x80402010, 0x08040201, 0x80402010};
+inline uint64_t byte_bits(Bytes flags) {
+    const Words bits = Words(flags) & Words{0x08040201, 0x80402010, 0x08040201, 0x80402010};
     return (bits[0] | bits[1]) * 0x01010101 >> 24 | ((bits[2] | bits[3]) * 0x01010101 >> 24) << 8;
 }
+
+inline uint32_t nonzero_pairs(Words x) { return ((x[0] | x[1]) != 0) | ((x[2] | x[3]) != 0) << 1; }
+inline Bytes shift_in(Bytes x, Bytes flags) { return x >> 1 | (flags & 128); }
 
 #endif
 
@@ -198,8 +188,8 @@ inline Words gather(const uint32_t* table, Words index) {
 }
 
 inline Words by_world(const uint32_t* table, Words index) { return gather(table, index); }
-inline uint64_t bytes_below(Words x, Words y) { return byte_bits(Words(Bytes(x) < Bytes(y))); }
-inline uint64_t bytes_equal(Words x, Words y) { return byte_bits(Words(Bytes(x) == Bytes(y))); }
+inline uint64_t bytes_at_most(Bytes x, Bytes y) { return byte_bits(Bytes(x <= y)); }
+inline uint64_t bytes_equal(Bytes x, Bytes y) { return byte_bits(Bytes(x == y)); }
 #endif
 
 }  // namespace

@@ -130,8 +130,8 @@ private:
     }
 
     Blocks blocks(size_t size) {
-        auto& [a, b, c, d, e] = block_lists_;
-        return {room(a, size), room(b, size), room(c, size), room(d, size), room(e, size)};
+        auto list = [&](size_t i) { return room(block_lists_[i], size); };
+        return {list(0), list(1), list(2), list(3), list(4), list(5), list(6), list(7)};
     }
 
     // Roughly sorts a large frontier, so that worlds which share a node read its arcs from cache.
@@ -146,9 +146,8 @@ private:
         for (size_t i = 0; i < last - first; ++i) visits[next[copy[i] >> shift]++] = copy[i];
     }
 
-    // Fills `hits_` with the arcs from these visits to unseen nodes, and returns how many. Where
-    // all delays are equal they are the live arcs; otherwise those that may be live, with their
-    // draws.
+    // Fills `hits_` with arcs from these visits, and returns how many. Where all delays are equal
+    // they are the live arcs; otherwise those to unseen nodes that may be live, with their draws.
     size_t expand(size_t first, size_t count) {
         const Visit* visits = begin() + first;
         if (ended_) {
@@ -164,18 +163,17 @@ private:
         const size_t most = stages_.start_blocks(arrivals_.offsets, visits, count, blocks(count));
         monitor_(8 * most);
         const Blocks arc_blocks = blocks(most);
-        const size_t hits =
-            arrivals_.interval_start
-                ? stages_.lt_candidates(arrivals_, keys_, arc_blocks, count)
-                : stages_.ic_candidates(arrivals_.top_byte_limit, keys_, arc_blocks, count);
+        const auto candidates =
+            arrivals_.interval_start ? stages_.lt_candidates : stages_.ic_candidates;
+        const size_t hits = candidates(arrivals_, keys_, arc_blocks, count);
         effort_.hits += hits;
         effort_.blocks += count;
         make_room_for_hits(hits);
-        count = stages_.unseen(arrivals_.heads, seen_.data(), arc_blocks, count, hits_);
-        if (arrivals_.interval_start && arrivals_.same_delay) return count;
+        count = stages_.list_hits(arrivals_.heads, arc_blocks, count, hits_);
+        if (arrivals_.same_delay) return count;
+        count = stages_.unseen(seen_.data(), hits_, count);
         stages_.draw(arrivals_, keys_, hits_, count);
-        if (!arrivals_.same_delay) return count;
-        return stages_.select(hits_.visit, hits_.scratch, count, hits_.visit);
+        return count;
     }
 
     void make_room_for_hits(size_t hits) {
@@ -224,7 +222,7 @@ private:
     Keys keys_{};
     Hits hits_{};
     size_t width_ = 1, worlds_ = 0, count_ = 0;
-    std::vector<uint32_t> seen_, flags_, block_lists_[5], hit_lists_[3];
+    std::vector<uint32_t> seen_, flags_, block_lists_[8], hit_lists_[3];
     std::vector<Visit> reached_;
     std::vector<std::vector<Visit>> buckets_;  // a ring, so a far deadline costs no memory
     std::priority_queue<int64_t, std::vector<int64_t>, std::greater<>> due_;  // a long ring's times

@@ -17,10 +17,6 @@
 namespace bim {
 namespace {
 
-inline uint32_t lanes_in(size_t left) { return left < kLanes ? uint32_t(left) : kLanes; }
-inline uint32_t bits_for(size_t left) { return (1u << lanes_in(left)) - 1; }
-inline size_t ones(uint64_t bits) { return size_t(__builtin_popcountll(bits)); }
-
 inline Words ones(Words x) {
     x -= x >> 1 & 0x55555555;
     x = (x & 0x33333333) + (x >> 2 & 0x33333333);
@@ -82,26 +78,89 @@ size_t trim(Blocks blocks, size_t count) {
     return hits;
 }
 
+// Clears the hits whose top byte ties with its limit, and whose whole draw shows that they are not
+// live. Only one arc in 256 ties, so this spares nearly all hits their second hash.
+void drop_dead_ties(const Arrivals& arrivals, const Keys& keys, Blocks blocks, size_t count) {
+    size_t listed = 0;
+    for (uint32_t i = 0; i < count; i += kLanes) {
+        const Words low = load(blocks.tied_low + i) & load(blocks.low + i);
+        const Words high = load(blocks.tied_high + i) & load(blocks.high + i);
+        const uint32_t some = nonzero(low | high) & bits_for(count - i);
+        store(blocks.tied_low + i, low);
+        store(blocks.tied_high + i, high);
+        append(blocks.scratch + listed, kIota + i, some);
+        listed += ones(some);
+    }
+    auto ties_of = [&](uint32_t i) {
+        return uint64_t(blocks.tied_high[i]) << 32 | blocks.tied_low[i];
+    };
+    for (size_t at = 0; at < listed; ++at) {
+        const uint32_t i = blocks.scratch[at];
+        __builtin_prefetch(arrivals.scale + (blocks.first[i] & ~3u) + lowest(ties_of(i)));
+    }
+    for (size_t at = 0; at < listed; ++at) {
+        const uint32_t i = blocks.scratch[at], world = blocks.world[i];
+        uint64_t dead = 0;
+        for (uint64_t tied = ties_of(i); tied; tied &= tied - 1) {
+            const uint32_t arc = (blocks.first[i] & ~3u) + lowest(tied);
+            const uint32_t top = arrivals.top_byte_limit[arc];
+            const uint32_t draw = whole_draw(keys.low[world], keys.high[world], arc, top);
+            dead |= uint64_t(draw >= arrivals.scale[arc]) << lowest(tied);
+        }
+        blocks.low[i] ^= uint32_t(dead);
+        blocks.high[i] ^= uint32_t(dead >> 32);
+    }
+}
+
+// Draws the top bytes of the blocks' arcs, and compares them with their limits. On entry, `low` has
+// the first input to each block's hashes, and `high` the high half of its key.
+// Hashing only the vectors that a short block reaches saves no more than sorting them out costs.
+void compare_top_bytes(const uint8_t* top_byte_limit, Blocks blocks, size_t count) {
+    constexpr size_t kVectors = 64 / sizeof(Bytes);  // in a block
+    constexpr size_t kAtOnce = 32;  // blocks; the first loop's prefetches land before the second
+    for (size_t from = 0; from < count; from += kAtOnce) {
+        const size_t to = count < from + kAtOnce ? count : from + kAtOnce;
+        // The hash is a long chain of dependent steps. Split over two loops, many overlap.
+        Words half_hashed[kAtOnce][kVectors];
+        for (size_t i = from; i < to; ++i) {
+            __builtin_prefetch(top_byte_limit + blocks.first[i]);
+            __builtin_prefetch(top_byte_limit + blocks.first[i] + 60);
+            const Words high = Words{} + blocks.high[i];
+            Words inputs = hash_input(Words{} + blocks.low[i], high, kIota);
+            for (size_t v = 0; v < kVectors; ++v, inputs += kLanes * (high | 1))
+                half_hashed[i - from][v] = hash_first_half(inputs, high);
+        }
+        for (size_t i = from; i < to; ++i) {
+            uint64_t within = 0, tied = 0;
+            for (size_t v = 0; v < kVectors; ++v) {
+                const size_t at = v * sizeof(Bytes);
+                const auto top = Bytes(hash_second_half(half_hashed[i - from][v]));
+                const auto limits = Bytes(load(top_byte_limit + (blocks.first[i] & ~3u) + at));
+                within |= bytes_at_most(top, limits) << at;
+                tied |= bytes_equal(top, limits) << at;
+            }
+            blocks.low[i] = uint32_t(within);
+            blocks.high[i] = uint32_t(within >> 32);
+            blocks.tied_low[i] = uint32_t(tied);
+            blocks.tied_high[i] = uint32_t(tied >> 32);
+        }
+    }
+}
+
 // Geometric skipping over arcs of small probability would be faster on hubs, but a draw would then
 // depend on more than its own arc.
-size_t ic_candidates(const uint8_t* top_byte_limit, const Keys& keys, Blocks blocks,
-                     size_t& total) {
+size_t ic_candidates(const Arrivals& arrivals, const Keys& keys, Blocks blocks, size_t& total) {
     const size_t count = total = split(blocks, total);
-    // The second loop takes a block at a time, so all else is done around it, a vector at a time.
     for (size_t i = 0; i < count; i += kLanes) {
         const Words world = load(blocks.world + i) & 63, high = by_world(keys.high, world);
         store(blocks.low + i,
               hash_input(by_world(keys.low, world), high, load(blocks.first + i) >> 2));
         store(blocks.high + i, high);
     }
-    for (size_t i = 0; i < count; ++i) {
-        const uint32_t base = blocks.first[i] & ~3u;
-        const uint64_t bits = candidate_bits(top_byte_limit + base, blocks.low[i], blocks.high[i],
-                                             blocks.end[i] - base);
-        blocks.low[i] = uint32_t(bits);
-        blocks.high[i] = uint32_t(bits >> 32);
-    }
-    return trim(blocks, count);
+    compare_top_bytes(arrivals.top_byte_limit, blocks, count);
+    const size_t hits = trim(blocks, count);
+    if (arrivals.same_delay) drop_dead_ties(arrivals, keys, blocks, count);
+    return hits;
 }
 
 size_t lt_candidates(const Arrivals& arrivals, const Keys& keys, Blocks blocks, size_t& total) {
@@ -152,7 +211,7 @@ size_t lt_reverse_arcs(const Arrivals& arrivals, const Keys& keys, const uint32_
     return kept;
 }
 
-size_t unseen(const uint32_t* heads, const uint32_t* seen, Blocks blocks, size_t count, Hits hits) {
+size_t list_hits(const uint32_t* heads, Blocks blocks, size_t count, Hits hits) {
     // A queue of words of bits. Each entry's lowest bit is one hit, and its other bits rejoin it.
     size_t size = 0;
     auto enqueue = [&](Words bits, Words base, Words world, uint32_t lanes) {
@@ -162,12 +221,12 @@ size_t unseen(const uint32_t* heads, const uint32_t* seen, Blocks blocks, size_t
         append(hits.visit + size, world, lanes);
         size += ones(lanes);
     };
-    for (size_t i = 0; i < count; i += kLanes) {
-        const Words base = load(blocks.first + i) & ~3u, world = load(blocks.world + i);
-        const Words low = load(blocks.low + i), high = load(blocks.high + i);
-        enqueue(low, base, world, bits_for(count - i));
-        enqueue(high, base + 32, world, bits_for(count - i));
-    }
+    // Low halves go first, so that the order of the hits does not depend on the vectors' width.
+    for (uint32_t offset = 0; offset < 64; offset += 32)
+        for (size_t i = 0; i < count; i += kLanes)
+            enqueue(load((offset ? blocks.high : blocks.low) + i),
+                    (load(blocks.first + i) & ~3u) + offset, load(blocks.world + i),
+                    bits_for(count - i));
     for (size_t i = 0; i < size;) {
         const size_t left = size - i;
         const Words bits = load(hits.scratch + i);
@@ -180,8 +239,12 @@ size_t unseen(const uint32_t* heads, const uint32_t* seen, Blocks blocks, size_t
         store(hits.arc + i, arc);
         store(hits.visit + i, gather(heads, arc) << 6 | (load(hits.visit + i) & 63));
     }
+    return size;
+}
+
+size_t unseen(const uint32_t* seen, Hits hits, size_t size) {
     for (size_t i = 0; i < size; i += kLanes) {
-        const Words visit = load(hits.visit + i);
+        const Words visit = load(hits.visit + i) & valid(size - i);
         store(hits.scratch + i, ~gather(seen, visit >> 5) >> (visit & 31) & 1);
     }
     size_t kept = 0;
@@ -196,15 +259,14 @@ size_t unseen(const uint32_t* heads, const uint32_t* seen, Blocks blocks, size_t
 }
 
 void draw(const Arrivals& arrivals, const Keys& keys, Hits hits, size_t count) {
-    const uint32_t *interval_start = arrivals.interval_start,
-                   *scale = arrivals.same_delay ? arrivals.scale : nullptr;
+    const uint32_t* interval_start = arrivals.interval_start;
     for (size_t i = 0; i < count; i += kLanes) {
         const Words visit = load(hits.visit + i), arc = load(hits.arc + i) & valid(count - i);
         const Words low = by_world(keys.low, visit & 63), high = by_world(keys.high, visit & 63);
         const Words value = interval_start
                                 ? node_draw(low, high, visit >> 6) - gather(interval_start, arc)
                                 : arc_draw(low, high, arc);
-        store(hits.scratch + i, scale ? Words(value < gather(scale, arc)) : value);
+        store(hits.scratch + i, value);
     }
 }
 
@@ -235,8 +297,8 @@ size_t select(const uint32_t* values, const uint32_t* flags, size_t count, uint3
 
 }  // namespace
 
-const Stages BIM_STAGES{start_blocks, ic_candidates, lt_candidates, lt_reverse_arcs, unseen,
-                        draw,         delay,         select,        ic_live_masks,   lt_live_masks,
-                        propagate,    activate,      tally};
+const Stages BIM_STAGES{start_blocks,  ic_candidates, lt_candidates, lt_reverse_arcs, list_hits,
+                        unseen,        draw,          delay,         select,          ic_live_masks,
+                        lt_live_masks, propagate,     activate,      tally};
 
 }  // namespace bim

@@ -50,9 +50,10 @@ struct Effort {
 
 // Blocks of up to 64 consecutive arcs. Block i begins at arc first[i] in world[i], and ends at
 // end[i] at the latest. A bit for each arc lies in low[i] and high[i], counted from first[i]
-// rounded down to a multiple of 4.
+// rounded down to a multiple of 4. `tied_low` and `tied_high` likewise mark the arcs whose top byte
+// equals its limit.
 struct Blocks {
-    uint32_t *first, *end, *world, *low, *high;
+    uint32_t *first, *end, *world, *low, *high, *tied_low, *tied_high, *scratch;
 };
 
 // The arcs that may be live, because their top byte is within its limit, and where they lead.
@@ -76,8 +77,8 @@ struct Stages {
                            Blocks blocks);
 
     // Splits long blocks, updating `count`, and draws their arcs' top bytes; returns the number of
-    // hits.
-    size_t (*ic_candidates)(const uint8_t* top_byte_limit, const Keys& keys, Blocks blocks,
+    // hits. Where all delays are equal, it then clears those that are not live.
+    size_t (*ic_candidates)(const Arrivals& arrivals, const Keys& keys, Blocks blocks,
                             size_t& count);
 
     // Does the work of `ic_candidates` under linear threshold, where every hit is live.
@@ -89,11 +90,13 @@ struct Stages {
     size_t (*lt_reverse_arcs)(const Arrivals& arrivals, const Keys& keys, const uint32_t* seen,
                               const Visit* visits, size_t count, Hits hits);
 
-    // Lists the hits whose head is not yet seen in their world; returns how many.
-    size_t (*unseen)(const uint32_t* heads, const uint32_t* seen, Blocks blocks, size_t count,
-                     Hits hits);
+    // Lists the hits of the blocks; returns how many.
+    size_t (*list_hits)(const uint32_t* heads, Blocks blocks, size_t count, Hits hits);
 
-    // Puts each hit's draw in `scratch`; or, where all delays are equal, whether the arc is live.
+    // Keeps the hits whose head is not yet seen in their world; returns how many.
+    size_t (*unseen)(const uint32_t* seen, Hits hits, size_t count);
+
+    // Puts each hit's draw in `scratch`.
     void (*draw)(const Arrivals& arrivals, const Keys& keys, Hits hits, size_t count);
 
     // Turns each draw in `scratch` into its delay, or into 0 if that is over `within`.
@@ -115,6 +118,7 @@ struct Stages {
                       Mask* informed);
 
     // Activates the newly informed nodes, and lists them as the frontier; returns how many.
+    // The frontier's `node` needs `kSlack`.
     size_t (*activate)(const Mask* informed, Mask* active, size_t nodes, Frontier frontier);
 
     // Returns the frontier's payoff over all worlds. Given `totals`, it also adds each world's
