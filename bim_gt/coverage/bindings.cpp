@@ -102,10 +102,14 @@ void bind_coverage(nb::module_& module) {
                  instance.cap_budgets.left.assign(left.data(), left.data() + left.size());
              })
         .def("cover", cover)
+        .def("covered",
+             [](const Instance& instance, In<uint32_t> plan) {
+                 return to_numpy(instance.covered(to_vector(plan)));
+             })
         .def(
             "bound",
-            [](const Instance& instance, In<uint32_t> plan) {
-                return Bound(instance, to_vector(plan));
+            [](const Instance& instance, In<uint32_t> plan, In<double> discount) {
+                return Bound(instance, to_vector(plan), to_vector(discount));
             },
             nb::keep_alive<0, 1>());
     nb::class_<Bound>(module, "Bound")

@@ -7,6 +7,7 @@ from ..common.errors import quoted
 from ..common.notes import Note
 from .proof.lower import LowerBound
 from .proof.risk import RiskAllocation
+from .question.constraints import Constraints
 from .question.precision import Certificate
 from .question.task import Task
 
@@ -21,6 +22,8 @@ class BoundedPlan:
     refutes_floors: bool  # whether it is proved that no plan meets the floors
     risks: RiskAllocation  # with the risk that is left for checking plans
     notes: list[Note] = field(default_factory=list)
+    # If given, other seeds are compared with the plans under these constraints, not with `upper`.
+    pair_under: Constraints | None = None
 
 
 @dataclass(frozen=True)

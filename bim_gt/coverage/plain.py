@@ -112,16 +112,31 @@ class Instance:
                     break
         return np.array(seeds, np.uint32), covered, margin
 
-    def bound(self, plan: np.ndarray) -> "Bound":
-        """Return the Lagrangian dual, with multipliers that start from this plan."""
-        return Bound(self, plan)
+    def times_covered(self, plan: np.ndarray) -> np.ndarray:
+        """Return the number of the plan's seeds in each set."""
+        return self.holds.T @ np.bincount(plan, minlength=len(self.cost))
+
+    def covered(self, plan: np.ndarray) -> np.ndarray:
+        """Return the weight of the complete sets that the plan covers in each stratum."""
+        weight = self.weight * self.whole * (self.times_covered(plan) > 0)
+        return self.alone[plan].sum(axis=0) + np.bincount(self.stratum, weight, len(self.settled))
+
+    def bound(self, plan: np.ndarray, discount: np.ndarray) -> "Bound":
+        """Return the Lagrangian dual, with multipliers that start from this plan.
+
+        The weight of each set that the plan covers is multiplied by its stratum's `discount`.
+        """
+        return Bound(self, plan, discount)
 
 
 class Bound:
     """The Lagrangian dual of an instance, with a multiplier `y` in [0, 1] for each set."""
 
-    def __init__(self, instance: Instance, plan: np.ndarray):
-        times = instance.holds.T @ np.bincount(plan, minlength=len(instance.cost))
+    def __init__(self, instance: Instance, plan: np.ndarray, discount: np.ndarray):
+        times = instance.times_covered(plan)
+        self.weight = instance.weight * np.where(times > 0, discount[instance.stratum], 1)
+        self.alone = instance.alone.copy()
+        self.alone[plan] *= discount
         self.instance = instance
         self.y = np.maximum(1 - times / 2, 0)
 
@@ -136,13 +151,13 @@ class Bound:
         """
         instance = self.instance
         holds = self.instance.holds
-        weight = instance.weight * by_stratum[instance.stratum] * instance.whole
+        weight = self.weight * by_stratum[instance.stratum] * instance.whole
         best = np.inf
         share = np.zeros(len(price))
         direction = np.zeros(len(weight))
         stalled = 0
         for step in range(iterations):
-            dual_weight = instance.alone @ by_stratum + holds @ (weight * self.y)
+            dual_weight = self.alone @ by_stratum + holds @ (weight * self.y)
             order = np.argsort(-dual_weight / price, kind="stable")
             x = np.zeros(len(price))
             x[order] = np.clip((1 - np.cumsum(price[order]) + price[order]) / price[order], 0, 1)

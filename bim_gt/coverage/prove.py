@@ -6,15 +6,15 @@ the plan on fresh draws. The loop stops once the gap is proved or a larger sampl
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 
 from ..common.clock import CHECKING, SOLVING, Clock
 from ..common.notes import Note
 from .outcome import BoundedPlan, Proof
 from .proof.lower import LowerBound
+from .proof.paired import PairedSample
 from .proof.risk import Risk, RiskAllocation
 from .proof.strata import Stratification
-from .question.constraints import Constraints
+from .question.constraints import Constraints, Knapsack, ReducedConstraints
 from .question.objective import Objective
 from .question.task import Task
 from .search import stopping
@@ -22,10 +22,14 @@ from .search.checking import Checker, StoppingTarget
 from .search.rounds import Round
 from .search.sampler import Sampler
 from .search.solve import SAFE_MARGIN, best_plan, floors_with_margin, whole_plan
+from .search.trial import Design, Trial
 
 # The most samples that are tried. Several criteria or floors make each round expensive.
 _MOST_ROUNDS = 8
 _MOST_WITH_SEVERAL_ROWS = 3
+_GROWN_ENOUGH = "the sample was grown as often as is allowed"
+_FEW_SEEDS = 5  # the most seeds that are paired where there is a giant core
+_OF_THE_RISK = 0.6  # each trial takes this share of the risk that is left
 
 
 @dataclass(frozen=True)
@@ -51,9 +55,13 @@ class Prover:
         self.objective = Objective.of(task.goal, stratification.payoff_by_part(), engine.payoff)
         self.sampler = Sampler(task, stratification, self.objective, shared)
         self.checker = Checker(task, stratification)
+        self._can_pair = engine.has_exact_sets and self.objective.is_linear
+        self._first_slack = stopping.first_slack(self.gap, self.sampler.is_expensive)
 
     def prove(self, constraints: Constraints, risk: Risk, clock: Clock) -> Proof:
         """Return a plan and its certificate, once the gap is proved or more work cannot help."""
+        if not self._is_trivial(constraints) and self._should_pair(constraints, clock):
+            return self._paired(constraints, risk, clock)
         risks = RiskAllocation.of(risk, len(self.sampler.samples))
         if self._is_trivial(constraints):
             return self._only_plan(constraints, risks)
@@ -76,7 +84,8 @@ class Prover:
         notes = []
         if not current.round.status.is_promising:
             notes.append(Note("loose-bound", f"The upper bound is not tight: {current.why}."))
-        return replace(_bounded(current.round, risks), notes=notes)
+        pair_under = constraints if self._can_pair and self.task.adopters else None
+        return replace(_bounded(current.round, risks), notes=notes, pair_under=pair_under)
 
     def check(
         self,
@@ -86,6 +95,11 @@ class Prover:
         patience: float = StoppingTarget.patience,
     ) -> Proof:
         """Certify a seed set, which includes the hired nodes, against a known upper bound."""
+        constraints = bounded.pair_under
+        # A paired bound takes the nodes that cost nothing to be in both plans.
+        if constraints and {*seeds} >= {*ReducedConstraints.of(constraints).free}:
+            proof = self._paired(constraints, bounded.risks.checks, clock, seeds)
+            return replace(proof, seeds=seeds, notes=[], bounded=bounded)
         wanted = (1 - self.gap) * bounded.upper
         expected = self.checker.rough_estimate(seeds)
         # The upper bound is final, so a tighter lower bound would save no work on it.
@@ -97,9 +111,81 @@ class Prover:
         """Return a good plan and an estimate of what it achieves, with no proof."""
         if self._is_trivial(constraints):
             return constraints.copy().fill(constraints.affordable()), 0.0
-        shortlist = self.sampler.first(constraints, clock)
+        shortlist = self.sampler.to_bound(constraints, self._first_slack, clock)
         plan = best_plan(shortlist, [], clock, floors_with_margin(shortlist, SAFE_MARGIN))
         return whole_plan(shortlist, plan, constraints), self.objective.value(plan.shares)
+
+    def _should_pair(self, constraints: Constraints, clock: Clock) -> bool:
+        """Return whether to compare the best plan with ours, rather than with the empty plan.
+
+        A fresh set in the giant component must be searched until it meets the plan. Many seeds need
+        so many of those that forward cascades cost less.
+        """
+        if not self._can_pair:
+            return False
+        is_small = Knapsack.of(constraints).max_seeds <= _FEW_SEEDS
+        return bool(
+            is_small or self.task.adopters or not self.sampler.finds_giant_core(constraints, clock)
+        )
+
+    def _paired(
+        self, constraints: Constraints, risk: Risk, clock: Clock, given: list[int] | None = None
+    ) -> Proof:
+        """Choose a plan on the sample and try it on fresh sets, until one passes or none can.
+
+        The sets of a failed trial join the sample. `given` seeds are tried in place of the plan.
+        """
+        sampler = self.sampler
+        design = None
+        starts: list[list[int]] = []
+        proofs = []
+        for left in reversed(range(_MOST_ROUNDS)):
+            shortlist = sampler.to_choose(constraints, clock)
+            plan = best_plan(shortlist, [*map(shortlist.positions, starts)], clock, gap=self.gap)
+            seeds = whole_plan(shortlist, plan, constraints)
+            design = design or Design.first(sampler, shortlist, plan)
+            del shortlist  # it may be as large as the sample
+            tried = constraints.hired + seeds if given is None else given
+            trial = self._trial(tried, design, constraints, risk, clock, given is not None)
+            why = trial.limit_met() or trial.why_futile() or (None if left else _GROWN_ENOUGH)
+            is_misled = not trial.passes and trial.doubts_giant_core and not trial.limit_met()
+            if not is_misled:
+                trial.tighten(is_last=bool(why))
+            found = trial.certificate
+            bounded = BoundedPlan(
+                seeds, trial.estimate, found.upper_bound, False, RiskAllocation([], risk),
+                pair_under=constraints,
+            )  # fmt: skip
+            proofs.append((found.ratio, left, Proof(seeds, found, None, [], bounded)))
+            if trial.passes or (why and not is_misled):
+                break
+            if is_misled:
+                sampler.discard_giant_core(trial.shows_overestimate(plan))
+            else:
+                sampler.join(trial.paired.samples)
+                design = trial.next_design()
+            starts = trial.suggestions()
+            del trial
+        why = clock.limit_message if clock.late(SOLVING) else why or _GROWN_ENOUGH
+        return max(proofs)[-1].explained(self.gap, why)
+
+    def _trial(
+        self,
+        seeds: list[int],
+        design: Design,
+        constraints: Constraints,
+        risk: Risk,
+        clock: Clock,
+        is_given: bool,
+    ) -> Trial:
+        """Try the seeds on sets that nothing has used, with a share of the risk of their own."""
+        own = risk.take(_OF_THE_RISK)
+        sizes, rates = design.sizes_and_rates(self.objective.total, own.left)
+        paired = PairedSample(
+            self.task, self.checker.stratification, self.objective, seeds,
+            self.checker.fresh_streams(), own, sizes, rates,
+        )  # fmt: skip
+        return Trial(paired, design, constraints, self.sampler, clock, is_given)
 
     def _rounds_to_check(
         self, constraints: Constraints, risks: RiskAllocation, clock: Clock
@@ -107,34 +193,30 @@ class Prover:
         """Plan and bound on ever larger samples, and yield the rounds that should be checked."""
         sampler = self.sampler
         left = _MOST_ROUNDS if self.objective.is_linear else _MOST_WITH_SEVERAL_ROWS
-        sample = partial(sampler.first, constraints, clock)
+        slack = self._first_slack
         while True:
-            found = Round(sample(), constraints, sampler, risks, clock)
+            found = Round(
+                sampler.to_bound(constraints, slack, clock), constraints, sampler, risks, clock
+            )
             status = found.status
             limit = sampler.limit_met(clock)
             self.checker.has_giants |= sampler.has_giant_core
             if sampler.has_giant_core and status.is_too_loose_for_giant_core and not limit:
-                sample = partial(
-                    sampler.without_giant_core, constraints, clock
-                )  # so this happens only once
+                sampler.discard_giant_core(try_another=False)
                 continue
             left -= 1
             is_last = bool(limit) or not left or not status.would_gain_from_more
             if is_last or status.is_promising:
                 is_cut = not left and status.would_gain_from_more
-                why = (
-                    "the sample was grown as often as is allowed"
-                    if is_cut
-                    else status.shortfall_reason()
-                )
+                why = _GROWN_ENOUGH if is_cut else status.shortfall_reason()
                 yield _RoundToCheck(found, is_last, limit or why)
                 if found.was_overestimated(self.checker.estimate) and not sampler.limit_met(clock):
-                    sample = partial(sampler.with_better_giant_core, constraints, clock)
+                    sampler.discard_giant_core(try_another=True)
                     left += 1
                     continue
             if is_last:
                 return
-            sample = partial(sampler.finer, constraints, status.next_slack, clock)
+            slack = status.next_slack
             del found  # it may be as large as the sample
 
     def _conclude(self, current: _RoundToCheck, risks: RiskAllocation, clock: Clock) -> Proof:

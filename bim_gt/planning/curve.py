@@ -77,7 +77,9 @@ def _with_monotone_bounds(plans: list[Selection]) -> list[Selection]:
     for plan in reversed(plans):
         if proved := plan.certificate:
             upper = min(upper, proved.upper_bound)
-            certificate = proved.between(proved.lower_bound, upper, proved.confidence)
+            whole = proved.between(proved.lower_bound, upper, proved.confidence)
+            ratio = proved.ratio if proved.of_gain else max(proved.ratio, whole.ratio)
+            certificate = replace(whole, ratio=ratio, of_gain=proved.of_gain)
             plan = replace(plan, certificate=certificate)
         tightened.append(plan)
     return tightened[::-1]

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import settings
 
 import bim_gt as bim
-from bim_gt.coverage.proof import lower, upper
+from bim_gt.coverage.proof import lower, paired, upper
 from tests.worlds import Small
 
 CONFIDENCE = 0.9
@@ -110,7 +110,9 @@ def test_so_do_those_for_the_users_own_seeds(kind):
 def test_that_check_catches_a_bound_made_too_tight(monkeypatch, kind, side):
     if side == "upper":
         monkeypatch.setattr(upper, "upper_confidence_line", lambda *_: (0.7, 0.0))
+        monkeypatch.setattr(paired, "chance_at_most", lambda share, *_: 0.7 * share)
     else:
         monkeypatch.setattr(lower, "mean_at_least", lambda count, mean, *_: 1.05 * mean)
         monkeypatch.setattr(lower, "chance_at_least", lambda share, *_: 1.05 * share)
+        monkeypatch.setattr(paired, "chance_at_least", lambda share, *_: 1.05 * share)
     assert sum(Question(kind, seed).is_answered_falsely() for seed in range(60)) > 60 * 0.025

@@ -7,8 +7,9 @@ import pytest
 
 import bim_gt as bim
 from bim_gt import core
-from bim_gt.coverage.proof import lower, upper
+from bim_gt.coverage.proof import lower, paired, upper
 from bim_gt.coverage.prove import Prover
+from bim_gt.coverage.search import trial
 from bim_gt.coverage.search.checking import Checker
 from bim_gt.engines.native import NativeEngine
 from tests.sessions import session_of
@@ -27,24 +28,33 @@ def blogs():
     return bim.datasets.load("polblogs", probability=0.08, group=np.arange(1490) % 3).freeze()
 
 
-@pytest.mark.parametrize(("goal", "strata"), [("reach", 1), ("fair", 3)])
 @pytest.mark.parametrize("budgets", [[20], [10, 20, 30]])
-def test_the_risks_taken_add_up_to_what_the_confidence_allows(
-    monkeypatch, blogs, goal, strata, budgets
-):
+def test_the_risks_taken_add_up_to_what_the_confidence_allows(monkeypatch, blogs, budgets):
     above = spy(monkeypatch, upper, "upper_confidence_line")
-    below = spy(monkeypatch, lower, "chance_at_least" if goal == "fair" else "mean_at_least")
-    bim.budget_curve(blogs, budgets, deadline=3, goal=goal, confidence=0.9, gap=0.15, runs=1, rng=0)
-    # A bound holds at every size of its sample, so each risk counts once for a class and budget.
-    each = sum({round(call[-1], 14) for call in above}) + sum(
-        {round(call[-1], 14) for call in below}
-    )
-    assert 0.05 < each * strata * len(budgets) <= 0.1 + 1e-12
+    below = spy(monkeypatch, lower, "chance_at_least")
+    asked = {"deadline": 3, "goal": "fair", "confidence": 0.9, "gap": 0.15, "runs": 1, "rng": 0}
+    bim.budget_curve(blogs, budgets, **asked)
+    # A bound holds at every size of its sample, so each risk counts once for a stratum and budget.
+    each = sum(sum({round(call[-1], 14) for call in calls}) for calls in (above, below))
+    assert 0.05 < each * 3 * len(budgets) <= 0.1 + 1e-12
 
 
-@pytest.mark.parametrize("goal", ["reach", "fair"])  # checked by cascades, and by RR sets
+@pytest.mark.parametrize("budgets", [[20], [10, 20, 30]])
+def test_so_do_those_of_paired_trials(monkeypatch, blogs, budgets):
+    monkeypatch.setattr(trial, "_FIRST_COVERED", 1)  # so that some trials fail
+    monkeypatch.setattr(trial, "_PER_SEED", 1)
+    lines = spy(monkeypatch, paired, "upper_confidence_line")
+    others = [spy(monkeypatch, paired, name) for name in ("chance_at_least", "chance_at_most")]
+    bim.budget_curve(blogs, budgets, deadline=3, confidence=0.9, gap=0.15, runs=1, rng=0)
+    assert len(lines) > len(budgets)
+    assert 0.05 < sum(call[2] for calls in (lines, *others) for call in calls) <= 0.1 + 1e-12
+
+
+@pytest.mark.parametrize("goal", ["reach", "fair"])  # by a paired trial, and by a check
 def test_choosing_proving_and_judging_each_have_worlds_of_their_own(monkeypatch, blogs, goal):
-    drawn, stage, check = defaultdict(set), ["choosing"], Checker.check
+    drawn, stage = defaultdict(set), ["choosing"]
+    owner, method = (paired.PairedSample, "draw") if goal == "reach" else (Checker, "check")
+    check = getattr(owner, method)
 
     def recording(draw):
         return lambda engine, runs, *rest: (
@@ -60,7 +70,7 @@ def test_choosing_proving_and_judging_each_have_worlds_of_their_own(monkeypatch,
         monkeypatch.setattr(NativeEngine, name, recording(getattr(NativeEngine, name)))
     settings = {"deadline": 3, "goal": goal, "gap": 0.2, "rng": 0, "workers": 1}
     with monkeypatch.context() as patch:
-        patch.setattr(Checker, "check", proving)
+        patch.setattr(owner, method, proving)
         session = session_of(blogs, settings)
         constraints = session.hiring.constraints(20)
         seeds = (

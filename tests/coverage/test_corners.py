@@ -26,7 +26,7 @@ def test_branching_among_near_ties_counts_its_work():
     instance = core.compiled.Instance(
         [(none, none, 0, False, 1)], 1, np.arange(300, dtype=np.int32), alone, cost
     )
-    bound = instance.bound(none)
+    bound = instance.bound(none, np.ones(1))
     value = bound.descend(np.ones(1), cost / 750, 0, 0, 0, 1, 1, np.inf)[0]
     assert bound.branch(750, 15, value, 0, value, 10**6, np.inf)[0] == value
 

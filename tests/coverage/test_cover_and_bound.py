@@ -35,7 +35,7 @@ class Case:
 
     def descend(self, iterations):
         positions, count = self.cover()
-        bound, price = self.instance.bound(positions), self.cost / self.budget
+        bound, price = self.instance.bound(positions, np.ones(1)), self.cost / self.budget
         return bound, bound.descend(ONE, price, 0, count, count, 1, iterations, np.inf)[0]
 
 

@@ -242,6 +242,10 @@ class RandomSearch:
             self.samples, reduced, nodes, rng.choice([0, 0.3, 1], len(self.samples))
         )
 
+    def bound(self, risks, near):
+        lines = upper.Lines.unpaired(self.problem, risks, near)
+        return upper.UpperBound(self.problem, self.objective, lines, np.empty(0, np.uint32))
+
     def often(self, chance, count=None):
         return self.rng.random(count) < chance * (not self.is_honest)
 
@@ -282,9 +286,7 @@ def test_no_choice_of_the_search_makes_the_upper_bound_false():
         search = RandomSearch(seed)
         rng, strata = search.rng, len(search.samples)
         near, risks = rng.uniform(0, 0.8, strata), RiskAllocation.of(Risk(0.5), strata)
-        bound = upper.UpperBound(
-            search.problem, search.objective, risks, near, np.empty(0, np.uint32)
-        )
+        bound = search.bound(risks, near)
         lines = [inequalities.upper_confidence_line(q, search.SETS, 0.25 / strata) for q in near]
         slopes, intercepts = np.array(lines).T
         best = search.best(lambda shares, a=slopes, b=intercepts: a * shares + b)
@@ -311,9 +313,7 @@ def test_a_bound_on_one_case_holds_whatever_its_multipliers():
             np.full(len(search.samples), 0.4),
             RiskAllocation.of(Risk(0.5), len(search.samples)),
         )
-        bound = upper.UpperBound(
-            search.problem, search.objective, risks, near, np.empty(0, np.uint32)
-        )
+        bound = search.bound(risks, near)
         members = search.rng.random(len(search.problem.nodes)) < 0.5
         for side in bound.split(bound.capped, members, seed % 2):
             best = search.best(bound.upper_shares, side)
@@ -348,13 +348,7 @@ def test_a_sample_accounts_for_every_set(seed):
 def test_a_split_leaves_out_no_plan_and_bad_multipliers_are_refused():
     search = RandomSearch(6)
     size = len(search.problem.nodes)
-    bound = upper.UpperBound(
-        search.problem,
-        search.objective,
-        RiskAllocation.of(Risk(0.1), 1),
-        np.zeros(1),
-        np.empty(0, np.uint32),
-    )
+    bound = search.bound(RiskAllocation.of(Risk(0.1), 1), np.zeros(1))
     members = np.arange(size) > 0
     sides = bound.split((), members, 1)
     for plan in itertools.product([0, 1], repeat=size):

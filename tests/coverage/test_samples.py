@@ -51,7 +51,10 @@ class Drawn:
             [self.sample], self.prover.objective, self.constraints, Hint(listed=listed)
         )
         plan = best_plan(shortlist, [], clock := self.session.clock())
-        bound = Tightener(shortlist, plan, RiskAllocation.of(Risk(0.01), 1), clock, 0).bound
+        lines = upper.Lines.unpaired(
+            shortlist.problem, RiskAllocation.of(Risk(0.01), 1), plan.shares
+        )
+        bound = Tightener(shortlist, plan, lines, clock, 0).bound
         truly = covered(self.sets, shortlist.seeds(plan))
         return (
             shortlist,

@@ -176,27 +176,41 @@ public:
     Relaxation relaxation;
     const Instance& instance;
 
-    // Starts y at 1, 1/2 or 0 for a set that the plan covers never, once or more than once.
-    Bound(const Instance& of, const std::vector<uint32_t>& plan) : instance(of) {
+    // Starts y at 1, 1/2 or 0 for a set that the plan covers never, once or more than once. The
+    // weight of each set that the plan covers is multiplied by its stratum's `discount`.
+    Bound(const Instance& of, const std::vector<uint32_t>& plan, std::vector<double> discount)
+        : instance(of),
+          discount_(std::move(discount)),
+          in_plan_(of.cost.size()),
+          is_covered_(of.weight.size()) {
         relaxation.members = &of.members;
         relaxation.sets_of = &of.sets_of;
         relaxation.first = of.stubs;
         auto& y = relaxation.y;
         y.assign(of.weight.size(), 1);
-        for (const uint32_t seed : plan)
-            for (const uint32_t j : of.sets_of[seed]) y[j] = std::max(y[j] - 0.5f, 0.0f);
+        for (const uint32_t seed : plan) {
+            in_plan_[seed] = true;
+            for (const uint32_t j : of.sets_of[seed]) {
+                y[j] = std::max(y[j] - 0.5f, 0.0f);
+                is_covered_[j] = true;
+            }
+        }
     }
 
     // Sets the weight of each stratum and the price of each node for the next descent.
     void set_problem(const double* by_stratum, std::vector<double> price, double outside,
                      WorkMonitor& monitor) {
+        auto factor = [&](size_t c, bool covered) {
+            return by_stratum[c] * (covered ? discount_[c] : 1);
+        };
         relaxation.weight = instance.weight;
         for (size_t j = 0; j < instance.weight.size(); ++j)
-            relaxation.weight[j] *= by_stratum[instance.stratum[j]];
+            relaxation.weight[j] *= factor(instance.stratum[j], is_covered_[j]);
         relaxation.alone.assign(price.size(), 0);
         for (size_t v = 0; v < price.size(); ++v)
             for (size_t c = 0; c < instance.strata; ++c)
-                relaxation.alone[v] += by_stratum[c] * instance.alone[v * instance.strata + c];
+                relaxation.alone[v] +=
+                    factor(c, in_plan_[v]) * instance.alone[v * instance.strata + c];
         relaxation.price = std::move(price);
         relaxation.outside = outside;
         relaxation.recompute_weights(monitor);
@@ -249,6 +263,10 @@ public:
             result[instance.stratum[j]] += instance.weight[j] * std::min(times[j], 1.0);
         return result;
     }
+
+private:
+    std::vector<double> discount_;  // by stratum
+    std::vector<uint8_t> in_plan_, is_covered_;  // by node; by set
 };
 
 }  // namespace bim

@@ -9,8 +9,10 @@ import math
 
 import numpy as np
 
+Bets = tuple[np.ndarray, np.ndarray]  # rates, and their stakes
 
-def _bets(rates: np.ndarray, usual: float, width: float) -> tuple[np.ndarray, np.ndarray]:
+
+def _bets(rates: np.ndarray, usual: float, width: float) -> Bets:
     """Return the rates, and stakes for them that add up to 1.
 
     Most of the stake goes to rates within `width` doublings of `usual`, which is usually best.
@@ -25,14 +27,20 @@ SHARE_BETS = _bets(0.02 * 2.0 ** np.arange(-6, 9), usual=0.02, width=0.8)
 MEAN_BETS = _bets(np.append(0.9, 0.6 / 2.5 ** np.arange(11)), usual=0.3, width=2.5)
 
 
-def upper_confidence_line(share: float, trials: int, risk: float) -> tuple[float, float]:
+def upper_confidence_line(
+    share: float, trials: int, risk: float, bets: Bets = SHARE_BETS
+) -> tuple[float, float]:
     """Return the slope and intercept of a line that bounds a probability from above.
 
     At any observed share of successes in `trials`, the line gives an upper confidence bound that
     fails with probability at most `risk`. It is the tangent, at `share`, to the concave bound of
     step 3, so it is tightest there.
+
+    The same line bounds the difference between two plans' probabilities, under a single rate. The
+    share is then that of the trials won by the first plan alone, less `discount(rate)` times that
+    of the trials won by the second alone.
     """
-    rate, stake = SHARE_BETS
+    rate, stake = bets
     exponent = rate * share - np.log(stake * risk) / trials
     bounds = np.expm1(-exponent) / np.expm1(-rate)
     best = bounds.argmin()
@@ -40,6 +48,14 @@ def upper_confidence_line(share: float, trials: int, risk: float) -> tuple[float
         return 0.0, 1.0
     slope = rate[best] * math.exp(-exponent[best]) / -math.expm1(-rate[best])
     return float(slope), float(bounds[best] - slope * share)
+
+
+def discount(rate: float) -> float:
+    """Return what a trial won by the second plan alone takes off, where the first's adds 1.
+
+    With a = 1 - exp(-rate), the martingale's factors for the two are 1 + a and 1 - a.
+    """
+    return math.log1p(-math.expm1(-rate)) / rate
 
 
 def chance_at_most(share: float, trials: int, risk: float) -> float:

@@ -126,6 +126,20 @@ struct Instance {
             for (const uint32_t v : members[j]) holding[v * strata + stratum[j]] += weight[j];
     }
 
+    // Returns the weight of the complete sets that the plan covers in each stratum.
+    std::vector<double> covered(const std::vector<uint32_t>& plan) const {
+        std::vector<double> result(strata);
+        std::vector<uint8_t> counted(weight.size());
+        for (const uint32_t seed : plan) {
+            for (size_t c = 0; c < strata; ++c) result[c] += alone[seed * strata + c];
+            for (const uint32_t j : sets_of[seed]) {
+                if (j >= stubs && !counted[j]) result[stratum[j]] += weight[j];
+                counted[j] = true;
+            }
+        }
+        return result;
+    }
+
 private:
     // Merges equal sets, with an open-addressing table whose hash ignores the order of members.
     class Merger {

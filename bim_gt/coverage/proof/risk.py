@@ -9,6 +9,11 @@ class Risk:
     def __init__(self, chance: float):
         self._left = chance
 
+    @property
+    def left(self) -> float:
+        """The failure probability that is not yet taken, for sizing a sample."""
+        return self._left
+
     def take(self, share: float) -> "Risk":
         """Remove this share of the risk that is left, and return it."""
         if not 0 < share <= 1 or not self._left > 0:

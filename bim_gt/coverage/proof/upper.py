@@ -56,34 +56,54 @@ class Solution(NamedTuple):
     upper_shares: np.ndarray  # by stratum: the upper confidence bound on what it covers
 
 
+class Lines(NamedTuple):
+    """By stratum, the lines that turn a share of the sample into a confidence bound (step 3).
+
+    A set that the paired plan covers counts `discount` for another plan that covers it too, and
+    `1 - discount` in any case. With no paired plan, every set counts 1.
+    """
+
+    slope: np.ndarray
+    intercept: np.ndarray
+    discount: np.ndarray
+
+    @classmethod
+    def unpaired(cls, problem: CoverageProblem, risks: RiskAllocation, near: np.ndarray) -> "Lines":
+        """Return the lines for a comparison with the empty plan, tightest at the shares `near`."""
+        if any(sample.has_joined for sample in problem.samples):
+            raise ValueError("sets that were kept for their outcome cannot bound the optimum")
+        each = zip(near, problem.sizes, risks.for_upper_bounds, strict=True)
+        lines = np.array([upper_confidence_line(q, int(n), risk) for q, n, risk in each])
+        return cls(lines[:, 0], lines[:, 1], np.ones(len(near)))
+
+
 class UpperBound:
     """An upper confidence bound, `value`, on the objective of every plan that meets the floors.
 
-    It fails with at most the risk allotted to upper bounds. The confidence lines are tightest at
-    the shares `near`, and the dual starts from the plan at `positions`. The plans are divided into
-    `cases`, each with its own bound, and every method can only lower those.
+    It fails with at most the risk of the `lines`. The dual starts from the plan at `positions`. If
+    the lines are paired with that plan, `value` is its lower bound plus the most by which another
+    plan beats it. The plans are divided into `cases`, each with its own bound, and every method
+    can only lower those.
     """
 
     def __init__(
         self,
         problem: CoverageProblem,
         objective: Objective,
-        risks: RiskAllocation,
-        near: np.ndarray,
+        lines: Lines,
         positions: np.ndarray,
     ):
         self.problem = problem
         self.objective = objective
-        each = zip(near, problem.sizes, risks.for_upper_bounds, strict=True)
-        self._slope, self._intercept = np.array(
-            [upper_confidence_line(q, int(n), risk) for q, n, risk in each]
-        ).T
-        self._granted = problem.granted()
+        self._slope = lines.slope
+        self._intercept = lines.intercept
+        covered = problem.instance.covered(positions) / problem.sizes
+        self._granted = problem.granted() + (1 - lines.discount) * covered
         self._outsiders = problem.off_the_list()
-        self._dual = problem.instance.bound(positions)
+        self._dual = problem.instance.bound(positions, lines.discount)
         # Every plan is in one of the cases.
         self.capped = _caps(problem)
-        self.cases: dict[Case, float] = {self.capped: objective.value(np.ones(len(near)))}
+        self.cases: dict[Case, float] = {self.capped: objective.value(np.ones(len(covered)))}
         self._last_problem: tuple[Case, float]  # the last descent's case and constant term
 
     @property

@@ -28,8 +28,9 @@ class Certificate:
     """Confidence bounds that show how near a plan is to the best possible one.
 
     With probability at least `confidence`, the plan's expected spread is at least `lower_bound`,
-    and no allowed plan has an expected spread above `upper_bound`. Under ``goal="fair"``, both
-    bounds are on the share of the group that is reached least.
+    no allowed plan has an expected spread above `upper_bound`, and the plan achieves at least
+    `ratio` of the best. Under ``goal="fair"``, all three are about the share of the group that is
+    reached least.
 
     Parameters
     ----------
@@ -38,10 +39,15 @@ class Certificate:
     upper_bound : float
         An upper confidence bound on what any allowed plan achieves.
     ratio : float
-        The share of the best possible that the plan is proved to achieve. It is
-        ``lower_bound / upper_bound``, or 1 where no plan can achieve more.
+        The share of the best possible that the plan is proved to achieve. It can exceed
+        ``lower_bound / upper_bound``, because the difference between two plans is measured more
+        precisely than either plan.
     confidence : float
-        The probability, at least, with which both bounds hold together.
+        The probability, at least, with which the bounds and the ratio hold together.
+    of_gain : bool, default False
+        Whether `ratio` compares only what plans add to a campaign that is under way, as it does
+        with `so_far` unless the goal is fair or there are floors. The bounds are still on the whole
+        spread.
 
     Examples
     --------
@@ -58,6 +64,7 @@ class Certificate:
     upper_bound: float
     ratio: float
     confidence: float
+    of_gain: bool = False
 
     @classmethod
     def between(cls, lower: float, upper: float, confidence: float) -> "Certificate":

@@ -16,3 +16,5 @@ class Task:
     streams: Streams
     goal: Goal
     precision: Precision
+    # Those who have adopted already. The ratio is then of what a plan adds to their spread.
+    adopters: tuple[int, ...] = ()

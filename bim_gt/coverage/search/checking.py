@@ -17,6 +17,7 @@ from ..proof.risk import Risk
 from ..proof.strata import Stratification
 from ..question.precision import Precision
 from ..question.task import Task
+from .stopping import CHEAP_VISITS
 
 _OF_THE_RISK = 0.75  # each check takes this share of the risk left, as the first is usually last
 
@@ -48,7 +49,6 @@ _TRIAL = 0.1
 _AGAIN = 9
 _BY_CHANCE = 0.3  # this share of a bound's distance from the estimate is about one standard error
 _FREE_VISITS = 50_000  # work too small to be worth saving
-_CHEAP_VISITS = 300_000  # work that is done even after the time limit
 _FAIR_DRAWS = 1000  # fewer draws prove little, so they may run until the clock's `_OVERTIME` stage
 _OVERTIME = 1.5
 
@@ -126,14 +126,12 @@ class Checker:
         ):
             return 0.0
         sets = FreshSets(
-            task.simulator, self._fresh(), task.goal, nodes, Risk(0.01), self.stratification
+            task.simulator, self.fresh_streams(), task.goal, nodes, Risk(0.01), self.stratification
         )
-        sets.up_to(
-            np.full(len(sets.counts), 4 * _FIRST_SETS), lambda visits: visits > _CHEAP_VISITS
-        )
+        sets.up_to(np.full(len(sets.counts), 4 * _FIRST_SETS), lambda visits: visits > CHEAP_VISITS)
         return float(sets.bounds()[0])
 
-    def _fresh(self) -> Streams:
+    def fresh_streams(self) -> Streams:
         """Return random streams that no earlier check has used."""
         self._uses += 1
         return self.task.streams.apart(f"check {self._uses}")
@@ -148,12 +146,14 @@ class Checker:
         plan = frozenset(seeds.tolist())
         for_floors = None
         if goal.fair or self._sets_are_cheaper(seeds, expected):
-            sets = FreshSets(simulator, self._fresh(), goal, seeds, own, self.stratification)
+            sets = FreshSets(simulator, self.fresh_streams(), goal, seeds, own, self.stratification)
             return _PlanDraws(plan, risk, None, sets)
         if LowerBound.of(goal, known).unmet:
             half = own.take(0.5)
-            for_floors = FreshSets(simulator, self._fresh(), goal, seeds, half, self.stratification)
-        cascades = FreshCascades(simulator, self._fresh(), goal, seeds, own)
+            for_floors = FreshSets(
+                simulator, self.fresh_streams(), goal, seeds, half, self.stratification
+            )
+        cascades = FreshCascades(simulator, self.fresh_streams(), goal, seeds, own)
         return _PlanDraws(plan, risk, for_floors, cascades)
 
     def _refined(
@@ -176,7 +176,7 @@ class Checker:
 
         def is_spent(visits: int) -> bool:
             stage = CHECKING if draws.counts.sum() >= _FAIR_DRAWS else _OVERTIME
-            return visits >= most or (visits > _CHEAP_VISITS and clock.late(stage))
+            return visits >= most or (visits > CHEAP_VISITS and clock.late(stage))
 
         while True:
             if (counts > draws.counts).any():
@@ -269,6 +269,6 @@ class Checker:
             return False
         # The answer depends on the variance. Separate runs estimate it, so the choice costs no
         # risk.
-        pilot = Runs(self._fresh().key("pilot"), 0, _PILOT_RUNS)
+        pilot = Runs(self.fresh_streams().key("pilot"), 0, _PILOT_RUNS)
         totals = simulator.cascades(pilot, seeds, "Proving").totals
         return bool(totals.var() * reached > sets * totals.mean() ** 2)

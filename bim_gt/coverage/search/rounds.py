@@ -12,6 +12,7 @@ import numpy as np
 
 from ...common.clock import Clock
 from ..proof.risk import RiskAllocation
+from ..proof.upper import Lines
 from ..question.constraints import Constraints
 from . import stopping
 from .sampler import Sampler
@@ -24,7 +25,8 @@ _SELECTION_BIAS = 3
 # A fresh estimate that is lower by this many times the sample's slack shows a poor giant core.
 _OVERESTIMATE = 1.5
 _LOW_MARGIN = -2  # in standard deviations: the first plan checked may be this far under its floors
-_MOST_SEEDS_TO_BRANCH = 40  # with more seeds, fixing a few of them changes too little
+# Tangents are taken at no higher share: near 1 they are flat, and count a stratum as all covered.
+_SLOPING = 0.9
 _LEAST_GAIN = 0.1  # a plan found by branching is checked if it gains this share of the gap
 
 
@@ -49,7 +51,9 @@ class Round:
         self.objective = shortlist.objective
         self.gap = sampler.precision.gap
         self.plan = best_plan(shortlist, [], clock, gap=self.gap)
-        self.tightener = Tightener(shortlist, self.plan, risks, clock, self._target_upper)
+        near = np.minimum(self.plan.shares, 1 if self.objective.is_linear else _SLOPING)
+        lines = Lines.unpaired(shortlist.problem, risks, near)
+        self.tightener = Tightener(shortlist, self.plan, lines, clock, self._target_upper)
         misses_floors = self._misses(self.objective.required)
         if misses_floors:
             self.tightener.refute()
@@ -91,7 +95,10 @@ class Round:
     @property
     def may_branch(self) -> bool:
         """Whether branch and bound could help: the plan is small and may meet its floors."""
-        return len(self.plan.positions) <= _MOST_SEEDS_TO_BRANCH and not self.status.is_infeasible
+        return (
+            len(self.plan.positions) <= stopping.MOST_SEEDS_TO_BRANCH
+            and not self.status.is_infeasible
+        )
 
     def was_overestimated(self, fresh: float) -> bool:
         """Return whether a fresh estimate shows that the giant core made the plan look too good."""

@@ -25,7 +25,6 @@ from ..question.precision import Precision
 from ..question.task import Task
 from .giant_core import find_giant_core
 from .shortlist import Hint, Plan, Shortlist, bytes_of
-from .stopping import first_slack
 
 # A pilot sample looks for a giant core. It ends at `_FIRST_SETS`, or after `_PILOT_VISITS` if it
 # has `_FEWEST_SETS` and has shown a giant. A longer pilot finds a better core at more cost.
@@ -45,12 +44,13 @@ _HOPELESS = 1 << 18
 _HOPELESS_PER_NODE = 64
 # With more groups than this the LP is usually loose, which a small first sample is enough to show.
 _FEW_GROUPS = 4
-_SLACK_FOR_MANY = 1.2  # the slack of that sample, as a multiple of the gap
 _ROUND_COSTS = 4  # another round costs this many visits of a cascade for each visit so far
-_REGRET = 0.4  # times the squared gap, the share that sampling error may cost a plan (0.1%)
-_CHOOSING_VISITS = 15_000_000  # the most work spent on that, beyond what the proof needs
+_REGRET = 0.001  # the share that sampling error may cost a plan, at the default gap
+_NEAR_TIES = 5  # a plan counts as having this many more seeds, since one near tie can cost it much
+_CHOOSING_VISITS = 15_000_000  # the most work spent on choosing, beyond what a small plan needs
+_ALWAYS_SEEDS = 20  # the seeds of such a plan
 
-Needed = Callable[[Plan], float]  # says how many times larger the sample should be
+Needed = Callable[[Shortlist, Plan], float]  # says how many times larger the sample should be
 
 
 class Sampler:
@@ -68,12 +68,14 @@ class Sampler:
         self.shared = shared
         self._engine = task.simulator.engine
         self._everyone = np.ones(self._engine.forward.size, bool)
-        self._hint = Hint()
+        self.hint = Hint()
         self._is_hopeless = False  # whether a large sample has shown that plans achieve nothing
         terms = self._engine.terms
         self._may_use_giant_core = not (terms.contain or len(terms.accept))
         self._may_narrow = not shared  # whether unpromising nodes may be left out of new sets
         self._pilot_length = 1
+        self._memory = task.precision.memory_limit  # the bytes at which the samples stop growing
+        self._has_adopters = bool(task.adopters)
         self._risk = (1 - task.precision.confidence) / 2  # about what the proof will spend
 
     @property
@@ -101,35 +103,69 @@ class Sampler:
         """Whether any sample cuts its sets short at a giant core."""
         return any(sample.giant_core for sample in self.samples)
 
-    def first(self, constraints: Constraints, clock: Clock) -> Shortlist:
-        """Draw enough sets to choose well, and probably to prove the gap; return the shortlist."""
+    @property
+    def may_cut(self) -> bool:
+        """Whether the sets are so large that cutting them short at a plan's seeds saves time."""
+        is_large = self.visits > _LARGE_SETS * sum(sample.size for sample in self.samples)
+        is_cut = any(sample.stubs for sample in self.samples)
+        return (is_large or is_cut) and not self.shared and not len(self.objective.floors)
 
-        def needed(plan: Plan) -> float:
-            if self.is_expensive:
-                return self._for_proving(plan, self.precision.gap * _SLACK_FOR_MANY)
-            slack = first_slack(self.precision.gap, len(plan.positions), plan.shares.max())
-            return max(self._for_proving(plan, slack), self._for_choosing(plan))
-
+    def finds_giant_core(self, constraints: Constraints, clock: Clock) -> bool:
+        """Draw the pilot sample if there is none yet, and return whether there is a giant core."""
         if not self.size:
             self._pilot(constraints, clock)
+        return self.has_giant_core
+
+    def to_choose(self, constraints: Constraints, clock: Clock) -> Shortlist:
+        """Draw enough sets to choose well, in at most half the memory; return the shortlist."""
+        self._memory = self.precision.memory_limit / 2
+        return self._grown(constraints, self._for_choosing, clock)
+
+    def to_bound(self, constraints: Constraints, slack: float, clock: Clock) -> Shortlist:
+        """Draw enough sets to choose well and have at most this slack; return the shortlist."""
+
+        def needed(shortlist: Shortlist, plan: Plan) -> float:
+            if self._achieves_nothing(shortlist, plan):
+                return _MOST_STEP
+            times = (self.slack(plan.shares) / slack) ** 2
+            if self.is_expensive or not self._engine.has_exact_sets:
+                return times
+            return max(times, self._for_choosing(shortlist, plan))
+
+        self._memory = self.precision.memory_limit
+        if any(sample.has_joined for sample in self.samples):
+            self._list_everyone(clock)
         return self._grown(constraints, needed, clock)
 
-    def finer(self, constraints: Constraints, slack: float, clock: Clock) -> Shortlist:
-        """Grow the samples until their slack is at most `slack`, and return the shortlist."""
-        return self._grown(constraints, lambda plan: self._for_proving(plan, slack), clock)
+    def join(self, others: list[Sample]) -> None:
+        """Take in the sets of a failed trial, one sample for each stratum."""
+        for sample, other in zip(self.samples, others, strict=True):
+            sample.join(other, are_giants=bool(sample.giant_core) and not self._has_adopters)
 
-    def without_giant_core(self, constraints: Constraints, clock: Clock) -> Shortlist:
-        """Sample again with no giant core, for when counting all giants as covered is too loose."""
-        self._may_use_giant_core = False
-        self._pilot_length = 1
-        return self._again(constraints, clock)
+    def discard_giant_core(self, try_another: bool) -> None:
+        """Discard the samples. The next have no giant core, or once, one from a longer pilot."""
+        self._may_use_giant_core = try_another and self._pilot_length == 1
+        self._pilot_length = _SECOND_PILOT if self._may_use_giant_core else 1
+        self.hint = Hint()
+        for sample in self.samples:
+            sample.restart(None)
 
-    def with_better_giant_core(self, constraints: Constraints, clock: Clock) -> Shortlist:
-        """Sample again with a core from a longer pilot, or with none if that has been tried."""
-        if self._pilot_length == _SECOND_PILOT:
-            return self.without_giant_core(constraints, clock)
-        self._pilot_length = _SECOND_PILOT
-        return self._again(constraints, clock)
+    def achieved(self, shortlist: Shortlist, plan: Plan) -> float:
+        """Return what the plan achieves, beyond any adopters, or else the worth of one set."""
+        base = 0 if self._has_adopters else self.objective.criteria.base[0]
+        least = (self.objective.total / shortlist.sizes).min()
+        return float(max(base + self.objective.total @ self._gained(shortlist, plan), least))
+
+    def covered(self, shortlist: Shortlist, plan: Plan) -> float:
+        """Return the number of sets that the plan covers, as a measure of precision.
+
+        With several strata or with adopters, it is the count that has the same relative error.
+        """
+        counts = self._gained(shortlist, plan) * shortlist.sizes
+        if not self.objective.is_linear:
+            return max(float(plan.shares @ shortlist.sizes), 1)
+        variance = np.maximum(counts, 1) @ (self.objective.total / shortlist.sizes) ** 2
+        return float(self.achieved(shortlist, plan) ** 2 / variance)
 
     def slack(self, shares: np.ndarray) -> float:
         """Return the share of a plan's upper confidence bound that is due to sampling error."""
@@ -140,9 +176,14 @@ class Sampler:
         plan_upper = self.objective.value(np.array(upper_shares))
         return 1 - self.objective.value(shares) / plan_upper if plan_upper else 0.0
 
-    def limit_met(self, clock: Clock) -> str | None:
-        """Return the reason why the samples must stop growing, or None if they may go on."""
-        if bytes_of(self.samples) > self.precision.memory_limit:
+    def limit_met(self, clock: Clock, trials: int = 0) -> str | None:
+        """Return the reason why the samples must stop growing, or None if they may go on.
+
+        `trials` is the number of bytes that fresh sets would take beside them.
+        """
+        if bytes_of(self.samples) + trials > (
+            self.precision.memory_limit if trials else self._memory
+        ):
             mebibytes = self.precision.memory_limit / 2**20
             return f"the sample reached the memory limit of {mebibytes:,.4g} MiB"
         if clock.late(SAMPLING):
@@ -151,53 +192,55 @@ class Sampler:
             return f"the plan achieves too little to be measured by {self.size:,} RR sets"
         return None
 
-    def _again(self, constraints: Constraints, clock: Clock) -> Shortlist:
-        """Discard the samples and draw them again from the start."""
-        self._hint = Hint()
-        for sample in self.samples:
-            sample.restart(None)
-        return self.first(constraints, clock)
+    def _gained(self, shortlist: Shortlist, plan: Plan) -> np.ndarray:
+        """Return the share of each stratum that the plan covers, beyond any adopters."""
+        if self._has_adopters and self.objective.is_linear and len(shortlist.reduced.affordable):
+            return plan.shares - shortlist.problem.settled
+        return plan.shares
 
-    def _achieves_nothing(self, plan: Plan) -> bool:
+    def _achieves_nothing(self, shortlist: Shortlist, plan: Plan) -> bool:
         has_several = len(self.objective.criteria) > 1
-        return not plan.shares.any() or (has_several and not self.objective.value(plan.shares))
+        return not self._gained(shortlist, plan).any() or (
+            has_several and not self.objective.value(plan.shares)
+        )
 
-    def _for_proving(self, plan: Plan, slack: float) -> float:
-        """Return the factor by which the sample must grow to have at most this slack."""
-        if self._achieves_nothing(plan):
-            return _MOST_STEP
-        return (self.slack(plan.shares) / slack) ** 2
-
-    def _for_choosing(self, plan: Plan) -> float:
+    def _for_choosing(self, shortlist: Shortlist, plan: Plan) -> float:
         """Return the factor by which the sample should grow to choose seeds well, or 0."""
-        covered = max(float(plan.shares @ [sample.size for sample in self.samples]), 1)
-        wanted = len(plan.positions) / covered / (_REGRET * self.precision.gap**2)
+        if self._achieves_nothing(shortlist, plan):
+            return _MOST_STEP
+        seeds = len(plan.positions)
+        coarseness = self.precision.gap / Precision.gap
+        regret = _REGRET * coarseness * max(coarseness, 1)
+        per_seed = 1 / regret / self.covered(shortlist, plan)
         room = self.precision.memory_limit / 2 / bytes_of(self.samples)
-        growth = min(wanted, room, _CHOOSING_VISITS / self.visits)
-        return growth if growth > _LEAST_STEP and self._engine.has_exact_sets else 0
+        affordable = min(room, _CHOOSING_VISITS / self.visits)
+        least = per_seed * (min(seeds, _ALWAYS_SEEDS) + _NEAR_TIES) * (1 - plan.shares.max())
+        growth = max(min(per_seed * (seeds + _NEAR_TIES), affordable), least)
+        return growth if growth > _LEAST_STEP else 0
 
     def _grown(self, constraints: Constraints, needed: Needed, clock: Clock) -> Shortlist:
         """Plan and grow in turn until `needed` is at most 1 or a limit is met."""
+        self.finds_giant_core(constraints, clock)
         if self.shared:  # the cutoff under the last constraints says nothing about these
-            self._hint = Hint(seeds=self._hint.seeds)
+            self.hint = Hint(seeds=self.hint.seeds)
         while True:
-            shortlist = Shortlist(self.samples, self.objective, constraints, self._hint)
+            shortlist = Shortlist(self.samples, self.objective, constraints, self.hint)
             if shortlist.overlooks and not self.limit_met(clock):
                 self._list_everyone(clock)
                 continue
             plan = shortlist.balanced()
             seeds = constraints.hired + shortlist.seeds(plan)
-            self._hint = replace(
-                self._hint, cutoff=shortlist.cutoff, blend=shortlist.blend, seeds=seeds
+            self.hint = replace(
+                self.hint, cutoff=shortlist.cutoff, blend=shortlist.blend, seeds=seeds
             )
             is_large = self.size > _HOPELESS + _HOPELESS_PER_NODE * len(constraints.cost)
-            self._is_hopeless = is_large and self._achieves_nothing(plan)
-            if (times := needed(plan)) <= 1 or self.limit_met(clock):
+            self._is_hopeless = is_large and self._achieves_nothing(shortlist, plan)
+            if (times := needed(shortlist, plan)) <= 1 or self.limit_met(clock):
                 return shortlist
             times = max(_SPARE * times, _LEAST_STEP)
             step = times ** (1 / math.ceil(math.log(times, _MOST_STEP)))
             if self._may_narrow:
-                self._hint = replace(self._hint, listed=shortlist.may_matter())
+                self.hint = replace(self.hint, listed=shortlist.may_matter())
             del shortlist  # its instance may be as large as the sample
             self._grow(min(self.size * step, _MOST_SETS) * self._portions(plan), clock)
 
@@ -230,17 +273,16 @@ class Sampler:
 
     def _grow(self, sizes: np.ndarray, clock: Clock) -> None:
         """Grow each sample to its size, with the present seeds as sentinels where that pays."""
-        listed = self._everyone if self._hint.listed is None else self._hint.listed
+        listed = self._everyone if self.hint.listed is None else self.hint.listed
+        may_cut = self.may_cut
         for sample, size in zip(self.samples, sizes, strict=True):
-            is_large = sample.stream.visits > _LARGE_SETS * sample.size or sample.in_stubs.any()
-            may_cut = is_large and not self.shared and not len(self.objective.floors)
-            sentinels = self._hint.seeds if may_cut and not sample.giant_core else ()
+            sentinels = self.hint.seeds if may_cut and not sample.giant_core else ()
             sample.grow(math.ceil(size), listed, sentinels, lambda: self.limit_met(clock))
 
     def _list_everyone(self, clock: Clock) -> None:
-        """Draw the same sets again with every node listed, after an omitted one has mattered."""
+        """Draw the samples again from their own streams, with every node listed."""
         sizes = np.array([sample.size for sample in self.samples])
-        self._hint = replace(self._hint, listed=None)
+        self.hint = replace(self.hint, listed=None)
         self._may_narrow = False
         for sample in self.samples:
             sample.restart(sample.giant_core)

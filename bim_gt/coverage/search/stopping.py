@@ -9,11 +9,7 @@ otherwise.
 from dataclasses import dataclass
 
 _FIRST_SLACK = 0.45  # for the upper bound; the lower gets nearly as much where the LP is tight
-# Where at most this many seeds cover under this share of the sets, cascades cost next to nothing
-# beside the sample, so the upper bound gets more of the gap.
-_FEW_SEEDS = 5
-_SMALL_SHARE = 0.03
-_SLACK_FOR_FEW = 0.66
+_SLACK_FOR_MANY = 1.2  # with many groups the LP is usually loose, which a small sample shows
 _FINEST_SLACK = 0.14  # the least slack sought, which takes ten times the first sample
 _FUTILE_SLACK = 0.33  # the least where looseness fills the gap; branching prefers a small sample
 _OF_THE_REST = 0.6  # the upper bound's share of what looseness leaves of the gap
@@ -21,6 +17,15 @@ _NEAR = 1.15  # a slack within this factor of the least is not reduced further
 _LEAST_CUT = 1.3  # a larger sample divides the slack by at least this
 _FOR_THE_LOWER = 0.07  # with less left for the lower bound, a check is not tried
 _AMPLE_FOR_LOWER = 0.4  # what is left for the lower bound, where the LP can be lowered that far
+MOST_SEEDS_TO_BRANCH = 40  # with more seeds, fixing a few of them changes too little
+CHEAP_VISITS = 300_000  # work that is done even after the time limit
+JUST_UNDER = 1 - 1e-9  # a target is lowered by this factor, so that rounding cannot miss it
+
+TOO_NOISY = "outcomes vary too much for the runs allowed to pin down what the plan achieves"
+TOO_LOOSE = (
+    "even on the sample itself the plan is too far below the bound, so more samples cannot help; "
+    "either a better plan exists or the bound is loose, and the search could not tell which"
+)
 
 
 @dataclass(frozen=True)
@@ -78,17 +83,13 @@ class GapStatus:
     def shortfall_reason(self) -> str:
         """Return the reason to give the user if the gap is not proved."""
         if self.looseness < self.gap / 2:
-            return "outcomes vary too much for the runs allowed to pin down what the plan achieves"
-        return (
-            "even on the sample itself the plan is too far below the bound, so more samples "
-            "cannot help; "
-            "either a better plan exists or the bound is loose, and the search could not tell which"
-        )
+            return TOO_NOISY
+        return TOO_LOOSE
 
 
-def first_slack(gap: float, seeds: int, share: float) -> float:
-    """Return the slack to aim for in the first sample, given the plan's size and coverage."""
-    return gap * (_SLACK_FOR_FEW if seeds <= _FEW_SEEDS and share < _SMALL_SHARE else _FIRST_SLACK)
+def first_slack(gap: float, is_expensive: bool) -> float:
+    """Return the slack to aim for in the first sample."""
+    return gap * (_SLACK_FOR_MANY if is_expensive else _FIRST_SLACK)
 
 
 def needed(estimate: float, gap: float) -> float:
@@ -103,4 +104,4 @@ def target_upper(estimate: float, gap: float) -> float:
 
 def proving(lower: float, gap: float) -> float:
     """Return the upper bound at which this lower bound proves the gap, despite rounding."""
-    return lower / (1 - gap) * (1 - 1e-9)
+    return lower / (1 - gap) * JUST_UNDER

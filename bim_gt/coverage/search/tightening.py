@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.clock import SOLVING, Clock
-from ..proof.risk import RiskAllocation
-from ..proof.upper import Case, Effort, Solution, UpperBound
+from ..proof.upper import Case, Effort, Lines, Solution, UpperBound
 from .multipliers import MultiplierSearch
 from .shortlist import Plan, Shortlist, bytes_of
 
@@ -15,8 +14,6 @@ _TURN_ITERATIONS = 12  # steps of descent after each move of the multipliers
 _IDLE_TURNS = 6  # the search ends after this many moves in a row that gain less than `_CLOSED`
 _WARM_PACE = 0.3  # a descent that continues another takes steps this much shorter
 _FLOORS_ALONE = 1e4  # the floors' weight beside the criteria, to prove that no plan meets them
-# Tangents are taken at no higher share: near 1 they are flat, and count a stratum as all covered.
-_SLOPING = 0.9
 _CLOSED = 1.0005  # a bound within this factor of the plan cannot usefully fall
 _BRANCH_STEP = 0.012  # each search takes this share off the bound, for about twice the work
 _BRANCH_WORK = 24_000_000_000  # steps of branch and bound: about half a minute
@@ -39,15 +36,12 @@ class Tightener:
     Constructing it runs the LP's descent, which stops early if the bound falls to `enough`.
     """
 
-    def __init__(
-        self, shortlist: Shortlist, plan: Plan, risks: RiskAllocation, clock: Clock, enough: float
-    ):
+    def __init__(self, shortlist: Shortlist, plan: Plan, lines: Lines, clock: Clock, enough: float):
         self.shortlist = shortlist
         self.plan = plan
         self.clock = clock
         objective = shortlist.objective
-        near = plan.shares if objective.is_linear else np.minimum(plan.shares, _SLOPING)
-        self.bound = UpperBound(shortlist.problem, objective, risks, near, plan.positions)
+        self.bound = UpperBound(shortlist.problem, objective, lines, plan.positions)
         # The upper confidence bound on this plan alone. No bound on all plans can be lower.
         self.plan_upper = objective.value(self.bound.upper_shares(plan.shares))
         first = MultiplierSearch.first(shortlist, self.plan_upper or 1, self.bound.capped)
@@ -74,7 +68,7 @@ class Tightener:
             toward = self.bound.lagrangian(self._best.state.multipliers, self.plan.shares)
             self.bound.in_clusters(Effort(toward, enough, _ITERATIONS, self._seconds))
 
-    def branch(self, target: float) -> Plan | None:
+    def branch(self, target: float, most_work: float = np.inf) -> Plan | None:
         """Lower the bound toward the target by branch and bound, with a fixed amount of work.
 
         Return a plan that was found on the way, or None.
@@ -84,7 +78,7 @@ class Tightener:
             self._split(target)
         if not self._return_to_best(target):
             return None
-        work = _BRANCH_WORK if is_linear else _BRANCH_WORK // _WITH_SEVERAL_ROWS
+        work = int(min(most_work, _BRANCH_WORK // (1 if is_linear else _WITH_SEVERAL_ROWS)))
         positions = self.bound.branch(target, _BRANCH_STEP * self.bound.value, work, self._seconds)
         return self.shortlist.cover(positions) if len(positions) else None
 

@@ -91,7 +91,8 @@ class Session:
     def task(self, purpose: str | None = None) -> Task:
         """Return what a prover works from. A purpose makes its draws independent of `select`'s."""
         streams = self.streams.apart(purpose) if purpose else self.streams
-        return Task(self.simulator, streams, self.goal, self.precision)
+        adopters = tuple(self.diffusion.adopters.tolist())
+        return Task(self.simulator, streams, self.goal, self.precision, adopters)
 
     def prover(
         self,

@@ -162,8 +162,10 @@ def guarantee(plan: Selection) -> list[str]:
     if not found or not found.upper_bound:
         return []
     floors = " and these floors" if plan.floors else ""
+    added = " that the new money adds" if found.of_gain else ""
     return [
-        f"The expected {OBJECTIVE_NAMES[plan.setup.goal]} is at least {percent_down(found.ratio)} "
+        f"The expected {OBJECTIVE_NAMES[plan.setup.goal]}{added} is at least "
+        f"{percent_down(found.ratio)} "
         f"of the best possible for this budget{floors}, proved with {confidence(found)}. "
         "One campaign may do better or worse."
     ]

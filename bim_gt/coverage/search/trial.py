@@ -1,0 +1,212 @@
+"""The trial of a plan on fresh reverse-reachable (RR) sets: its size, and the work on its bound.
+
+The trial proves that no plan beats this one by more than R, where this one achieves at least L. It
+passes if the *excess* R / L is at most `gap / (1 - gap)`. Part of the excess is sampling error,
+which a larger trial reduces. The rest is *looseness*: the distance of the bound from the best plan
+on the same sets, which only branching reduces.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.clock import SOLVING, Clock
+from ...engines.base import NO_NODES
+from ..proof.paired import FOR_THE_DIFFERENCE, Comparison, PairedSample
+from ..question.constraints import Constraints
+from ..question.precision import Certificate
+from .sampler import Sampler
+from .shortlist import Hint, Plan, Shortlist, bytes_of
+from .stopping import CHEAP_VISITS, JUST_UNDER, MOST_SEEDS_TO_BRANCH, TOO_LOOSE
+from .tightening import Tightener
+
+# A first trial is sized for the plan to cover this many sets, and so many more for each seed,
+# divided by the excess allowed. A rival plan can be fitted to the noise with each of its seeds.
+_FIRST_COVERED = 200
+_PER_SEED = 8
+_FOR_THE_RISK = 0.4  # the share of the sampling error that is planned for the term ln(1/δ)
+_HIGHEST_RATE = 1.0  # a higher rate discounts the plan's own sets too much
+_GROWTH = 2, 6  # the least and the greatest factor between one trial's size and the next
+# The least sampling error that is sought, as a share of the excess allowed, and the least where
+# looseness alone exceeds that excess.
+_FINEST = 0.2
+_FUTILE = 0.55
+_BRANCHING = 100  # before the last trial, the steps of branch and bound for each visit so far
+
+
+@dataclass(frozen=True)
+class Design:
+    """The size of a trial, and the sampling error at which it aims."""
+
+    size: float  # the number of sets in each stratum
+    error: float  # as a share of what the plan achieves
+    achieved: float  # an estimate of what the plan achieves
+
+    @classmethod
+    def first(cls, sampler: Sampler, shortlist: Shortlist, plan: Plan) -> "Design":
+        """Size the first trial from the sample that chose the plan."""
+        allowed = sampler.precision.gap / (1 - sampler.precision.gap)
+        covered = (_FIRST_COVERED + _PER_SEED * len(plan.positions)) / allowed
+        size = sampler.size * min(covered / sampler.covered(shortlist, plan), 1)
+        return cls(max(size, _FIRST_COVERED), allowed, sampler.achieved(shortlist, plan))
+
+    def sizes_and_rates(self, mass: np.ndarray, risk: float) -> tuple[np.ndarray, np.ndarray]:
+        """Return the size and rate of each stratum, given the payoff that it stands for.
+
+        The risk adds `mass · ln(1/δ) / (rate · size)` to R, and the strata get equal parts of that.
+        """
+        strata = len(mass)
+        log = math.log(strata / (FOR_THE_DIFFERENCE * risk))
+        product = strata * mass * log / (_FOR_THE_RISK * self.error * self.achieved)
+        sizes = np.ceil(np.clip(product / _HIGHEST_RATE, self.size, self.size * _GROWTH[1]))
+        return sizes, np.minimum(product / sizes, _HIGHEST_RATE)
+
+
+class Trial:
+    """A plan's fresh sets and its certificate. Constructing a trial draws them and runs the LP."""
+
+    def __init__(
+        self,
+        paired: PairedSample,
+        design: Design,
+        constraints: Constraints,
+        sampler: Sampler,
+        clock: Clock,
+        is_given: bool,
+    ):
+        self._is_given = is_given  # whether the plan stays the same in the next trial
+        self.paired = paired
+        self.design = design
+        self.clock = clock
+        self._sampler = sampler
+        gap = sampler.precision.gap
+        self._allowed = gap / (1 - gap)
+        listed = np.all([sample.listed for sample in sampler.samples], axis=0)
+        listed[paired.seeds] = True
+        giants = [s.giant_core.nodes if s.giant_core else NO_NODES for s in sampler.samples]
+        paired.draw(listed, giants, sampler.may_cut, self._is_spent)
+        hint = Hint(
+            blend=sampler.hint.blend, cutoff=sampler.hint.cutoff, seeds=paired.seeds, listed=listed
+        )
+        self.shortlist = Shortlist(paired.samples, paired.objective, constraints, hint)
+        self.comparison = found = Comparison(paired, self.shortlist.problem)
+        self._target = found.value_for(JUST_UNDER * self._allowed * found.achieved)
+        plan = Plan(found.positions, found.shares, 0.0)
+        self._tightener = Tightener(self.shortlist, plan, found.lines, clock, self._target)
+        self._best_here = self.shortlist.greedy
+
+    @property
+    def certificate(self) -> Certificate:
+        """What is proved so far."""
+        return self.comparison.certificate(self._tightener.bound.value)
+
+    @property
+    def passes(self) -> bool:
+        """Whether the gap is proved."""
+        return self.certificate.ratio >= 1 - self._sampler.precision.gap
+
+    @property
+    def estimate(self) -> float:
+        """An unbiased estimate of the plan's spread."""
+        return self.paired.objective.value(self.comparison.shares)
+
+    @property
+    def looseness(self) -> float:
+        """The part of the excess that is neither sampling error nor shown by a better plan."""
+        bound = self._tightener.bound.value - self._tightener.plan_upper
+        return max(bound / self._achieved - self._advantage - self._discounted, 0)
+
+    @property
+    def doubts_giant_core(self) -> bool:
+        """Whether the sample has a giant core, and the trial failed by more than chance."""
+        is_far = self.looseness + self._advantage > self._allowed
+        return self._sampler.has_giant_core and is_far and not self._is_given
+
+    def shows_overestimate(self, plan: Plan) -> bool:
+        """Return whether the plan covers clearly less here than on the sample that chose it."""
+        return self.estimate * (1 + self._allowed) < self._value(plan)
+
+    def limit_met(self) -> str | None:
+        """Return the limit that leaves no room for a larger trial, or None."""
+        return self._sampler.limit_met(self.clock, bytes_of(self.paired.samples) * (1 + _GROWTH[0]))
+
+    def why_futile(self) -> str | None:
+        """Return the reason why a larger trial would not help enough, or None if it would."""
+        is_loose = self._excess - self._error > self._allowed * (1 - _FINEST)
+        if self._error > (_FUTILE if is_loose else _FINEST) * self._allowed:
+            return None
+        return TOO_LOOSE
+
+    def tighten(self, is_last: bool) -> None:
+        """Lower the bound beyond the LP's. Before the last trial, work little and only if near."""
+        if self.passes:
+            return
+        floor = (self._tightener.plan_upper - self.comparison.value_for(0)) / self._achieved
+        if not is_last and floor + self._advantage > self._allowed:
+            return
+        if is_last or self.looseness > _FINEST * self._allowed:
+            self._tightener.in_clusters(self._target)
+        if len(self.comparison.positions) <= MOST_SEEDS_TO_BRANCH and not self.passes:
+            work = math.inf if is_last else _BRANCHING * (self._visits + self._sampler.visits)
+            found = self._tightener.branch(self._target, work)
+            if found and self._value(found) > self._value(self._best_here):
+                self._best_here = found
+
+    def suggestions(self) -> list[list[int]]:
+        """Return seed sets from which to start the search for the next plan."""
+        nodes = self.shortlist.nodes
+        each = self.comparison.positions, self._tightener.favoured, self._best_here.positions
+        return [nodes[positions].tolist() for positions in each]
+
+    def next_design(self) -> Design:
+        """Size the next trial so that its sampling error fits into what looseness leaves."""
+        room = self._allowed - self.looseness
+        error = room if room > _FINEST * self._allowed else _FUTILE * self._allowed
+        error = min(error, self.design.error)
+        growth = np.clip((self._error / error) ** 2, *_GROWTH)
+        error = min(self.design.error / growth**0.25, max(error, self.design.error / growth**0.5))
+        achieved = self._achieved * (1 + self._advantage)
+        return Design(self.shortlist.sizes.max() * growth, error, achieved)
+
+    @property
+    def _achieved(self) -> float:
+        """An estimate of what the ratio is about, which is at least the worth of one set."""
+        objective = self.paired.objective
+        base = 0 if self.paired.task.adopters else objective.criteria.base[0]
+        least = (objective.total / self.shortlist.sizes).min()
+        return float(max(base + objective.total @ self.comparison.gained, least))
+
+    @property
+    def _advantage(self) -> float:
+        """The share by which the best plan found on these sets beats the plan on trial."""
+        return max(self._value(self._best_here) - self.estimate, 0) / self._achieved
+
+    @property
+    def _discounted(self) -> float:
+        """About what the discount adds to the excess, if a rival drops half of the plan's sets."""
+        lost = (1 - self.comparison.lines.discount) * self.comparison.gained / 2
+        return float(self.paired.objective.total @ lost) / self._achieved
+
+    @property
+    def _error(self) -> float:
+        """The part of the excess that a larger trial, with a better plan, could remove."""
+        return self._excess - self.looseness - self._advantage * self._is_given
+
+    @property
+    def _excess(self) -> float:
+        """R, as a share of what the plan achieves."""
+        return (self._tightener.bound.value - self.comparison.value_for(0)) / self._achieved
+
+    @property
+    def _visits(self) -> int:
+        return sum(sample.stream.visits for sample in self.paired.samples)
+
+    def _value(self, plan: Plan) -> float:
+        return self.paired.objective.value(plan.shares)
+
+    def _is_spent(self) -> bool:
+        """Return whether the draws must stop. A few are made whatever the limits."""
+        held = bytes_of([*self.paired.samples, *self._sampler.samples])
+        is_full = held > self._sampler.precision.memory_limit
+        return is_full or (self._visits > CHEAP_VISITS and self.clock.late(SOLVING))
