@@ -7,15 +7,19 @@ difference is small. The confidence is low, so that a bound which is too tight f
 import itertools
 from dataclasses import replace
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import bim_gt as bim
+from bim_gt.coverage.proof import paired
+from bim_gt.coverage.search.checking import Checker
 from tests.planning.test_under_way import given_history, with_accept
 from tests.worlds import PMFS, Small
 
 CONFIDENCE = 0.9
+MOST_FALSE = (1 - CONFIDENCE) / 4  # the bounds are cautious, so far fewer fail than may
 KINDS = ["plain", "costs", "include", "accept", "so_far", "rival", "contain", "fair", "floors"]
 RULES = ["laic", "retry", "linear-threshold", "threshold"]
 SIZE = 7
@@ -133,7 +137,7 @@ def answers(kind, ask, draws):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_ratio_and_both_bounds_fail_no_more_often_than_the_confidence_allows(kind):
     found = answers(kind, Case.select, DRAWS)
-    assert np.mean([case.is_false(plan) for case, plan in found]) <= 1 - CONFIDENCE
+    assert np.mean([case.is_false(plan) for case, plan in found]) <= MOST_FALSE
     # The test would be empty if the plans were always the best, or if little were proved.
     assert np.mean([case.shortfall(plan) > 1e-6 for case, plan in found]) > 1 - CONFIDENCE
     assert np.median([plan.certificate.ratio for _, plan in found if plan.certificate]) >= 0.8
@@ -142,22 +146,40 @@ def test_the_ratio_and_both_bounds_fail_no_more_often_than_the_confidence_allows
 @pytest.mark.parametrize("kind", KINDS)
 def test_so_do_those_of_the_users_own_seeds(kind):
     found = answers(kind, Case.evaluate, DRAWS // 5)
-    assert np.mean([case.is_false(plan) for case, plan in found]) <= 1 - CONFIDENCE
+    assert np.mean([case.is_false(plan) for case, plan in found]) <= MOST_FALSE
 
 
-def test_a_plan_that_fits_the_noise_of_its_sample_is_not_proved_on_that_sample():
-    """Many seeds are picked from a small sample, on which the plan looks the best by far."""
-    pairs, budget = 3000, 1000
-    worth = np.random.default_rng(0).uniform(1, 2, pairs)
-    network = bim.Network.from_edges(
-        [(node, pairs + node) for node in range(pairs)],
-        nodes=range(2 * pairs),
-        probability=0.5,
-        payoff=np.append(worth, np.zeros(pairs) + 0.01),
+def test_that_check_catches_a_bound_without_the_term_for_its_risk(monkeypatch):
+    line = paired.upper_confidence_line
+    monkeypatch.setattr(
+        paired,
+        "upper_confidence_line",
+        lambda share, trials, risk, bets: line(share, trials, 1, (bets[0], np.ones(1))),
     )
-    best = np.sort(worth + 0.005)[-budget:].sum()
+    found = answers("contain", Case.select, DRAWS)
+    assert np.mean([case.is_false(plan) for case, plan in found]) > MOST_FALSE
+
+
+@pytest.mark.parametrize("reuses_sample", [False, True])
+def test_a_plan_that_fits_the_noise_of_its_sample_is_not_proved_on_it(monkeypatch, reuses_sample):
+    """Many seeds are picked from a small sample, on which the plan looks the best by far."""
+    if reuses_sample:  # to show that the test would notice
+
+        def choosing_streams(checker):
+            key = checker.task.streams.key
+            return SimpleNamespace(key=lambda name: key(name.replace("sets", "sample")))
+
+        monkeypatch.setattr(Checker, "fresh_streams", choosing_streams)
+    pairs, budget = 3000, 1000
+    payoff = np.append(np.random.default_rng(0).uniform(1, 2, pairs), np.full(pairs, 0.1))
+    edges = [(node, pairs + node) for node in range(pairs)]
+    network = bim.Network.from_edges(edges, nodes=range(2 * pairs), probability=0.5, payoff=payoff)
+    alone = payoff[:pairs] + 0.5 * payoff[pairs:]  # no two of these reach the same person
     for rng in range(3):
-        plan = bim.select(network, budget, gap=0.5, rng=rng, runs=1, workers=1)
-        share = np.append(worth + 0.005, np.zeros(pairs))[list(plan.seeds)].sum() / best
-        print(share, plan.certificate)
-        assert plan.certificate.ratio <= share < 0.97
+        plan = bim.select(
+            network, budget, candidates=range(pairs), gap=0.5, rng=rng, runs=1, workers=1
+        )
+        spread, best = alone[list(plan.seeds)].sum(), np.sort(alone)[-budget:].sum()
+        proved = plan.certificate
+        holds = proved.lower_bound <= spread and proved.ratio * best <= spread
+        assert holds != reuses_sample and best <= proved.upper_bound
