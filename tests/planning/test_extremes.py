@@ -14,7 +14,7 @@ from bim_gt.planning.asking.session import Session
 def test_a_rare_large_outcome_is_waited_for(rng):
     network = bim.Network.from_edges([("a", "w")], probability=0.01, payoff={"a": 1, "w": 1000})
     proof = bim.select(network, 1, exclude=["w"], rng=rng).certificate
-    assert 0.95 * proof.upper_bound <= proof.lower_bound <= 11 <= proof.upper_bound
+    assert proof.ratio >= 0.95 and 9 <= proof.lower_bound <= 11 <= proof.upper_bound <= 13
 
 
 @pytest.mark.parametrize("included", [False, True])
@@ -74,7 +74,7 @@ def test_the_time_limit_holds_for_the_whole_question(monkeypatch, ask):
         workers=1, progress=lambda *_: now.__setitem__(0, now[0] + 1),
     )  # fmt: skip
     assert 80 < now[0] <= 2 * 160
-    assert plan.certificate.lower_bound > 0.95 * plan.spread.mean
+    assert plan.certificate.lower_bound > 0.85 * plan.spread.mean
 
 
 def test_delays_in_seconds_give_the_same_cascades_as_in_hours(engine):

@@ -161,11 +161,12 @@ class Sampler:
 
         With several strata or with adopters, it is the count that has the same relative error.
         """
-        counts = self._gained(shortlist, plan) * shortlist.sizes
+        gained = self._gained(shortlist, plan)
         if not self.objective.is_linear:
-            return max(float(plan.shares @ shortlist.sizes), 1)
-        variance = np.maximum(counts, 1) @ (self.objective.total / shortlist.sizes) ** 2
-        return float(self.achieved(shortlist, plan) ** 2 / variance)
+            return max(float(gained @ shortlist.sizes), 1)
+        counts = np.maximum(gained * shortlist.sizes, 1)
+        worth = self.objective.total / shortlist.sizes  # of one set in each stratum
+        return float((counts @ worth) ** 2 / (counts @ worth**2))
 
     def slack(self, shares: np.ndarray) -> float:
         """Return the share of a plan's upper confidence bound that is due to sampling error."""

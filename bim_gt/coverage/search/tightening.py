@@ -68,18 +68,20 @@ class Tightener:
             toward = self.bound.lagrangian(self._best.state.multipliers, self.plan.shares)
             self.bound.in_clusters(Effort(toward, enough, _ITERATIONS, self._seconds))
 
-    def branch(self, target: float, most_work: float = np.inf) -> Plan | None:
+    def branch(self, target: float, work: int | None = None) -> Plan | None:
         """Lower the bound toward the target by branch and bound, with a fixed amount of work.
 
-        Return a plan that was found on the way, or None.
+        It goes in steps, so that it gains something even if it fails. Given a limit on the `work`,
+        it goes straight for the target. Return a plan that was found on the way, or None.
         """
         is_linear = self.shortlist.objective.is_linear
         if not is_linear:
             self._split(target)
         if not self._return_to_best(target):
             return None
-        work = int(min(most_work, _BRANCH_WORK // (1 if is_linear else _WITH_SEVERAL_ROWS)))
-        positions = self.bound.branch(target, _BRANCH_STEP * self.bound.value, work, self._seconds)
+        most = _BRANCH_WORK if is_linear else _BRANCH_WORK // _WITH_SEVERAL_ROWS
+        step = self.bound.value * (1 if work else _BRANCH_STEP)
+        positions = self.bound.branch(target, step, min(work or most, most), self._seconds)
         return self.shortlist.cover(positions) if len(positions) else None
 
     @property

@@ -24,15 +24,17 @@ from .tightening import Tightener
 # A first trial is sized for the plan to cover this many sets, and so many more for each seed,
 # divided by the excess allowed. A rival plan can be fitted to the noise with each of its seeds.
 _FIRST_COVERED = 200
-_PER_SEED = 8
-_FOR_THE_RISK = 0.4  # the share of the sampling error that is planned for the term ln(1/δ)
+_PER_SEED = 10
+_FOR_THE_RISK = 0.25  # the share of the sampling error that is planned for the term ln(1/δ)
 _HIGHEST_RATE = 1.0  # a higher rate discounts the plan's own sets too much
-_GROWTH = 2, 6  # the least and the greatest factor between one trial's size and the next
+_GROWTH = 2, 8  # the least and the greatest factor between one trial's size and the next
+_OF_THE_ROOM = 0.7  # a small trial understates looseness, so the next aims at this share of the rest
 # The least sampling error that is sought, as a share of the excess allowed, and the least where
 # looseness alone exceeds that excess.
 _FINEST = 0.2
 _FUTILE = 0.55
-_BRANCHING = 100  # before the last trial, the steps of branch and bound for each visit so far
+_BY_CLUSTERS = 0.2  # the share of the looseness that clusters usually remove
+_BRANCHING = 1000  # before the last trial, the steps of branch and bound for each visit so far
 
 
 @dataclass(frozen=True)
@@ -139,16 +141,19 @@ class Trial:
         return TOO_LOOSE
 
     def tighten(self, is_last: bool) -> None:
-        """Lower the bound beyond the LP's. Before the last trial, work little and only if near."""
+        """Lower the bound beyond the LP's, by branching for few seeds and by clusters for many.
+
+        Clusters are tried only if they could close the gap. So is branching, but for the last
+        trial, where it may well raise the ratio.
+        """
         if self.passes:
             return
-        floor = (self._tightener.plan_upper - self.comparison.value_for(0)) / self._achieved
-        if not is_last and floor + self._advantage > self._allowed:
-            return
-        if is_last or self.looseness > _FINEST * self._allowed:
-            self._tightener.in_clusters(self._target)
-        if len(self.comparison.positions) <= MOST_SEEDS_TO_BRANCH and not self.passes:
-            work = math.inf if is_last else _BRANCHING * (self._visits + self._sampler.visits)
+        miss = (self._tightener.bound.value - self._target) / self._achieved
+        if len(self.comparison.positions) > MOST_SEEDS_TO_BRANCH:
+            if miss < self.looseness * (1 if is_last else _BY_CLUSTERS):
+                self._tightener.in_clusters(self._target)
+        elif is_last or miss < self.looseness + self._discounted:
+            work = None if is_last else _BRANCHING * (self._visits + self._sampler.visits)
             found = self._tightener.branch(self._target, work)
             if found and self._value(found) > self._value(self._best_here):
                 self._best_here = found
@@ -162,10 +167,10 @@ class Trial:
     def next_design(self) -> Design:
         """Size the next trial so that its sampling error fits into what looseness leaves."""
         room = self._allowed - self.looseness
-        error = room if room > _FINEST * self._allowed else _FUTILE * self._allowed
-        error = min(error, self.design.error)
+        error = _OF_THE_ROOM * room if room > _FINEST * self._allowed else _FUTILE * self._allowed
         growth = np.clip((self._error / error) ** 2, *_GROWTH)
-        error = min(self.design.error / growth**0.25, max(error, self.design.error / growth**0.5))
+        # The best rate falls as the square root of the size, or slower where one plan stands clear.
+        error = self.design.error / growth**0.5
         achieved = self._achieved * (1 + self._advantage)
         return Design(self.shortlist.sizes.max() * growth, error, achieved)
 
