@@ -29,7 +29,6 @@ _MOST_ROUNDS = 8
 _MOST_WITH_SEVERAL_ROWS = 3
 _GROWN_ENOUGH = "the sample was grown as often as is allowed"
 _FEW_SEEDS = 5  # the most seeds that are paired where there is a giant core
-_OF_THE_RISK = 0.6  # each trial takes this share of the risk that is left
 
 
 @dataclass(frozen=True)
@@ -102,8 +101,7 @@ class Prover:
             return replace(proof, seeds=seeds, notes=[], bounded=bounded)
         wanted = (1 - self.gap) * bounded.upper
         expected = self.checker.rough_estimate(seeds)
-        # The upper bound is final, so a tighter lower bound would save no work on it.
-        stopping_target = StoppingTarget(wanted, expected, patience, tightens_near_miss=False)
+        stopping_target = StoppingTarget(wanted, expected, patience)
         checked = self.checker.check(seeds, bounded.risks.checks, stopping_target, clock)
         return Proof.of(seeds, checked, bounded, self.task, was_sought=False)
 
@@ -179,7 +177,7 @@ class Prover:
         is_given: bool,
     ) -> Trial:
         """Try the seeds on sets that nothing has used, with a share of the risk of their own."""
-        own = risk.take(_OF_THE_RISK)
+        own = risk.take(stopping.OF_THE_RISK)
         sizes, rates = design.sizes_and_rates(self.objective.total, own.left)
         paired = PairedSample(
             self.task, self.checker.stratification, self.objective, seeds,
@@ -223,14 +221,13 @@ class Prover:
         """Check a round's plan on fresh draws. In the last round, branch to close the gap."""
         found = current.round
         branching = current.is_last and current.round.may_branch
-        patience = StoppingTarget.patience if current.is_last else self.sampler.next_cost
         while True:
             upper = found.upper
             if branching:
                 upper = min(upper, stopping.needed(found.estimate, self.gap))
             for seeds, expected in found.plans_to_check():
                 stopping_target = StoppingTarget(
-                    (1 - self.gap) * upper, expected, patience, not current.is_last
+                    (1 - self.gap) * upper, expected, has_another_round=not current.is_last
                 )
                 checked = self.checker.check(
                     found.constraints.hired + seeds, risks.checks, stopping_target, clock

@@ -9,7 +9,7 @@ import bim_gt as bim
 from bim_gt import core
 from bim_gt.coverage.proof import lower, paired, upper
 from bim_gt.coverage.prove import Prover
-from bim_gt.coverage.search import trial
+from bim_gt.coverage.search import sampler
 from bim_gt.coverage.search.checking import Checker
 from bim_gt.engines.native import NativeEngine
 from tests.sessions import session_of
@@ -41,8 +41,7 @@ def test_the_risks_taken_add_up_to_what_the_confidence_allows(monkeypatch, blogs
 
 @pytest.mark.parametrize("budgets", [[20], [10, 20, 30]])
 def test_so_do_those_of_paired_trials(monkeypatch, blogs, budgets):
-    monkeypatch.setattr(trial, "_FIRST_COVERED", 1)  # so that some trials fail
-    monkeypatch.setattr(trial, "_PER_SEED", 1)
+    monkeypatch.setattr(sampler, "_PER_SEED", 0.5)  # so that some trials fail
     lines = spy(monkeypatch, paired, "upper_confidence_line")
     others = [spy(monkeypatch, paired, name) for name in ("chance_at_least", "chance_at_most")]
     bim.budget_curve(blogs, budgets, deadline=3, confidence=0.9, gap=0.15, runs=1, rng=0)

@@ -15,42 +15,23 @@ from ...engines.base import Runs
 from ..proof.lower import EXACTLY, FreshCascades, FreshDraws, FreshSets, LowerBound, certain_levels
 from ..proof.risk import Risk
 from ..proof.strata import Stratification
-from ..question.precision import Precision
 from ..question.task import Task
-from .stopping import CHEAP_VISITS
-
-_OF_THE_RISK = 0.75  # each check takes this share of the risk left, as the first is usually last
+from .solve import SAFE_MARGIN
+from .stopping import CHEAP_VISITS, OF_THE_RISK
 
 # The size of a check. Smaller steps waste fewer draws, but need more batches.
-_FIRST_RUNS = 260
+_FIRST_RUNS = 65
 _FIRST_SETS = 2048
-_MOST_REDUCTION = 4  # a wide gap divides the first draws by up to this
-_LEAST_GROWTH = 1.25
-_MOST_GROWTH = 4
+_GROWTH = 1.25, 4
 _MOST_DRAWS = 20_000_000
 _MOST_VISITS = 4_000_000_000
 _GROUP_VISITS = 100_000  # divided by the squared gap, the most visits for a check of groups
-
-# The cost model that chooses between cascades and RR sets.
 _SET_COSTS = 60  # one RR set costs about this many visits of a cascade
-_PER_SQUARED_GAP = 70  # divided by the squared gap, the draws for each unit of relative variance
-_PER_GAP = 20  # divided by the gap, the cascades needed however little they vary
-_PILOT_RUNS = 65  # cascades that estimate the variance
 
 # How far the bound may stay under the estimate, as shares of the gap.
-_LOOSEST = 1 / 2  # where the bound already proves what is wanted
-_USUAL = 1 / 4  # where draws are cheap, or no bound would prove it
-_TIGHTEST = 1 / 32  # no check aims to be tighter than this
-_NEAR_MISS = 6  # an estimate under the target is bounded to within its miss divided by this
-
-# A check that would need more than its patience gives up after this share of it.
-_TRIAL = 0.1
-# It goes on if it needs under this many times its first draws, as a new check would start over.
-_AGAIN = 9
-_BY_CHANCE = 0.3  # this share of a bound's distance from the estimate is about one standard error
-_FREE_VISITS = 50_000  # work too small to be worth saving
-_FAIR_DRAWS = 1000  # fewer draws prove little, so they may run until the clock's `_OVERTIME` stage
-_OVERTIME = 1.5
+_LOOSEST = 1 / 2  # it is half of this where no bound would prove what is wanted
+_TIGHTEST = 1 / 32
+_EARLY = 0.1  # a check that would need more than its patience gives up after this share of it
 
 
 @dataclass(frozen=True)
@@ -63,7 +44,6 @@ class StoppingTarget:
     expected: float
     patience: float = _MOST_VISITS  # a check that would need more visits gives up early
     has_another_round: bool = False  # if so, it also gives up once `wanted` seems out of reach
-    tightens_near_miss: bool = True  # whether to tighten a bound that cannot reach `wanted`
 
 
 class _PlanDraws(NamedTuple):
@@ -142,7 +122,7 @@ class Checker:
         """Take risk for a new plan, and choose the draws for its criteria and for its floors."""
         simulator = self.task.simulator
         goal = self.task.goal
-        own = risk.take(_OF_THE_RISK)
+        own = risk.take(OF_THE_RISK)
         plan = frozenset(seeds.tolist())
         for_floors = None
         if goal.fair or self._sets_are_cheaper(seeds, expected):
@@ -168,15 +148,12 @@ class Checker:
         `known` holds bounds that are already proved. With no target, only the floors are checked.
         """
         goal = self.task.goal
-        reduction = int(np.clip(self.gap / Precision.gap, 1, _MOST_REDUCTION))
         first = _FIRST_RUNS if isinstance(draws, FreshCascades) else _FIRST_SETS
-        counts = np.maximum(draws.counts, first // reduction)
-        few = _AGAIN * first // reduction
+        counts = np.maximum(draws.counts, first)
         most = _GROUP_VISITS / self.gap**2 if goal.fair or stopping_target is None else _MOST_VISITS
 
         def is_spent(visits: int) -> bool:
-            stage = CHECKING if draws.counts.sum() >= _FAIR_DRAWS else _OVERTIME
-            return visits >= most or (visits > CHEAP_VISITS and clock.late(stage))
+            return visits >= most or (visits > CHEAP_VISITS and clock.late(CHECKING))
 
         while True:
             if (counts > draws.counts).any():
@@ -187,11 +164,10 @@ class Checker:
             growth = self._for_floors(low, estimates)
             if stopping_target is not None:
                 growth = np.maximum(
-                    growth, self._for_criteria(low, estimates, stopping_target, draws, few)
+                    growth, self._for_criteria(low, estimates, stopping_target, draws)
                 )
             growth = (draws.informs * growth[:, None]).max(axis=0)
-            is_late = draws.counts.sum() >= _FAIR_DRAWS and clock.late(CHECKING)
-            if not growth.any() or is_late or is_spent(draws.visits) or counts.max() >= _MOST_DRAWS:
+            if not growth.any() or is_spent(draws.visits) or counts.max() >= _MOST_DRAWS:
                 return low
             counts = (draws.counts * np.maximum(growth, 1)).astype(int)
 
@@ -209,47 +185,32 @@ class Checker:
         estimates: np.ndarray,
         stopping_target: StoppingTarget,
         draws: FreshDraws,
-        few: int,
     ) -> np.ndarray:
-        """Return the factor by which each level's draws should grow to reach the target, or 0.
-
-        A check that needs no more than `few` draws is never abandoned as too expensive.
-        """
+        """Return the factor by which each level's draws should grow to reach the target, or 0."""
         criteria = self.task.goal.criteria
-        visits = draws.visits
+        wanted = stopping_target.wanted
         estimate = max(
             estimates[criteria].min(), 0 if self.task.goal.fair else stopping_target.expected
         )
         if not estimate:
             return np.zeros(len(low))
         lower = low[criteria].min()
-        allowed = self._allowed(lower, estimate, stopping_target, visits)
+        room = 1 - wanted / estimate
+        allowed = np.clip(room, self.gap * _TIGHTEST, self.gap * _LOOSEST)
+        if lower >= wanted:
+            allowed = self.gap * _LOOSEST
+        elif room <= 0:
+            allowed = self.gap * _LOOSEST / 2
         excess = np.maximum(1 - low / estimate, 0) / allowed
-        times = excess[criteria].max() ** 2
-        is_too_expensive = (
-            visits * times > stopping_target.patience and draws.counts.max() * times > few
-        )
-        is_too_much = estimate + _BY_CHANCE * (estimate - lower) < stopping_target.wanted
-        gives_up = is_too_expensive and visits > _TRIAL * stopping_target.patience
-        if gives_up or (is_too_much and stopping_target.has_another_round):
+        patience = stopping_target.patience
+        needed = draws.visits * excess[criteria].max() ** 2
+        gives_up = needed > patience and draws.visits > _EARLY * patience
+        is_out_of_reach = estimate + (estimate - lower) / SAFE_MARGIN < wanted
+        if gives_up or (is_out_of_reach and stopping_target.has_another_round):
             return np.zeros(len(low))
         # Slack falls as 1/n where outcomes are alike and as 1/√n where they vary, so the power is
         # between 1 and 2.
-        return np.clip(1.05 * excess**1.5, _LEAST_GROWTH, _MOST_GROWTH) * (criteria & (excess > 1))
-
-    def _allowed(
-        self, lower: float, estimate: float, stopping_target: StoppingTarget, visits: int
-    ) -> float:
-        """Return the share of the estimate by which the lower bound may stay under it."""
-        wanted = stopping_target.wanted
-        if lower >= wanted > 0:
-            return self.gap * (_USUAL if visits < _FREE_VISITS else _LOOSEST)
-        room = 1 - wanted / estimate
-        if not wanted or (room <= 0 and not stopping_target.tightens_near_miss):
-            return self.gap * _USUAL
-        if room <= 0:  # the nearer the miss, the more a tight bound saves in branching
-            return float(np.clip(-room / _NEAR_MISS, self.gap * _TIGHTEST, self.gap * _USUAL))
-        return float(np.clip(room, self.gap * _TIGHTEST, self.gap * _LOOSEST))
+        return np.clip(excess**1.5, *_GROWTH) * (criteria & (excess > 1))
 
     def _sets_are_cheaper(self, seeds: np.ndarray, expected: float) -> bool:
         """Return whether RR sets would check this plan with less work than cascades.
@@ -263,12 +224,12 @@ class Checker:
             return False
         reached = share * simulator.engine.forward.size
         sets = _SET_COSTS * (1 - share) / share
-        if _PER_GAP * reached > _PER_SQUARED_GAP * sets / self.gap:
-            return True
         if reached < sets:
             return False
         # The answer depends on the variance. Separate runs estimate it, so the choice costs no
         # risk.
-        pilot = Runs(self.fresh_streams().key("pilot"), 0, _PILOT_RUNS)
+        pilot = Runs(self.fresh_streams().key("pilot"), 0, _FIRST_RUNS)
         totals = simulator.cascades(pilot, seeds, "Proving").totals
-        return bool(totals.var() * reached > sets * totals.mean() ** 2)
+        # However little cascades vary, their bound costs as if they varied by about the gap.
+        variance = totals.var() + _LOOSEST * self.gap * totals.mean() ** 2
+        return bool(variance * reached > sets * totals.mean() ** 2)

@@ -20,14 +20,9 @@ from .shortlist import Plan, Shortlist
 from .solve import SAFE_MARGIN, best_plan, floors_with_margin, rank, whole_plan
 from .tightening import Tightener
 
-# The sample that chose a plan may overestimate it by this many standard deviations, times √seeds.
-_SELECTION_BIAS = 3
-# A fresh estimate that is lower by this many times the sample's slack shows a poor giant core.
-_OVERESTIMATE = 1.5
 _LOW_MARGIN = -2  # in standard deviations: the first plan checked may be this far under its floors
 # Tangents are taken at no higher share: near 1 they are flat, and count a stratum as all covered.
 _SLOPING = 0.9
-_LEAST_GAIN = 0.1  # a plan found by branching is checked if it gains this share of the gap
 
 
 class Round:
@@ -102,15 +97,16 @@ class Round:
 
     def was_overestimated(self, fresh: float) -> bool:
         """Return whether a fresh estimate shows that the giant core made the plan look too good."""
-        slack = self.sampler.slack(self.plan.shares)
-        return self.sampler.has_giant_core and fresh < self.estimate * (1 - _OVERESTIMATE * slack)
+        return self.sampler.has_giant_core and fresh < self.estimate * (
+            1 - stopping.OF_THE_REST * self.gap
+        )
 
     def branch(self, target: float) -> bool:
         """Lower the bound toward the target, and return whether a clearly better plan was found."""
         before = self.estimate
         if found := self.tightener.branch(target):
             self._adopt(found)
-        return self.estimate > before * (1 + _LEAST_GAIN * self.gap)
+        return self.estimate > before * (1 + stopping.FINEST_SLACK * self.gap)
 
     def seeds(self, plan: Plan) -> list[int]:
         """Return the nodes to hire for a plan, with any leftover budget spent."""
@@ -136,7 +132,7 @@ class Round:
             )
             plans = [low_margin, self.plan, safe_margin]
         for plan in {frozenset(each.positions.tolist()): each for each in plans}.values():
-            bias = _SELECTION_BIAS * np.sqrt(
+            bias = SAFE_MARGIN * np.sqrt(
                 max(len(plan.positions), 1) * plan.shares / shortlist.sizes
             )
             least = self.objective.value(np.maximum(plan.shares - bias, 0))

@@ -1,12 +1,12 @@
 """The choice of how many RR sets to draw, and of the shortcuts that keep the sample small.
 
-The proof sets one requirement. The slack of an upper confidence bound falls as the square root of
-the number of sets, which says how many more to draw.
-
-The quality of the plan sets another. Each of k seeds is picked on a count c that is off by about
+The quality of the plan sets the size. Each of k seeds is picked on a count c that is off by about
 √c. Counts near the margin lie about c apart, so a pick goes wrong with probability 1/√c, and then
 loses about √c, which is one set on average. Sampling error thus costs the plan about k of the sets
 that it covers, which says how many it must cover.
+
+Where the optimum is bounded on this same sample, the bound sets a size too. Its slack falls as the
+square root of the number of sets.
 """
 
 import math
@@ -27,28 +27,27 @@ from .giant_core import find_giant_core
 from .shortlist import Hint, Plan, Shortlist, bytes_of
 
 # A pilot sample looks for a giant core. It ends at `_FIRST_SETS`, or after `_PILOT_VISITS` if it
-# has `_FEWEST_SETS` and has shown a giant. A longer pilot finds a better core at more cost.
+# has `FEWEST_SETS` and has shown a giant. A longer pilot finds a better core at more cost.
 _FIRST_SETS = 2048
 _PILOT_VISITS = 250_000
-_FEWEST_SETS = 64
-_SECOND_PILOT = 8  # times as long, where the first pilot's core made a plan look too good
+FEWEST_SETS = 64
 _MOST_SETS = 2_000_000_000  # counts by node have 32 bits
 # The factor by which a sample grows at once. Small steps cost more plans, while large ones are
 # drawn with sentinels from a poor plan.
-_LEAST_STEP = 1.5
-_MOST_STEP = 8
+LEAST_STEP = 1.5
+MOST_STEP = 8
 _SPARE = 1.1  # a little more is drawn than seems needed, to save a step
 _LARGE_SETS = 4  # the mean size of a set from which cutting it short at sentinels saves time
-# A plan that covers none of this many sets, plus so many for each node, is taken to cover nothing.
-_HOPELESS = 1 << 18
-_HOPELESS_PER_NODE = 64
+_HOPELESS = 64  # a plan that covers none of this many sets a node is taken to cover nothing
 # With more groups than this the LP is usually loose, which a small first sample is enough to show.
 _FEW_GROUPS = 4
-_ROUND_COSTS = 4  # another round costs this many visits of a cascade for each visit so far
 _REGRET = 0.001  # the share that sampling error may cost a plan, at the default gap
 _NEAR_TIES = 5  # a plan counts as having this many more seeds, since one near tie can cost it much
+# A first trial is sized for the plan to cover this many sets for each seed, divided by the gap. A
+# plan counts as having `_SMALL_PLAN` more seeds, for the part of the error that all plans have.
+_PER_SEED = 10
 _CHOOSING_VISITS = 15_000_000  # the most work spent on choosing, beyond what a small plan needs
-_ALWAYS_SEEDS = 20  # the seeds of such a plan
+_SMALL_PLAN = 20  # the seeds of such a plan
 
 Needed = Callable[[Shortlist, Plan], float]  # says how many times larger the sample should be
 
@@ -89,11 +88,6 @@ class Sampler:
         return sum(sample.stream.visits for sample in self.samples)
 
     @property
-    def next_cost(self) -> float:
-        """An estimate of the work of another round, in visits of a cascade."""
-        return _ROUND_COSTS * self.visits
-
-    @property
     def is_expensive(self) -> bool:
         """Whether there are so many groups that a larger sample is costly and seldom helps."""
         return len(self.objective.criteria) > _FEW_GROUPS
@@ -126,7 +120,7 @@ class Sampler:
 
         def needed(shortlist: Shortlist, plan: Plan) -> float:
             if self._achieves_nothing(shortlist, plan):
-                return _MOST_STEP
+                return MOST_STEP
             times = (self.slack(plan.shares) / slack) ** 2
             if self.is_expensive or not self._engine.has_exact_sets:
                 return times
@@ -145,7 +139,7 @@ class Sampler:
     def discard_giant_core(self, try_another: bool) -> None:
         """Discard the samples. The next have no giant core, or once, one from a longer pilot."""
         self._may_use_giant_core = try_another and self._pilot_length == 1
-        self._pilot_length = _SECOND_PILOT if self._may_use_giant_core else 1
+        self._pilot_length = MOST_STEP if self._may_use_giant_core else 1
         self.hint = Hint()
         for sample in self.samples:
             sample.restart(None)
@@ -156,7 +150,13 @@ class Sampler:
         least = (self.objective.total / shortlist.sizes).min()
         return float(max(base + self.objective.total @ self._gained(shortlist, plan), least))
 
-    def covered(self, shortlist: Shortlist, plan: Plan) -> float:
+    def for_trial(self, shortlist: Shortlist, plan: Plan) -> float:
+        """Return the size that a first trial of this plan needs, relative to this sample."""
+        gap = self.precision.gap
+        wanted = _PER_SEED * (len(plan.positions) + _SMALL_PLAN) * (1 - gap) / gap
+        return wanted / self._covered(shortlist, plan)
+
+    def _covered(self, shortlist: Shortlist, plan: Plan) -> float:
         """Return the number of sets that the plan covers, as a measure of precision.
 
         With several strata or with adopters, it is the count that has the same relative error.
@@ -208,16 +208,17 @@ class Sampler:
     def _for_choosing(self, shortlist: Shortlist, plan: Plan) -> float:
         """Return the factor by which the sample should grow to choose seeds well, or 0."""
         if self._achieves_nothing(shortlist, plan):
-            return _MOST_STEP
+            return MOST_STEP
         seeds = len(plan.positions)
         coarseness = self.precision.gap / Precision.gap
         regret = _REGRET * coarseness * max(coarseness, 1)
-        per_seed = 1 / regret / self.covered(shortlist, plan)
+        per_seed = 1 / regret / self._covered(shortlist, plan)
         room = self.precision.memory_limit / 2 / bytes_of(self.samples)
         affordable = min(room, _CHOOSING_VISITS / self.visits)
-        least = per_seed * (min(seeds, _ALWAYS_SEEDS) + _NEAR_TIES) * (1 - plan.shares.max())
+        least = per_seed * (min(seeds, _SMALL_PLAN) + _NEAR_TIES) * (1 - plan.shares.max())
+        least = max(least, self.for_trial(shortlist, plan) * (not self.has_giant_core))
         growth = max(min(per_seed * (seeds + _NEAR_TIES), affordable), least)
-        return growth if growth > _LEAST_STEP else 0
+        return growth if growth > LEAST_STEP else 0
 
     def _grown(self, constraints: Constraints, needed: Needed, clock: Clock) -> Shortlist:
         """Plan and grow in turn until `needed` is at most 1 or a limit is met."""
@@ -234,12 +235,12 @@ class Sampler:
             self.hint = replace(
                 self.hint, cutoff=shortlist.cutoff, blend=shortlist.blend, seeds=seeds
             )
-            is_large = self.size > _HOPELESS + _HOPELESS_PER_NODE * len(constraints.cost)
+            is_large = self.size > _HOPELESS * (_FIRST_SETS + len(constraints.cost))
             self._is_hopeless = is_large and self._achieves_nothing(shortlist, plan)
             if (times := needed(shortlist, plan)) <= 1 or self.limit_met(clock):
                 return shortlist
-            times = max(_SPARE * times, _LEAST_STEP)
-            step = times ** (1 / math.ceil(math.log(times, _MOST_STEP)))
+            times = max(_SPARE * times, LEAST_STEP)
+            step = times ** (1 / math.ceil(math.log(times, MOST_STEP)))
             if self._may_narrow:
                 self.hint = replace(self.hint, listed=shortlist.may_matter())
             del shortlist  # its instance may be as large as the sample
@@ -252,12 +253,12 @@ class Sampler:
         """
         if len(self.objective.criteria) == 1 or not (least := self.objective.value(plan.shares)):
             return np.ones(len(self.samples))
-        shares = np.clip(plan.shares, least, _MOST_STEP * least)
+        shares = np.clip(plan.shares, least, MOST_STEP * least)
         return shares.min() / shares
 
     def _pilot(self, constraints: Constraints, clock: Clock) -> None:
         """Draw the first sets of each stratum, and draw them again if they show a giant core."""
-        fewest = _FEWEST_SETS * self._pilot_length
+        fewest = FEWEST_SETS * self._pilot_length
         care = min(Precision.gap / self.precision.gap, 1)
         visits = _PILOT_VISITS * self._pilot_length * care
         for sample in self.samples:

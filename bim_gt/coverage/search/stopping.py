@@ -8,15 +8,12 @@ otherwise.
 
 from dataclasses import dataclass
 
-_FIRST_SLACK = 0.45  # for the upper bound; the lower gets nearly as much where the LP is tight
+FIRST_SLACK = 0.45  # where looseness fills the gap, no less is sought
+FINEST_SLACK = 0.16  # the least slack sought, which takes eight times the first sample
+OF_THE_REST = 0.65  # of what looseness leaves of the gap, the share that slack aims for
 _SLACK_FOR_MANY = 1.2  # with many groups the LP is usually loose, which a small sample shows
-_FINEST_SLACK = 0.14  # the least slack sought, which takes ten times the first sample
-_FUTILE_SLACK = 0.33  # the least where looseness fills the gap; branching prefers a small sample
-_OF_THE_REST = 0.6  # the upper bound's share of what looseness leaves of the gap
-_NEAR = 1.15  # a slack within this factor of the least is not reduced further
-_LEAST_CUT = 1.3  # a larger sample divides the slack by at least this
-_FOR_THE_LOWER = 0.07  # with less left for the lower bound, a check is not tried
-_AMPLE_FOR_LOWER = 0.4  # what is left for the lower bound, where the LP can be lowered that far
+_LEAST_CUT = 1.25  # a larger sample divides the slack by at least this, or it is not drawn
+OF_THE_RISK = 0.65  # each trial or check takes this share of the risk that is left
 MOST_SEEDS_TO_BRANCH = 40  # with more seeds, fixing a few of them changes too little
 CHEAP_VISITS = 300_000  # work that is done even after the time limit
 JUST_UNDER = 1 - 1e-9  # a target is lowered by this factor, so that rounding cannot miss it
@@ -57,28 +54,28 @@ class GapStatus:
     @property
     def is_too_loose_for_giant_core(self) -> bool:
         """Whether the bound is so loose that the sample should be redrawn with no giant core."""
-        return not self.is_promising and self.looseness > self.gap * (1 - _FIRST_SLACK)
+        return not self.is_promising and self.looseness > self.gap * (1 - FIRST_SLACK)
 
     @property
     def would_gain_from_more(self) -> bool:
         """Whether a larger sample would help enough to be worth drawing."""
-        return self.slack > self._finest * _NEAR and not self.is_infeasible
+        return self.slack > self._finest * _LEAST_CUT and not self.is_infeasible
 
     @property
     def next_slack(self) -> float:
         """The slack that the next, larger sample should aim for."""
-        share = _OF_THE_REST * (self.gap - self.looseness)
+        share = OF_THE_REST * (self.gap - self.looseness)
         return max(min(share, self.slack / _LEAST_CUT), self._finest)
 
     @property
     def _finest(self) -> float:
         """The least slack that is worth sampling for."""
-        has_room = self.gap - self.looseness >= _FINEST_SLACK * self.gap
+        has_room = self.gap - self.looseness >= FINEST_SLACK * self.gap
         if has_room:
-            return self.gap * _FINEST_SLACK
+            return self.gap * FINEST_SLACK
         if self.is_expensive:
-            return max(self.gap * _FUTILE_SLACK, self.looseness)
-        return self.gap * _FUTILE_SLACK
+            return max(self.gap * FIRST_SLACK, self.looseness)
+        return self.gap * FIRST_SLACK
 
     def shortfall_reason(self) -> str:
         """Return the reason to give the user if the gap is not proved."""
@@ -89,17 +86,17 @@ class GapStatus:
 
 def first_slack(gap: float, is_expensive: bool) -> float:
     """Return the slack to aim for in the first sample."""
-    return gap * (_SLACK_FOR_MANY if is_expensive else _FIRST_SLACK)
+    return gap * (_SLACK_FOR_MANY if is_expensive else FIRST_SLACK)
 
 
 def needed(estimate: float, gap: float) -> float:
     """Return the highest upper bound at which a check of the plan could still prove the gap."""
-    return estimate * (1 - _FOR_THE_LOWER * gap) / (1 - gap)
+    return estimate * (1 - FINEST_SLACK * gap) / (1 - gap)
 
 
 def target_upper(estimate: float, gap: float) -> float:
     """Return the upper bound that leaves ample room for the check, and need not be lowered."""
-    return estimate * (1 - _AMPLE_FOR_LOWER * gap) / (1 - gap)
+    return estimate * (1 - (1 - OF_THE_REST) * gap) / (1 - gap)
 
 
 def proving(lower: float, gap: float) -> float:

@@ -16,23 +16,20 @@ from ...engines.base import NO_NODES
 from ..proof.paired import FOR_THE_DIFFERENCE, Comparison, PairedSample
 from ..question.constraints import Constraints
 from ..question.precision import Certificate
-from .sampler import Sampler
+from .sampler import FEWEST_SETS, LEAST_STEP, MOST_STEP, Sampler
 from .shortlist import Hint, Plan, Shortlist, bytes_of
-from .stopping import CHEAP_VISITS, JUST_UNDER, MOST_SEEDS_TO_BRANCH, TOO_LOOSE
+from .stopping import (
+    CHEAP_VISITS,
+    FINEST_SLACK,
+    FIRST_SLACK,
+    JUST_UNDER,
+    MOST_SEEDS_TO_BRANCH,
+    OF_THE_REST,
+    TOO_LOOSE,
+)
 from .tightening import Tightener
 
-# A first trial is sized for the plan to cover this many sets, and so many more for each seed,
-# divided by the excess allowed. A rival plan can be fitted to the noise with each of its seeds.
-_FIRST_COVERED = 200
-_PER_SEED = 10
 _FOR_THE_RISK = 0.25  # the share of the sampling error that is planned for the term ln(1/δ)
-_HIGHEST_RATE = 1.0  # a higher rate discounts the plan's own sets too much
-_GROWTH = 2, 8  # the least and the greatest factor between one trial's size and the next
-_OF_THE_ROOM = 0.7  # a small trial understates looseness, so the next aims at this share of the rest
-# The least sampling error that is sought, as a share of the excess allowed, and the least where
-# looseness alone exceeds that excess.
-_FINEST = 0.2
-_FUTILE = 0.55
 _BY_CLUSTERS = 0.2  # the share of the looseness that clusters usually remove
 _BRANCHING = 1000  # before the last trial, the steps of branch and bound for each visit so far
 
@@ -48,21 +45,21 @@ class Design:
     @classmethod
     def first(cls, sampler: Sampler, shortlist: Shortlist, plan: Plan) -> "Design":
         """Size the first trial from the sample that chose the plan."""
-        allowed = sampler.precision.gap / (1 - sampler.precision.gap)
-        covered = (_FIRST_COVERED + _PER_SEED * len(plan.positions)) / allowed
-        size = sampler.size * min(covered / sampler.covered(shortlist, plan), 1)
-        return cls(max(size, _FIRST_COVERED), allowed, sampler.achieved(shortlist, plan))
+        gap = sampler.precision.gap
+        size = sampler.size * min(sampler.for_trial(shortlist, plan), 1)
+        return cls(max(size, FEWEST_SETS), gap / (1 - gap), sampler.achieved(shortlist, plan))
 
     def sizes_and_rates(self, mass: np.ndarray, risk: float) -> tuple[np.ndarray, np.ndarray]:
         """Return the size and rate of each stratum, given the payoff that it stands for.
 
         The risk adds `mass · ln(1/δ) / (rate · size)` to R, and the strata get equal parts of that.
+        No rate is above 1, where the discount would take half of the plan's own sets.
         """
         strata = len(mass)
         log = math.log(strata / (FOR_THE_DIFFERENCE * risk))
         product = strata * mass * log / (_FOR_THE_RISK * self.error * self.achieved)
-        sizes = np.ceil(np.clip(product / _HIGHEST_RATE, self.size, self.size * _GROWTH[1]))
-        return sizes, np.minimum(product / sizes, _HIGHEST_RATE)
+        sizes = np.ceil(np.clip(product, self.size, self.size * MOST_STEP))
+        return sizes, np.minimum(product / sizes, 1)
 
 
 class Trial:
@@ -131,12 +128,12 @@ class Trial:
 
     def limit_met(self) -> str | None:
         """Return the limit that leaves no room for a larger trial, or None."""
-        return self._sampler.limit_met(self.clock, bytes_of(self.paired.samples) * (1 + _GROWTH[0]))
+        return self._sampler.limit_met(self.clock, bytes_of(self.paired.samples) * (1 + LEAST_STEP))
 
     def why_futile(self) -> str | None:
         """Return the reason why a larger trial would not help enough, or None if it would."""
-        is_loose = self._excess - self._error > self._allowed * (1 - _FINEST)
-        if self._error > (_FUTILE if is_loose else _FINEST) * self._allowed:
+        is_loose = self._excess - self._error > self._allowed * (1 - FINEST_SLACK)
+        if self._error > (FIRST_SLACK if is_loose else FINEST_SLACK) * self._allowed:
             return None
         return TOO_LOOSE
 
@@ -167,20 +164,23 @@ class Trial:
     def next_design(self) -> Design:
         """Size the next trial so that its sampling error fits into what looseness leaves."""
         room = self._allowed - self.looseness
-        error = _OF_THE_ROOM * room if room > _FINEST * self._allowed else _FUTILE * self._allowed
-        growth = np.clip((self._error / error) ** 2, *_GROWTH)
-        # The best rate falls as the square root of the size, or slower where one plan stands clear.
-        error = self.design.error / growth**0.5
-        achieved = self._achieved * (1 + self._advantage)
-        return Design(self.shortlist.sizes.max() * growth, error, achieved)
+        error = (
+            OF_THE_REST * room
+            if room > FINEST_SLACK * self._allowed
+            else FIRST_SLACK * self._allowed
+        )
+        growth = np.clip((self._error / error) ** 2, LEAST_STEP, MOST_STEP)
+        error = self.design.error / math.sqrt(growth)
+        return Design(self.shortlist.sizes.max() * growth, error, self._achieved)
 
     @property
     def _achieved(self) -> float:
-        """An estimate of what the ratio is about, which is at least the worth of one set."""
+        """What the best plan seen achieves, beyond any adopters, or else the worth of one set."""
         objective = self.paired.objective
         base = 0 if self.paired.task.adopters else objective.criteria.base[0]
         least = (objective.total / self.shortlist.sizes).min()
-        return float(max(base + objective.total @ self.comparison.gained, least))
+        ahead = max(self._value(self._best_here) - self.estimate, 0)
+        return float(max(base + objective.total @ self.comparison.gained + ahead, least))
 
     @property
     def _advantage(self) -> float:
