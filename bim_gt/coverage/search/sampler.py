@@ -3,7 +3,8 @@
 The quality of the plan sets the size. Each of k seeds is picked on a count c that is off by about
 √c. Counts near the margin lie about c apart, so a pick goes wrong with probability 1/√c, and then
 loses about √c, which is one set on average. Sampling error thus costs the plan about k of the sets
-that it covers, which says how many it must cover.
+that it covers, which says how many it must cover. One near tie can cost a small plan more than that,
+so a plan that still changes as the sample grows is given as many sets as a larger one.
 
 Where the optimum is bounded on this same sample, the bound sets a size too. Its slack falls as the
 square root of the number of sets.
@@ -68,6 +69,7 @@ class Sampler:
         self._engine = task.simulator.engine
         self._everyone = np.ones(self._engine.forward.size, bool)
         self.hint = Hint()
+        self._has_near_tie = False  # whether the plan changed when the sample last grew
         self._is_hopeless = False  # whether a large sample has shown that plans achieve nothing
         terms = self._engine.terms
         self._may_use_giant_core = not (terms.contain or len(terms.accept))
@@ -210,8 +212,10 @@ class Sampler:
         if self._achieves_nothing(shortlist, plan):
             return MOST_STEP
         seeds = len(plan.positions)
+        if self._has_near_tie:
+            seeds = max(seeds, _SMALL_PLAN)
         coarseness = self.precision.gap / Precision.gap
-        regret = _REGRET * coarseness * max(coarseness, 1)
+        regret = _REGRET * coarseness * math.sqrt(max(coarseness, 1))
         per_seed = 1 / regret / self._covered(shortlist, plan)
         room = self.precision.memory_limit / 2 / bytes_of(self.samples)
         affordable = min(room, _CHOOSING_VISITS / self.visits)
@@ -232,6 +236,7 @@ class Sampler:
                 continue
             plan = shortlist.balanced()
             seeds = constraints.hired + shortlist.seeds(plan)
+            self._has_near_tie = {*seeds} != {*self.hint.seeds}
             self.hint = replace(
                 self.hint, cutoff=shortlist.cutoff, blend=shortlist.blend, seeds=seeds
             )
