@@ -1,7 +1,11 @@
 """The main loop of reverse influence sampling with a certificate.
 
-Each round draws RR sets, finds a plan by greedy coverage, bounds the optimum from above, and checks
-the plan on fresh draws. The loop stops once the gap is proved or a larger sample cannot help.
+Each round chooses a plan on a sample of RR sets, draws fresh sets, and bounds how far any plan can
+beat it on them. A round that fails adds its sets to the sample. The loop stops once the gap is
+proved or a larger sample cannot help.
+
+Groups, floors, blocking and cascades that take off use the same bound with the empty plan in place
+of ours. It bounds the optimum on the sample itself, and the plan is then checked on fresh draws.
 """
 
 from collections.abc import Iterator
@@ -14,7 +18,7 @@ from .proof.lower import LowerBound
 from .proof.paired import PairedSample
 from .proof.risk import Risk, RiskAllocation
 from .proof.strata import Stratification
-from .question.constraints import Constraints, Knapsack, ReducedConstraints
+from .question.constraints import Constraints, ReducedConstraints
 from .question.objective import Objective
 from .question.task import Task
 from .search import stopping
@@ -28,7 +32,6 @@ from .search.trial import Design, Trial
 _MOST_ROUNDS = 8
 _MOST_WITH_SEVERAL_ROWS = 3
 _GROWN_ENOUGH = "the sample was grown as often as is allowed"
-_FEW_SEEDS = 5  # the most seeds that are paired where there is a giant core
 
 
 @dataclass(frozen=True)
@@ -116,15 +119,12 @@ class Prover:
     def _should_pair(self, constraints: Constraints, clock: Clock) -> bool:
         """Return whether to compare the best plan with ours, rather than with the empty plan.
 
-        A fresh set in the giant component must be searched until it meets the plan. Many seeds need
-        so many of those that forward cascades cost less.
+        A fresh set in a giant component must be searched until it meets the plan, which costs more
+        than a check by forward cascades. But only pairing measures what a plan adds to adopters.
         """
         if not self._can_pair:
             return False
-        is_small = Knapsack.of(constraints).max_seeds <= _FEW_SEEDS
-        return bool(
-            is_small or self.task.adopters or not self.sampler.finds_giant_core(constraints, clock)
-        )
+        return bool(self.task.adopters) or not self.sampler.finds_giant_core(constraints, clock)
 
     def _paired(
         self, constraints: Constraints, risk: Risk, clock: Clock, given: list[int] | None = None

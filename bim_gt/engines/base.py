@@ -23,7 +23,7 @@ NO_NODES = np.empty(0, np.uint32)
 # both of those; and won by the seeds and since recovered.
 SIDES = 4
 OURS, RIVAL_ALONE, SAVED, RECOVERED = range(SIDES)
-LISTED, SENTINEL, CORE, RIVAL, GIANT = 1, 2, 4, 8, 16  # the bits of `RRFilter.marks`
+LISTED, SENTINEL, CORE, RIVAL = 1, 2, 4, 8  # the bits of `RRFilter.marks`
 # A stream's first runs each record their spread over time. More cost memory, for smoother bands.
 _TRACKED_RUNS = 400
 # They record it at every step up to 64, and then at steps about 10% apart.
@@ -104,9 +104,8 @@ class RRFilter(NamedTuple):
     """Which members of RR sets to store, and where to stop a search early.
 
     `marks` has a byte of flags for each node. Only `LISTED` nodes are stored. A set is truncated
-    after the step at which it meets a `CORE` node, or `quorum` nodes marked `SENTINEL`. One
-    sentinel is enough for a set that has met a node marked `GIANT`. No set is truncated where
-    the goal is to contain a rival.
+    after the step at which it meets a `CORE` node, or `quorum` nodes marked `SENTINEL`. No set is
+    truncated where the goal is to contain a rival.
     """
 
     marks: np.ndarray

@@ -16,7 +16,6 @@ from ..rules.arrivals import NEVER, Arrivals
 from . import draws, frontier
 from .base import (
     CORE,
-    GIANT,
     LISTED,
     OURS,
     RECOVERED,
@@ -140,7 +139,6 @@ class GraphToolEngine(Engine):
         cut = np.zeros(runs.size, bool)  # whether it is truncated
         at_core = np.zeros(runs.size, bool)  # whether it met a core node
         levels = []
-        quorum = np.full(runs.size, rr_filter.quorum)
         origins = np.arange(runs.size), draws.roots(runs, roots, size)
         keys = draws.world_keys(runs)
         for time, sets, nodes in frontier.advance(self.forward.reversed, keys, *origins, limits):
@@ -150,8 +148,7 @@ class GraphToolEngine(Engine):
             levels.append((np.full(len(sets), time), sets, nodes, mark & SENTINEL > 0))
             met += np.bincount(sets[mark & SENTINEL > 0], minlength=runs.size)
             at_core[sets[mark & CORE > 0]] = True
-            quorum[sets[mark & GIANT > 0]] = 1
-            ending = sets[counts & (at_core[sets] | (met[sets] >= quorum[sets]))]
+            ending = sets[counts & (at_core[sets] | (met[sets] >= rr_filter.quorum))]
             cut[ending] = True
             limits[ending] = time + terms.head_start  # search on, in case the rival is nearer
             lost = sets[marks[nodes] == RIVAL]

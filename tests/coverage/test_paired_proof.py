@@ -15,7 +15,7 @@ from bim_gt.coverage.proof.risk import Risk, RiskAllocation
 from bim_gt.coverage.proof.strata import Stratification
 from bim_gt.coverage.question.constraints import ReducedConstraints
 from bim_gt.coverage.question.objective import Objective
-from bim_gt.engines.base import NO_NODES, RRFilter, Runs
+from bim_gt.engines.base import RRFilter, Runs
 from bim_gt.engines.simulator import RRStream
 from tests.coverage.sets import covered
 from tests.sessions import session_of
@@ -84,7 +84,6 @@ class RandomTrial:
             np.full(self.strata, self.SETS), self.rates,
         )  # fmt: skip
         self.is_whole = seed % 3 == 0  # whether no set is cut short and no node is left out
-        self.giants = NO_NODES if seed % 3 < 2 else np.array([2, 3])
         self.sets = [
             sets_of(engine.rr_sets(Runs(s.stream.stream, 0, self.SETS), r.roots, RRFilter.whole(6)))
             for s, r in zip(self.fresh.samples, stratification.strata, strict=True)
@@ -93,7 +92,7 @@ class RandomTrial:
     def compare(self):
         """Draw the sets and return their comparison, with the bound as low as it goes."""
         listed, shown = self.rng.random((2, 6)) < (1 if self.is_whole else 0.7)
-        self.fresh.draw(listed, [self.giants] * self.strata, not self.is_whole, lambda: False)
+        self.fresh.draw(listed, not self.is_whole, lambda: False)
         nodes = np.array([v for v in self.reduced.affordable if shown[v] or v in self.seeds], int)
         self.problem = CoverageProblem(self.fresh.samples, self.reduced, nodes, [0] * self.strata)
         found = paired.Comparison(self.fresh, self.problem)
@@ -213,7 +212,7 @@ def test_what_cannot_be_paired_is_refused():
     for problem in (nobody, other.problem):
         with pytest.raises(ValueError, match="all of the plan"):
             paired.Comparison(trial.fresh, problem)
-    trial.fresh.samples[0].join(other.fresh.samples[0], are_giants=False)
+    trial.fresh.samples[0].join(other.fresh.samples[0])
     with pytest.raises(ValueError, match="cannot bound the optimum"):
         upper.Lines.unpaired(trial.problem, RiskAllocation.of(Risk(0.1), 1), np.zeros(1))
 

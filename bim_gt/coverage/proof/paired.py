@@ -11,7 +11,6 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...common.streams import Streams
-from ...engines.base import NO_NODES
 from ..question.objective import Objective
 from ..question.precision import Certificate
 from ..question.task import Task
@@ -19,7 +18,7 @@ from .coverage_problem import CoverageProblem
 from .inequalities import chance_at_least, chance_at_most, discount, upper_confidence_line
 from .lower import certain_levels
 from .risk import Risk
-from .sample import QUORUM, Sample
+from .sample import Sample
 from .strata import Stratification
 from .upper import Lines
 
@@ -63,28 +62,19 @@ class PairedSample:
         # For each of the lower bound, the upper bound, and the gain over any adopters.
         self.for_spread = risk.spend() / strata / (3 if task.adopters else 2)
 
-    def draw(
-        self,
-        listed: np.ndarray,
-        giants: Sequence[np.ndarray],
-        cuts: bool,
-        done: Callable[[], object],
-    ) -> None:
+    def draw(self, listed: np.ndarray, cuts: bool, done: Callable[[], object]) -> None:
         """Draw the sets, storing only the seeds and the `listed` nodes, or stop once `done()`.
 
         A set is cut short only after it has met the plan, so it counts for neither side. That is
-        at the first adopter if there are any. Otherwise it is once the set has also met its
-        stratum's `giants`, or, where there are none and `cuts` is true, at several seeds.
+        at the first adopter if there are any, and otherwise, if `cuts` is true, at several seeds.
         """
         listed = listed.copy()
         listed[self.seeds] = True
-        for sample, size, core in zip(self.samples, self._sizes, giants, strict=True):
+        for sample, size in zip(self.samples, self._sizes, strict=True):
             if self.task.adopters:
-                sample.grow(int(size), listed, self.task.adopters, done, 1, NO_NODES)
-            elif len(core):
-                sample.grow(int(size), listed, self.seeds, done, len(self.seeds) + 1, core)
+                sample.grow(int(size), listed, self.task.adopters, done, quorum=1)
             else:
-                sample.grow(int(size), listed, self.seeds if cuts else (), done, QUORUM, NO_NODES)
+                sample.grow(int(size), listed, self.seeds if cuts else (), done)
 
     def lines(self, shares: np.ndarray, least: np.ndarray) -> Lines:
         """Return lines that add a bound on any plan's advantage to the plan's lower bounds.

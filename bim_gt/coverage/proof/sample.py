@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...engines.base import CORE, GIANT, LISTED, NO_NODES, SENTINEL, Roots, RRFilter
+from ...engines.base import CORE, LISTED, NO_NODES, SENTINEL, Roots, RRFilter
 from ...engines.simulator import RRStream, Simulator
 
 # The bytes charged against the memory limit, including the instance and the dual built later.
 _PER_MEMBER = 14
 _PER_SET = 56
 _PER_NODE = 24
-QUORUM = 3  # a set with this many sentinels is covered by any plan near the present one
+_QUORUM = 3  # a set with this many sentinels is covered by any plan near the present one
 
 # A batch of sets: their sizes, their members end to end, whether they are stubs, and their weight.
 Piece = tuple[np.ndarray, np.ndarray, bool, float]
@@ -73,19 +73,17 @@ class Sample:
         listed: np.ndarray,
         sentinels: Sequence[int],
         done: Callable[[], object],
-        quorum: int = QUORUM,
-        giants: np.ndarray = NO_NODES,
+        quorum: int = _QUORUM,
     ) -> None:
         """Draw until there are `size` sets, or until `done()` is true after a batch.
 
         Only the nodes marked in `listed` are stored in the new sets. A set is cut short at `quorum`
-        sentinels, or at one if it has also met a node of `giants`.
+        sentinels.
         """
         self.listed &= listed
         marks = listed * np.uint8(LISTED)
         marks[list(sentinels)] |= SENTINEL
         marks[self.giant_core.nodes if self.giant_core else NO_NODES] |= CORE
-        marks[giants] |= GIANT
         self.in_stubs[list(sentinels)] = True
         for piece in self.stream.up_to(size, RRFilter(marks, quorum)):
             self._sets.append((piece.sizes, piece.members, False, 1))
@@ -99,11 +97,8 @@ class Sample:
             if done():
                 return
 
-    def join(self, other: "Sample", are_giants: bool) -> None:
-        """Take in the sets that tested a plan, to choose the next. No bound may use them again.
-
-        If its stubs `are_giants`, they count as sets that were cut short at the giant core.
-        """
+    def join(self, other: "Sample") -> None:
+        """Take in the sets that tested a plan, to choose the next. No bound may use them again."""
         self.has_joined = True
         self.stream.sets += other.size
         self.stream.visits += other.stream.visits
@@ -112,12 +107,9 @@ class Sample:
         self.holding += other.holding
         self.listed &= other.listed
         self._sets += other._sets
-        if are_giants:
-            self.core_hits += other.stubs
-        else:
-            self.stubs += other.stubs
-            self.in_stubs |= other.in_stubs
-            self._stubs += other._stubs
+        self.stubs += other.stubs
+        self.in_stubs |= other.in_stubs
+        self._stubs += other._stubs
 
     def pieces(self, of_core: float) -> Iterator[Piece]:
         """Yield the stored batches, with the stubs first.

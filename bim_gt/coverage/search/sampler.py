@@ -136,7 +136,7 @@ class Sampler:
     def join(self, others: list[Sample]) -> None:
         """Take in the sets of a failed trial, one sample for each stratum."""
         for sample, other in zip(self.samples, others, strict=True):
-            sample.join(other, are_giants=bool(sample.giant_core) and not self._has_adopters)
+            sample.join(other)
 
     def discard_giant_core(self, try_another: bool) -> None:
         """Discard the samples. The next have no giant core, or once, one from a longer pilot."""

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.clock import SOLVING, Clock
-from ...engines.base import NO_NODES
 from ..proof.paired import FOR_THE_DIFFERENCE, Comparison, PairedSample
 from ..question.constraints import Constraints
 from ..question.precision import Certificate
@@ -83,8 +82,7 @@ class Trial:
         self._allowed = gap / (1 - gap)
         listed = np.all([sample.listed for sample in sampler.samples], axis=0)
         listed[paired.seeds] = True
-        giants = [s.giant_core.nodes if s.giant_core else NO_NODES for s in sampler.samples]
-        paired.draw(listed, giants, sampler.may_cut, self._is_spent)
+        paired.draw(listed, sampler.may_cut, self._is_spent)
         hint = Hint(
             blend=sampler.hint.blend, cutoff=sampler.hint.cutoff, seeds=paired.seeds, listed=listed
         )

@@ -25,7 +25,7 @@ struct Roots {
     }
 };
 
-enum Mark : uint8_t { kListed = 1, kSentinel = 2, kCore = 4, kRival = 8, kGiant = 16 };
+enum Mark : uint8_t { kListed = 1, kSentinel = 2, kCore = 4, kRival = 8 };
 
 // A list of sets, with their members laid end to end.
 struct SetList {
@@ -89,7 +89,7 @@ private:
         std::fill_n(rival_at_, worlds_, kUnmet);
         std::fill_n(sentinels_, worlds_, 0);
         met_.clear();
-        is_truncated_ = at_core_ = is_giant_ = 0;
+        is_truncated_ = at_core_ = 0;
         search_.run(
             horizon, [&](Visit visit, int64_t time) { return time <= limit_[world_of(visit)]; },
             [&](int64_t time, const Visit* first, const Visit* last) {
@@ -100,7 +100,7 @@ private:
         visits += size_t(search_.end() - search_.begin());
     }
 
-    // Handles a visit to a node that is more than listed, which may end that world's search.
+    // Handles a visit to a rival, a core node or a sentinel, which may end that world's search.
     void meet(Visit visit, uint8_t mark, int64_t time) {
         const uint32_t w = world_of(visit);
         const bool counts =
@@ -109,9 +109,8 @@ private:
             limit_[w] = rival_at_[w] = time;
         } else if (counts) {
             if (mark & kCore) at_core_ |= Mask(1) << w;
-            else if (mark & kSentinel) met_.push_back(visit), ++sentinels_[w];
-            if (mark & kGiant) is_giant_ |= Mask(1) << w;
-            if (!(mark & kCore) && sentinels_[w] < (is_giant_ >> w & 1 ? 1 : quorum_)) return;
+            else met_.push_back(visit), ++sentinels_[w];
+            if (!(mark & kCore) && sentinels_[w] < quorum_) return;
             is_truncated_ |= Mask(1) << w;
             limit_[w] = time + terms_.head_start;
         }
@@ -169,7 +168,7 @@ private:
     const uint8_t* marks_;
     const uint32_t quorum_;
     size_t worlds_ = 0;
-    Mask is_truncated_ = 0, at_core_ = 0, is_giant_ = 0;
+    Mask is_truncated_ = 0, at_core_ = 0;
     int64_t limit_[kWorlds], rival_at_[kWorlds];  // by world: how far to search; where the rival is
     uint32_t sentinels_[kWorlds];
     std::vector<Visit> met_, listed_;
