@@ -160,7 +160,9 @@ class Prover:
             if is_misled:
                 sampler.discard_giant_core(trial.shows_overestimate(plan))
             else:
-                sampler.join(trial.paired.samples)
+                # A sample that other plans share slows them all, so it grows only for a reason.
+                if trial.shows_better_plan or not sampler.shared:
+                    sampler.join(trial.paired.samples)
                 design = trial.next_design()
             starts = trial.suggestions()
             del trial

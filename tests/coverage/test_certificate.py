@@ -12,6 +12,7 @@ from bim_gt.coverage.prove import Prover
 from bim_gt.coverage.search import sampler
 from bim_gt.coverage.search.checking import Checker
 from bim_gt.engines.native import NativeEngine
+from bim_gt.report.parts.wording import guarantee
 from tests.sessions import session_of
 
 
@@ -146,3 +147,14 @@ def test_a_loose_bound_ends_the_sampling_and_says_so(monkeypatch):
     plan = bim.select(network, 1, rng=0)
     assert 0.6 < plan.certificate.ratio < 0.7
     assert any("more samples cannot help" in note for note in plan.notes)
+
+
+def test_under_way_the_ratio_is_of_what_the_new_money_adds_and_the_report_says_so():
+    """Beside 40 who have adopted, "b" adds 2 people where "a" would add 4."""
+    edges = [("a", "a1"), ("a", "a2"), ("a", "a3"), ("b", "b1")]
+    network = bim.Network.from_edges(edges, [f"old{i}" for i in range(40)], probability=1)
+    asked = {"so_far": {f"old{i}": 0 for i in range(40)}, "rng": 0}
+    plan = bim.evaluate(network, ["b"], 1, **asked)
+    assert plan.certificate.of_gain and 0.45 < plan.certificate.ratio <= 0.5
+    assert "that the new money adds" in guarantee(plan)[0]
+    assert "new money" not in guarantee(bim.select(network, 1, rng=0))[0]

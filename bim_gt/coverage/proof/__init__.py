@@ -4,7 +4,7 @@
 2. A bound on coverage         coverage_problem.py and instance.hpp, then the Lagrangian dual in
                                bound.hpp, clusters.hpp and branch.hpp; its prices come from
                                question/constraints.py
-3. From sample to optimum      `upper_confidence_line` in inequalities.py
+3. From sample to optimum      paired.py, with `upper_confidence_line` in inequalities.py
 4. The plan's own spread       lower.py, with `mean_at_least` and `chance_at_least`
 5. Several objectives          upper.py, which joins steps 2 and 3 by Lagrange multipliers
 6. Adding up the risk          risk.py

@@ -3,7 +3,7 @@
 The quality of the plan sets the size. Each of k seeds is picked on a count c that is off by about
 √c. Counts near the margin lie about c apart, so a pick goes wrong with probability 1/√c, and then
 loses about √c, which is one set on average. Sampling error thus costs the plan about k of the sets
-that it covers, which says how many it must cover. One near tie can cost a small plan more than that,
+that it covers, which says how many it must cover. One near tie can cost a small plan more,
 so a plan that still changes as the sample grows is given as many sets as a larger one.
 
 Where the optimum is bounded on this same sample, the bound sets a size too. Its slack falls as the
@@ -179,7 +179,7 @@ class Sampler:
         plan_upper = self.objective.value(np.array(upper_shares))
         return 1 - self.objective.value(shares) / plan_upper if plan_upper else 0.0
 
-    def limit_met(self, clock: Clock, trials: int = 0) -> str | None:
+    def limit_met(self, clock: Clock, trials: float = 0) -> str | None:
         """Return the reason why the samples must stop growing, or None if they may go on.
 
         `trials` is the number of bytes that fresh sets would take beside them.

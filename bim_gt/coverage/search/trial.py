@@ -40,6 +40,7 @@ class Design:
     size: float  # the number of sets in each stratum
     error: float  # as a share of what the plan achieves
     achieved: float  # an estimate of what the plan achieves
+    is_repeat: bool = False  # whether a trial has failed before
 
     @classmethod
     def first(cls, sampler: Sampler, shortlist: Shortlist, plan: Plan) -> "Design":
@@ -83,9 +84,10 @@ class Trial:
         listed = np.all([sample.listed for sample in sampler.samples], axis=0)
         listed[paired.seeds] = True
         paired.draw(listed, sampler.may_cut, self._is_spent)
-        hint = Hint(
-            blend=sampler.hint.blend, cutoff=sampler.hint.cutoff, seeds=paired.seeds, listed=listed
-        )
+        cutoff = sampler.hint.cutoff
+        if cutoff and design.is_repeat and len(paired.seeds) <= MOST_SEEDS_TO_BRANCH:
+            cutoff /= MOST_STEP  # branching cannot rule out the nodes that are off the shortlist
+        hint = Hint(cutoff, sampler.hint.blend, paired.seeds, listed)
         self.shortlist = Shortlist(paired.samples, paired.objective, constraints, hint)
         self.comparison = found = Comparison(paired, self.shortlist.problem)
         self._target = found.value_for(JUST_UNDER * self._allowed * found.achieved)
@@ -119,6 +121,11 @@ class Trial:
         """Whether the sample has a giant core, and the trial failed by more than chance."""
         is_far = self.looseness + self._advantage > self._allowed
         return self._sampler.has_giant_core and is_far and not self._is_given
+
+    @property
+    def shows_better_plan(self) -> bool:
+        """Whether another plan was found to cover more of these sets."""
+        return self._advantage > 0
 
     def shows_overestimate(self, plan: Plan) -> bool:
         """Return whether the plan covers clearly less here than on the sample that chose it."""
@@ -169,7 +176,7 @@ class Trial:
         )
         growth = np.clip((self._error / error) ** 2, LEAST_STEP, MOST_STEP)
         error = self.design.error / math.sqrt(growth)
-        return Design(self.shortlist.sizes.max() * growth, error, self._achieved)
+        return Design(self.shortlist.sizes.max() * growth, error, self._achieved, is_repeat=True)
 
     @property
     def _achieved(self) -> float:
