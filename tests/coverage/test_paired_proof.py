@@ -217,6 +217,14 @@ def test_what_cannot_be_paired_is_refused():
         upper.Lines.unpaired(trial.problem, RiskAllocation.of(Risk(0.1), 1), np.zeros(1))
 
 
+def test_a_plan_that_lacks_a_required_node_is_refused():
+    trial = RandomTrial(3)
+    trial.compare()
+    trial.fresh.seeds.remove(0)
+    with pytest.raises(ValueError, match="all of the plan"):
+        paired.Comparison(trial.fresh, trial.problem)
+
+
 def test_every_trial_has_draws_and_risk_of_its_own(monkeypatch):
     drawn, risks, tried = [], [], []
     up_to, begin = RRStream.up_to, paired.PairedSample.__init__
