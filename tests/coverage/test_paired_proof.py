@@ -209,7 +209,7 @@ def test_what_cannot_be_paired_is_refused():
     nobody = CoverageProblem(trial.fresh.samples, trial.reduced, np.empty(0, int), [0])
     other = RandomTrial(4)
     other.compare()
-    for problem in (nobody, other.problem):
+    for problem in (other.problem, nobody):
         with pytest.raises(ValueError, match="all of the plan"):
             paired.Comparison(trial.fresh, problem)
     trial.fresh.samples[0].join(other.fresh.samples[0])
