@@ -3,6 +3,8 @@
 In one world, blocking a node saves the nodes that it dominates: those to which every path from the
 sources passes through it. native/dominators.hpp is the fast version. The two must choose the same
 plan, so this one numbers nodes, rounds, adds and counts work in exactly the same way.
+
+A node that blocking would not protect in a world stays open there, and saves nothing there.
 """
 
 import heapq
@@ -32,6 +34,7 @@ class _LiveGraph(NamedTuple):
 
     nodes: np.ndarray
     arcs: np.ndarray  # a row for each: tail, head and delay
+    is_protectable: np.ndarray  # by entry of `nodes`: whether blocking would protect it
 
 
 class DominatorSample:
@@ -66,6 +69,7 @@ class DominatorSample:
         index_of_node = np.zeros(arrivals.size, np.int64)
         index_of_node[self._nodes] = np.arange(len(self._nodes))
         self._index_of_entry = index_of_node[entries]
+        self._is_protectable = np.concatenate([graph.is_protectable for graph in self._graphs])
 
         self._gains = np.zeros(len(self._nodes))
         self._is_blocked = np.zeros(len(self._nodes), bool)
@@ -86,7 +90,7 @@ class DominatorSample:
         """Block the nodes at these positions in `nodes()`, and unblock all others."""
         wanted = np.zeros(len(self._nodes), bool)
         wanted[indices] = True
-        has_changed = (wanted != self._is_blocked)[self._index_of_entry]
+        has_changed = (wanted != self._is_blocked)[self._index_of_entry] & self._is_protectable
         self._is_blocked = wanted
         self._update(np.unique(self._graph_of_entry[has_changed & self._is_exposed]))
 
@@ -112,10 +116,11 @@ class DominatorSample:
 
     def _evaluate(self, graph: int) -> int:
         """Store one graph's spread and savings under the current blocking; return the work done."""
-        nodes, arcs = self._graphs[graph]
+        nodes, arcs, is_protectable = self._graphs[graph]
         entries = slice(self._start[graph], self._start[graph + 1])
         payoff = [0.0, *self._payoff[nodes].tolist()]
-        is_blocked = [False, *self._is_blocked[self._index_of_entry[entries]].tolist()]
+        is_protected = self._is_blocked[self._index_of_entry[entries]] & is_protectable
+        is_blocked = [False, *is_protected.tolist()]
         adjacency: Adjacency = [[] for _ in payoff]
         for tail, head, delay in zip(*arcs.T.tolist(), strict=True):
             adjacency[tail].append((head, delay))
@@ -137,7 +142,7 @@ class DominatorSample:
                 saves[order[dominator[rank]]] += saves[order[rank]]
 
         self._graph_spread[graph] = spread
-        self._saves[entries] = saves[1:]
+        self._saves[entries] = np.where(is_protectable, saves[1:], 0)
         self._is_exposed[entries] = [time != NEVER for time in times[1:]]
         return (1 + passes) * len(arcs)
 
@@ -164,10 +169,11 @@ def _live_graphs(
         kept = (delays <= deadline - times[tails]) & (heads > 0)
         arcs = np.column_stack([number[tails], heads, delays])[kept].astype(np.int32)
         first_arc = np.searchsorted(tails[kept], first_visit)
+        is_protectable = draws.protects(arrivals, keys[:, worlds], nodes)
         for world in range(width):
+            own = slice(first_visit[world] + len(sources), first_visit[world + 1])
             yield _LiveGraph(
-                nodes[first_visit[world] + len(sources) : first_visit[world + 1]],
-                arcs[first_arc[world] : first_arc[world + 1]],
+                nodes[own], arcs[first_arc[world] : first_arc[world + 1]], is_protectable[own]
             )
         done += width
         size_of_world = arrivals.size + int(degrees[nodes].sum()) // width
@@ -195,13 +201,11 @@ def _visits(
 def _distinct(graphs: Iterator[_LiveGraph], max_arcs: int) -> tuple[list[_LiveGraph], np.ndarray]:
     """Take graphs until they have `max_arcs` arcs. Return the distinct ones, and which each is."""
     distinct: list[_LiveGraph] = []
-    positions: dict[tuple[bytes, bytes], int] = {}
+    positions: dict[tuple[bytes, ...], int] = {}
     graph_of_world = []
     arcs = 0
     for graph in graphs:
-        position = positions.setdefault(
-            (graph.nodes.tobytes(), graph.arcs.tobytes()), len(distinct)
-        )
+        position = positions.setdefault(tuple(part.tobytes() for part in graph), len(distinct))
         if position == len(distinct):
             distinct.append(graph)
         graph_of_world.append(position)

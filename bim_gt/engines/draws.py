@@ -16,9 +16,10 @@ from ..rules.arrivals import NEVER, Arrivals
 from .base import Roots, Runs
 
 _U32, _U64 = np.uint32, np.uint64
-# Offsets of the counters for a node's acceptance and recovery, clear of those that arcs use.
+# Offsets of the counters for a node's acceptance, recovery and protection, clear of the arcs'.
 _ACCEPTANCE_OFFSET = 1 << 29
 _RECOVERY_OFFSET = 1 << 30
+_PROTECTION_OFFSET = 3 << 29
 
 
 def _mix64(runs: Runs, slot: int) -> np.ndarray:
@@ -82,6 +83,13 @@ def accepts(accept: np.ndarray, keys: np.ndarray, nodes: np.ndarray) -> np.ndarr
     return node_draws(keys, nodes + _ACCEPTANCE_OFFSET) < accept[nodes]
 
 
+def protects(arrivals: Arrivals, keys: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+    """Return whether blocking would protect each node, in the world of its key."""
+    if not len(arrivals.efficacy):
+        return np.ones(np.broadcast_shapes(keys.shape[1:], nodes.shape), bool)
+    return node_draws(keys, nodes + _PROTECTION_OFFSET) < arrivals.efficacy[nodes]
+
+
 def periods(arrivals: Arrivals, keys: np.ndarray, nodes: np.ndarray) -> np.ndarray:
     """Draw each node's infectious period."""
     return arrivals.periods(nodes, node_draws(keys, nodes + _RECOVERY_OFFSET))
@@ -90,8 +98,15 @@ def periods(arrivals: Arrivals, keys: np.ndarray, nodes: np.ndarray) -> np.ndarr
 def delays_of(
     arrivals: Arrivals, keys: np.ndarray, worlds: np.ndarray, arcs: np.ndarray, values: np.ndarray
 ) -> np.ndarray:
-    """Return each arc's delay for its draw: `NEVER` if it is dead or its sender recovers first."""
+    """Return each arc's delay for its draw.
+
+    It is `NEVER` if the arc is dead, its receiver is immune, or its sender recovers first.
+    """
     delays = arrivals.delays(arcs, values)
+    if len(arrivals.immunity):
+        receivers = (arrivals.tails if arrivals.backward else arrivals.heads).take(arcs)
+        drawn = node_draws(keys.take(worlds, axis=1), receivers + _PROTECTION_OFFSET)
+        delays = np.where(drawn < arrivals.immunity[receivers], NEVER, delays)
     if not len(arrivals.sender):
         return delays
     period = periods(arrivals, keys.take(worlds, axis=1), arrivals.sender.take(arcs))

@@ -5,7 +5,7 @@ Engines see nothing else of the rule, the probabilities or the delays. Chances a
 point, as multiples of 1 / `DRAWS`, so that both engines make exactly the same comparisons.
 """
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,7 @@ from ..common import ragged
 NEVER = np.iinfo(np.int32).max  # the time of what does not happen
 DRAWS = 2**31  # an arc's draw is uniform below this
 _CHUNK = 1 << 16  # arcs rounded at once, so that no copy of all their chances is made
+_NO_CHANCES = np.empty(0, np.uint32)
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,9 @@ class Arrivals:
 
     Where nodes recover, each draws an infectious period from its own row, and an arc is live only
     if its delay is within its sender's period.
+
+    Each node also has one draw for protection. Blocking would protect it where that draw is below
+    its `efficacy`. The arcs into it are dead where the same draw is below its `immunity`.
     """
 
     offsets: np.ndarray
@@ -49,6 +53,10 @@ class Arrivals:
     same_delay: int  # the delay of all arcs, or 0 where they differ
     horizon: int  # the last step that the rows cover
     has_rr_sets: bool  # whether the rule has reverse-reachable (RR) sets
+    # By node: the chance that blocking would protect it. Empty where blocking never fails.
+    efficacy: np.ndarray = field(default_factory=_NO_CHANCES.copy)
+    # By node: its efficacy if it is blocked and that may fail, or else 0. Empty where all are 0.
+    immunity: np.ndarray = field(default_factory=_NO_CHANCES.copy)
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -56,7 +64,7 @@ class Arrivals:
                 value.flags.writeable = False
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Arrivals, tuple(getattr(self, field.name) for field in fields(self))
+        return Arrivals, tuple(getattr(self, each.name) for each in fields(self))
 
     @cached_property
     def compiled(self) -> dict[str, Any]:
@@ -77,6 +85,8 @@ class Arrivals:
     def certain(self) -> bool:
         """Whether every live-edge sample of this table is the same."""
         fixed_rows = (self.cumulative == DRAWS).all()
+        if not np.isin(np.append(self.efficacy, self.immunity), (0, DRAWS)).all():
+            return False
         return bool(fixed_rows and ((self.scale == 0) | (self.scale == DRAWS)).all())
 
     def delays(self, arcs: np.ndarray, draws: np.ndarray) -> np.ndarray:
@@ -106,7 +116,18 @@ class Arrivals:
         return replace(self, scale=scale, top_byte_limit=top_byte_limits(scale))
 
     def with_blocked(self, nodes: np.ndarray) -> "Arrivals":
-        """Return the table without the arcs into these nodes. Other arcs keep their draws."""
+        """Return the table in which these nodes are blocked. All arcs keep their draws.
+
+        The arcs into a node are removed if blocking is sure to protect it. Otherwise they are dead
+        in the worlds in which it does.
+        """
+        immunity = self.immunity
+        if len(self.efficacy):
+            chances = self.efficacy[nodes]
+            if (may_fail := (chances > 0) & (chances < DRAWS)).any():
+                immunity = immunity.copy() if len(immunity) else np.zeros(self.size, np.uint32)
+                immunity[nodes[may_fail]] = chances[may_fail]
+            nodes = nodes[chances == DRAWS]
         is_open = np.ones(self.size, bool)
         is_open[nodes] = False
         kept = is_open[self.heads]
@@ -114,6 +135,7 @@ class Arrivals:
             self,
             scale=self.scale * kept,
             top_byte_limit=_padded(self.top_byte_limit[: len(kept)] * kept),
+            immunity=immunity,
         )
 
     def best_case(self) -> "Arrivals":
@@ -124,6 +146,8 @@ class Arrivals:
             top_byte_limit=_padded(possible * np.uint8(255)),
             scale=possible * np.uint32(DRAWS),
             cumulative=np.full_like(self.cumulative, DRAWS),
+            efficacy=(self.efficacy > 0) * np.uint32(DRAWS),
+            immunity=_NO_CHANCES,
             sender=self.sender[:0],
             interval_start=self.interval_start[:0],
         )
@@ -136,12 +160,16 @@ class Arrivals:
     def worst_case(self) -> "Arrivals":
         """Return a certain table in which only sure arcs are live, with their longest delays."""
         sure = self.scale == DRAWS
+        if len(self.immunity):
+            sure &= self.immunity[self.heads] == 0
         last = self.cumulative == DRAWS
         return replace(
             self,
             top_byte_limit=_padded(sure * np.uint8(255)),
             scale=sure * np.uint32(DRAWS),
             cumulative=last * np.uint32(DRAWS),
+            efficacy=(self.efficacy == DRAWS) * np.uint32(DRAWS),
+            immunity=_NO_CHANCES,
             interval_start=self.interval_start[:0],
         )
 

@@ -68,10 +68,10 @@ public:
     Sampler(In<uint32_t> offsets, In<uint32_t> heads, In<uint8_t> top_byte_limit,
             In<uint32_t> scale, In<uint32_t> row, In<uint32_t> row_start, In<uint32_t> steps,
             In<uint32_t> cumulative, In<uint32_t> interval_start, In<uint32_t> sender,
-            In<uint32_t> period_row, bool backward, int32_t same_delay,
-            const std::string& instruction_set)
-        : held_{offsets, heads,      scale,          row,    row_start,
-                steps,   cumulative, interval_start, sender, period_row},
+            In<uint32_t> period_row, bool backward, int32_t same_delay, In<uint32_t> efficacy,
+            In<uint32_t> immunity, const std::string& instruction_set)
+        : held_{offsets,    heads,          scale,  row,        row_start, steps,
+                cumulative, interval_start, sender, period_row, efficacy,  immunity},
           top_byte_limit_(top_byte_limit),
           arrivals_{offsets.size() - 1,
                     offsets.data(),
@@ -87,7 +87,9 @@ public:
                     period_row.data(),
                     backward,
                     same_delay,
-                    0},
+                    0,
+                    or_null(efficacy),
+                    or_null(immunity)},
           stages_(stages_for(instruction_set)) {
         if (top_byte_limit.size() < heads.size() + 64)
             throw std::invalid_argument("top_byte_limit lacks padding");
@@ -208,7 +210,8 @@ void bind_engine(nb::module_& module) {
     nb::class_<Sampler>(module, "Sampler")
         .def(nb::init<In<uint32_t>, In<uint32_t>, In<uint8_t>, In<uint32_t>, In<uint32_t>,
                       In<uint32_t>, In<uint32_t>, In<uint32_t>, In<uint32_t>, In<uint32_t>,
-                      In<uint32_t>, bool, int32_t, const std::string&>())
+                      In<uint32_t>, bool, int32_t, In<uint32_t>, In<uint32_t>,
+                      const std::string&>())
         .def("cascades", &Sampler::cascades)
         .def("rr_sets", &Sampler::rr_sets)
         .def("shortest_paths", &Sampler::shortest_paths)

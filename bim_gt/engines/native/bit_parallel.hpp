@@ -95,8 +95,19 @@ private:
         } else {
             stages_.ic_live_masks(arrivals_, keys, masks.data());
         }
+        if (arrivals_.immunity) close_arcs_into_immune(keys, masks.data());
         monitor_(8 * arcs);
         return masks.data();
+    }
+
+    // Removes from each arc's mask the worlds in which its head is immune.
+    void close_arcs_into_immune(const Keys& keys, Mask* live) const {
+        std::vector<Mask> immune(arrivals_.nodes);
+        for (uint32_t node = 0; node < arrivals_.nodes; ++node)
+            for (size_t w = 0; arrivals_.immunity[node] && w < kWorlds; ++w)
+                immune[node] |= Mask(World::of(keys, w).is_immune(arrivals_, node)) << w;
+        for (size_t arc = 0; arc < arrivals_.offsets[arrivals_.nodes]; ++arc)
+            live[arc] &= ~immune[arrivals_.heads[arc]];
     }
 
     void advance_ours(Tally& tally, bool contested) {

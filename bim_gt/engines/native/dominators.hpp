@@ -4,6 +4,8 @@
 // 2023). With a deadline it also saves those that it delays for too long. Small worlds find these
 // by searching again without each node, and large ones leave them out of the gains. `spread` is
 // always exact. engines/dominators.py is the plain version, and must give equal results.
+//
+// A node that blocking would not protect in a world stays open there, and saves nothing there.
 #pragma once
 
 #include <queue>
@@ -56,7 +58,7 @@ public:
         for (size_t index = 0; index < nodes.size(); ++index)
             if (wanted[index] != blocked_[index])
                 for (const auto& [w, v] : occurrences_[index])
-                    is_stale[w] |= worlds_[w].is_exposed[v];
+                    is_stale[w] |= worlds_[w].is_exposed[v] & worlds_[w].is_protectable[v];
         blocked_ = std::move(wanted);
         for (size_t w = 0; w < worlds_.size(); ++w)
             if (is_stale[w]) update(worlds_[w], monitor);
@@ -79,6 +81,7 @@ private:
         std::vector<float> saves;  // by node: what it adds to `gains`
         std::vector<uint8_t>
             is_exposed;  // by node: whether it is reached, or would be if unblocked
+        std::vector<uint8_t> is_protectable{0};  // by node: whether blocking would protect it
         double spread = 0;
     };
 
@@ -107,6 +110,7 @@ private:
             if (local[node] != kNone) continue;
             local[node] = uint32_t(graph.indices.size());
             graph.indices.push_back(node), graph.start.push_back(uint32_t(graph.arcs.size()));
+            graph.is_protectable.push_back(world.protects(arrivals, node));
             expand(node, time);
         }
         graph.start.push_back(uint32_t(graph.arcs.size()));
@@ -130,7 +134,8 @@ private:
                 const int64_t time = is_timed ? time_[v] + delay : 0;
                 if (time >= time_[head] || time > deadline_) continue;
                 time_[head] = time;
-                if (head == also_blocked || blocked_[world.indices[head]]) continue;
+                if (head == also_blocked) continue;
+                if (blocked_[world.indices[head]] && world.is_protectable[head]) continue;
                 if (is_timed) queue_.push({time, head});
                 else order_.push_back(head);
             }
@@ -160,6 +165,7 @@ private:
             add_dominated_payoff(world);
         }
         for (size_t v = 1; v < size; ++v) {
+            if (!world.is_protectable[v]) saves_[v] = 0;
             gains[world.indices[v]] += double(float(saves_[v])) - double(world.saves[v]);
             world.saves[v] = float(saves_[v]);
         }

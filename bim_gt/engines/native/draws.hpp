@@ -66,8 +66,9 @@ auto node_draw(Word low, Word high, Node node) {
     return hash(hash_input(low, high, node), high) >> 1;
 }
 
-// Offsets of the counters for a node's acceptance and recovery, clear of those that arcs use.
+// Offsets of the counters for a node's acceptance, recovery and protection, clear of the arcs'.
 constexpr uint32_t kAcceptanceOffset = 1u << 29, kRecoveryOffset = 1u << 30;
+constexpr uint32_t kProtectionOffset = 3u << 29;
 
 }  // namespace
 }  // namespace bim

@@ -150,9 +150,11 @@ private:
     // they are the live arcs; otherwise those to unseen nodes that may be live, with their draws.
     size_t expand(size_t first, size_t count) {
         const Visit* visits = begin() + first;
-        if (ended_) {
+        const bool stops_at_immune = arrivals_.immunity && arrivals_.backward;
+        if (ended_ || stops_at_immune) {
             uint32_t* going = room(flags_, count);
             for (size_t i = 0; i < count; ++i) going[i] = !has_ended(world_of(visits[i]));
+            for (size_t i = 0; stops_at_immune && i < count; ++i) going[i] &= !is_immune(visits[i]);
             count = stages_.select(visits, going, count, going);
             visits = going;
         }
@@ -180,9 +182,18 @@ private:
         hits_ = {room(hit_lists_[0], hits), room(hit_lists_[1], hits), room(hit_lists_[2], hits)};
     }
 
-    // Appends to reached_ those of the visits that are admitted and new.
+    bool is_immune(Visit visit) const {
+        return world(world_of(visit)).is_immune(arrivals_, node_of(visit));
+    }
+
+    // Appends to reached_ those of the visits that are admitted and new. No arc enters an immune
+    // node, but it can be a seed.
     template <class Admit>
-    void enter(const Visit* visits, size_t count, int64_t time, Admit admit) {
+    void enter(Visit* visits, size_t count, int64_t time, Admit admit) {
+        if (arrivals_.immunity && !arrivals_.backward && time > 0) {
+            auto is_barred = [&](Visit visit) { return is_immune(visit); };
+            count = size_t(std::remove_if(visits, visits + count, is_barred) - visits);
+        }
         uint32_t *fresh = room(flags_, count), *seen = seen_.data();
         for (size_t i = 0; i < count; ++i) {
             const Visit visit = visits[i];

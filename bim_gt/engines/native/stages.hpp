@@ -27,6 +27,7 @@ struct Arrivals {
     const uint32_t *sender, *period_row;  // the first is null where nobody recovers
     bool backward;
     int32_t same_delay, longest_delay;
+    const uint32_t *efficacy, *immunity;  // by node; null where the table has none
 };
 
 // The low and high halves of the key of each world in a batch.

@@ -25,6 +25,18 @@ struct World {
         return !accept || node_draw(low, high, node + kAcceptanceOffset) < accept[node];
     }
 
+    // Returns whether blocking would protect the node.
+    bool protects(const Arrivals& arrivals, uint32_t node) const {
+        return !arrivals.efficacy ||
+               node_draw(low, high, node + kProtectionOffset) < arrivals.efficacy[node];
+    }
+
+    // Returns whether the node is blocked and protected, so that the arcs into it are dead.
+    bool is_immune(const Arrivals& arrivals, uint32_t node) const {
+        return arrivals.immunity && arrivals.immunity[node] &&
+               node_draw(low, high, node + kProtectionOffset) < arrivals.immunity[node];
+    }
+
     // Returns the node's infectious period: the number of steps for which it informs others.
     uint32_t period(const Arrivals& arrivals, uint32_t node) const {
         const uint32_t value = node_draw(low, high, node + kRecoveryOffset);
@@ -41,6 +53,7 @@ struct World {
                                                                      arrivals.scale[arc], value);
             if (delay > within) return;
             if (arrivals.sender && delay > period(arrivals, arrivals.sender[arc])) return;
+            if (is_immune(arrivals, arrivals.backward ? node : arrivals.heads[arc])) return;
             each(arrivals.heads[arc], delay);
         };
         const uint32_t first = arrivals.offsets[node], end = arrivals.offsets[node + 1];
