@@ -27,6 +27,8 @@ class Sampler:
         period_row: ndarray,
         backward: bool,
         same_delay: int,
+        efficacy: ndarray,
+        immunity: ndarray,
         instruction_set: str,
     ) -> None: ...
     def cascades(

@@ -70,6 +70,8 @@ class NetworkOverview:
             "threshold": network.threshold,
             "payoff": network.payoff,
         }
+        if network.efficacy is not None:
+            columns["efficacy"] = network.efficacy
         if network.accept is not None:
             columns["accept"] = network.accept
         if network.recovery is not None:

@@ -131,6 +131,7 @@ class _Assembly:
             )
         groups = self._groups()
         accept = self._if_given(attributes.accept(decimal))
+        efficacy = self._if_given(attributes.efficacy(decimal))
         for table, nodes in zip(self.tables, self.listed, strict=True):
             self.notes += input_notes.on_isolated_nodes(
                 table["node"], nodes, self.ends, self.labels
@@ -150,6 +151,7 @@ class _Assembly:
             payoff,
             groups=groups,
             accept=accept,
+            efficacy=efficacy,
             recovery=recovery,
             missing_cost_at=self._locate_missing_cost(costs),
             step=delay.step,
@@ -187,7 +189,7 @@ class _Assembly:
 
     def _argument(self, role: str) -> Any:
         """Return what the user passed for a role, or None if that names a column."""
-        value = self.groups[role] if role in self.groups else getattr(self.options, role)
+        value = self.groups[role] if role in self.groups else getattr(self.options, role, None)
         return None if isinstance(value, str) and self.chosen.get(role) == value else value
 
     def _node_values(self, attribute: Attribute) -> np.ndarray:

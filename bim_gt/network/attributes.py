@@ -158,6 +158,11 @@ def accept(decimal: str | None = None) -> Attribute:
     return Attribute("accept", 1, 1, decimal)
 
 
+def efficacy(decimal: str | None = None) -> Attribute:
+    """Return a parser for the probability that blocking protects a node, which is 1 by default."""
+    return Attribute("efficacy", 1, 1, decimal)
+
+
 def payoff(decimal: str | None = None) -> Attribute:
     """Return a parser for the payoffs of nodes, which are 1 by default."""
     return Attribute("payoff", 1, limits.AMOUNT, decimal)

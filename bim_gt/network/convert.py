@@ -182,6 +182,8 @@ def to_networkx(snapshot: Snapshot) -> Any:
         values = {n: float(getattr(snapshot, n)[node]) for n in ("cost", "threshold", "payoff")}
         graph.add_node(label, **{name: v for name, v in values.items() if not np.isnan(v)})
         graph.nodes[label].update({name: of[node] for name, of in groups.items() if of[node]})
+        if snapshot.efficacy is not None:
+            graph.nodes[label]["efficacy"] = float(snapshot.efficacy[node])
         if snapshot.accept is not None:
             graph.nodes[label]["accept"] = float(snapshot.accept[node])
         if snapshot.recovery is not None and (code := int(snapshot.recovery[node])):

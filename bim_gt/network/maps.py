@@ -77,8 +77,8 @@ def read_maps(graph: gt.Graph, own_labels: Mapping[str, Any] | None = None) -> S
         attributes.threshold(),
         attributes.payoff(),
     ]
-    if "accept" in graph.vp:
-        checked.append(attributes.accept())
+    optional = attributes.accept(), attributes.efficacy()
+    checked += [attribute for attribute in optional if attribute.role in graph.vp]
     found: dict[str, Any] = {attribute.role: maps.checked(attribute) for attribute in checked}
     snapshot = Snapshot(
         maps.labels,

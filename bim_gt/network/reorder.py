@@ -38,6 +38,7 @@ def in_order_of(labels: Labels, network: Snapshot, pair_name: str) -> Snapshot:
         threshold=network.threshold[old],
         payoff=network.payoff[old],
         groups=network.groups and network.groups.of_nodes(old),
+        efficacy=None if network.efficacy is None else network.efficacy[old],
         accept=None if network.accept is None else network.accept[old],
         recovery=None if network.recovery is None else network.recovery[old],
         uncertainty=network.uncertainty and network.uncertainty.of_nodes(old),

@@ -69,6 +69,7 @@ class Snapshot:
     uncertainty: Uncertainty | None = None  # only a learned network has this
     accept: np.ndarray | None = None  # by node: the chance of taking part once hired
     recovery: np.ndarray | None = None  # by node: a code like a delay's, or 0 for never
+    efficacy: np.ndarray | None = None  # by node: the chance that being blocked protects it
     record: ReadingRecord = field(default_factory=ReadingRecord)
 
     def __post_init__(self) -> None:
@@ -176,7 +177,7 @@ class Snapshot:
             graph.vp.label = graph.new_vertex_property("string", vals=list(map(str, labels)))
         for name, grouping in (self.groups.columns if self.groups else {}).items():
             graph.vp[name] = graph.new_vertex_property("string", vals=grouping.texts)
-        for name, kind in (("accept", "double"), ("recovery", "int32_t")):
+        for name, kind in (("accept", "double"), ("efficacy", "double"), ("recovery", "int32_t")):
             if (values := getattr(self, name)) is not None:
                 graph.vp[name] = graph.new_vertex_property(kind, vals=values)
         if uncertainty := self.uncertainty:

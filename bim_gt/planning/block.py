@@ -25,6 +25,7 @@ from .asking.session import Session
 from .asking.settings import Settings, keywords_of
 from .measuring.measure import measure
 from .results.blocking import Blocking
+from .results.spread import Spread
 
 # The lower bound may visit this share of the nodes that the upper bound visited, and at least
 # this many. It counts only visits to people who are saved. More visits narrow it, and take longer.
@@ -41,8 +42,9 @@ _WHY_LOOSE = (
 def block(network: Network, sources: Iterable[Any], budget: float, **keywords: Any) -> Blocking:
     """Choose whom to block within a budget, so that the sources reach the fewest.
 
-    Someone who is blocked is never reached, and passes nothing on. Use ``include`` for people who
-    are blocked already; their cost counts.
+    Someone who is blocked is never reached, and passes nothing on. With an ``efficacy`` below 1,
+    that holds only with this chance, drawn for each person independently. Use ``include`` for
+    people who are blocked already; their cost counts.
 
     Parameters
     ----------
@@ -71,7 +73,7 @@ def block(network: Network, sources: Iterable[Any], budget: float, **keywords: A
     with Session(network, settings) as session:
         if session.network.may_decline:
             raise incompatible_error(
-                "block", "accept", "the blocked are taken to be blocked for sure"
+                "block", "accept", "give the chance that blocking works as the efficacy"
             )
         source_nodes = session.seeds(sources, "sources")
         if not len(source_nodes):
@@ -87,7 +89,7 @@ def block(network: Network, sources: Iterable[Any], budget: float, **keywords: A
         costs = session.hiring.costs(nodes)
         key = session.streams.key("worth")
         worth = Blocker(session.simulator.engine, key, source_nodes, constraints).worth(proof.seeds)
-        unblocked = measure(session, source_nodes, clock)
+        unblocked = _spread_unblocked(network, session, source_nodes, clock)
         with Session(network, settings.for_measuring(blocked=blocked)) as after_blocking:
             spread = measure(after_blocking, source_nodes, clock)
         notes = list(proof.notes)
@@ -107,6 +109,16 @@ def block(network: Network, sources: Iterable[Any], budget: float, **keywords: A
             seconds=seconds,
             setup=replace(session.setup(notes, spread.runs), blocked=list(blocked)),
         )
+
+
+def _spread_unblocked(
+    network: Network, session: Session, sources: np.ndarray, clock: Clock
+) -> Spread:
+    """Measure the spread with nobody blocked, which no draw of protection makes uncertain."""
+    if session.diffusion.efficacy is None:
+        return measure(session, sources, clock)
+    with Session(network, session.settings.for_measuring(efficacy=None)) as unblocked:
+        return measure(unblocked, sources, clock)
 
 
 def _warnings_on_direction(
@@ -145,6 +157,8 @@ def _choose_and_prove(
     neighbours = _direct_contacts(engine, sources)
     open_neighbours = np.setdiff1d(neighbours, constraints.hired).astype(np.int64)
     cuts_off = len(constraints.copy().fill(open_neighbours)) == len(open_neighbours)
+    if (efficacy := session.diffusion.efficacy) is not None:
+        cuts_off &= bool((efficacy[neighbours] == 1).all())
     simulator = session.simulator_of(
         BlockingEngine(engine.with_table(engine.forward, engine.terms), sources)
     )

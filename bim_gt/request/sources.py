@@ -12,6 +12,7 @@ from ..io.layout import Layout
 from ..io.logs import LogSource
 from ..io.networks import READING_OPTIONS, read_network
 from ..network.network import Network, network_of, snapshot_of
+from ..planning.asking.efficacy import names_column
 from ..tables.cells.units import same_currency
 from ..tables.evidence.headers import LOG_ROLES
 from ..tables.evidence.hints import LOG_SHAPES, Hints
@@ -45,6 +46,8 @@ def reading_keywords(request: Request) -> dict[str, Any]:
     pinned = request.reading.get("columns", {})
     # An option such as `cost` may itself name a column.
     columns = {role: column for role, column in pinned.items() if role not in given}
+    if names_column(efficacy := request.given.get("efficacy")):
+        columns["efficacy"] = efficacy
     return {**request.reading, **given, "columns": columns | request["columns"]}
 
 

@@ -115,6 +115,12 @@ class Arrivals:
         scale = fixed_point(chances)
         return replace(self, scale=scale, top_byte_limit=top_byte_limits(scale))
 
+    def with_efficacy(self, efficacy: np.ndarray | None) -> "Arrivals":
+        """Return the table in which blocking protects with these chances by node, or for sure."""
+        if efficacy is None and not len(self.efficacy):
+            return self
+        return replace(self, efficacy=_NO_CHANCES if efficacy is None else fixed_point(efficacy))
+
     def with_blocked(self, nodes: np.ndarray) -> "Arrivals":
         """Return the table in which these nodes are blocked. All arcs keep their draws.
 

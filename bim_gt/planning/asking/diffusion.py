@@ -2,7 +2,8 @@
 
 A campaign under way changes the remaining probabilities and delays, a blocked node loses its
 incoming arcs, and an audience sets the other payoffs to 0. So the engines and the strategies need
-no code for any of the three.
+no code for any of the three. Only blocking that may fail is left to the engines, which draw in each
+world whom it protects.
 """
 
 from dataclasses import dataclass, replace
@@ -21,6 +22,7 @@ from ...rules.compile import arrivals_of, normalised_weights, rule_notes, with_d
 from ...rules.rule import rule_named
 from ...rules.underway import History, remaining_network
 from .calendar import Calendar
+from .efficacy import read_efficacy
 from .settings import GOALS, Settings
 from .times import read_campaign
 
@@ -40,6 +42,7 @@ class Diffusion:
     history: History | None
     blocked: np.ndarray
     start: str | None  # the launch date in ISO form, if it was given
+    efficacy: np.ndarray | None  # by node; None where blocking never fails, or nobody is blocked
 
     @classmethod
     def of(cls, given: Snapshot, settings: Settings, notes: list[Note]) -> "Diffusion":
@@ -59,13 +62,20 @@ class Diffusion:
         terms = _terms(network, settings, rivals, calendar, history, notes)
         if history:
             network = _under_way(network, rule, history, notes)
+        blocked = _still_well(network, blocked, adopters, notes)
+        efficacy = _efficacy(network, settings, blocked, notes)
         if len(blocked):
-            network = _with_blocked(network, blocked, np.append(rivals, adopters))
+            network = _with_blocked(network, blocked, rivals, efficacy)
         arrivals = arrivals_of(network, rule, terms.horizon)
+        if efficacy is not None:
+            arrivals = arrivals.with_efficacy(efficacy).with_blocked(blocked)
+            if settings.question != "block":  # nobody else will be blocked
+                arrivals = arrivals.with_efficacy(None)
         network = _for_audience(network, settings, notes)
         return cls(
-            network, arrivals, terms, rule, goal, given.basis, history, blocked, calendar.start
-        )
+            network, arrivals, terms, rule, goal, given.basis, history, blocked, calendar.start,
+            efficacy,
+        )  # fmt: skip
 
     @property
     def now(self) -> int:
@@ -158,18 +168,48 @@ def _under_way(network: Snapshot, rule: str, history: History, notes: list[Note]
     return replace(remaining_network(network, rule, history), cost=cost)
 
 
-def _with_blocked(network: Snapshot, blocked: np.ndarray, started: np.ndarray) -> Snapshot:
-    """Return the network with probability 0 on every arc into a blocked node."""
+def _still_well(
+    network: Snapshot, blocked: np.ndarray, adopters: np.ndarray, notes: list[Note]
+) -> np.ndarray:
+    """Return the blocked who have not been reached so far, and add a note on any who have."""
+    is_reached = np.isin(blocked, adopters)
+    if is_reached.any():
+        text = (
+            f"Blocking did not protect {is_reached.sum():,} of the {len(blocked):,} blocked, such "
+            f"as {quoted(network.labels[blocked[is_reached][0]])}: they were reached anyway, and "
+            "pass it on like anyone else."
+        )
+        notes.append(Note("protection-failed", text))
+    return blocked[~is_reached]
+
+
+def _efficacy(
+    network: Snapshot, settings: Settings, blocked: np.ndarray, notes: list[Note]
+) -> np.ndarray | None:
+    """Return each node's efficacy, or None if blocking never fails or nobody is blocked."""
+    efficacy = read_efficacy(network, settings.efficacy, notes)
+    if len(blocked) or settings.question == "block":
+        return efficacy
+    if settings.efficacy is not None and settings.blocked is None:
+        text = f"{option('efficacy')} has no effect, since {option('blocked')} names nobody."
+        notes.append(Note("efficacy-unused", text))
+    return None
+
+
+def _with_blocked(
+    network: Snapshot, blocked: np.ndarray, rivals: np.ndarray, efficacy: np.ndarray | None
+) -> Snapshot:
+    """Return the network with probability 0 on every arc into a node that is surely protected."""
     if network.may_decline:
         raise incompatible_error(
-            "blocking", "accept", "the blocked are taken to be blocked for sure"
+            "blocking", "accept", "give the chance that blocking works as the efficacy"
         )
-    if len(both := np.intersect1d(blocked, started)):
+    if len(both := np.intersect1d(blocked, rivals)):
         raise InputError(
             f"{quoted(network.labels[both[0]])} has the word already, and cannot be blocked"
         )
     is_open = np.ones(network.size, bool)
-    is_open[blocked] = False
+    is_open[blocked] = False if efficacy is None else efficacy[blocked] < 1
     return replace(network, probability=network.probability * is_open[network.heads])
 
 

@@ -27,6 +27,7 @@ from ...strategies.ris import prover_for
 from ...tables.cells.units import spoken
 from ..results.record import Setup
 from .diffusion import Diffusion
+from .efficacy import recorded_efficacy
 from .goals import goal_of
 from .hiring import Hiring, without_adopters
 from .settings import OPTIONS, Settings
@@ -174,6 +175,7 @@ class Session:
             reading=self._reading,
             payoff_name=payoff_source[1] if payoff_source else None,
             start=diffusion.start,
+            efficacy=recorded_efficacy(network, diffusion.efficacy),
         )
 
     def _other_options(self) -> dict[str, Any]:

@@ -89,6 +89,13 @@ class Settings:
         None, "People who are never reached, and pass nothing on.",
         Form.LABEL_FILE, "FILE", Topic.MODEL, refused_by={"block": "list them under include"},
     )
+    efficacy: Any = declare(
+        None,
+        "The chance that being blocked protects someone: 0.8, 80% or a column of people. By "
+        "default it is the column efficacy, or else 1.",
+        Form.TEXT, "X", Topic.MODEL, type=float | str | Mapping[Any, Any] | None,
+        in_python="It may be a mapping by label; those left out keep the default.",
+    )
     rival: Iterable[Any] | None = declare(
         None, "The people at whom a rival campaign starts. Everyone keeps the first word heard.",
         Form.LABEL_FILE, "FILE", Topic.MODEL,

@@ -26,12 +26,13 @@ def total_paths(session: Session, seeds: np.ndarray, clock: Clock | None) -> Tra
     """Simulate the payoff of all adopters over time, counted from the present step.
 
     Return None if the network has no background, or if the question is outside the model that was
-    learned: it has another rule, a rival or recovery.
+    learned: it has another rule, a rival, recovery, or blocking that may fail.
     """
     network = session.network
     uncertainty = network.uncertainty
     terms = session.diffusion.terms
     is_as_learned = session.diffusion.rule == _LEARNED_RULE and not network.recovers
+    is_as_learned &= session.diffusion.efficacy is None
     if not (uncertainty and uncertainty.background and is_as_learned) or len(terms.rivals):
         return None
     spreader = Spreader(

@@ -56,6 +56,9 @@ class Setup:
         The header of the column that gave the payoffs.
     start : str or None
         The launch date, in ISO 8601 form, if one was given.
+    efficacy : float, list or None
+        The chance that being blocked protects someone: one for all, or a label and a chance for
+        each person whose chance is below 1. It is None where blocking never fails.
 
     Notes
     -----
@@ -89,6 +92,7 @@ class Setup:
     reading: str | None = field(default=None, compare=False)
     payoff_name: str | None = field(default=None, compare=False)
     start: str | None = None
+    efficacy: float | list[list[Any]] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the record as the keys that a result's JSON has.

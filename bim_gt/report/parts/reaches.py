@@ -15,6 +15,7 @@ from ...common.errors import InputError
 from ...engines.base import OURS, SAVED, Engine, Runs
 from ...network.network import Network, snapshot_of
 from ...network.snapshot import Snapshot
+from ...planning.asking.efficacy import read_efficacy
 from ...planning.asking.session import Session
 from ...planning.asking.settings import Settings
 from ...planning.results.blocking import Blocking
@@ -93,8 +94,11 @@ def of_blocks(plan: Blocking, network: Network) -> Reaches:
         # Each case has a table of arcs of its own, which is what a large network has no room for.
         is_large = len(session.network.heads) * _MOST_FOLLOWED > _MOST_TIMES
         followed = blocked[: FEWEST_FOLLOWED if is_large else _MOST_FOLLOWED]
+        forward = engine.forward.with_efficacy(
+            read_efficacy(session.network, _efficacy_of(plan.setup), [])
+        )
         cases = [
-            (engine.with_table(engine.forward.with_blocked(closed), engine.terms), sources)
+            (engine.with_table(forward.with_blocked(closed), engine.terms), sources)
             for closed in (nodes, *(np.delete(nodes, at) for at in range(len(followed))))
         ]
         return _simulate(session, followed, cases)
@@ -119,8 +123,16 @@ def _session(network: Network, setup: Setup, blocked: Sequence[Label]) -> Sessio
     settings: dict[str, Any] = {
         "deadline": setup.deadline, "rule": setup.rule, "rival": setup.rival, "goal": setup.goal,
         "head_start": setup.head_start, "blocked": blocked, "rng": 0,
+        "efficacy": _efficacy_of(setup),
     }  # fmt: skip
     return Session(frozen, Settings.of("measure", settings))
+
+
+def _efficacy_of(setup: Setup) -> float | dict[Label, float]:
+    """Return a result's efficacy as the keyword that gives it."""
+    if isinstance(setup.efficacy, list):
+        return {pair[0]: pair[1] for pair in setup.efficacy}
+    return 1.0 if setup.efficacy is None else setup.efficacy
 
 
 def _simulate(

@@ -33,6 +33,7 @@ NODE_ROLES = {
     "threshold": ["threshold", "theta"],
     "payoff": ["payoff", "benefit", "reward"],
     "accept": ["accept"],
+    "efficacy": ["efficacy"],
     "recovery": ["recovery"],
     "group": ["group"],
     "within": [],
