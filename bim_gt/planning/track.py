@@ -72,7 +72,7 @@ def track(network: Network, seeds: Any, so_far: Any, **keywords: Any) -> Trackin
         # The mid-rank: an outcome equal to the observed one counts as half below it.
         is_below = np.where(np.isclose(outcomes, observed), 0.5, outcomes < observed)
         spread = measure(running, history.nodes)
-        notes = _notes_on_missing_hires(planned.network, nodes, history)
+        notes = _notes_on_missing_seeds(planned, nodes, history)
         return Tracking(
             observed=observed,
             expected=float(outcomes.mean()),
@@ -117,14 +117,20 @@ def _columns_by_hire(network: Snapshot, seeds: np.ndarray, history: History) -> 
     }
 
 
-def _notes_on_missing_hires(network: Snapshot, seeds: np.ndarray, history: History) -> list[Note]:
-    """Report hires who are not in the log. If none of them is, the log may be the wrong one."""
+def _notes_on_missing_seeds(session: Session, seeds: np.ndarray, history: History) -> list[Note]:
+    """Report seeds who are not in the log. If none of them is, the log may be the wrong one."""
     missing = seeds[~np.isin(seeds, history.nodes)]
     if not len(missing):
         return []
-    text = (
-        f"The log lacks {counted(len(missing), 'hire')}, the first being "
-        f"{quoted(network.labels[missing[0]])}. They were taken not to have posted, and are not "
-        "counted on; if they have, add their rows."
-    )
+    first = quoted(session.network.labels[missing[0]])
+    if session.setup().is_outbreak:
+        text = (
+            f"The list of cases lacks {len(missing):,} of the first cases, such as {first}. They "
+            "were taken not to be ill; if they are, add their rows."
+        )
+    else:
+        text = (
+            f"The log lacks {counted(len(missing), 'hire')}, the first being {first}. They were "
+            "taken not to have posted, and are not counted on; if they have, add their rows."
+        )
     return [Note("hires-missing", text, is_warning=len(missing) == len(seeds))]

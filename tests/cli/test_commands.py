@@ -286,7 +286,7 @@ def test_block_writes_a_list_that_can_be_measured(run, file):
     file("a\n", "cases.txt")
     printed = run(f"block {FILES} --sources cases.txt --budget 9 --recovery 2 --output whom.csv")
     assert printed.out.startswith(
-        ("Block b for 9, to save 1 of the 3", "Block c for 9, to save 1 of the 3")
+        ("Protect b for 9, to prevent 1 of the 3", "Protect c for 9, to prevent 1 of the 3")
     )
     assert (
         run(f"evaluate {FILES} --seeds cases.txt --blocked whom.csv --json")["spread"]["mean"] == 2

@@ -50,7 +50,7 @@ def test_recovery_equals_enumeration_on_both_engines(rule, seed):
     for chance, live, lasts in worlds_of(small, rule, [PERIODS[kind] for kind in kinds]):
         times = times_in(4, live, [0, 1])
         reached += chance * (times <= 4)
-        infectious += chance * ((times <= steps) & (steps < times + lasts)) @ small.payoff
+        infectious += chance * ((times <= steps) & (steps < times + lasts)).sum(axis=1)
     asked = {"deadline": 4, "rule": rule, "rng": 0, "workers": 1}
     spread = bim.estimate_spread(network, [0, 1], runs=40_000, **asked)
     assert spread.by_node.array == pytest.approx(reached, abs=0.012)

@@ -13,6 +13,12 @@ HERE = Path(__file__).parent
 FIRST = HERE / "dbae11b"
 SECOND = HERE / "1a71805"
 THIRD = HERE / "0e9d2fb"
+# Printed sentences that have been reworded since a manual showed them. The commands are unchanged.
+REWORDED = {
+    "Block ... for 4, to save about ... who would be reached within 14 days.": (
+        "Protect ... with 4 doses, to prevent about ... cases expected within 14 days."
+    ),
+}
 
 
 def release_and_name(path):
@@ -80,7 +86,10 @@ def test_notes_that_it_stored_as_text_get_their_codes():
 
 @pytest.mark.parametrize("page", sorted(HERE.glob("*/*.console")), ids=release_and_name)
 def test_the_commands_of_its_manual_print_what_it_showed(page, tmp_path, monkeypatch):
-    run_examples(page.read_text(), tmp_path, monkeypatch, added=r"Read [\d,]+ people and .*")
+    text = page.read_text()
+    for shown, today in REWORDED.items():
+        text = text.replace(shown, today)
+    run_examples(text, tmp_path, monkeypatch, added=r"Read [\d,]+ people and .*")
 
 
 @pytest.mark.parametrize("page", sorted(HERE.glob("*/*.txt")), ids=release_and_name)

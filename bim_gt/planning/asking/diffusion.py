@@ -23,6 +23,7 @@ from ...rules.rule import rule_named
 from ...rules.underway import History, remaining_network
 from .calendar import Calendar
 from .efficacy import read_efficacy
+from .outbreak import is_outbreak
 from .settings import GOALS, Settings
 from .times import read_campaign
 
@@ -61,7 +62,7 @@ class Diffusion:
         adopters = history.nodes if history else NOBODY
         terms = _terms(network, settings, rivals, calendar, history, notes)
         if history:
-            network = _under_way(network, rule, history, notes)
+            network = _under_way(network, rule, history, is_outbreak(settings, network), notes)
         blocked = _still_well(network, blocked, adopters, notes)
         efficacy = _efficacy(network, settings, blocked, notes)
         if len(blocked):
@@ -142,17 +143,23 @@ def _terms(
     return Terms(steps_left, rivals, head_start, contain, accept)
 
 
-def _under_way(network: Snapshot, rule: str, history: History, notes: list[Note]) -> Snapshot:
+def _under_way(
+    network: Snapshot, rule: str, history: History, of_cases: bool, notes: list[Note]
+) -> Snapshot:
     """Return the network on which the rest of a campaign runs, given its history.
 
     Learned probabilities are first updated for the appeal that this item has shown.
     """
     attribution = Attribution.of(network, history)
     if len(unexplained := history.nodes[~attribution.is_explained & (history.times > 0)]):
+        event = "case" if of_cases else "adoption"
+        why = "Hires who posted late, or were hired later, are among them."
+        if of_cases:
+            why = "They may have been infected elsewhere, or by a contact that is not listed."
         text = (
-            f"The network cannot explain {counted(len(unexplained), 'adoption')} after the start, "
+            f"The network cannot explain {counted(len(unexplained), event)} after the start, "
             f"the first being {quoted(network.labels[unexplained[0]])}; they were taken as they "
-            "are. Hires who posted late, or were hired later, are among them."
+            f"are. {why}"
         )
         notes.append(Note("unexplained-adoptions", text))
     if network.uncertainty and not rule_named(rule).is_deterministic:

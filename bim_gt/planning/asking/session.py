@@ -30,6 +30,7 @@ from .diffusion import Diffusion
 from .efficacy import recorded_efficacy
 from .goals import goal_of
 from .hiring import Hiring, without_adopters
+from .outbreak import is_outbreak, reworded
 from .settings import OPTIONS, Settings
 
 _DEFAULT_RUNS = 10_000  # gives a standard error of 1% of the standard deviation of one cascade
@@ -134,7 +135,10 @@ class Session:
 
     def setup(self, notes: Sequence[Note] = (), runs: int | None = None) -> Setup:
         """Return the record of this question, with a result's own notes after the session's."""
-        return replace(self._setup, notes=(*self.notes, *notes), runs=runs or self.runs)
+        notes = [*self.notes, *notes]
+        if self._setup.is_outbreak and self.settings.question != "plan":
+            notes = [reworded(note) for note in notes]
+        return replace(self._setup, notes=tuple(notes), runs=runs or self.runs)
 
     @cached_property
     def _setup(self) -> Setup:
@@ -173,6 +177,7 @@ class Session:
             audience=audience,
             so_far=so_far,
             reading=self._reading,
+            is_outbreak=is_outbreak(self.settings, network),
             payoff_name=payoff_source[1] if payoff_source else None,
             start=diffusion.start,
             efficacy=recorded_efficacy(network, diffusion.efficacy),

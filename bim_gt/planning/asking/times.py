@@ -26,6 +26,7 @@ from ...tables.evidence.times import Times, read_times
 from ...tables.labels.labels import Labels, note_case
 from ...tables.labels.lists import LabelFinder
 from .calendar import Calendar
+from .outbreak import is_outbreak
 from .settings import Settings
 
 
@@ -54,17 +55,19 @@ def read_campaign(
     if len(rows.nodes):
         times = read_times(rows.times, None, settings.dates, None, notes)
     calendar = Calendar.of(settings.start, network.step, settings.dates, (rows.times, times), notes)
-    steps = _steps(rows, times, calendar, notes)
+    of_cases = is_outbreak(settings, network)
+    steps = _steps(rows, times, calendar, of_cases, notes)
+    event = "case" if of_cases else "adoption"
     if settings.now is not None:
         now = calendar.step_of("now", settings.now, notes)
     elif len(steps):
         now = int(steps.max())
     else:
-        raise InputError(f"so_far has no adoption to tell the time by; give {option('now')}")
-    return calendar, _history(rows, steps, now, notes)
+        raise InputError(f"so_far has no {event} to tell the time by; give {option('now')}")
+    return calendar, _history(rows, steps, now, event, notes)
 
 
-def _history(rows: _Rows, steps: np.ndarray, now: int, notes: list[Note]) -> History:
+def _history(rows: _Rows, steps: np.ndarray, now: int, event: str, notes: list[Note]) -> History:
     """Return the first adoption of each person in the network, refusing any after `now`."""
     if now > limits.TIME_STEPS:
         raise InputError(f"now is step {now:,}; count times from the campaign's start")
@@ -77,12 +80,14 @@ def _history(rows: _Rows, steps: np.ndarray, now: int, notes: list[Note]) -> His
     by_time = np.flatnonzero(is_known)[np.argsort(steps[is_known], kind="stable")]
     firsts = by_time[ragged.firsts(rows.nodes[by_time])]
     if repeats := len(by_time) - len(firsts):
-        text = f"so_far: {counted(repeats, 'repeated adoption')} counted only at the first."
+        text = f"so_far: {counted(repeats, f'repeated {event}')} counted only at the first."
         notes.append(Note("repeated-adoptions", text))
     return History(rows.nodes[firsts], steps[firsts], now)
 
 
-def _steps(rows: _Rows, times: Times, calendar: Calendar, notes: list[Note]) -> np.ndarray:
+def _steps(
+    rows: _Rows, times: Times, calendar: Calendar, of_cases: bool, notes: list[Note]
+) -> np.ndarray:
     """Return the step of each row. Plain numbers are steps, and a date before the start is 0."""
     column = rows.times
     if times.kind == "numbers":
@@ -94,10 +99,19 @@ def _steps(rows: _Rows, times: Times, calendar: Calendar, notes: list[Note]) -> 
         column.refuse(times.values < 0, "time", "is before the campaign's start")
         return TimeGrid(times.kind, step).steps(times.values)
     steps = calendar.steps_at(calendar.zone.local(times))
-    if (steps < 0).all():
+    early = np.flatnonzero((steps < 0) & (rows.nodes >= 0))
+    if of_cases and len(early):
+        text = (
+            f"so_far has {counted(len(early), 'case')} from before the start, {calendar.start}, "
+            f"the first at {column.place(early[0])}. They count as ill at the start."
+        )
+        if are_all := bool((steps < 0).all()):
+            text += f" No case is later; if some should be, check {option('start')}."
+        notes.append(Note("cases-before-start", text, is_warning=are_all))
+    elif (steps < 0).all():
         problem = f"is before the start, {calendar.start}, as all are; check {option('start')}"
         raise column.error(0, "time", problem)
-    if len(early := np.flatnonzero((steps < 0) & (rows.nodes >= 0))):
+    elif len(early):
         text = (
             f"so_far has {counted(len(early), 'adoption')} before the start, {calendar.start}, "
             f"the first at {column.place(early[0])}. They were counted at the start, so they add "

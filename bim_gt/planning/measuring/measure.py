@@ -5,6 +5,7 @@ On a large network the simulation may stop early. An independent estimate from r
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import closing
 
 import numpy as np
 
@@ -111,7 +112,8 @@ def _build_spread(
     network = session.network
     engine = session.simulator.engine
     runs = len(result.totals)
-    last = int(result.times.max(initial=0))
+    heads = _head_count(session, seeds, result, clock) if network.recovers else result
+    last = int(max(result.times.max(initial=0), heads.times.max(initial=0)))
     if last > limits.TIME_STEPS:
         raise InputError(
             f"cascades last {last:,} steps, over the limit of {limits.TIME_STEPS:,}; set a "
@@ -124,14 +126,15 @@ def _build_spread(
     nodes = np.sort(np.asarray(seeds, np.int64))
     past = diffusion.history.reached(network.payoff)[:-1] if diffusion.history else np.empty(0)
 
-    def curve(side: int) -> np.ndarray:
+    def curve(side: int, of: Cascades = result) -> np.ndarray:
         """Return the mean payoff that one side has reached by each step."""
-        return np.cumsum(np.bincount(result.times, result.arrived[:, side], last + 1)) / runs
+        return np.cumsum(np.bincount(of.times, of.arrived[:, side], last + 1)) / len(of.totals)
 
     def from_start(reached: np.ndarray) -> Trajectories:
         """Return the runs' paths, with what has already happened put before them."""
         return Trajectories.up_to(last, engine.checkpoints, reached).after(past)
 
+    infectious = np.maximum(curve(OURS, heads) - curve(RECOVERED, heads), 0)
     rival = None
     notes = []
     forecast = forecast_paths(session, nodes, runs, clock)
@@ -152,12 +155,29 @@ def _build_spread(
         paths=from_start(result.paths),
         setup=session.setup(notes, runs),
         by_group=shares_of(result, network),
+        group_payoffs=_group_payoffs(network),
         rival=rival,
         _forecast=None if forecast is None else Forecast.of(from_start(forecast), FORECAST_COVERS),
         parts=_split_spread(session, nodes, result) if diffusion.history else None,
-        infectious=np.maximum(curve(OURS) - curve(RECOVERED), 0) if network.recovers else None,
+        infectious=infectious if network.recovers else None,
         total=None if total is None else Forecast.of(total.after(past), TOTAL_COVERS),
     )
+
+
+def _head_count(session: Session, seeds: Nodes, result: Cascades, clock: Clock | None) -> Cascades:
+    """Return the same cascades as `result`, with a payoff of 1 for every person."""
+    people = np.ones(session.network.size)
+    if np.array_equal(people, session.network.payoff):
+        return result
+    engine = session.simulator.engine
+    simulator = session.simulator_of(type(engine)(engine.forward, people, engine.terms))
+    is_timed = session.is_timed or not session.runs_were_given
+    with closing(simulator.pool):
+        return simulator.cascades(
+            session.worlds()._replace(size=len(result.totals)),
+            np.sort(np.asarray(seeds, np.int64)),
+            enough=lambda *_: bool(clock and is_timed and clock.late(MEASURING)),
+        )
 
 
 def _split_spread(session: Session, seeds: np.ndarray, result: Cascades) -> Parts:
@@ -233,6 +253,14 @@ def stderr(totals: np.ndarray) -> float:
         return np.nan
     # Subtracting one of the totals makes the error exactly 0 where they are all equal.
     return float((totals - totals[0]).std(ddof=1) / np.sqrt(len(totals)))
+
+
+def _group_payoffs(network: Snapshot) -> dict[Label, float]:
+    """Return the total payoff of each group that has any."""
+    if (groups := network.groups) is None:
+        return {}
+    totals = zip(groups.names, groups.totals(network.payoff).tolist(), strict=True)
+    return {name: total for name, total in totals if total}
 
 
 def shares_of(result: Cascades, network: Snapshot) -> dict[Label, float]:

@@ -77,6 +77,14 @@ class Blocking(Result):
         return self.unblocked.mean - self.spread.mean
 
     @property
+    def saved_by_group(self) -> dict[Label, float]:
+        """The part of `saved` that falls in each group. It is empty if there are no groups."""
+        before = self.unblocked.by_group
+        after = self.spread.by_group
+        totals = self.spread.group_payoffs
+        return {name: (before[name] - after[name]) * total for name, total in totals.items()}
+
+    @property
     def columns(self) -> dict[str, Sequence[Any]]:
         """The table by column, with a row for each blocked node."""
         worth = {} if self.worth is None else {"worth": self.worth}
@@ -87,6 +95,7 @@ class Blocking(Result):
         return {
             **{name: getattr(self, name) for name in names},
             **self.spread._summary(),
+            "saved_by_group": {str(name): saved for name, saved in self.saved_by_group.items()},
             "unblocked": self.unblocked._summary()["spread"],
             "certificate": asdict(self.certificate),
         }

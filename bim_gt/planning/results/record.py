@@ -59,6 +59,8 @@ class Setup:
     efficacy : float, list or None
         The chance that being blocked protects someone: one for all, or a label and a chance for
         each person whose chance is below 1. It is None where blocking never fails.
+    is_outbreak : bool or None
+        Whether people are blocked or recover, with no rival. Reports then speak of cases.
 
     Notes
     -----
@@ -93,6 +95,7 @@ class Setup:
     payoff_name: str | None = field(default=None, compare=False)
     start: str | None = None
     efficacy: float | list[list[Any]] | None = None
+    is_outbreak: bool | None = field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the record as the keys that a result's JSON has.

@@ -200,12 +200,15 @@ class Spread(Result):
         With ``so_far``, the mean split into what has ``happened``, what is expected ``anyway``, and
         what is ``added`` by the new seeds.
     infectious : numpy.ndarray or None
-        With recovery, the mean number who are infectious at each step.
+        With recovery, the mean number of people who are infectious at each step, whatever their
+        payoffs.
     total : Forecast or None
         The forecast of the payoff in all: what the seeds cause, and also the background, which is
         those who adopt of their own accord and those to whom they pass the item. Compare a log with
         this. It is None unless the network was learned from a log and keeps its background, the
         rule is ``"laic"``, and there is neither a rival nor recovery.
+    group_payoffs : dict of label to float
+        The total payoff of each group in `by_group`. It is empty if the result was stored without.
 
     Examples
     --------
@@ -232,6 +235,7 @@ class Spread(Result):
     parts: Parts | None = None
     infectious: np.ndarray | None = field(default=None, compare=False)
     total: Forecast | None = None
+    group_payoffs: dict[Label, float] = field(default_factory=dict, compare=False)
 
     @property
     def forecast(self) -> Forecast:
@@ -293,6 +297,7 @@ class Spread(Result):
             "by_time": self.by_time.tolist(),
             "band": None if band is None else band.tolist(),
             "by_group": {str(name): share for name, share in self.by_group.items()},
+            "group_payoffs": {str(name): total for name, total in self.group_payoffs.items()},
             "rival": None,
             "forecast": self.forecast.to_dict(),
             "total": self.total and self.total.to_dict(),

@@ -3,13 +3,19 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
+
+from ...common.errors import counted
+from ...coverage.question.constraints import total_cost
 from ...coverage.question.precision import Certificate
 from ...planning.results.blocking import Blocking
+from ...tables.labels.labels import Label
 from ..parts import charts, network_map, wording
+from ..parts.outbreak import EXPLANATIONS, has_prices, size_phrase
 from ..parts.reading import Stored, read_setup, read_spread, stored_fields
-from ..parts.sheets import Column, Sheet
+from ..parts.sheets import MOST_ROWS, Column, Sheet
 from ..parts.style import BLUE, ORANGE, axes
-from ..parts.units import Units, amount, percent_down
+from ..parts.units import Units, amount, percent, percent_down
 from ..story import Figure, Story
 from ..validation import check_lengths
 
@@ -18,35 +24,45 @@ def story(plan: Blocking) -> Story:
     """Build the report on a choice of nodes to block."""
     units = Units(plan.setup)
     order = wording.order_by_worth(plan.worth, len(plan.blocked))
+    ranked = [plan.blocked[at] for at in order]
+    earlier = _protected_already(plan)
+    statuses = ["protected already" if label in earlier else "new" for label in ranked]
     columns = [
-        Column("node", [plan.blocked[at] for at in order]),
+        Column("node", ranked),
         Column("cost", [plan.costs[at] for at in order], units.money),
         Column("worth", [plan.worth[at] for at in order] if plan.worth else [], amount),
+        Column("status", statuses if earlier else []),
     ]
-    footnote = "Someone's worth is how many fewer would be saved if they alone were left unblocked."
-    figures = [Figure("The outbreak, with and without blocking.", partial(outbreak, plan))]
+    plain_words = {"Blocked": "Whom to protect"}
+    if not has_prices(plan.setup):
+        plain_words["cost"] = "doses"
+    footnote = "Someone's worth is how many fewer would be saved if they alone were unprotected."
+    figures = [Figure("The outbreak, with and without the plan.", partial(outbreak, plan))]
     if plan.worth:
-        given = plan.blocked, plan.costs, plan.worth, plan.setup, "saved by blocking this one"
+        given = plan.blocked, plan.costs, plan.worth, plan.setup, "saved by protecting this one"
         figures.append(
-            Figure("What blocking each is worth.", partial(charts.draw_worths, None, *given))
+            Figure("What protecting each is worth.", partial(charts.draw_worths, None, *given))
         )
     return Story(
-        "Whom to block",
-        _answer(plan, wording.listed(columns[0].values, wording.MOST_NAMED)),
+        "Whom to protect",
+        _answer(plan, ranked),
         wording.mean_with_error(plan.spread) | wording.settings(plan.setup),
         plan.notes,
         figures,
         wording.assumptions(plan.setup),
-        [Sheet("Blocked", columns, footnote if plan.worth else "")],
+        [
+            Sheet("Blocked", columns, footnote if plan.worth else "", plain_words=plain_words),
+            _groups_sheet(plan),
+        ],
         map=partial(network_map.of_blocking, plan),
-        explanations=wording.EXPLANATIONS,
+        explanations=EXPLANATIONS,
         key_figures={
             "Budget": plan.budget,
             "Cost": plan.cost,
             "Reached without blocking": plan.unblocked.mean,
             "Reached with it": plan.spread.mean,
             "Saved": plan.saved,
-            "The most that any choice saves": plan.certificate.upper_bound,
+            "The most that any choice saves": _most_saved(plan),
         },
     )
 
@@ -101,26 +117,77 @@ def outbreak(plan: Blocking, ax: Any = None) -> Any:
     return charts.finish_time_axes(ax, plan.unblocked)
 
 
-def _answer(plan: Blocking, who: str) -> list[str]:
-    """Return the sentences on what is saved and proved. `who` names the blocked nodes."""
+def _protected_already(plan: Blocking) -> set[Label]:
+    """Return those in a plan for an outbreak under way whom an earlier plan has protected."""
+    return set() if plan.setup.now is None else set(plan.setup.planning.get("include", ()))
+
+
+def _action(plan: Blocking, ranked: list[Label]) -> str:
+    """Return the words on what to do and what it takes, such as "Protect a with 1 dose"."""
+    earlier = _protected_already(plan)
+    new = [label for label in ranked if label not in earlier]
+    if not new:
+        return "Protect nobody more" if earlier else "Protect nobody"
+    costs = zip(plan.blocked, plan.costs, strict=True)
+    cost = total_cost(np.array([cost for label, cost in costs if label not in earlier]))
+    price = f"for {Units(plan.setup).money(cost)}"
+    if not has_prices(plan.setup):
+        price = f"with {counted(len(new), 'dose')}"
+    return f"Protect {wording.listed(new, wording.MOST_NAMED)} {price}"
+
+
+def _headline(plan: Blocking, ranked: list[Label]) -> str:
+    """Return the sentence on whom to protect, and on what that prevents."""
     units = Units(plan.setup)
+    saved = amount(plan.saved) if plan.unblocked.stderr == 0 else units.roughly(plan.saved)
+    part = f"{saved} of the {amount(plan.unblocked.mean)}"
+    effect = f"prevent {part} cases expected"
+    if plan.setup.counts_people is False:
+        effect = f"save {part} expected to be reached, counted in {units.payoff_name},"
+    effect = f"{effect}{units.by_deadline}".removesuffix(",")
+    if earlier := _protected_already(plan):
+        together = f"with the {len(earlier):,} protected already, that will"
+        return f"{_action(plan, ranked)}; {together} {effect}."
+    return f"{_action(plan, ranked)}, to {effect}."
+
+
+def _groups_sheet(plan: Blocking) -> Sheet:
+    """Return the table of what is saved in each group, the most first."""
+    saved = plan.saved_by_group
+    before = plan.unblocked.by_group
+    names = sorted(before, key=lambda name: -saved.get(name, 0))[:MOST_ROWS]
+    columns = [
+        Column("group", names),
+        Column("saved", [saved.get(name) for name in names], amount),
+        Column("infected without the plan", [before[name] for name in names], percent),
+        Column("infected with it", [plan.spread.by_group[name] for name in names], percent),
+    ]
+    return Sheet("Groups", columns, omitted_rows=len(before) - len(names))
+
+
+def _answer(plan: Blocking, ranked: list[Label]) -> list[str]:
+    """Return the sentences on what is saved and proved. `ranked` is the plan by falling worth."""
     certificate = plan.certificate
     if plan.cuts_off and not plan.blocked:
-        return [f"The sources reach nobody else{units.by_deadline}, so nobody needs to be blocked."]
-    saved = amount(plan.saved) if plan.unblocked.stderr == 0 else units.roughly(plan.saved)
+        by_deadline = Units(plan.setup).by_deadline
+        return [f"The known cases infect nobody else{by_deadline}, so nobody needs protection."]
     sentences = [
-        f"Block {who} for {units.money(plan.cost)}, to save {saved} of the "
-        f"{amount(plan.unblocked.mean)} who would be reached{units.by_deadline}.",
-        f"The sources would then {wording.reach_phrase(plan.spread)}, themselves included.",
+        _headline(plan, ranked),
+        f"The outbreak would then {size_phrase(plan.spread)}, the known cases included.",
         *wording.likely_range(plan.spread),
         *wording.peak(plan.spread),
     ]
     if plan.cuts_off:
-        return [*sentences, "This cuts the sources off altogether, so no choice saves more."]
+        return [*sentences, "This cuts the known cases off altogether, so no choice saves more."]
     return [
         *sentences,
         "No choice within this budget is expected to save more than "
-        f"{amount(certificate.upper_bound)}, and this one saves at least "
+        f"{amount(_most_saved(plan))}, and this one saves at least "
         f"{percent_down(certificate.ratio)} of the best possible, proved with "
         f"{wording.confidence(certificate)}.",
     ]
+
+
+def _most_saved(plan: Blocking) -> float:
+    """Return the most that any plan saves. One that cuts off the sources is itself the best."""
+    return plan.saved if plan.cuts_off else plan.certificate.upper_bound

@@ -27,16 +27,16 @@ def story(cascade: Cascade) -> Story:
     columns = [Column(name, values[:MOST_ROWS]) for name, values in cascade.columns.items()]
     columns[1] = columns[1]._replace(formatter=units.duration)
     which = f", for the first {_MOST_DRAWN}" if count > _MOST_DRAWN else ""
+    what = "the outbreak infects" if setup.is_outbreak else "our word reaches"
+    title = "Who infected whom" if setup.is_outbreak else "Who heard from whom"
     return Story(
-        "One cascade",
-        [f"In this one run our word reaches {ours:,} of {setup.nodes:,}{rival}, in {last}."],
+        "One outbreak" if setup.is_outbreak else "One cascade",
+        [f"In this one run {what} {ours:,} of {setup.nodes:,}{rival}, in {last}."],
         wording.settings(setup),
         cascade.notes,
-        [Figure(f"Who heard from whom, and when{which}.", partial(_draw_tree, cascade))]
-        if count
-        else [],
+        [Figure(f"{title}, and when{which}.", partial(_draw_tree, cascade))] if count else [],
         wording.assumptions(setup),
-        [Sheet("Who heard from whom", columns, omitted_rows=max(count - MOST_ROWS, 0))],
+        [Sheet(title, columns, omitted_rows=max(count - MOST_ROWS, 0))],
     )
 
 

@@ -1,6 +1,7 @@
 """The report on a `Selection`: whom to hire, and what they reach."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 
 from ...common.errors import counted, printable
@@ -22,6 +23,9 @@ _UNMET_FLOORS = {
 
 def story(plan: Selection, digits: int = 2) -> Story:
     """Build the report on a plan, with its spread rounded to `digits` significant digits."""
+    # Seeds that were chosen, or are compared with a budget, are meant to reach many.
+    if plan.setup.is_outbreak and not plan.strategy and plan.budget is None:
+        return _outbreak_story(plan)
     figures = spread.figures(plan.spread)
     strategy = {"strategy": plan.strategy} if plan.strategy else {}
     if plan.worth:
@@ -49,6 +53,24 @@ def story(plan: Selection, digits: int = 2) -> Story:
             if plan.certificate
             else None,
         },
+    )
+
+
+def _outbreak_story(plan: Selection) -> Story:
+    """Build the report on given seeds that are the first cases of an outbreak."""
+    table = sheets.seeds(plan)
+    footnote = "How many fewer would be infected if this person alone had not been a first case."
+    first_cases = replace(
+        table,
+        all_columns=[column for column in table.all_columns if column.heading != "cost"],
+        footnote=footnote if plan.worth else "",
+        plain_words={"Seeds": "First cases", "worth": "cases added"},
+    )
+    who = wording.seed_names(plan) if plan.seeds or not plan.setup.so_far else "the cases so far"
+    return replace(
+        spread.outbreak_story(plan.spread, who, first_cases),
+        notes=plan.notes,
+        map=partial(network_map.of_first_cases, plan),
     )
 
 

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from ...planning.results.spread import Spread
-from ..parts import charts, sheets, wording
+from ..parts import charts, outbreak, sheets, wording
 from ..parts.reading import Stored, read_setup, read_spread
 from ..parts.sheets import MOST_ROWS, Column, Sheet
 from ..parts.units import percent
@@ -14,6 +14,8 @@ from ..story import Figure, Story
 
 def story(spread: Spread) -> Story:
     """Build the report on a spread."""
+    if spread.setup.is_outbreak:
+        return outbreak_story(spread, "these first cases", _chances(spread))
     first = f"These hires {wording.reach_phrase(spread)}."
     return Story(
         "Campaign forecast",
@@ -24,6 +26,22 @@ def story(spread: Spread) -> Story:
         wording.assumptions(spread.setup),
         [sheets.groups(spread), _chances(spread)],
         explanations=wording.EXPLANATIONS,
+        key_figures=key_figures(spread),
+    )
+
+
+def outbreak_story(spread: Spread, first_cases: str, people: Sheet) -> Story:
+    """Build the report on the spread of an outbreak. `first_cases` names where it starts."""
+    over_time = Figure("The outbreak, over time.", partial(charts.reach_over_time, spread))
+    return Story(
+        "Outbreak forecast",
+        outbreak.forecast_sentences(spread, first_cases),
+        wording.mean_with_error(spread) | wording.settings(spread.setup),
+        spread.notes,
+        [over_time],
+        wording.assumptions(spread.setup),
+        [people, outbreak.groups(spread)],
+        explanations=outbreak.EXPLANATIONS,
         key_figures=key_figures(spread),
     )
 
@@ -56,6 +74,8 @@ def key_figures(spread: Spread) -> dict[str, float | None]:
             "Nine times in ten, up to": forecast.high,
         }
     caused = "Caused by the hires" if spread.setup.now is None else "Without further background"
+    if spread.setup.is_outbreak:
+        caused = "Caused by the known cases"
     found: dict[str, float | None] = {}
     for name, each in ((caused, forecast), ("In all", spread.total)):
         found[name] = each.mean

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ...common.dialect import option
-from ...common.errors import printable
+from ...common.errors import counted, printable
 from ...planning.results.tracking import Tracking
-from ..parts import charts, sheets, wording
+from ..parts import charts, outbreak, sheets, wording
 from ..parts.reading import Stored, read_setup, read_spread, stored_fields
 from ..parts.sheets import Column, Sheet
 from ..parts.style import GREY, ORANGE, axes
@@ -20,15 +20,24 @@ from . import spread
 
 # Each verdict applies up to this percentile of the forecast.
 _VERDICTS = {5: "far behind", 25: "behind", 75: "on course", 95: "ahead", 100: "far ahead"}
+_OUTBREAK_VERDICTS = {
+    5: "far smaller than",
+    25: "smaller than",
+    75: "about as large as",
+    95: "larger than",
+    100: "far larger than",
+}
 _MOST_NOT_POSTED = 10  # hires named as not having posted; the rest are counted
 _LEAST_DIFFERENCE = 1.0  # a hire is named as ahead or behind only by at least this many people
 
 
 def story(state: Tracking) -> Story:
     """Build the report on a campaign under way."""
+    if state.setup.is_outbreak:
+        return _outbreak_story(state)
     units = Units(state.setup)
     hires = _hires_sheet(state)
-    verdict = next(words for highest, words in _VERDICTS.items() if state.percentile <= highest)
+    verdict = _verdict(state, _VERDICTS)
     in_all = " in all" if state.planned.total else ""
     answer = [
         f"After {units.moment(state.setup.now or 0)} the campaign is {verdict}: it has reached "
@@ -48,12 +57,63 @@ def story(state: Tracking) -> Story:
         [*_not_posted(state), *wording.assumptions(state.setup)],
         [hires, _groups_sheet(state)],
         explanations=wording.EXPLANATIONS,
-        key_figures={
-            "Reached by now": state.observed,
-            "Expected by now": state.expected,
-            **spread.key_figures(state.spread),
-        },
+        key_figures=_key_figures(state),
     )
+
+
+def _outbreak_story(state: Tracking) -> Story:
+    """Build the report on an outbreak under way, in which more cases are worse."""
+    units = Units(state.setup)
+    verdict = _verdict(state, _OUTBREAK_VERDICTS)
+    so_far = f"{amount(state.observed)} {units.payoff_name} reached"
+    if state.setup.counts_people:
+        so_far = counted(round(state.observed), "case")
+    answer = [
+        f"After {units.moment(state.setup.now or 0)} the outbreak is {verdict} forecast: {so_far}, "
+        f"where {units.roughly(state.expected)} were expected.",
+        f"The forecast for now was between {amount(state.low)} and {amount(state.high)}, nine "
+        f"times in ten; about {state.percentile:.0f} in 100 such outbreaks would be smaller.",
+        f"If nobody more is protected it will {outbreak.size_phrase(state.spread)}; the forecast "
+        f"at the start was {wording.forecast_text(state.planned)}.",
+        *wording.likely_range(state.spread),
+    ]
+    first_cases = replace(
+        _hires_sheet(state),
+        title="First cases",
+        footnote="People infected directly. A case is shared among the contacts who could have "
+        "caused it, and small differences are chance.",
+        plain_words={"posted after": "ill after", "brought": "infected"},
+    )
+    groups = replace(
+        outbreak.groups(state.spread),
+        title="Groups, as forecast",
+        footnote="A forecast for the end of the outbreak, not the share infected so far.",
+    )
+    return Story(
+        "Outbreak progress",
+        answer,
+        wording.settings(state.setup),
+        state.notes,
+        [Figure("What has happened, over what was forecast.", partial(progress, state))],
+        wording.assumptions(state.setup),
+        [first_cases.in_plain_words(), groups],
+        explanations=outbreak.EXPLANATIONS,
+        key_figures=_key_figures(state),
+    )
+
+
+def _verdict(state: Tracking, verdicts: dict[int, str]) -> str:
+    """Return the words for where the spread so far lies in its forecast."""
+    return next(words for highest, words in verdicts.items() if state.percentile <= highest)
+
+
+def _key_figures(state: Tracking) -> dict[str, float | None]:
+    """Return the figures for a workbook's summary."""
+    return {
+        "Reached by now": state.observed,
+        "Expected by now": state.expected,
+        **spread.key_figures(state.spread),
+    }
 
 
 def read(stored: Stored) -> Tracking:

@@ -65,7 +65,9 @@ def reach_over_time(result: Selection | Spread, ax: Any = None) -> Any:
     label = "ours" if spread.rival else "expected"
     if is_contain:
         label = "kept from the rival"
-    steps = forecast_band(ax, spread, "caused by the hires" if spread.total else label)
+    if spread.total:
+        label = "caused by the known cases" if spread.setup.is_outbreak else "caused by the hires"
+    steps = forecast_band(ax, spread, label)
     if spread.total:
         total_band(ax, spread, "in all", ORANGE, "-.")
     if rival := spread.rival:

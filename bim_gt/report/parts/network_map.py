@@ -14,7 +14,7 @@ from ...planning.results.plans import Selection
 from ...planning.results.record import Setup
 from ...tables.labels.labels import Label
 from . import drawing
-from .reaches import Reach, Reaches, by_worth, checked_snapshot, of_blocks
+from .reaches import Reach, Reaches, by_worth, checked_snapshot, of_blocks, of_hires
 from .units import Units
 
 WIDTH, HEIGHT = 640, 560  # of the picture, in its own units
@@ -124,27 +124,43 @@ def of_selection(
     return _build("Whom the hires reach", "Hire", snapshot, plan.setup, roles, effects, aside)
 
 
+def of_first_cases(plan: Selection, network: Network) -> NetworkMap | None:
+    """Return the map of an outbreak that starts from a plan's seeds, unless it is under way."""
+    if not plan.seeds or plan.setup.now is not None:
+        return None
+    found = of_hires(plan, network)
+    chance = plan.spread.by_node.array  # empty in a stored plan
+    chance = chance if len(chance) else found.whole.chance
+    effects = [_Effect("All the first cases", "The outbreak reaches", chance, found.whole)]
+    for label, reach in found.each.items():
+        lead = f"An outbreak from {printable(label)} alone reaches"
+        effects.append(_Effect(printable(label), lead, reach.chance, reach, label))
+    roles = {"blocked": plan.setup.blocked, "source": by_worth(plan.seeds, plan.worth)}
+    snapshot = checked_snapshot(network, plan.setup)
+    return _build("Who is at risk", "Show", snapshot, plan.setup, roles, effects, "")
+
+
 def of_blocking(plan: Blocking, network: Network) -> NetworkMap:
     """Return the map of an outbreak: who is still at risk, and whom the blocks shield."""
     found = of_blocks(plan, network)
     left = plan.spread.by_node.array  # empty in a stored plan
-    lead = "With these blocks, the outbreak still reaches"
+    lead = "With this protection, the outbreak still reaches"
     effects = [
         _Effect("Still at risk", lead, left if len(left) else found.whole.chance, found.whole)
     ]
     if len(left) and plan.blocked:
         saved = plan.unblocked.by_node.array - left
-        lead = "Together, the blocks shield"
-        effects.append(_Effect("Shielded by all the blocks", lead, saved, None, is_saving=True))
+        lead = "The whole plan shields"
+        effects.append(_Effect("Shielded by the whole plan", lead, saved, None, is_saving=True))
     for label, reach in found.each.items():
         name = printable(label)
-        lead = f"With the other blocks in place, blocking {name} shields"
+        lead = f"With the rest of the plan in place, protecting {name} shields"
         saved = reach.chance - found.whole.chance
         effects.append(_Effect(f"Shielded by {name}", lead, saved, reach, label, is_saving=True))
     aside = "For someone shielded, the chance is that of being spared, and the time is when the "
     aside += "outbreak would have come."
     if len(found.each) < len(plan.blocked):
-        aside += f" Only the first {len(found.each)} blocks can be chosen."
+        aside += f" Only the first {len(found.each)} in the plan can be chosen."
     roles = {"blocked": by_worth(plan.blocked, plan.worth), "source": plan.sources}
     title = "Who is shielded, and who is still at risk"
     return _build(title, "Show", found.network, plan.setup, roles, effects, aside)
@@ -180,7 +196,7 @@ def _build(
     if reach := effects[0].reach:
         caption.append(
             "A time is the median among the runs that reach that person. The figures for each "
-            f"{'hire' if 'hire' in nodes else 'block'} come from {reach.runs.size:,} runs, "
+            f"{'hire' if 'hire' in nodes else 'person'} come from {reach.runs.size:,} runs, "
             "and the times from some of those."
         )
     if len(shown) < network.size:

@@ -108,6 +108,9 @@ def read_spread(spread: Stored, setup: Setup) -> Spread:
         paths=None,
         setup=setup,
         by_group=spread.get("by_group", {}),
+        group_payoffs={
+            name: float(total) for name, total in spread.get("group_payoffs", {}).items()
+        },
         rival=rival and Rivalry(**rival | {"by_time": curves}),
         _forecast=_read_forecast(spread.get("forecast")),
         parts=spread.get("parts") and Parts(**spread["parts"]),

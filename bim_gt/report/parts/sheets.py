@@ -1,7 +1,7 @@
 """Formatted tables for the terminal, the page and the workbook, and those that kinds share."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ...common.tabular import as_text
@@ -43,6 +43,7 @@ class Sheet:
     footnote: str = ""  # an explanation, shown under the table
     omitted_rows: int = 0  # how many further rows the result has, which the sheet does not hold
     shows_all_rows: bool = False  # whether the user chose its rows, so that none may be cut
+    plain_words: Mapping[str, str] = field(default_factory=dict)  # its own, for `in_plain_words`
 
     @property
     def columns(self) -> list[Column]:
@@ -57,11 +58,12 @@ class Sheet:
 
     def in_plain_words(self) -> "Sheet":
         """Return the table with everyday words in place of "seed" and "node"."""
+        words = {**_PLAIN_WORDS, **self.plain_words}
         columns = [
-            column._replace(heading=_PLAIN_WORDS.get(column.heading, column.heading))
+            column._replace(heading=words.get(column.heading, column.heading))
             for column in self.all_columns
         ]
-        return replace(self, title=_PLAIN_WORDS.get(self.title, self.title), all_columns=columns)
+        return replace(self, title=words.get(self.title, self.title), all_columns=columns)
 
     def texts(self, rows: int) -> list[list[str]]:
         """Return the formatted cells of the first `rows` rows."""

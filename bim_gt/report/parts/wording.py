@@ -86,14 +86,18 @@ def likely_range(spread: Spread) -> list[str]:
     caused = "Caused by the hires"
     if spread.setup.now is not None:
         caused = "Caused by the hires and the adopters so far"
+    others = "adopt of their own accord{}, and those whom they tell"
+    if spread.setup.is_outbreak:
+        caused = "Caused by the known cases"
+        others = "are infected elsewhere{}, and those whom they infect"
     period = ""
     if spread.setup.deadline is None:
         period = " for as long as the log followed a typical item"
     return [
         f"{caused}: {_mean_and_range(spread.forecast, units)}, allowing for chance, the item's "
         f"appeal and doubt about the fit; half of the time under {amount(spread.forecast.median)}.",
-        f"In all: {_mean_and_range(total, units)}. This adds those who adopt of their own accord"
-        f"{period}, and those whom they tell. Compare your records with this figure.",
+        f"In all: {_mean_and_range(total, units)}. This adds those who "
+        f"{others.format(period)}. Compare your records with this figure.",
     ]
 
 
@@ -183,16 +187,33 @@ def assumptions(setup: Setup) -> list[str]:
         sentences.append(
             "Hires are paid whether or not they take part, and the figures allow for that."
         )
+    if isinstance(setup.efficacy, list):
+        sentences.append(
+            f"The efficacy of protection is {_efficacy(setup)}, and the figures allow for that."
+        )
+    elif setup.efficacy is not None:
+        sentences.append(
+            f"Protection works for {_efficacy(setup)} of people, and the figures allow for that."
+        )
     is_timed = setup.deadline is not None or setup.now is not None
     if is_timed and any(note.code == "assumed-delay" for note in setup.notes):
+        what, whole = ("infection", "outbreak") if setup.is_outbreak else ("word", "campaign")
         sentences.append(
-            f"No delay was given, so word is taken to pass on in {Units(setup).duration(1)}. "
-            "If it takes longer, so does the campaign."
+            f"No delay was given, so {what} is taken to pass on in {Units(setup).duration(1)}. "
+            f"If it takes longer, so does the {whole}."
         )
     sentences += [printable(note) for note in setup.notes if note.code == "plain-does-as-well"]
     if any(note.code == "pilot-cause" for note in setup.notes):
         return [*sentences, _FROM_PILOT]
     return [*sentences, _PROBABILITY_SOURCES[setup.probabilities]]
+
+
+def _efficacy(setup: Setup) -> str:
+    """Format the efficacy that all share, or the least of those that differ by person."""
+    if isinstance(setup.efficacy, list):
+        least = min((chance for _, chance in setup.efficacy), default=1)
+        return f"{100 * least:.10g}% or more, by person"
+    return f"{100 * (setup.efficacy or 0):.10g}%"
 
 
 def mean_with_error(spread: Spread) -> dict[str, str]:
@@ -210,6 +231,8 @@ def settings(setup: Setup) -> dict[str, str]:
         found["rival"] = counted(len(setup.rival), "seed") + ahead
     if setup.blocked:
         found["blocked"] = f"{len(setup.blocked):,}"
+    if setup.efficacy is not None:
+        found["efficacy"] = _efficacy(setup)
     if setup.start:
         found["start"] = setup.start
     if setup.now is not None:

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pyarrow as pa
 
-from ...common.dialect import column_option
+from ...common.dialect import column_option, option
 from ...common.errors import InputError, printable, quoted
 from ...common.notes import Note
 from ..cells.numerals import FRACTIONS, currency_in
@@ -69,6 +69,11 @@ def read_roles(
     """
     for role, name in [*chosen.items(), *(("target", name) for name in targets)]:
         tables = tables_for(role, draft, nodes)
+        if name is not None and not tables:
+            raise InputError(
+                f"no column {quoted(name)} for the {role}: only ties were read, and no table of "
+                f"people; give one that has this column with {option('nodes')}"
+            )
         if name is not None and not any(find_column(table, name) for table in tables):
             headers = ", ".join(quoted(c.name) for table in tables for c in table.columns[:20])
             raise InputError(f"no column {quoted(name)} for the {role}; there are: {headers}")
