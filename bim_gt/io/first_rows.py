@@ -8,7 +8,7 @@ from ..common.errors import InputError
 from ..network.prices import rate_column
 from ..tables.cells.grid import Grid
 from ..tables.cells.table import Draft, Table
-from ..tables.evidence.headers import EDGE_ROLES, Role
+from ..tables.evidence.headers import EDGE_ROLES, PLACE, Role
 from ..tables.roles.network import read_roles
 from ..tables.roles.nodes import node_table
 from ..tables.shapes.drafts import to_draft
@@ -91,7 +91,7 @@ class Tables:
         ]
         if self.people and (rate := rate_column(self.people, options)):
             roles.append(Role("", rate.name, "cost", ""))
-        of_ties = {role: name for role, name in chosen.items() if role in EDGE_ROLES}
+        of_ties = {role: name for role, name in chosen.items() if role in (*EDGE_ROLES, PLACE)}
         for people, columns in ((self.people, chosen), (None, of_ties)):
             with suppress(InputError):
                 if self.draft:

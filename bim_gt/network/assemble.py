@@ -19,7 +19,7 @@ from ..tables.evidence.headers import find_column
 from ..tables.labels.labels import Labels
 from ..tables.labels.numbering import number_nodes
 from ..tables.roles.network import read_roles, tables_for
-from . import arguments, attributes, input_notes
+from . import arguments, attributes, input_notes, places
 from .arcs import Arcs
 from .attributes import Attribute
 from .cell_checks import all_bad_cells
@@ -89,6 +89,8 @@ class _Assembly:
         limits.check_size(self.origin, len(self.labels), len(self.ends[0]))
         if not len(self.labels):
             raise InputError(f"{self.origin}: there are no edges and no nodes")
+        self.places = places.find_places(draft, self.reading, numbers, self.labels)
+        self.notes += input_notes.on_contact_times(draft.edges, self.reading, bool(self.contacts))
         self.both_ways = self._both_ways()
         self.record = ReadingRecord.of(draft, nodes, self.reading, options, self.both_ways)
 
@@ -100,10 +102,11 @@ class _Assembly:
         self.notes += input_notes.on_drawn_costs(costs < 0, self.labels)
         costs = self._filled(cost, costs)
         costs = cost.resolve(costs, self.streams.generator("cost"))
-        threshold, payoff = (
-            self._filled(attribute, self._node_values(attribute))
-            for attribute in (attributes.threshold(decimal), attributes.payoff(decimal))
-        )
+        resistance = attributes.threshold(decimal)
+        threshold = self._filled(resistance, self._node_values(resistance))
+        worth = attributes.payoff(decimal)
+        payoff = self._filled(worth, places.without_payoff(self.places, self._node_values(worth)))
+        self.notes += places.notes_on_places(self.places, payoff, self.labels, self.notes)
 
         duration_columns = [
             column
@@ -150,6 +153,7 @@ class _Assembly:
             threshold,
             payoff,
             groups=groups,
+            places=self.places,
             accept=accept,
             efficacy=efficacy,
             recovery=recovery,

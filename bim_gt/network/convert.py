@@ -15,7 +15,7 @@ from ..common import limits, ragged
 from ..common.errors import InputError, quoted
 from ..common.notes import Note
 from ..tables.cells.table import Column, Draft, Place, Table, as_array, to_cells
-from ..tables.evidence.headers import GROUP_ROLE, NODE_ROLES, normalize_header
+from ..tables.evidence.headers import GROUP_ROLE, IS_PLACE, NODE_ROLES, normalize_header
 from ..tables.evidence.hints import Hints
 from ..tables.shapes.records import table_of
 from .frames import frame_draft, frame_table, is_frame
@@ -186,6 +186,8 @@ def to_networkx(snapshot: Snapshot) -> Any:
             graph.nodes[label]["efficacy"] = float(snapshot.efficacy[node])
         if snapshot.accept is not None:
             graph.nodes[label]["accept"] = float(snapshot.accept[node])
+        if snapshot.places is not None:
+            graph.nodes[label][IS_PLACE] = bool(snapshot.places[node])
         if snapshot.recovery is not None and (code := int(snapshot.recovery[node])):
             graph.nodes[label]["recovery"] = snapshot.pmfs.of(code)
     ends = [snapshot.labels.stored[end].tolist() for end in (snapshot.tails, snapshot.heads)]

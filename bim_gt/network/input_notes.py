@@ -1,16 +1,20 @@
 """Notes on what the user should check in a newly built network."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from ..common.dialect import option
 from ..common.errors import counted, printable, quoted
 from ..common.notes import Note
-from ..tables.cells.table import Column
+from ..tables.cells.table import Column, Table
+from ..tables.evidence.words import meaning_of
 from ..tables.labels.labels import Labels
 from ..tables.roles.network import Reading
 from .options import Options
+
+_DATE = r"^\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b"
 
 
 def on_drawn_costs(drawn: np.ndarray, labels: Labels) -> Iterator[Note]:
@@ -21,6 +25,32 @@ def on_drawn_costs(drawn: np.ndarray, labels: Labels) -> Iterator[Note]:
             f"The cost of {counted(int(drawn.sum()), 'node')} was drawn from a range, "
             f"the first being {quoted(labels[int(drawn.argmax())])}.",
         )
+
+
+def on_contact_times(edges: Table, reading: Reading, are_counted: bool) -> list[Note]:
+    """Return a note if the rows are contacts or visits with times, whose order is not used.
+
+    `are_counted` is whether the probabilities come from counts of contacts.
+    """
+    codes = {note.code for note in reading.notes}
+    are_contacts = are_counted or codes & {"contact-list", "two-mode"}
+    used = {column.name for column in reading.edges.values()}
+    spare = (column for column in edges.columns if column.name not in used)
+    are_timed = "timed-contacts" in codes or (are_contacts and any(map(_holds_times, spare)))
+    if not are_timed or "contact-order-unused" in codes:
+        return []
+    text = (
+        f"{printable(edges.place.origin)}: the order of the contacts is not used. Their times at "
+        "most count repeats, so a path may use a contact that took place before the one that "
+        "leads to it."
+    )
+    return [Note("contact-order-unused", text)]
+
+
+def _holds_times(column: Column) -> bool:
+    """Return whether a column's header names a time, or its first cell is a date."""
+    first = replace(column, cells=column.cells[:1])
+    return meaning_of(column.name).noun == "time" or bool(first.matching(_DATE).any())
 
 
 def on_direction(

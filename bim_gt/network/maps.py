@@ -18,7 +18,7 @@ from ..common import limits, ragged
 from ..common.errors import InputError, printable, quoted
 from ..common.notes import Note, restore
 from ..tables.cells.table import Column, Place, to_cells
-from ..tables.evidence.headers import GROUP_ROLE
+from ..tables.evidence.headers import GROUP_ROLE, IS_PLACE
 from ..tables.labels.labels import Labels
 from . import attributes, provenance
 from .background_law import BackgroundLaw
@@ -93,6 +93,7 @@ def read_maps(graph: gt.Graph, own_labels: Mapping[str, Any] | None = None) -> S
         stored_notes=_stored_notes(graph),
         assumed=_stored_lines(graph, "assumed"),
         groups=maps.groups(),
+        places=maps.places(),
         uncertainty=_stored_uncertainty(graph, maps.vertices),
     )
     if provenance.differs_from_learned(graph, maps.edges, snapshot.probability):
@@ -172,6 +173,14 @@ class _Maps:
             if name == "group" or name.startswith(GROUP_ROLE)
             if not values.value_type().startswith(("vector", "py"))
         })  # fmt: skip
+
+    def places(self) -> np.ndarray | None:
+        """Return the mask of places in `vp.is_place`, or None if no visible vertex is one."""
+        if IS_PLACE not in self.graph.vp:
+            return None
+        values = self._numbers(IS_PLACE)
+        self._refuse(IS_PLACE, values, (values != 0) & (values != 1), "must be 1 or 0")
+        return values == 1 if values.any() else None
 
     def _values(self, name: str) -> Any:
         """Return a map's values by arc or by node."""

@@ -91,7 +91,8 @@ class Options:
     columns: Mapping[str, Any] = declare(
         {},
         "The column that plays a role, such as source=giver, cost=3 or delay=none. There may be "
-        "several targets, and within=school keeps apart ids that restart in each school.",
+        "several targets, within=school keeps apart ids that restart in each school, and "
+        "place=site says that the rows join people to places.",
         Form.COLUMNS, "ROLE=NAME", Topic.FILE, flag="--column",
         in_python="Map each role to a header, to a position from 1, or to None. Several "
         "targets are a list.",

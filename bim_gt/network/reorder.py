@@ -41,6 +41,7 @@ def in_order_of(labels: Labels, network: Snapshot, pair_name: str) -> Snapshot:
         efficacy=None if network.efficacy is None else network.efficacy[old],
         accept=None if network.accept is None else network.accept[old],
         recovery=None if network.recovery is None else network.recovery[old],
+        places=None if network.places is None else network.places[old],
         uncertainty=network.uncertainty and network.uncertainty.of_nodes(old),
         # These three point into the graph or file that was read, in its own order.
         vertices=None,

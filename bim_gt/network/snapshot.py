@@ -12,7 +12,7 @@ import numpy as np
 from ..common import ragged
 from ..common.errors import counted, quoted
 from ..common.notes import Note, describe
-from ..tables.evidence.headers import Role
+from ..tables.evidence.headers import IS_PLACE, Role
 from ..tables.labels.labels import Labels
 from . import provenance
 from .background_law import BackgroundLaw
@@ -70,6 +70,7 @@ class Snapshot:
     accept: np.ndarray | None = None  # by node: the chance of taking part once hired
     recovery: np.ndarray | None = None  # by node: a code like a delay's, or 0 for never
     efficacy: np.ndarray | None = None  # by node: the chance that being blocked protects it
+    places: np.ndarray | None = None  # by node: whether it is a place; None if none is
     record: ReadingRecord = field(default_factory=ReadingRecord)
 
     def __post_init__(self) -> None:
@@ -154,6 +155,10 @@ class Snapshot:
         """The tail of each arc."""
         return ragged.owners(self.offsets)
 
+    def places_among(self, nodes: np.ndarray) -> np.ndarray:
+        """Return those of the nodes that are places, in the order given."""
+        return nodes[:0] if self.places is None else nodes[self.places[nodes]]
+
     def scaled_probabilities(self, factors: np.ndarray) -> np.ndarray:
         """Compute the probabilities with each arc's hazard multiplied by its tail's factor.
 
@@ -180,6 +185,8 @@ class Snapshot:
         for name, kind in (("accept", "double"), ("efficacy", "double"), ("recovery", "int32_t")):
             if (values := getattr(self, name)) is not None:
                 graph.vp[name] = graph.new_vertex_property(kind, vals=values)
+        if self.places is not None:
+            graph.vp[IS_PLACE] = graph.new_vertex_property("bool", vals=self.places)
         if uncertainty := self.uncertainty:
             graph.vp[EVIDENCE] = graph.new_vertex_property("double", vals=uncertainty.sender_shape)
             set_graph_property(graph, "appeal", "double", uncertainty.appeal_sigma)

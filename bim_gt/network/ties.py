@@ -71,7 +71,11 @@ def _example(network: Snapshot) -> list[str]:
 def describe_reading(network: Snapshot) -> str:
     """Return the sentence on a network's people, ties, direction and prices."""
     ties = Ties.of(network)
-    people = "1 person" if network.size == 1 else f"{network.size:,} people"
+    places = 0 if network.places is None else int(network.places.sum())
+    persons = network.size - places
+    people = "1 person" if persons == 1 else f"{persons:,} people"
+    if places:
+        people += f" and {counted(places, 'place')},"
     if not ties.count:
         return f"Read {people} and no ties; {_prices(network)}."
     tail, head = map(quoted, ties.example)
@@ -87,7 +91,7 @@ def describe_reading(network: Snapshot) -> str:
 def _prices(network: Snapshot) -> str:
     """Return the clause that says where the prices came from."""
     if network.is_assumed("cost"):
-        return "no prices, so everyone costs 1"
+        return f"no prices, so {'everyone' if network.places is None else 'each'} costs 1"
     if source := network.record.headers.get("cost"):
         file, header = source
         origin = f"from column {quoted(header)} of {printable(file)}"

@@ -106,6 +106,7 @@ def block(network: Network, sources: Iterable[Any], budget: float, **keywords: A
             costs=costs.tolist(),
             worth=worth,
             cuts_off=cuts_off,
+            places=session.network.labels.of(session.network.places_among(nodes)),
             seconds=seconds,
             setup=replace(session.setup(notes, spread.runs), blocked=list(blocked)),
         )

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...common import limits
-from ...common.dialect import option
-from ...common.errors import InputError, counted, quoted, real, whole
+from ...common.dialect import column_option, option
+from ...common.errors import InputError, counted, one_of, quoted, real, whole
 from ...common.notes import Note
 from ...common.tabular import as_text
 from ...coverage.question.constraints import Cap, Constraints, ExactBudget, total_cost
@@ -33,6 +33,7 @@ class Hiring:
     barred: dict[str, np.ndarray]  # others who cannot be hired, by the reason that errors give
     max_seeds: int | None  # counts the signed nodes too
     caps: dict[int, float]  # by group index: the most to spend on that group
+    choose: str = "both"  # the kind of node that may be chosen: "places", "people" or "both"
 
     @classmethod
     def of(cls, diffusion: Diffusion, settings: Settings, notes: list[Note]) -> "Hiring":
@@ -58,6 +59,7 @@ class Hiring:
             {"the rival's seed": diffusion.terms.rivals, "blocked": diffusion.blocked},
             None if most is None else whole("max_seeds", most, 0, limits.ARCS),
             caps_of(network, settings.at_most),
+            one_of("kind to choose", settings.choose, ("places", "people", "both")),
         )
         hiring._refuse_any(hiring.signed, hiring.excluded, "is both included and excluded")
         hiring.check_seeds(hiring.signed, "and included")
@@ -85,6 +87,7 @@ class Hiring:
             and not np.isnan(np.delete(self.network.cost, self.adopters)).all()
         ):
             allowed &= ~np.isnan(self.network.cost)  # a note on the network reports this
+        allowed &= _of_kind(self.network, self.choose)
         allowed[np.concatenate([self.excluded, *self.barred.values()])] = False
         allowed[self.included] = True
         self.costs(np.flatnonzero(allowed))
@@ -105,6 +108,8 @@ class Hiring:
             asked["at_most"] = {str(groups.names[index]): most for index, most in self.caps.items()}
         if self.max_seeds is not None:
             asked["max_seeds"] = self.max_seeds
+        if self.choose != "both":
+            asked["choose"] = self.choose
         return asked
 
     def costs(self, nodes: np.ndarray) -> np.ndarray:
@@ -208,6 +213,24 @@ class Hiring:
         """Raise an error that names the first node that is in both arrays, if there is one."""
         if len(others) and len(faulty := np.intersect1d(nodes, others)):
             raise InputError(f"{quoted(self.network.labels[faulty[0]])} {fault}")
+
+
+def _of_kind(network: Snapshot, choose: str) -> np.ndarray:
+    """Return a mask of the "places", the "people" or "both". Some of them must have a price."""
+    if network.places is None and choose == "places":
+        raise InputError(
+            f"{option('choose', choose)} needs a network with places; name their column with "
+            f"{column_option(place='NAME')}"
+        )
+    if network.places is None or choose == "both":
+        return np.ones(network.size, bool)
+    of_kind = network.places if choose == "places" else ~network.places
+    if np.isnan(network.cost[of_kind]).all():
+        raise InputError(
+            f"none of the {choose} has a cost; add theirs, or give one for all that lack it with "
+            f"{option('cost')}"
+        )
+    return of_kind
 
 
 def _no_shows(

@@ -76,6 +76,10 @@ class Settings:
         None, "The only people who can be chosen. By default, all who have a price.",
         Form.LABEL_FILE, "FILE", Topic.CAMPAIGN, questions=_CHOOSING,
     )
+    choose: str = declare(
+        "both", "In a network of people and places, which to block: places, people or both.",
+        Form.TEXT, "KIND", Topic.CAMPAIGN, questions=["block"],
+    )
     max_seeds: int | None = declare(
         None, "The most people in the plan, counting the included.",
         Form.WHOLE, "K", Topic.CAMPAIGN, questions=_CHOOSING,

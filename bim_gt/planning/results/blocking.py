@@ -44,6 +44,8 @@ class Blocking(Result):
         The time spent choosing the nodes and computing the certificate.
     setup : Setup
         The settings with which the result was computed.
+    places : list
+        The labels of the blocked nodes that are places to close. The others are people.
     notes : tuple of Note
         What was assumed, and any warnings.
 
@@ -70,6 +72,7 @@ class Blocking(Result):
     cuts_off: bool
     seconds: float = field(compare=False)
     setup: Setup = field(compare=False)
+    places: list[Label] = field(default_factory=list)
 
     @property
     def saved(self) -> float:
@@ -88,7 +91,10 @@ class Blocking(Result):
     def columns(self) -> dict[str, Sequence[Any]]:
         """The table by column, with a row for each blocked node."""
         worth = {} if self.worth is None else {"worth": self.worth}
-        return {"node": self.blocked, "cost": self.costs, **worth}
+        places = set(self.places)
+        kinds = ["place" if label in places else "person" for label in self.blocked]
+        kind = {"kind": kinds} if places else {}
+        return {"node": self.blocked, "cost": self.costs, **worth, **kind}
 
     def _summary(self) -> dict[str, Any]:
         names = "cost", "saved", "budget", "sources", "costs", "worth", "cuts_off", "seconds"
@@ -97,6 +103,7 @@ class Blocking(Result):
             **self.spread._summary(),
             "saved_by_group": {str(name): saved for name, saved in self.saved_by_group.items()},
             "unblocked": self.unblocked._summary()["spread"],
+            "places": self.places,
             "certificate": asdict(self.certificate),
         }
 

@@ -135,6 +135,15 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Visits:
+    """The headers of the two ends in a table of who visits which place."""
+
+    people: str
+    places: str
+    prefix: str = ""  # put before each place's label, where people and places share ids
+
+
+@dataclass(frozen=True)
 class Draft:
     """A network as it was read, before its columns have roles or its values are checked."""
 
@@ -146,6 +155,7 @@ class Draft:
     way: str | None = None  # the way influence runs, as in "from row to column"
     own_labels: Mapping[str, Any] = field(default_factory=dict)  # Python objects, by their text
     said_edges: bool = False  # whether the user said that a row is an edge
+    visits: Visits | None = None  # only where each row joins a person to a place
 
 
 def to_mask(mask: pa.Array) -> np.ndarray:

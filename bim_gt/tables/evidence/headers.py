@@ -24,6 +24,8 @@ EDGE_ROLES: dict[str, list[str]] = {
     "count": [],  # of contacts, for the probabilities share: and each:
     "within": [],  # the part of the data, such as a school, in which a label is unique
 }
+PLACE = "place"  # the role of the end, source or target, that holds places
+IS_PLACE = "is_place"  # the node column, and the vertex map, that says which nodes are places
 NODE_ROLES = {
     "node": [
         *["node", "seed", "seeds", "id", "nodeid", "nodes", "vertex", "userid", "name", "label"],
@@ -36,13 +38,14 @@ NODE_ROLES = {
     "efficacy": ["efficacy"],
     "recovery": ["recovery"],
     "group": ["group"],
+    IS_PLACE: ["isplace"],
     "within": [],
     "delay": _DELAY,
 }
 # The roles in a log. An author began a cascade at its start time, and has no row. With a key
 # column, a parent cell refers to another row by its key.
 LOG_ROLES = ("cascade", "node", "time", "parent", "author", "start", "key")
-ROLES = list(EDGE_ROLES | NODE_ROLES)
+ROLES = [*(EDGE_ROLES | NODE_ROLES), PLACE]
 # The prefix of the role of one of several group columns. The column's name follows it.
 GROUP_ROLE = "group:"
 

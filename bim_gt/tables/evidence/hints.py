@@ -52,5 +52,5 @@ class Hints:
     @property
     def say_edges(self) -> bool:
         """Whether the user has said that each row is an edge, by its shape or by naming an end."""
-        named_end = self.columns.get("source") or self.columns.get("target")
+        named_end = any(self.columns.get(role) for role in ("source", "target", "place"))
         return self.shape == "edges" or (self.shape is None and bool(named_end))

@@ -13,8 +13,17 @@ from ...common.notes import Note
 from ..cells.numerals import FRACTIONS, currency_in
 from ..cells.table import Column, Columns, Draft, Table
 from ..cells.units import says_multiples, says_percent, time_unit
-from ..evidence.headers import EDGE_ROLES, GROUP_ROLE, NODE_ROLES, Role, find_column, roles_of
+from ..evidence.headers import (
+    EDGE_ROLES,
+    GROUP_ROLE,
+    NODE_ROLES,
+    PLACE,
+    Role,
+    find_column,
+    roles_of,
+)
 from ..evidence.hints import ColumnChoices
+from ..shapes.two_mode import with_named_ends, with_place_labels
 from .edges import EdgeOptions, edge_columns
 from .nodes import KnownLabels, node_columns
 from .rows import Placeholders, stacked_targets
@@ -46,7 +55,7 @@ class Reading:
 
 def tables_for(role: str, draft: Draft, nodes: Table | None) -> list[Table]:
     """Return the tables that could have a column for this role."""
-    tables = [draft.edges] if role in EDGE_ROLES else []
+    tables = [draft.edges] if role in EDGE_ROLES or role == PLACE else []
     of_nodes = role in NODE_ROLES or role.startswith(GROUP_ROLE)
     return [*tables, *draft.nodes, *filter(None, [nodes])] if of_nodes else tables
 
@@ -77,6 +86,15 @@ def read_roles(
         if name is not None and not any(find_column(table, name) for table in tables):
             headers = ", ".join(quoted(c.name) for table in tables for c in table.columns[:20])
             raise InputError(f"no column {quoted(name)} for the {role}; there are: {headers}")
+    if visits := draft.visits:
+        chosen = with_named_ends(chosen, visits)
+        draft = replace(draft, nodes=[with_place_labels(table, visits) for table in draft.nodes])
+        nodes = nodes and with_place_labels(nodes, visits)
+    elif chosen.get(PLACE):
+        raise InputError(
+            f"{column_option(place=chosen[PLACE])} needs a table with a row for each visit; for a "
+            "graph or a matrix, mark the places in a node table's column is_place"
+        )
     declared = [c for table in (*draft.nodes, *filter(None, [nodes])) for c in table.columns[:2]]
     policy = Placeholders(placeholders, declared)
     asked = EdgeOptions(chosen, has_probability, decimal, policy, bool(targets), has_direction)

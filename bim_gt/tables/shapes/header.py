@@ -15,7 +15,14 @@ from ...common.notes import Note, warning
 from ..cells.grid import TITLE_ROWS, Grid
 from ..cells.numerals import is_number
 from ..cells.placeholders import PLACEHOLDER_WORDS
-from ..evidence.headers import EDGE_ROLES, LOG_ROLES, NODE_ROLES, normalize_header, role_from_words
+from ..evidence.headers import (
+    EDGE_ROLES,
+    LOG_ROLES,
+    NODE_ROLES,
+    PLACE,
+    normalize_header,
+    role_from_words,
+)
 from ..evidence.hints import ColumnChoices
 from ..evidence.profile import Kind, Profile
 from ..evidence.scoring import DECISIVE, FAIR, FITS, HINT, STRONG, Candidate, Clue, choose
@@ -260,7 +267,7 @@ class TableKind:
     row: str  # what a row of data is, as in "an edge"
 
 
-EDGES = TableKind(EDGE_ROLES.keys() - {"delay"}, _edge_clues, "an edge")
+EDGES = TableKind({*EDGE_ROLES, PLACE} - {"delay"}, _edge_clues, "an edge")
 NODES = TableKind(NODE_ROLES.keys() - {"delay"}, _node_clues, "a node")
 LOG = TableKind(LOG_ROLES, _log_clues, "an adoption")
 
