@@ -62,7 +62,8 @@ class Sampler:
         roots: ndarray,
         cumulative: ndarray,
         sources: ndarray,
-    ) -> tuple[ndarray, ndarray, int]: ...
+        per_world: int,
+    ) -> tuple[ndarray, ndarray, ndarray, int]: ...
     def blocking_sample(
         self,
         query: Query,

@@ -24,6 +24,9 @@ NO_NODES = np.empty(0, np.uint32)
 SIDES = 4
 OURS, RIVAL_ALONE, SAVED, RECOVERED = range(SIDES)
 LISTED, SENTINEL, CORE, RIVAL = 1, 2, 4, 8  # the bits of `RRFilter.marks`
+# The roots that may share a world. More save searches, but the upper bound must then bet at rates
+# under 1 / SHARED_ROOTS, and the best rate at the default gap is about 0.02.
+SHARED_ROOTS = 48
 # A stream's first runs each record their spread over time. More cost memory, for smoother bands.
 _TRACKED_RUNS = 400
 # They record it at every step up to 64, and then at steps about 10% apart.
@@ -110,6 +113,7 @@ class RRFilter(NamedTuple):
 
     marks: np.ndarray
     quorum: int = 1
+    per_world: int = 1  # consecutive sets that share a world, as `Engine.sets_per_world` allows
 
     @classmethod
     def whole(cls, size: int) -> "RRFilter":
@@ -139,6 +143,8 @@ class RRSets(NamedTuple):
     truncated_members: np.ndarray  # those sentinels, end to end
     core_hits: int  # the number of sets truncated at a core node
     visits: int  # the nodes reached in all, as a measure of the work
+    # Where sets share worlds: for each k, the number of worlds with k sets that are not empty.
+    worlds_with: np.ndarray = NO_NODES
 
     @property
     def met(self) -> int:
@@ -147,14 +153,16 @@ class RRSets(NamedTuple):
 
 
 class ShortestPaths(NamedTuple):
-    """One shortest path from the sources to the root, for each run in which one is in time.
+    """One shortest path from the sources to the root, for each root that is reached in time.
 
     A path leaves out its source. Ties go to the source with the lowest number, and then at each
-    step to the next node with the lowest number.
+    step to the next node with the lowest number. A path that was searched forward is listed from
+    its root instead, and each tie goes to the previous node with the lowest number.
     """
 
     sizes: np.ndarray
     members: np.ndarray  # the paths' nodes, end to end
+    worlds: np.ndarray  # by path: the position of its world among the runs
     visits: int
 
 
@@ -230,8 +238,17 @@ class Engine(ABC):
         """Sample one RR set in each of the runs."""
 
     @abstractmethod
-    def shortest_paths(self, runs: Runs, roots: Roots, sources: np.ndarray) -> ShortestPaths:
-        """Find a shortest path from the sources to a random root in each of the runs."""
+    def shortest_paths(
+        self, runs: Runs, roots: Roots, sources: np.ndarray, per_world: int = 1
+    ) -> ShortestPaths:
+        """Find a shortest path from the sources to `per_world` random roots in each of the runs.
+
+        One root is searched back from. Several share one search forward from the sources.
+        """
+
+    def sets_per_world(self, stream: int, roots: Roots) -> int:
+        """Return how many RR sets of this stream should share each world: 1 or `SHARED_ROOTS`."""
+        return 1
 
     @abstractmethod
     def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:

@@ -9,9 +9,11 @@ import numpy as np
 
 from ..common import ragged
 from ..rules.arrivals import Arrivals
+from . import draws
 from .base import (
     LISTED,
     NO_NODES,
+    SHARED_ROOTS,
     BlockingSample,
     Cascades,
     Engine,
@@ -23,6 +25,14 @@ from .base import (
     Terms,
     Worlds,
 )
+
+# A pilot decides whether roots share worlds. Its runs lie beyond those of any sample.
+_FIRST_PILOT_RUN = 1 << 40
+_PILOT_RUNS = (4, 128)  # the first few are enough to show most large outbreaks
+# They do if outbreaks, weighted by their payoff, reach under this share of the roots' payoff.
+# Sharing then raises the upper bound by about half that share of the payoff reached.
+_SMALL_SHARE = 0.005
+_VISITS_PER_ROOT = 5  # a search back from one root costs at least this many forward visits
 
 
 class BlockingEngine(Engine):
@@ -73,11 +83,25 @@ class BlockingEngine(Engine):
         )
 
     def rr_sets(self, runs: Runs, roots: Roots, rr_filter: RRFilter) -> RRSets:
-        """Return shortest paths from the sources as RR sets. None is ever truncated."""
+        """Return shortest paths from the sources as RR sets. None is ever truncated.
+
+        A set holds only those nodes of its path that blocking would protect in its world.
+        """
         size = self.forward.size
-        sizes, members, visits = self.shortest_paths(runs, roots, self.terms.rivals)
+        per_world = rr_filter.per_world
+        if runs.first % per_world or runs.size % per_world:
+            raise ValueError("the sets that share a world must be drawn together")
+        worlds = Runs(runs.stream, runs.first // per_world, runs.size // per_world)
+        paths = self.shortest_paths(worlds, roots, self.terms.rivals, per_world)
+        members = paths.members
+        sets = ragged.owners(ragged.starts(paths.sizes))
+        if len(self.forward.efficacy):
+            keys = draws.world_keys(worlds)[:, paths.worlds[sets]]
+            is_protected = draws.protects(self.forward, keys, members)
+            members = members[is_protected]
+            sets = sets[is_protected]
         is_listed = rr_filter.marks[members] & LISTED > 0
-        sets = ragged.owners(ragged.starts(sizes))[is_listed]
+        sets = sets[is_listed]
         listed = members[is_listed]
         counts = np.bincount(sets)
         return RRSets(
@@ -88,11 +112,26 @@ class BlockingEngine(Engine):
             truncated_sizes=NO_NODES,
             truncated_members=NO_NODES,
             core_hits=0,
-            visits=visits,
+            visits=paths.visits,
+            worlds_with=np.bincount(np.bincount(paths.worlds)) if per_world > 1 else NO_NODES,
         )
 
-    def shortest_paths(self, runs: Runs, roots: Roots, sources: np.ndarray) -> ShortestPaths:
-        return self.inner.shortest_paths(runs, roots, sources)
+    def sets_per_world(self, stream: int, roots: Roots) -> int:
+        """Return `SHARED_ROOTS` if a pilot shows outbreaks that are small and miss most roots."""
+        sources = self.terms.rivals
+        for count in _PILOT_RUNS:
+            pilot = self.inner.cascades(Runs(stream, _FIRST_PILOT_RUN, count), sources)
+            if pilot.reached.sum() > _VISITS_PER_ROOT * SHARED_ROOTS * count:
+                return 1
+        payoffs = np.maximum(pilot.totals - self.payoff[sources].sum(), 0)
+        mass = self.payoff[roots.nodes].sum() if len(roots.nodes) else self.payoff.sum()
+        is_sparse = payoffs @ payoffs < _SMALL_SHARE * mass * payoffs.sum()
+        return SHARED_ROOTS if is_sparse else 1
+
+    def shortest_paths(
+        self, runs: Runs, roots: Roots, sources: np.ndarray, per_world: int = 1
+    ) -> ShortestPaths:
+        return self.inner.shortest_paths(runs, roots, sources, per_world)
 
     def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:
         return self.inner.blocking_sample(runs, sources, max_arcs)

@@ -36,7 +36,7 @@ from .base import (
     Worlds,
 )  # fmt: skip
 from .dominators import DominatorSample
-from .shortest_paths import find_shortest_paths
+from .shortest_paths import find_paths_forward, find_shortest_paths
 
 # Larger batches take fewer calls and more memory.
 _BATCH = 1 << 18  # nodes and arcs handled in one call
@@ -177,7 +177,13 @@ class GraphToolEngine(Engine):
             visits=len(nodes),
         )
 
-    def shortest_paths(self, runs: Runs, roots: Roots, sources: np.ndarray) -> ShortestPaths:
+    def shortest_paths(
+        self, runs: Runs, roots: Roots, sources: np.ndarray, per_world: int = 1
+    ) -> ShortestPaths:
+        if per_world > 1:
+            each = Runs(runs.stream, runs.first * per_world, runs.size * per_world)
+            ends = draws.roots(each, roots, self.forward.size).reshape(runs.size, per_world)
+            return find_paths_forward(self.forward, draws.world_keys(runs), ends, sources)
         origins = draws.roots(runs, roots, self.forward.size)
         return find_shortest_paths(self.forward.reversed, draws.world_keys(runs), origins, sources)
 

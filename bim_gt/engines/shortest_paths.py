@@ -27,28 +27,77 @@ def find_shortest_paths(
         limits[met] = time
         np.minimum.at(start, met, nodes[is_source[nodes]])
     times, sets, nodes = map(np.concatenate, zip(*levels, strict=True))
-    visits = len(nodes)
-    kept = np.flatnonzero(start[sets] < size)
-    kept = kept[np.argsort(sets[kept] * size + nodes[kept])]
-    times, sets, nodes = times[kept], sets[kept], nodes[kept]
-    codes = sets * size + nodes
+    kept = start[sets] < size
+    codes, onward = _shortest_path_trees(backward, keys, times[kept], sets[kept], nodes[kept])
+    met = np.flatnonzero(start < size)
+    firsts = onward[np.searchsorted(codes, met * size + start[met])]
+    sizes, path = _follow(onward, firsts, np.ones(len(codes), bool))
+    return _paths(sizes, codes[path] % size, met, len(nodes))
 
-    # An arc is tight if it lies on a shortest path from the root.
-    owner, heads, delays = frontier.arcs_out(backward, keys, sets, nodes)
-    at = np.minimum(np.searchsorted(codes, sets[owner] * size + heads), len(codes) - 1)
-    tight = (codes[at] == sets[owner] * size + heads) & (times[owner] + delays == times[at])
-    onward = np.full(len(codes), len(codes))  # by visit: the next visit on its path to the root
+
+def find_paths_forward(
+    forward: Arrivals, keys: np.ndarray, roots: np.ndarray, sources: np.ndarray
+) -> ShortestPaths:
+    """Search each world once from the sources, and retrace the paths to its row of `roots`."""
+    size = forward.size
+    count = len(roots)
+    origins = np.repeat(np.arange(count), len(sources)), np.tile(sources, count).astype(np.int64)
+    search = frontier.advance(forward, keys, *origins, np.full(count, forward.horizon))
+    levels = [(np.full(len(worlds), time), worlds, nodes) for time, worlds, nodes in search]
+    times, worlds, nodes = map(np.concatenate, zip(*levels, strict=True))
+    wanted = (np.arange(count)[:, None] * size + roots).ravel()
+    wanted = wanted[np.isin(wanted, worlds * size + nodes)]
+    kept = np.isin(worlds, wanted // size)
+    codes, onward = _shortest_path_trees(forward, keys, times[kept], worlds[kept], nodes[kept])
+    sizes, path = _follow(onward, np.searchsorted(codes, wanted), onward < len(codes))
+    return _paths(sizes, codes[path] % size, wanted // size, len(nodes))
+
+
+def _shortest_path_trees(
+    arrivals: Arrivals, keys: np.ndarray, times: np.ndarray, worlds: np.ndarray, nodes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the visits' sorted codes, `world * size + node`, and the position of each's parent.
+
+    A visit at which a search began has no parent, and gets the number of visits instead.
+    """
+    size = arrivals.size
+    order = np.argsort(worlds * size + nodes)
+    times, worlds, nodes = times[order], worlds[order], nodes[order]
+    codes = worlds * size + nodes
+    # An arc is tight if it lies on a shortest path from the start of the search.
+    owner, heads, delays = frontier.arcs_out(arrivals, keys, worlds, nodes)
+    at = np.minimum(np.searchsorted(codes, worlds[owner] * size + heads), len(codes) - 1)
+    tight = (codes[at] == worlds[owner] * size + heads) & (times[owner] + delays == times[at])
+    onward = np.full(len(codes), len(codes))
     np.minimum.at(onward, at[tight], owner[tight])
+    return codes, onward
 
-    here = np.flatnonzero(nodes == start[sets])
-    steps = [np.empty(0, np.int64)]
-    while len(here):
-        here = onward[here]
-        here = here[here < len(codes)]
-        steps.append(here)
-    path = np.concatenate(steps)
-    starts, order = ragged.group(sets[path], count)
-    sizes = np.diff(starts)
+
+def _follow(
+    onward: np.ndarray, firsts: np.ndarray, is_member: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Go from each first visit to parents while they are members; return the sizes and visits."""
+    is_member = np.append(is_member, False)
+    here = firsts
+    paths = np.arange(len(firsts))
+    steps = [(paths[:0], here[:0])]
+    while (going := is_member[here]).any():
+        paths = paths[going]
+        steps.append((paths, here[going]))
+        here = onward[here[going]]
+    owners, visits = map(np.concatenate, zip(*steps, strict=True))
+    starts, order = ragged.group(owners, len(firsts))
+    return np.diff(starts), visits[order]
+
+
+def _paths(
+    sizes: np.ndarray, members: np.ndarray, worlds: np.ndarray, visits: int
+) -> ShortestPaths:
+    """Return the paths that are not empty."""
+    kept = sizes > 0
     return ShortestPaths(
-        sizes[sizes > 0].astype(np.uint32), nodes[path[order]].astype(np.uint32), visits
+        sizes[kept].astype(np.uint32),
+        members.astype(np.uint32),
+        worlds[kept].astype(np.uint32),
+        visits,
     )

@@ -115,11 +115,14 @@ class RRStream:
         engine.forward.reversed  # noqa: B018  (built once here, not by each worker)
         # A piece costs a pass over the nodes, so it grows with the network.
         least = max(_PIECE_VISITS // 8, engine.forward.size // 2)
+        unit = rr_filter.per_world  # the sets of one world stay in one piece
+        sets += -sets % unit
         while self.sets < sets:
-            count = min(sets - self.sets, max(_FIRST_ROUND, _ROUND_GROWTH * self.sets))
+            count = min(sets - self.sets, max(_FIRST_ROUND * unit, _ROUND_GROWTH * self.sets))
             visits = count * (self.visits + 1) / (self.sets + 1)
             share = max(min(visits / _PIECES, _PIECE_VISITS), least) / visits
-            pieces = _split(Runs(self.stream, self.sets, count), max(1, int(count * share)))
+            size = max(1, int(count * share) // unit) * unit
+            pieces = _split(Runs(self.stream, self.sets, count), size)
             jobs = [(piece, self.roots, rr_filter) for piece in pieces]
             results = self.simulator.pool.map(type(engine).rr_sets, jobs)
             for piece, result in zip(pieces, results, strict=True):

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import settings
 
 import bim_gt as bim
-from bim_gt.coverage.proof import lower, paired, upper
+from bim_gt.coverage.proof import lower, paired
 from tests.worlds import Small
 
 CONFIDENCE = 0.9
@@ -109,7 +109,9 @@ def test_so_do_those_for_the_users_own_seeds(kind):
 @pytest.mark.parametrize("side", ["upper", "lower"])
 def test_that_check_catches_a_bound_made_too_tight(monkeypatch, kind, side):
     if side == "upper":
-        monkeypatch.setattr(upper, "upper_confidence_line", lambda *_: (0.7, 0.0))
+        monkeypatch.setattr(
+            "bim_gt.coverage.proof.sample.upper_confidence_line", lambda *_: (0.7, 0.0)
+        )
         monkeypatch.setattr(paired, "chance_at_most", lambda share, *_: 0.7 * share)
     else:
         monkeypatch.setattr(lower, "mean_at_least", lambda count, mean, *_: 1.05 * mean)

@@ -7,7 +7,7 @@ import pytest
 
 import bim_gt as bim
 from bim_gt import core
-from bim_gt.coverage.proof import lower, paired, upper
+from bim_gt.coverage.proof import lower, paired, sample
 from bim_gt.coverage.prove import Prover
 from bim_gt.coverage.search import sampler
 from bim_gt.coverage.search.checking import Checker
@@ -31,12 +31,12 @@ def blogs():
 
 @pytest.mark.parametrize("budgets", [[20], [10, 20, 30]])
 def test_the_risks_taken_add_up_to_what_the_confidence_allows(monkeypatch, blogs, budgets):
-    above = spy(monkeypatch, upper, "upper_confidence_line")
+    above = spy(monkeypatch, sample, "upper_confidence_line")
     below = spy(monkeypatch, lower, "chance_at_least")
     asked = {"deadline": 3, "goal": "fair", "confidence": 0.9, "gap": 0.15, "runs": 1, "rng": 0}
     bim.budget_curve(blogs, budgets, **asked)
     # A bound holds at every size of its sample, so each risk counts once for a stratum and budget.
-    each = sum(sum({round(call[-1], 14) for call in calls}) for calls in (above, below))
+    each = sum(sum({round(call[2], 14) for call in calls}) for calls in (above, below))
     assert 0.05 < each * 3 * len(budgets) <= 0.1 + 1e-12
 
 

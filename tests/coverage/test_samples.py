@@ -24,7 +24,7 @@ pytestmark = pytest.mark.usefixtures("without_slack")
 @pytest.fixture(params=[True, False], ids=["compiled", "plain"])
 def without_slack(request, monkeypatch):
     """The bound is then on the sample itself, where it can be checked exactly."""
-    monkeypatch.setattr(upper, "upper_confidence_line", lambda *_: (1.0, 0.0))
+    monkeypatch.setattr("bim_gt.coverage.proof.sample.upper_confidence_line", lambda *_: (1.0, 0.0))
     monkeypatch.setattr(core, "WHY_MISSING", None if request.param else "hidden")
 
 

@@ -27,6 +27,31 @@ SHARE_BETS = _bets(0.02 * 2.0 ** np.arange(-6, 9), usual=0.02, width=0.8)
 MEAN_BETS = _bets(np.append(0.9, 0.6 / 2.5 ** np.arange(11)), usual=0.3, width=2.5)
 
 
+def bets_for(per_world: int) -> Bets:
+    """Return the bets on a share where this many trials, with independent roots, share a world.
+
+    A world with k successes has the factor 1 - a·k in the martingale, where a = 1 - exp(-rate).
+    That must be positive, so larger rates are left out.
+    """
+    rates, stakes = SHARE_BETS
+    if per_world == 1:
+        return SHARE_BETS
+    allowed = -np.expm1(-rates) * per_world < 1
+    return rates[allowed], stakes[allowed] / stakes[allowed].sum()
+
+
+def sharing_surplus(worlds_with: np.ndarray, per_world: int) -> float:
+    """Return the successes to add to trials that share worlds, to bound them as if independent.
+
+    `worlds_with[k]` worlds have at most k successes. The factor 1 - a·k is that of
+    -ln(1 - a·k) / rate independent successes. The excess of that over k rises with k and with the
+    rate, so its value at the largest of `bets_for(per_world)` serves for all.
+    """
+    rate = bets_for(per_world)[0].max()
+    successes = np.arange(2, len(worlds_with))
+    return float(worlds_with[2:] @ (-np.log1p(np.expm1(-rate) * successes) / rate - successes))
+
+
 def upper_confidence_line(
     share: float, trials: int, risk: float, bets: Bets = SHARE_BETS
 ) -> tuple[float, float]:
@@ -58,9 +83,9 @@ def discount(rate: float) -> float:
     return math.log1p(-math.expm1(-rate)) / rate
 
 
-def chance_at_most(share: float, trials: int, risk: float) -> float:
+def chance_at_most(share: float, trials: int, risk: float, bets: Bets = SHARE_BETS) -> float:
     """Return an upper confidence bound on a probability, from the share of successes seen."""
-    slope, intercept = upper_confidence_line(share, trials, risk)
+    slope, intercept = upper_confidence_line(share, trials, risk, bets)
     return slope * share + intercept
 
 

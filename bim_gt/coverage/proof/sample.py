@@ -7,6 +7,7 @@ import numpy as np
 
 from ...engines.base import CORE, LISTED, NO_NODES, SENTINEL, Roots, RRFilter
 from ...engines.simulator import RRStream, Simulator
+from .inequalities import bets_for, sharing_surplus, upper_confidence_line
 
 # The bytes charged against the memory limit, including the instance and the dual built later.
 _PER_MEMBER = 14
@@ -42,6 +43,8 @@ class Sample:
 
     def __init__(self, simulator: Simulator, key: int, roots: Roots):
         self.stream = RRStream(simulator, key, roots)
+        self.per_world = simulator.engine.sets_per_world(key, roots)
+        self.bets = bets_for(self.per_world)
         self.restart(None)
 
     def restart(self, giant_core: GiantCore | None) -> None:
@@ -52,6 +55,7 @@ class Sample:
         self.giant_core = giant_core
         self.core_hits = 0  # the number of sets that were cut short at the giant core
         self.stubs = 0  # the number that were cut short at sentinels
+        self.surplus = 0.0  # the covered sets that a bound adds because sets share worlds
         self.has_joined = False  # whether it holds sets that were drawn to test a plan
         self.bytes = _PER_NODE * nodes
         self.alone = np.zeros(nodes, np.uint32)  # by node: the sets that list it and no other
@@ -66,6 +70,15 @@ class Sample:
     @property
     def size(self) -> int:
         return self.stream.sets
+
+    def upper_line(self, share: float, risk: float) -> tuple[float, float]:
+        """Return the slope and intercept that bound a plan's true share by its share of these sets.
+
+        The line is tightest at `share`.
+        """
+        added = self.surplus / self.size
+        slope, intercept = upper_confidence_line(share + added, self.size, risk, self.bets)
+        return slope, intercept + slope * added
 
     def grow(
         self,
@@ -85,7 +98,9 @@ class Sample:
         marks[list(sentinels)] |= SENTINEL
         marks[self.giant_core.nodes if self.giant_core else NO_NODES] |= CORE
         self.in_stubs[list(sentinels)] = True
-        for piece in self.stream.up_to(size, RRFilter(marks, quorum)):
+        for piece in self.stream.up_to(size, RRFilter(marks, quorum, self.per_world)):
+            if self.per_world > 1:
+                self.surplus += sharing_surplus(piece.worlds_with, self.per_world)
             self._sets.append((piece.sizes, piece.members, False, 1))
             self._stubs.append((piece.truncated_sizes, piece.truncated_members, True, 1))
             self.bytes += _PER_MEMBER * (len(piece.members) + len(piece.truncated_members))

@@ -13,7 +13,6 @@ import numpy as np
 from ..question.constraints import round_to_cost_unit
 from ..question.objective import Objective
 from .coverage_problem import CoverageProblem
-from .inequalities import upper_confidence_line
 from .risk import RiskAllocation
 
 
@@ -72,8 +71,8 @@ class Lines(NamedTuple):
         """Return the lines for a comparison with the empty plan, tightest at the shares `near`."""
         if any(sample.has_joined for sample in problem.samples):
             raise ValueError("sets that were kept for their outcome cannot bound the optimum")
-        each = zip(near, problem.sizes, risks.for_upper_bounds, strict=True)
-        lines = np.array([upper_confidence_line(q, int(n), risk) for q, n, risk in each])
+        each = zip(near, problem.samples, risks.for_upper_bounds, strict=True)
+        lines = np.array([sample.upper_line(share, risk) for share, sample, risk in each])
         return cls(lines[:, 0], lines[:, 1], np.ones(len(near)))
 
 

@@ -173,7 +173,7 @@ class Sampler:
     def slack(self, shares: np.ndarray) -> float:
         """Return the share of a plan's upper confidence bound that is due to sampling error."""
         upper_shares = [
-            chance_at_most(share, sample.size, self._risk / len(self.samples))
+            chance_at_most(share, sample.size, self._risk / len(self.samples), sample.bets)
             for share, sample in zip(shares, self.samples, strict=True)
         ]
         plan_upper = self.objective.value(np.array(upper_shares))

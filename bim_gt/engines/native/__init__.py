@@ -59,10 +59,14 @@ class NativeEngine(Engine):
         marks = self._with_rivals(rr_filter)
         return RRSets(*sampler.rr_sets(self._query, *runs, *roots, marks, rr_filter.quorum))
 
-    def shortest_paths(self, runs: Runs, roots: Roots, sources: np.ndarray) -> ShortestPaths:
-        sampler = self._sampler(self.forward.reversed)
+    def shortest_paths(
+        self, runs: Runs, roots: Roots, sources: np.ndarray, per_world: int = 1
+    ) -> ShortestPaths:
+        sampler = self._sampler(self.forward if per_world > 1 else self.forward.reversed)
         return ShortestPaths(
-            *sampler.shortest_paths(self._query, *runs, *roots, sources.astype(np.uint32))
+            *sampler.shortest_paths(
+                self._query, *runs, *roots, sources.astype(np.uint32), per_world
+            )
         )
 
     def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:

@@ -136,16 +136,19 @@ public:
     }
 
     nb::tuple shortest_paths(const Query& query, uint64_t stream, uint64_t first, size_t count,
-                             In<uint32_t> roots, In<double> cumulative,
-                             In<uint32_t> sources) const {
+                             In<uint32_t> roots, In<double> cumulative, In<uint32_t> sources,
+                             size_t per_world) const {
         std::optional<ShortestPaths> paths;
         without_gil(query, [&](Workspace& workspace) {
             const size_t choices = roots.size() ? roots.size() : arrivals_.nodes;
             paths.emplace(workspace.search, to_vector(sources), query.terms.deadline);
-            paths->draw({stream, first, count}, {or_null(roots), or_null(cumulative), choices});
+            const Roots among{or_null(roots), or_null(cumulative), choices};
+            if (arrivals_.backward) paths->draw({stream, first, count}, among);
+            else paths->draw_forward({stream, first, count}, among, per_world);
         });
         return nb::make_tuple(to_numpy(std::move(paths->found.sizes)),
-                              to_numpy(std::move(paths->found.members)), paths->visits);
+                              to_numpy(std::move(paths->found.members)),
+                              to_numpy(std::move(paths->world_of_path)), paths->visits);
     }
 
     DominatorSample blocking_sample(const Query& query, uint64_t stream, uint64_t first,
