@@ -110,12 +110,24 @@ def test_the_map_of_given_first_cases_has_no_hires():
     assert not CAMPAIGN_WORDS.findall(" ".join([drawn.caption, *(v.sentence for v in drawn.views)]))
 
 
-@pytest.mark.parametrize(
-    ("efficacy", "said"), [(0.8, "80% of people"), ({"a": 0.8}, "80% or more")]
-)
+@pytest.mark.parametrize(("efficacy", "said"), [(0.8, "is 80%,"), ({"a": 0.8}, "80% or more")])
 def test_efficacy_is_stated_and_the_map_allows_for_it(efficacy, said):
     plan = bim.block(network := ward(), ["s"], 1, efficacy=efficacy, rng=0)
     assert said in " ".join(story_of(plan).cautions)
     found = of_blocks(plan, network)
     assert found.whole.chance.sum() == pytest.approx(6 - 0.8 * 3, abs=0.3)
     assert found.each["a"].chance.sum() == pytest.approx(6)
+
+
+def test_places_are_closed_and_are_not_counted_as_infectious(tmp_path):
+    visits = "Person,Venue\nann,gym\nbob,gym\ncy,gym\ncy,pub\ndee,pub\n"
+    (tmp_path / "visits.csv").write_text(visits)
+    network = bim.read_network(tmp_path / "visits.csv", probability=1, recovery=9)
+    plan = bim.block(network, ["ann"], 1, deadline=5, rng=0)
+    assert plan.unblocked.infectious.max() == 4
+    bim.write_result(plan, tmp_path / "plan.json")
+    for each in (plan, bim.read_result(tmp_path / "plan.json")):
+        assert (
+            story_of(each).answer[0].startswith("Close gym with 1 closure, to prevent 3 of the 4")
+        )
+    assert "closing gym" in story_of(plan).map(network).views[-1].sentence

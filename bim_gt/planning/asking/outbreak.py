@@ -6,7 +6,7 @@ from .settings import Settings
 
 # By code: what an outbreak's result says in place of a note that was written for a campaign.
 _NOTES = {
-    "assumed-cost": "No cost was given: assumed 1 for everyone, so a budget counts doses.",
+    "assumed-cost": "No cost was given: assumed 1 each, so a budget counts doses or closures.",
     "appeal-updated": "The probabilities were updated by the cases so far.",
 }
 

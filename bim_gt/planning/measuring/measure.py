@@ -165,8 +165,9 @@ def _build_spread(
 
 
 def _head_count(session: Session, seeds: Nodes, result: Cascades, clock: Clock | None) -> Cascades:
-    """Return the same cascades as `result`, with a payoff of 1 for every person."""
-    people = np.ones(session.network.size)
+    """Return the same cascades as `result`, with a payoff of 1 for a person and 0 for a place."""
+    places = session.network.places
+    people = np.ones(session.network.size) if places is None else (~places).astype(float)
     if np.array_equal(people, session.network.payoff):
         return result
     engine = session.simulator.engine

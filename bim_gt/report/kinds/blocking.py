@@ -26,25 +26,33 @@ def story(plan: Blocking) -> Story:
     order = wording.order_by_worth(plan.worth, len(plan.blocked))
     ranked = [plan.blocked[at] for at in order]
     earlier = _protected_already(plan)
-    statuses = ["protected already" if label in earlier else "new" for label in ranked]
+    statuses = [f"{_done(plan)} already" if label in earlier else "new" for label in ranked]
+    places = set(plan.places)
+    actions = ["close" if label in places else "protect" for label in ranked]
+    title = "What to close, and whom to protect" if places else "Whom to protect"
+    if places and "protect" not in actions:
+        title = "What to close"
     columns = [
         Column("node", ranked),
         Column("cost", [plan.costs[at] for at in order], units.money),
         Column("worth", [plan.worth[at] for at in order] if plan.worth else [], amount),
+        Column("action", actions if places else []),
         Column("status", statuses if earlier else []),
     ]
-    plain_words = {"Blocked": "Whom to protect"}
-    if not has_prices(plan.setup):
+    plain_words = {"Blocked": title}
+    if places:
+        plain_words["node"] = "name"
+    elif not has_prices(plan.setup):
         plain_words["cost"] = "doses"
-    footnote = "Someone's worth is how many fewer would be saved if they alone were unprotected."
+    footnote = "Worth is how many fewer would be saved if that one alone were left out."
     figures = [Figure("The outbreak, with and without the plan.", partial(outbreak, plan))]
     if plan.worth:
-        given = plan.blocked, plan.costs, plan.worth, plan.setup, "saved by protecting this one"
+        given = plan.blocked, plan.costs, plan.worth, plan.setup, "saved by this one"
         figures.append(
-            Figure("What protecting each is worth.", partial(charts.draw_worths, None, *given))
+            Figure("What each in the plan is worth.", partial(charts.draw_worths, None, *given))
         )
     return Story(
-        "Whom to protect",
+        title,
         _answer(plan, ranked),
         wording.mean_with_error(plan.spread) | wording.settings(plan.setup),
         plan.notes,
@@ -122,6 +130,12 @@ def _protected_already(plan: Blocking) -> set[Label]:
     return set() if plan.setup.now is None else set(plan.setup.planning.get("include", ()))
 
 
+def _done(plan: Blocking) -> str:
+    """Return the word for what an earlier plan did to those whom it chose."""
+    has_places = not _protected_already(plan).isdisjoint(plan.places)
+    return "closed or protected" if has_places else "protected"
+
+
 def _action(plan: Blocking, ranked: list[Label]) -> str:
     """Return the words on what to do and what it takes, such as "Protect a with 1 dose"."""
     earlier = _protected_already(plan)
@@ -131,9 +145,18 @@ def _action(plan: Blocking, ranked: list[Label]) -> str:
     costs = zip(plan.blocked, plan.costs, strict=True)
     cost = total_cost(np.array([cost for label, cost in costs if label not in earlier]))
     price = f"for {Units(plan.setup).money(cost)}"
+    places = set(plan.places)
+    closed = [label for label in new if label in places]
+    people = [label for label in new if label not in places]
     if not has_prices(plan.setup):
-        price = f"with {counted(len(new), 'dose')}"
-    return f"Protect {wording.listed(new, wording.MOST_NAMED)} {price}"
+        counts = (len(closed), "closure"), (len(people), "dose")
+        price = "with " + " and ".join(counted(count, noun) for count, noun in counts if count)
+    actions = ", and ".join(
+        f"{verb} {wording.listed(labels, wording.MOST_NAMED)}"
+        for verb, labels in (("close", closed), ("protect", people))
+        if labels
+    )
+    return f"{actions[0].upper()}{actions[1:]} {price}"
 
 
 def _headline(plan: Blocking, ranked: list[Label]) -> str:
@@ -146,7 +169,7 @@ def _headline(plan: Blocking, ranked: list[Label]) -> str:
         effect = f"save {part} expected to be reached, counted in {units.payoff_name},"
     effect = f"{effect}{units.by_deadline}".removesuffix(",")
     if earlier := _protected_already(plan):
-        together = f"with the {len(earlier):,} protected already, that will"
+        together = f"with the {len(earlier):,} {_done(plan)} already, that will"
         return f"{_action(plan, ranked)}; {together} {effect}."
     return f"{_action(plan, ranked)}, to {effect}."
 

@@ -154,7 +154,8 @@ def of_blocking(plan: Blocking, network: Network) -> NetworkMap:
         effects.append(_Effect("Shielded by the whole plan", lead, saved, None, is_saving=True))
     for label, reach in found.each.items():
         name = printable(label)
-        lead = f"With the rest of the plan in place, protecting {name} shields"
+        verb = "closing" if label in plan.places else "protecting"
+        lead = f"With the rest of the plan in place, {verb} {name} shields"
         saved = reach.chance - found.whole.chance
         effects.append(_Effect(f"Shielded by {name}", lead, saved, reach, label, is_saving=True))
     aside = "For someone shielded, the chance is that of being spared, and the time is when the "

@@ -187,13 +187,9 @@ def assumptions(setup: Setup) -> list[str]:
         sentences.append(
             "Hires are paid whether or not they take part, and the figures allow for that."
         )
-    if isinstance(setup.efficacy, list):
+    if setup.efficacy is not None:
         sentences.append(
             f"The efficacy of protection is {_efficacy(setup)}, and the figures allow for that."
-        )
-    elif setup.efficacy is not None:
-        sentences.append(
-            f"Protection works for {_efficacy(setup)} of people, and the figures allow for that."
         )
     is_timed = setup.deadline is not None or setup.now is not None
     if is_timed and any(note.code == "assumed-delay" for note in setup.notes):
