@@ -1,5 +1,6 @@
 """Blocking that may fail, against enumeration of the arcs and of who is protected."""
 
+import io
 import itertools
 import json
 from dataclasses import replace
@@ -220,3 +221,15 @@ def test_someone_blocked_who_fell_ill_passes_it_on(efficacy):
     assert state.spread.mean == 3
     assert state.expected == pytest.approx(1.2 if efficacy else 1, abs=0.03)
     assert "protection-failed" in [note.code for note in state.notes]
+
+
+def test_one_efficacy_is_for_people_and_a_closed_place_stays_closed():
+    visits = io.StringIO("person,site\nann,gym\nbob,gym\ncy,gym\n")
+    network = bim.read_network(visits, columns={"place": "site"}, probability=1)
+
+    def spread(blocked, efficacy):
+        return bim.estimate_spread(network, ["ann"], blocked=[blocked], efficacy=efficacy, rng=0)
+
+    assert (spread("gym", 0.5).mean, spread("gym", 0.5).setup.efficacy) == (1, 0.5)
+    assert spread("bob", 0.5).mean == pytest.approx(2.5, abs=0.03)
+    assert spread("gym", {"gym": 0.5}).mean == pytest.approx(2, abs=0.05)

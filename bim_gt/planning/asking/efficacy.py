@@ -16,6 +16,7 @@ def read_efficacy(network: Snapshot, given: Any, notes: list[Note]) -> np.ndarra
 
     `given` is a number, a percentage, a mapping by label, or the header of the network's column
     of efficacies. That column also serves where nothing is given, and for whom a mapping omits.
+    A single number is for people only, since a vaccine's failures do not reopen a closed place.
     """
     parser = attributes.efficacy()
     values = np.ones(network.size) if network.efficacy is None else network.efficacy
@@ -27,7 +28,7 @@ def read_efficacy(network: Snapshot, given: Any, notes: list[Note]) -> np.ndarra
     elif not arguments.is_single(parser.role, given):
         values = arguments.read_each(parser, given, network.size, "node")
     elif given is not None:
-        values = np.full(network.size, arguments.read_single(parser, given))
+        values = np.where(_is_person(network), arguments.read_single(parser, given), values)
     return values if (values < 1).any() else None
 
 
@@ -43,14 +44,20 @@ def names_column(given: Any) -> bool:
 
 
 def recorded_efficacy(network: Snapshot, efficacy: np.ndarray | None) -> float | list[Any] | None:
-    """Return the efficacy that all share, or else a label and an efficacy for each below 1."""
+    """Return the efficacy that all people share, or else each one below 1 with its label."""
     if efficacy is None:
         return None
-    if not np.ptp(efficacy):
-        return float(efficacy[0])
+    is_person = _is_person(network)
+    if (efficacy[~is_person] == 1).all() and not np.ptp(efficacy[is_person]):
+        return float(efficacy[is_person][0])
     nodes = np.flatnonzero(efficacy < 1)
     pairs = zip(network.labels.of(nodes), efficacy[nodes].tolist(), strict=True)
     return [list(pair) for pair in pairs]
+
+
+def _is_person(network: Snapshot) -> np.ndarray:
+    """Return a mask of the nodes that are not places."""
+    return np.ones(network.size, bool) if network.places is None else ~network.places
 
 
 def _check_is_read(network: Snapshot, header: str) -> None:
