@@ -1,5 +1,7 @@
 """Tell a question about an outbreak from one about a campaign, as their wording differs."""
 
+from collections.abc import Sized
+
 from ...common.notes import Note
 from ...network.snapshot import Snapshot
 from .settings import Settings
@@ -13,8 +15,13 @@ _NOTES = {
 
 def is_outbreak(settings: Settings, network: Snapshot) -> bool:
     """Return whether people are blocked or recover, in a question that has no rival."""
-    blocks = settings.question == "block" or settings.blocked is not None
-    return settings.rival is None and (blocks or network.recovers)
+    blocks = settings.question == "block" or _names_anyone(settings.blocked)
+    return not _names_anyone(settings.rival) and (blocks or network.recovers)
+
+
+def _names_anyone(labels: object) -> bool:
+    """Return whether a list of labels was given and is not empty, as a stored setup's may be."""
+    return len(labels) > 0 if isinstance(labels, Sized) else labels is not None
 
 
 def reworded(note: Note) -> Note:
