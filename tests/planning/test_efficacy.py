@@ -233,3 +233,9 @@ def test_one_efficacy_is_for_people_and_a_closed_place_stays_closed():
     assert (spread("gym", 0.5).mean, spread("gym", 0.5).setup.efficacy) == (1, 0.5)
     assert spread("bob", 0.5).mean == pytest.approx(2.5, abs=0.03)
     assert spread("gym", {"gym": 0.5}).mean == pytest.approx(2, abs=0.05)
+
+
+def test_the_upper_bound_leaves_out_those_whom_blocking_would_not_protect(engine):
+    asked = {"engine": engine, "rng": 0, "workers": 1, "gap": 0.1, "confidence": 1 - 1e-6}
+    proof = bim.block(chain(), ["s"], 1, efficacy=0.5, **asked).certificate
+    assert proof.lower_bound <= 1 <= proof.upper_bound < 1.2  # a sure block would save 2
