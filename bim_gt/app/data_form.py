@@ -12,6 +12,7 @@ ROLES = {
         "": "Not used",
         "source": "Passes it on",
         "target": "Receives it",
+        "place": "Place that they visit",
         "probability": "Chance of passing it on",
         "delay": "Delay",
         "tie": "Whether there is a tie (0 if none)",
@@ -26,6 +27,8 @@ ROLES = {
         "group": "Group",
         "accept": "Chance that they take part",
         "recovery": "Time until they recover",
+        "efficacy": "Chance that protection works",
+        "is_place": "Whether it is a place",
         "delay": "Delay",
     },
 }
@@ -170,11 +173,12 @@ def _changed_roles(view: dict[str, Any], form: Mapping[str, str]) -> dict[str, A
     changed = {role for role in labels if role and shown.get(role) != asked.get(role)}
     if changed & set(_ENDS):
         changed |= set(_ENDS)
+    needed = ("node",) if "place" in asked else _NEEDED  # a place stands for one of the ends
     changes: dict[str, Any] = {}
     columns = {}
     for role in sorted(changed):
         chosen = asked.get(role, [])
-        if role in _NEEDED and not chosen:
+        if role in needed and not chosen:
             raise InputError(f'One column must have the role "{labels[role]}".')
         if len(chosen) > 1 and role not in ("target", "group"):
             raise InputError(f'Only one column can have the role "{labels[role]}".')

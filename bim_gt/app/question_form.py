@@ -13,6 +13,8 @@ from .data_form import item
 # The first also serves the questions that take only one.
 GUESSES = {"medium": 10, "low": 2, "high": 30}
 _SCENARIOS = [f"name={name} ({each}%),probability={each}%" for name, each in GUESSES.items()]
+_PERCENTAGES = {"floor": "at_least", "efficacy": "efficacy"}  # the option of each such field
+_OF_ONE_KIND = {"spread": ["at_least"], "outbreak": ["sources", "efficacy", "choose"]}
 _SOURCES_OF_CHANCES = dict.fromkeys(
     ["probability", "scenario", "log", "log_sheet", "outcomes", "pilot_seeds", "pilot_deadline"]
 )
@@ -37,9 +39,10 @@ def fields_of(campaign: Campaign, view: dict[str, Any]) -> dict[str, str]:
         fields["wait"] = f"{1 / float(spelled[1]):.4g}"
     groups = options.get("group", [])
     fields["group"] = groups if isinstance(groups, str) else next(iter(groups), "")
-    floors = options.get("at_least")
-    if isinstance(floors, float):
-        fields["floor"] = f"{100 * floors:g}"
+    for field, name in _PERCENTAGES.items():
+        if isinstance(options.get(name), float):
+            fields[field] = f"{100 * options[name]:g}"
+    fields["choose"] = options.get("choose", "")
     return fields
 
 
@@ -72,7 +75,7 @@ def answered(
         raise InputError("An end date needs a launch date.")
     changes: dict[str, Any] = {
         name: form.get(name, "").strip() or None
-        for name in changed & {"budget", "start", "deadline"}
+        for name in changed & {"budget", "start", "deadline", "choose"}
     }
     changes |= _chances(campaign, view, form, files)
     if "wait" in changed:
@@ -80,12 +83,13 @@ def answered(
         changes["delay"] = days and f"geometric:{1 / days:.6g}"
     if "group" in changed:
         changes["group"] = [form["group"]] if form.get("group") else None
-    if "floor" in changed:
-        floor = _number(form, "floor", "The share of each group", 0, 100)
-        changes["at_least"] = floor and floor / 100
-    changes["sources"] = None
-    if form.get("kind") == "outbreak":
-        changes |= {"sources": _cases(campaign, form, files), "at_least": None}
+    for field in changed & set(_PERCENTAGES):
+        percent = _number(form, field, f"The {field}", 0, 100)
+        changes[_PERCENTAGES[field]] = percent and percent / 100
+    is_outbreak = form.get("kind") == "outbreak"
+    changes |= dict.fromkeys(_OF_ONE_KIND["spread" if is_outbreak else "outbreak"])
+    if is_outbreak:
+        changes["sources"] = _cases(campaign, form, files)
     plan = campaign.plan
     if "kind" in changed:  # the people chosen for one question mean nothing for the other
         changes |= dict.fromkeys(["include", "exclude", "hired"])

@@ -206,7 +206,8 @@ class Campaign:
             hired = [*answer.keywords.get("hired", []), *chosen.seeds]
             return replace(self, options={**options, "hired": list(dict.fromkeys(hired))})
         options.pop("seeds", None)
-        options.pop("sources", None)
+        for name in ("sources", "efficacy", "choose"):  # of an earlier plan to stop an outbreak
+            options.pop(name, None)
         return replace(self, options=options, plan=list(chosen.seeds))
 
     def write(self, path: PathLike) -> None:

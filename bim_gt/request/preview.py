@@ -60,7 +60,7 @@ def preview(campaign: Campaign, files: list[str]) -> dict[str, Any]:
         positions of those in use. ``tables`` has their first rows and each column's role. Either
         ``problem`` says what is wrong, or ``overview`` is the JSON of the command `info`. Then
         ``pinned`` has the campaign's ``options`` and ``reading`` once this reading is confirmed,
-        ``has`` says whether costs and probabilities were given, and ``lists`` gives the people
+        ``has`` says whether costs, probabilities and places were given, and ``lists`` gives the people
         whom each unused place lists.
     """
     request = sources.without_log_columns(campaign.request("info", {}))
@@ -84,6 +84,8 @@ def preview(campaign: Campaign, files: list[str]) -> dict[str, Any]:
     if network:
         snapshot = snapshot_of(network)
         found["has"] = [name for name in ("cost", "probability") if not snapshot.is_assumed(name)]
+        if snapshot.places is not None:
+            found["has"].append("places")
         used = found["ties_place"], found["people_place"]
         found["lists"] = [
             {"place": index, "labels": labels}

@@ -255,6 +255,25 @@ def test_a_plan_rests_on_the_probability_from_a_pilot(user, tmp_path):
     assert "at random" in user.text
 
 
+def test_places_are_closed_and_doses_may_fail(user):
+    visits = [("Case", "Gym"), ("Case", "Bar"), *((f"Guest {i}", "Gym") for i in range(6))]
+    visits += [("Guest 9", "Bar")]
+    rows = "".join(f"{person},{place}\n" for person, place in visits)
+    folder = user.start("venues", [upload("visits.csv", "person,venue\n" + rows)])
+    user.confirm()
+    user.page.get_by_label("Stop an outbreak").check()
+    user.page.get_by_label("I know my response rate").check()
+    user.fill({"Who is ill": "Case", "Budget": "1", "are exposed to": "100", "get a dose": "50"})
+    user.page.get_by_label("The plan may").select_option("people")
+    user.click("Make the plan")
+    assert result(folder, "plan")["saved"] == pytest.approx(0.5, abs=0.05)
+    user.click("2. Question")
+    user.fill({"get a dose": ""})
+    user.page.get_by_label("The plan may").select_option("places")
+    user.click("Make the plan")
+    assert (result(folder, "plan")["places"], result(folder, "plan")["saved"]) == (["Gym"], 6)
+
+
 def test_nothing_is_planned_until_the_changed_reading_is_confirmed(user):
     folder = user.start("reading")
     user.page.locator("[name=people-2]").select_option(label="Worth, such as followers")
