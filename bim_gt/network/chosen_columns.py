@@ -2,14 +2,20 @@
 
 from typing import Any
 
+from ..common.bad_cells import BadCellsError
 from ..common.dialect import option
-from ..common.errors import InputError
+from ..common.errors import InputError, quoted
+from ..common.notes import Note, warning
 from ..tables.cells.table import Draft, Table
 from ..tables.evidence.headers import ROLES, find_column
 from ..tables.evidence.hints import first_choices
 from ..tables.roles.network import tables_for
+from . import attributes
 from .contacts import Contacts
 from .options import Options
+
+# Roles whose names also head unrelated columns, such as a survey's scores, with their parsers.
+_COMMON_HEADERS = {"efficacy": attributes.efficacy}
 
 
 def chosen_columns(
@@ -32,6 +38,10 @@ def chosen_columns(
         ):
             chosen[role] = given
     chosen |= {role: given for role, given in groups.items() if isinstance(given, str)}
+    for role in _COMMON_HEADERS.keys() - chosen.keys():
+        if note := _if_unreadable(role, tables_for(role, draft, nodes), options):
+            chosen[role] = None
+            draft.notes.append(note)
     if "group" not in groups:
         chosen["group"] = None
     if contacts:
@@ -41,6 +51,17 @@ def chosen_columns(
             f"counts are used through {option('probability', 'share:COLUMN')} or each:"
         )
     return chosen
+
+
+def _if_unreadable(role: str, tables: list[Table], options: Options) -> Note | None:
+    """Return a warning if a column is headed with the role's name, and holds something else."""
+    for column in filter(None, (find_column(table, role) for table in tables)):
+        try:
+            _COMMON_HEADERS[role](options.decimal).read(column)
+        except BadCellsError as error:
+            text = f"column {quoted(column.name)} was not used: {error.lines[0]}."
+            return warning("unreadable-column", text)
+    return None
 
 
 def _counts_in(edges: Table, name: str | None) -> str | int | None:

@@ -239,3 +239,9 @@ def test_the_upper_bound_leaves_out_those_whom_blocking_would_not_protect(engine
     asked = {"engine": engine, "rng": 0, "workers": 1, "gap": 0.1, "confidence": 1 - 1e-6}
     proof = bim.block(chain(), ["s"], 1, efficacy=0.5, **asked).certificate
     assert proof.lower_bound <= 1 <= proof.upper_bound < 1.2  # a sure block would save 2
+
+
+def test_a_column_of_scores_headed_efficacy_is_left_out_with_a_warning():
+    people = io.StringIO("node,efficacy\na,4\nb,5\n")
+    network = bim.read_network(io.StringIO("from,to\na,b\n"), people)
+    assert [note.code for note in network.notes if note.is_warning] == ["unreadable-column"]
