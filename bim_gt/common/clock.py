@@ -8,6 +8,7 @@ SAMPLING = 0.6
 SOLVING = 1.0
 CHECKING = 1.35
 MEASURING = 1.6
+ITEMIZING = 2.0  # finding what each blocked node is worth
 
 _now = time.time  # wall time, which a cluster's workers share
 
@@ -19,6 +20,11 @@ class Clock:
     limit: float  # the seconds that the user gave
     share: float = 1.0  # the share of those that this part of the question may take
     began: float = field(default_factory=lambda: _now())
+
+    @property
+    def elapsed(self) -> float:
+        """The seconds since the clock started."""
+        return _now() - self.began
 
     def left(self, phase: float) -> float:
         """Return the seconds until a phase must end."""

@@ -26,7 +26,7 @@ _BATCH_SIZE = 1 << 20  # nodes or arcs drawn at once; more take fewer NumPy call
 Adjacency = list[list[tuple[int, int]]]  # by node: the head and delay of each live arc
 
 
-class _LiveGraph(NamedTuple):
+class LiveGraph(NamedTuple):
     """The live arcs that the sources reach in one world, with nodes numbered by time of arrival.
 
     Node 0 stands for all the sources, and node v > 0 is `nodes[v - 1]` of the network.
@@ -58,7 +58,7 @@ class DominatorSample:
         self._payoff = payoff
         self._deadline = deadline
         self._graphs, self._graph_of_world = _distinct(
-            _live_graphs(arrivals, runs, sources.astype(np.int64), deadline), max_arcs
+            live_graphs(arrivals, runs, sources.astype(np.int64), deadline), max_arcs
         )
         self.runs = len(self._graph_of_world)
 
@@ -147,9 +147,9 @@ class DominatorSample:
         return (1 + passes) * len(arcs)
 
 
-def _live_graphs(
+def live_graphs(
     arrivals: Arrivals, runs: Runs, sources: np.ndarray, deadline: int
-) -> Iterator[_LiveGraph]:
+) -> Iterator[LiveGraph]:
     """Yield the live graph of each run. They are drawn in batches that grow while they fit."""
     degrees = np.diff(arrivals.offsets)
     done = 0
@@ -172,7 +172,7 @@ def _live_graphs(
         is_protectable = draws.protects(arrivals, keys[:, worlds], nodes)
         for world in range(width):
             own = slice(first_visit[world] + len(sources), first_visit[world + 1])
-            yield _LiveGraph(
+            yield LiveGraph(
                 nodes[own], arcs[first_arc[world] : first_arc[world + 1]], is_protectable[own]
             )
         done += width
@@ -198,9 +198,9 @@ def _visits(
     return worlds[order], nodes[order], times[order]
 
 
-def _distinct(graphs: Iterator[_LiveGraph], max_arcs: int) -> tuple[list[_LiveGraph], np.ndarray]:
+def _distinct(graphs: Iterator[LiveGraph], max_arcs: int) -> tuple[list[LiveGraph], np.ndarray]:
     """Take graphs until they have `max_arcs` arcs. Return the distinct ones, and which each is."""
-    distinct: list[_LiveGraph] = []
+    distinct: list[LiveGraph] = []
     positions: dict[tuple[bytes, ...], int] = {}
     graph_of_world = []
     arcs = 0

@@ -28,6 +28,7 @@ _BATCH_RUNS = 64  # the native engine simulates this many runs at once
 # progress and stop sooner, but add overhead.
 _PIECE_ARCS = 1 << 25
 _PIECE_BATCHES = 256
+_PIECE_ARCS_WITH_RECOVERY = 1 << 18  # such cascades are far slower, and a time limit waits for them
 # A piece with less work than this, in arcs times batches, spends much of its time in Python. Such
 # pieces are joined, down to this many.
 _SMALL_PIECE_ARCS = 1 << 19
@@ -55,6 +56,8 @@ class Simulator:
         # Where `enough` may stop the work, small pieces save more than they cost.
         least = 0 if enough else min(_SMALL_PIECE_ARCS // arcs, in_all // _FEWEST_PIECES)
         batches = max(1, min(max(in_all // _PIECES, least), _PIECE_ARCS // arcs, _PIECE_BATCHES))
+        if enough and len(self.engine.forward.sender):
+            batches = max(1, min(batches, _PIECE_ARCS_WITH_RECOVERY // arcs))
         pieces = _split(runs, 1 + _BATCH_RUNS * batches)
         totals, times, arrived, paths = [], [], [], []
         visits = 0

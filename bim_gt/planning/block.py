@@ -80,19 +80,21 @@ def block(network: Network, sources: Iterable[Any], budget: float, **keywords: A
             raise InputError("block needs at least one source")
         constraints = _who_can_be_blocked(session, source_nodes, budget)
         clock = session.clock()
-        proof, cuts_off = _choose_and_prove(session, source_nodes, constraints, clock)
+        proof, cuts_off, blocker = _choose_and_prove(session, source_nodes, constraints, clock)
         assert proof.certificate
         seconds = time.perf_counter() - began
 
         nodes = np.array(proof.seeds, np.int64)
         blocked = session.network.labels.of(nodes)
         costs = session.hiring.costs(nodes)
-        key = session.streams.key("worth")
-        worth = Blocker(session.simulator.engine, key, source_nodes, constraints).worth(proof.seeds)
         unblocked = _spread_unblocked(network, session, source_nodes, clock)
         with Session(network, settings.for_measuring(blocked=blocked)) as after_blocking:
             spread = measure(after_blocking, source_nodes, clock)
+        worth, worlds = blocker.worth(proof.seeds)
         notes = list(proof.notes)
+        if worlds < blocker.sample.runs or blocker.was_hurried:
+            text = f"What each person is worth rests on only {worlds:,} runs"
+            notes.append(Note("rough-worth", f"{text}: {clock.limit_message}."))
         if cuts_off:
             notes += _warnings_on_direction(session.network, source_nodes, nodes)
         return Blocking(
@@ -151,8 +153,8 @@ def _who_can_be_blocked(session: Session, sources: np.ndarray, budget: float) ->
 
 def _choose_and_prove(
     session: Session, sources: np.ndarray, constraints: Constraints, clock: Clock
-) -> tuple[Proof, bool]:
-    """Return all who are blocked with their certificate, and whether that cuts the sources off."""
+) -> tuple[Proof, bool, Blocker]:
+    """Return the proved plan, whether it cuts the sources off, and the search with its worlds."""
     engine = session.simulator.engine
     gap = session.precision.gap
     neighbours = _direct_contacts(engine, sources)
@@ -169,16 +171,17 @@ def _choose_and_prove(
         bounded = prover.bound(constraints, session.risk(), clock)
         visits = prover.sampler.visits
         chosen = open_neighbours.tolist() if cuts_off else bounded.seeds
+        key = session.streams.key("worlds")
+        blocker = Blocker(engine, key, sources, constraints, clock, visits)
         if not cuts_off:
-            blocker = Blocker(engine, session.streams.key("worlds"), sources, constraints, visits)
-            chosen = blocker.best(chosen, neighbours, clock)
+            chosen = blocker.best(chosen, neighbours, bounded.upper)
         check_visits = max(_CHECK_SHARE_OF_VISITS * visits, _LEAST_CHECK_VISITS)
         proof = prover.check(
             constraints.hired + chosen, replace(bounded, notes=[]), clock, check_visits
         )
     if cuts_off and proof.certificate:
         proof = replace(proof, certificate=replace(proof.certificate, ratio=1.0))
-    return proof.explained(gap, prover.sampler.limit_met(clock) or _WHY_LOOSE), cuts_off
+    return proof.explained(gap, prover.sampler.limit_met(clock) or _WHY_LOOSE), cuts_off, blocker
 
 
 def _direct_contacts(engine: Engine, sources: np.ndarray) -> np.ndarray:

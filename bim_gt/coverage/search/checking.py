@@ -24,6 +24,9 @@ _FIRST_RUNS = 65
 _FIRST_SETS = 2048
 _GROWTH = 1.25, 4
 _MOST_DRAWS = 20_000_000
+# Once time is up, a check goes on for no longer than this, however few visits it has counted.
+# Those of a blocking plan count only the people saved, and so understate the work.
+_CHEAP_SECONDS = 0.25
 _MOST_VISITS = 4_000_000_000
 _GROUP_VISITS = 100_000  # divided by the squared gap, the most visits for a check of groups
 _SET_COSTS = 60  # one RR set costs about this many visits of a cascade
@@ -151,9 +154,11 @@ class Checker:
         first = _FIRST_RUNS if isinstance(draws, FreshCascades) else _FIRST_SETS
         counts = np.maximum(draws.counts, first)
         most = _GROUP_VISITS / self.gap**2 if goal.fair or stopping_target is None else _MOST_VISITS
+        began = clock.elapsed
 
         def is_spent(visits: int) -> bool:
-            return visits >= most or (visits > CHEAP_VISITS and clock.late(CHECKING))
+            is_cheap = visits <= CHEAP_VISITS and clock.elapsed - began <= _CHEAP_SECONDS
+            return visits >= most or (not is_cheap and clock.late(CHECKING))
 
         while True:
             if (counts > draws.counts).any():
