@@ -15,14 +15,16 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 from ..engines.base import Engine, Runs
 from ..engines.dominators import LiveGraph, live_graphs
 
-# One maximum flow is found for each world and target. More of either find rarer cuts.
+# One cut is found for each world and target. More of either find rarer cuts.
 _WORLDS = 24
 _TARGETS = 12
 _MAX_ARCS = 1_000_000  # no more worlds are drawn once they hold this many live arcs
 # For each of these shares, the nodes that are in that share of a target's cuts form a set.
 _SHARES_OF_CUTS = (0.25, 0.1, 0.5, 0)
 _COST_LEVELS = 1000  # capacities are whole numbers, so costs are rounded up to this many levels
-_UNCUTTABLE = 1 << 29  # a capacity that no cut pays; twice as much still fits in 32 bits
+_UNCUTTABLE = 1 << 20  # the capacity of an arc, and of a node that cannot be blocked
+_MAX_FLOW = 1 << 30  # so that flows fit in 32 bits
+_BATCH_ARCS = 20_000  # small worlds share one call of the solver, up to about this many arcs
 
 
 def cuts(
@@ -35,12 +37,13 @@ def cuts(
     """
     worlds = list(_worlds(engine, Runs(stream, 0, _WORLDS), sources, give_up))
     capacity = _capacities(cost)
+    batches = list(_batches(worlds))
     by_target = []
     for target in _targets(worlds, len(cost)):
         found = []
-        for world in worlds:
-            if not give_up() and (cut := _minimum_cut(world, capacity, target)):
-                found.append(cut)
+        for union, world_of in batches:
+            if not give_up():
+                found += _minimum_cuts(union, world_of, capacity, target)
         by_target.append(list(_sets_from(found)))
     in_turn = (nodes for sets in zip_longest(*by_target) for nodes in sets if nodes)
     return list({frozenset(nodes): nodes for nodes in in_turn}.values())
@@ -90,32 +93,54 @@ def _targets(worlds: list[LiveGraph], size: int) -> list[int]:
     return targets
 
 
-def _minimum_cut(world: LiveGraph, capacity: np.ndarray, target: int) -> tuple[int, ...]:
-    """Return the cheapest nodes that separate the sources from the target and its out-neighbours.
+def _batches(worlds: list[LiveGraph]) -> Iterator[tuple[LiveGraph, np.ndarray]]:
+    """Yield disjoint unions of worlds that share only node 0, and the world of each other node."""
+    arcs_in_all = sum(len(world.arcs) for world in worlds)
+    step = max(1, _BATCH_ARCS * len(worlds) // max(arcs_in_all, 1))
+    for first in range(0, len(worlds), step):
+        batch = worlds[first : first + step]
+        sizes = [len(world.nodes) for world in batch]
+        arcs = [
+            np.where(world.arcs[:, :2] > 0, world.arcs[:, :2] + before, 0)
+            for world, before in zip(batch, np.cumsum([0, *sizes[:-1]]), strict=True)
+        ]
+        union = LiveGraph(np.concatenate([world.nodes for world in batch]), np.concatenate(arcs))
+        yield union, np.repeat(np.arange(len(batch)), sizes)
 
-    Of equally cheap cuts it is the one nearest the sources. It is empty if the target is not
-    reached or cannot be separated. Node v is split into an entry v and an exit v + size.
+
+def _minimum_cuts(
+    union: LiveGraph, world_of: np.ndarray, capacity: np.ndarray, target: int
+) -> list[tuple[int, ...]]:
+    """Return each world's cheapest cut between the sources and the target with its out-neighbours.
+
+    Of equally cheap cuts it is the one nearest the sources. Paths on which nobody can be blocked
+    are left open. Node v is split into an entry v and an exit v + size, joined by its capacity.
     """
-    if not len(found := np.flatnonzero(world.nodes == target)):
-        return ()
-    sink = int(found[0]) + 1
-    size = len(world.nodes) + 1
-    tails, heads = world.arcs[:, :2].T
-    neighbours = heads[tails == sink]
+    is_target = np.append(False, union.nodes == target)
+    if not is_target.any():
+        return []
+    sink = int(is_target.argmax())  # it stands for the target in all the worlds
+    size = len(is_target)
+    tails, heads = union.arcs.T
+    neighbours = heads[is_target[tails]]
     exits = np.append(tails, neighbours) + size
-    entries = np.append(heads, np.full(len(neighbours), sink))
+    entries = np.append(np.where(is_target[heads], sink, heads), np.full(len(neighbours), sink))
     inner = np.arange(size)
     ends = np.append(inner, exits), np.append(inner + size, entries)
     network = csr_matrix((np.ones(len(ends[0]), np.int32), ends), shape=(2 * size, 2 * size))
-    # The first rows hold one arc each, from a node's entry to its exit.
-    network.data[:] = _UNCUTTABLE
-    network.data[1:size] = capacity[world.nodes]
-    result = maximum_flow(network, 0, sink)
-    if result.flow_value >= _UNCUTTABLE:
-        return ()
+    network.data[size:] = _UNCUTTABLE
+    network.data[:size] = np.append(
+        _MAX_FLOW, capacity[union.nodes]
+    )  # these rows hold one arc each
+    residual = network > maximum_flow(network, 0, sink).flow
     is_before = np.zeros(2 * size, bool)
-    is_before[breadth_first_order(network > result.flow, 0, return_predecessors=False)] = True
-    return tuple(sorted(world.nodes[is_before[1:size] & ~is_before[size + 1 :]].tolist()))
+    is_before[breadth_first_order(residual, 0, return_predecessors=False)] = True
+    is_cut = is_before[1:size] & ~is_before[size + 1 :] & ~is_target[1:]
+    is_cut &= capacity[union.nodes] < _UNCUTTABLE
+    return [
+        tuple(sorted(union.nodes[is_cut & (world_of == world)].tolist()))
+        for world in np.unique(world_of[is_cut])
+    ]
 
 
 def _sets_from(found: list[tuple[int, ...]]) -> Iterable[list[int]]:

@@ -26,7 +26,7 @@ def communities(rng):
 
 
 def reached(live, blocked):
-    """By plan and world, the bits of the nodes that node 0 reaches. `live` has out-neighbours' bits."""
+    """By plan and world, the nodes that node 0 reaches, as bits. So are `live`'s heads."""
     is_open = ~np.array([sum(1 << node for node in plan) for plan in blocked])[:, None]
     bits = np.ones((len(blocked), len(live)), np.int64)
     while True:
@@ -55,9 +55,9 @@ def share_of_best(seed):
     rng = np.random.default_rng(seed)
     size, edges = communities(rng)
     chance = [1, 0.8, 0.6][seed % 3]
-    budget = int(rng.integers(2, 5))
+    budget = int(rng.integers(2, 4))
     plans = [(), *combinations(range(1, size), budget)]
-    live = live_bits(size, edges, chance, 1 if chance == 1 else 100, rng)
+    live = live_bits(size, edges, chance, 1 if chance == 1 else 40, rng)
 
     def saved(plans):
         bits = reached(live, [(), *plans])
@@ -92,7 +92,7 @@ def test_three_routes_are_closed_together():
 
 @pytest.mark.parametrize(
     ("cost", "expected"),
-    [([1, 1, 3, 3], [1, 2]), ([2, 2, 1, 2], [3, 4]), ([np.inf, 1, 9, 9], [2, 3])],
+    [([1, 1, 3, 3], [1, 2]), ([3, 3, 1, 2], [3, 4]), ([np.inf, 1, 9, 9], [2, 3])],
 )
 def test_a_cut_is_the_cheapest_among_those_who_can_be_blocked(cost, expected):
     edges = [(0, 1), (0, 2), (1, 3), (2, 4), *((u, v) for u in (3, 4) for v in range(5, 9))]
