@@ -7,6 +7,7 @@ Greedy cannot find a cut whose members save nothing alone. A cut here separates 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import zip_longest
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -27,6 +28,14 @@ _MAX_FLOW = 1 << 30  # so that flows fit in 32 bits
 _BATCH_ARCS = 20_000  # small worlds share one call of the solver, up to about this many arcs
 
 
+class _Union(NamedTuple):
+    """The live graphs of several worlds, which share only node 0, the sources."""
+
+    nodes: np.ndarray  # node v > 0 is `nodes[v - 1]` of the network
+    arcs: np.ndarray  # a row for each: tail and head
+    world_of: np.ndarray  # by entry of `nodes`
+
+
 def cuts(
     engine: Engine, stream: int, sources: np.ndarray, cost: np.ndarray, give_up: Callable[[], bool]
 ) -> list[list[int]]:
@@ -41,9 +50,9 @@ def cuts(
     by_target = []
     for target in _targets(worlds, len(cost)):
         found = []
-        for union, world_of in batches:
+        for union in batches:
             if not give_up():
-                found += _minimum_cuts(union, world_of, capacity, target)
+                found += _minimum_cuts(union, capacity, target)
         by_target.append(list(_sets_from(found)))
     in_turn = (nodes for sets in zip_longest(*by_target) for nodes in sets if nodes)
     return list({frozenset(nodes): nodes for nodes in in_turn}.values())
@@ -93,8 +102,8 @@ def _targets(worlds: list[LiveGraph], size: int) -> list[int]:
     return targets
 
 
-def _batches(worlds: list[LiveGraph]) -> Iterator[tuple[LiveGraph, np.ndarray]]:
-    """Yield disjoint unions of worlds that share only node 0, and the world of each other node."""
+def _batches(worlds: list[LiveGraph]) -> Iterator[_Union]:
+    """Yield the worlds, joined into unions of about `_BATCH_ARCS` arcs."""
     arcs_in_all = sum(len(world.arcs) for world in worlds)
     step = max(1, _BATCH_ARCS * len(worlds) // max(arcs_in_all, 1))
     for first in range(0, len(worlds), step):
@@ -104,13 +113,11 @@ def _batches(worlds: list[LiveGraph]) -> Iterator[tuple[LiveGraph, np.ndarray]]:
             np.where(world.arcs[:, :2] > 0, world.arcs[:, :2] + before, 0)
             for world, before in zip(batch, np.cumsum([0, *sizes[:-1]]), strict=True)
         ]
-        union = LiveGraph(np.concatenate([world.nodes for world in batch]), np.concatenate(arcs))
-        yield union, np.repeat(np.arange(len(batch)), sizes)
+        nodes = np.concatenate([world.nodes for world in batch])
+        yield _Union(nodes, np.concatenate(arcs), np.repeat(np.arange(len(batch)), sizes))
 
 
-def _minimum_cuts(
-    union: LiveGraph, world_of: np.ndarray, capacity: np.ndarray, target: int
-) -> list[tuple[int, ...]]:
+def _minimum_cuts(union: _Union, capacity: np.ndarray, target: int) -> list[tuple[int, ...]]:
     """Return each world's cheapest cut between the sources and the target with its out-neighbours.
 
     Of equally cheap cuts it is the one nearest the sources. Paths on which nobody can be blocked
@@ -138,8 +145,8 @@ def _minimum_cuts(
     is_cut = is_before[1:size] & ~is_before[size + 1 :] & ~is_target[1:]
     is_cut &= capacity[union.nodes] < _UNCUTTABLE
     return [
-        tuple(sorted(union.nodes[is_cut & (world_of == world)].tolist()))
-        for world in np.unique(world_of[is_cut])
+        tuple(sorted(union.nodes[is_cut & (union.world_of == world)].tolist()))
+        for world in np.unique(union.world_of[is_cut])
     ]
 
 
