@@ -35,7 +35,7 @@ _FEWEST_WORLDS = 8  # however short the time
 # bound that its first plans fall short of, and within these limits.
 _EVALUATIONS_PER_SHORTFALL = 1000
 _MIN_EVALUATIONS = 10
-_MAX_EVALUATIONS = 500
+_MAX_EVALUATIONS = 300
 _LEAST_WORK = 3_000_000  # arcs that it may scan in any case, which take some hundredths of a second
 _CLOSE_ENOUGH = 0.04  # with a smaller shortfall than this, no cuts are sought
 # The shares of the work after which no more cuts are compared, and no more starts are extended.
