@@ -46,7 +46,7 @@ _VERSION = typer.Option(
 
 @app.callback()
 def _root(version: Annotated[bool, _VERSION] = False) -> None:
-    """Whom should we pay to spread the word, given prices, a budget and a deadline?
+    """Whom should we pay to spread the word, or protect to stop an outbreak, within a budget?
 
     Example: bim-gt select polblogs --budget 10 --deadline 5
     """

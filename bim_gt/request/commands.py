@@ -235,7 +235,7 @@ _COMMANDS = [
             _required("budget", "The most that blocking may cost.", Form.MONEY, "B"),
         ],
         "block", block,
-        common=["nodes", "directed", "probability", "recovery", "start", "deadline"],
+        common=["nodes", "directed", "probability", "efficacy", "recovery", "start", "deadline"],
     ),
     Command(
         "learn", "Learn the probabilities and delays from past cascades.",

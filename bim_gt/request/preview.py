@@ -60,8 +60,8 @@ def preview(campaign: Campaign, files: list[str]) -> dict[str, Any]:
         positions of those in use. ``tables`` has their first rows and each column's role. Either
         ``problem`` says what is wrong, or ``overview`` is the JSON of the command `info`. Then
         ``pinned`` has the campaign's ``options`` and ``reading`` once this reading is confirmed,
-        ``has`` says whether costs, probabilities and places were given, and ``lists`` gives the people
-        whom each unused place lists.
+        ``has`` names which of cost, probability and places were given, and ``lists`` gives the
+        people whom each unused place lists.
     """
     request = sources.without_log_columns(campaign.request("info", {}))
     keywords = sources.reading_keywords(request)

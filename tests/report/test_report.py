@@ -54,7 +54,7 @@ def test_the_answer_is_in_the_users_currency_time_and_people(file):
     assert (
         price == "The cost is €8.32 a person, counting the 1 hire; €999.50 of the budget is left."
     )
-    assert proof.startswith("The expected reach is at least 9")
+    assert proof.startswith("The expected reach is at least 100%")  # there is no other plan
     assert "you gave" in basis and "pass on in 6 hours" in delay
 
 

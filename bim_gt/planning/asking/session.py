@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common import limits
 from ...common.clock import Clock
-from ...common.dialect import named
+from ...common.dialect import named, option
 from ...common.errors import InputError, one_of, quoted, whole
 from ...common.notes import Note
 from ...common.options import Form
@@ -61,7 +61,7 @@ class Session:
         self.diffusion = diffusion = Diffusion.of(given, settings, self.notes)
         self.network = diffusion.network
         if settings.chooses and diffusion.basis == "assumed":
-            self.notes.append(_advice_on_assumed_probability())
+            self.notes.append(_advice_on_assumed_probability(self.settings.question))
         self.hiring = Hiring.of(diffusion, settings, self.notes)
         is_fair = settings.chooses and diffusion.goal == "fair"
         self.goal = goal_of(self.network, is_fair, settings.at_least)
@@ -211,12 +211,14 @@ def checked_snapshot(network: Network) -> Snapshot:
     return snapshot
 
 
-def _advice_on_assumed_probability() -> Note:
+def _advice_on_assumed_probability(question: str) -> Note:
     """Return a note on what to do in place of planning with an assumed probability."""
+    guesses = f"plan for several guesses at once with {named('robust_plan', '--scenario')}"
+    if question == "block":
+        guesses = f"see if other values of {option('probability')} change it"
     return Note(
         "plan-rests-on-guess",
-        "The plan rests on that guess: learn the probabilities from a log with learn, or "
-        f"plan for several guesses at once with {named('robust_plan', '--scenario')}.",
+        f"The plan rests on that guess: estimate it with learn or calibrate, or {guesses}.",
     )
 
 
