@@ -23,7 +23,7 @@ from .search import scores
 # limits, so that neither step takes much longer than the other. More worlds overfit less.
 _VISITS_PER_WORLD = 1000
 _MIN_WORLDS = 10_000
-_MAX_WORLDS = 100_000
+_MAX_WORLDS = 25_000
 _ARCS_PER_WORLD = 200  # bounds memory: fewer worlds are held if they average more live arcs
 # A pilot with this share of the worlds is timed. The sample is then made small enough to be drawn
 # in a share of the time that is left for the search.
@@ -37,7 +37,7 @@ _EVALUATIONS_PER_SHORTFALL = 1000
 _MIN_EVALUATIONS = 10
 _MAX_EVALUATIONS = 300
 _LEAST_WORK = 3_000_000  # arcs that it may scan in any case, which take some hundredths of a second
-_CLOSE_ENOUGH = 0.04  # with a smaller shortfall than this, no cuts are sought
+_CLOSE_ENOUGH = 0.05  # this much of the shortfall is not counted; with no more, no cuts are sought
 # The shares of the work after which no more cuts are compared, and no more starts are extended.
 # The rest is left for swaps.
 _CUTS_WORK_SHARE = 0.25
@@ -104,14 +104,14 @@ class Blocker:
         keep(self._greedy([]))
         leader = min(spreads, key=spreads.__getitem__)
         saved = self._unblocked - spreads[leader]
-        shortfall = 1 - saved / self.sample.runs / upper if upper > 0 else 0
+        shortfall = 1 - saved / self.sample.runs / upper - _CLOSE_ENOUGH if upper > 0 else 0
         evaluations = np.clip(
             _EVALUATIONS_PER_SHORTFALL * shortfall, _MIN_EVALUATIONS, _MAX_EVALUATIONS
         )
         self._first_work = self.sample.work
         self._max_work = max(float(evaluations) * self._evaluation_work, _LEAST_WORK)
 
-        from_cuts = self._cut_starts(leader, saved) if shortfall > _CLOSE_ENOUGH else []
+        from_cuts = self._cut_starts(leader, saved) if shortfall > 0 else []
         others = self._other_starts(self._indices(neighbours.tolist()), len(leader))
         for start in chain(from_cuts[:_FIRST_CUTS], _in_turn(others, from_cuts[_FIRST_CUTS:])):
             keep(self._greedy(start))
