@@ -64,6 +64,18 @@ class Sampler:
         sources: ndarray,
         per_world: int,
     ) -> tuple[ndarray, ndarray, ndarray, int]: ...
+    def path_pairs(
+        self,
+        query: Query,
+        stream: int,
+        first: int,
+        count: int,
+        roots: ndarray,
+        cumulative: ndarray,
+        sources: ndarray,
+        weight: ndarray,
+        weight_again: ndarray,
+    ) -> tuple[ndarray, ndarray, int]: ...
     def blocking_sample(
         self,
         query: Query,

@@ -166,6 +166,24 @@ class ShortestPaths(NamedTuple):
     visits: int
 
 
+class PathWeights(NamedTuple):
+    """By node: the whole-number cost of putting it on a path, and then on the second path too."""
+
+    once: np.ndarray
+    again: np.ndarray
+
+
+class PathPairs(NamedTuple):
+    """Two timely paths from the sources to each run's root, which may overlap or be the same.
+
+    A path starts at the root and leaves out its source. Both are empty if none is in time.
+    """
+
+    sizes: np.ndarray  # two for each run
+    members: np.ndarray  # the paths' nodes, end to end
+    visits: int
+
+
 @dataclass(frozen=True)
 class Worlds:
     """A fixed sample of worlds, with how far the rival and the seeds so far get in each."""
@@ -249,6 +267,12 @@ class Engine(ABC):
     def sets_per_world(self, stream: int, roots: Roots) -> int:
         """Return how many RR sets of this stream should share each world: 1 or `SHARED_ROOTS`."""
         return 1
+
+    @abstractmethod
+    def path_pairs(
+        self, runs: Runs, roots: Roots, sources: np.ndarray, weights: PathWeights
+    ) -> PathPairs:
+        """Find two light paths from the sources to a random root in each of the runs."""
 
     @abstractmethod
     def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:

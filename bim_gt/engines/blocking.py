@@ -17,6 +17,8 @@ from .base import (
     BlockingSample,
     Cascades,
     Engine,
+    PathPairs,
+    PathWeights,
     Roots,
     RRFilter,
     RRSets,
@@ -132,6 +134,11 @@ class BlockingEngine(Engine):
         self, runs: Runs, roots: Roots, sources: np.ndarray, per_world: int = 1
     ) -> ShortestPaths:
         return self.inner.shortest_paths(runs, roots, sources, per_world)
+
+    def path_pairs(
+        self, runs: Runs, roots: Roots, sources: np.ndarray, weights: PathWeights
+    ) -> PathPairs:
+        return self.inner.path_pairs(runs, roots, sources, weights)
 
     def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:
         return self.inner.blocking_sample(runs, sources, max_arcs)

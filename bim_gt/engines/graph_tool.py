@@ -27,6 +27,8 @@ from .base import (
     BlockingSample,
     Cascades,
     Engine,
+    PathPairs,
+    PathWeights,
     Roots,
     RRFilter,
     RRSets,
@@ -36,6 +38,7 @@ from .base import (
     Worlds,
 )  # fmt: skip
 from .dominators import DominatorSample
+from .path_pairs import find_path_pairs
 from .shortest_paths import find_paths_forward, find_shortest_paths
 
 # Larger batches take fewer calls and more memory.
@@ -186,6 +189,13 @@ class GraphToolEngine(Engine):
             return find_paths_forward(self.forward, draws.world_keys(runs), ends, sources)
         origins = draws.roots(runs, roots, self.forward.size)
         return find_shortest_paths(self.forward.reversed, draws.world_keys(runs), origins, sources)
+
+    def path_pairs(
+        self, runs: Runs, roots: Roots, sources: np.ndarray, weights: PathWeights
+    ) -> PathPairs:
+        origins = draws.roots(runs, roots, self.forward.size)
+        keys = draws.world_keys(runs)
+        return find_path_pairs(self.forward.reversed, keys, origins, sources, weights)
 
     def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:
         deadline = self.terms.horizon - self.terms.head_start

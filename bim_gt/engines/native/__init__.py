@@ -14,6 +14,8 @@ from ..base import (
     BlockingSample,
     Cascades,
     Engine,
+    PathPairs,
+    PathWeights,
     Roots,
     RRFilter,
     RRSets,
@@ -67,6 +69,14 @@ class NativeEngine(Engine):
             *sampler.shortest_paths(
                 self._query, *runs, *roots, sources.astype(np.uint32), per_world
             )
+        )
+
+    def path_pairs(
+        self, runs: Runs, roots: Roots, sources: np.ndarray, weights: PathWeights
+    ) -> PathPairs:
+        sampler = self._sampler(self.forward.reversed)
+        return PathPairs(
+            *sampler.path_pairs(self._query, *runs, *roots, sources.astype(np.uint32), *weights)
         )
 
     def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:

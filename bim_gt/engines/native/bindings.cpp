@@ -9,6 +9,7 @@
 #include "core/arrays.hpp"
 #include "dominators.hpp"
 #include "forward.hpp"
+#include "path_pairs.hpp"
 #include "shortest_paths.hpp"
 
 namespace bim {
@@ -151,6 +152,20 @@ public:
                               to_numpy(std::move(paths->world_of_path)), paths->visits);
     }
 
+    nb::tuple path_pairs(const Query& query, uint64_t stream, uint64_t first, size_t count,
+                         In<uint32_t> roots, In<double> cumulative, In<uint32_t> sources,
+                         In<int64_t> weight, In<int64_t> weight_again) const {
+        PathPairs pairs(arrivals_, to_vector(sources), query.terms.deadline, weight.data(),
+                        weight_again.data());
+        without_gil(query, [&](Workspace& workspace) {
+            const size_t choices = roots.size() ? roots.size() : arrivals_.nodes;
+            pairs.draw({stream, first, count}, {or_null(roots), or_null(cumulative), choices},
+                       workspace.monitor);
+        });
+        return nb::make_tuple(to_numpy(std::move(pairs.sizes)), to_numpy(std::move(pairs.members)),
+                              pairs.visits);
+    }
+
     DominatorSample blocking_sample(const Query& query, uint64_t stream, uint64_t first,
                                     size_t count, In<uint32_t> sources, In<double> payoff,
                                     size_t max_arcs) const {
@@ -218,6 +233,7 @@ void bind_engine(nb::module_& module) {
         .def("cascades", &Sampler::cascades)
         .def("rr_sets", &Sampler::rr_sets)
         .def("shortest_paths", &Sampler::shortest_paths)
+        .def("path_pairs", &Sampler::path_pairs)
         .def("blocking_sample", &Sampler::blocking_sample)
         .def("gains", &Sampler::gains);
     nb::class_<DominatorSample>(module, "DominatorSample")

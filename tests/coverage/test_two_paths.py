@@ -1,0 +1,151 @@
+"""The two-path upper bound on what blocking saves, against enumeration."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import bim_gt as bim
+from bim_gt.common import clock as clocks
+from bim_gt.common.clock import Clock
+from bim_gt.coverage.proof import pair_counts, two_paths
+from bim_gt.coverage.proof.pair_counts import PairCounts
+from bim_gt.coverage.proof.risk import Risk
+from bim_gt.coverage.question.constraints import Constraints
+from bim_gt.engines.base import PathWeights, Roots, Runs
+from tests.planning.test_outbreaks import ENGINES, PERIODS, SPELLED, times_in, worlds_of
+from tests.sessions import session_of
+from tests.worlds import Small
+
+SOURCE = np.array([0])
+
+
+def engine_of(network, **asked):
+    with session_of(network, workers=1, **asked) as session:
+        return session.simulator.engine
+
+
+def pairs_of(engine, count, seed):
+    size = engine.forward.size
+    once = np.append(0, np.random.default_rng(seed).integers(1, 50, size - 1))
+    weights = PathWeights(once, np.full(size, 10**6))
+    roots = Roots.among(np.arange(1, size), np.ones(size))
+    return engine.path_pairs(Runs(seed, 3, count), roots, SOURCE, weights)
+
+
+def random_arcs(seed, size, count):
+    pairs = list(itertools.permutations(range(size), 2))
+    rng = np.random.default_rng(seed)
+    return [(*pairs[at], int(rng.integers(1, 4))) for at in rng.permutation(len(pairs))[:count]]
+
+
+def network_of(arcs, size, **values):
+    delays = [delay for _, _, delay in arcs]
+    values.setdefault("delay", [str(delay) for delay in delays])
+    return bim.Network.from_edges([arc[:2] for arc in arcs], nodes=range(size), **values)
+
+
+@pytest.mark.parametrize("deadline", [None, 5])
+@pytest.mark.parametrize("seed", range(12))
+def test_each_path_is_timely_and_they_share_only_what_every_path_does(seed, deadline):
+    size = 12
+    arcs = random_arcs(seed, size, 30)
+    engine = engine_of(network_of(arcs, size, probability=1), deadline=deadline)
+    found = pairs_of(engine, 60, seed)
+    paths = np.split(found.members, np.cumsum(found.sizes))[:-1]
+    limit = deadline or 1000
+    timely = {node for node in range(1, size) if times_in(size, arcs, [0])[node] <= limit}
+    assert {path[0] for path in paths if len(path)} <= timely
+    assert found.sizes.any() == bool(timely)
+    for one, other in zip(paths[::2], paths[1::2], strict=True):
+        if not len(one):
+            continue
+        for path in (one, other):
+            assert times_in(size, arcs, [0], set(range(size)) - set(path))[path[0]] <= limit
+        if deadline is None:
+            on_all = {v for v in range(1, size) if times_in(size, arcs, [0], [v])[one[0]] > limit}
+            assert set(one) & set(other) == on_all
+
+
+@pytest.mark.parametrize("deadline", [None, 6])
+def test_both_engines_find_the_same_paths(rule, deadline):
+    network = network_of(
+        random_arcs(1, 30, 200), 30, probability=0.4 if rule == "ic" else "weighted-cascade",
+        delay="geometric:0.5", recovery="geometric:0.2",
+    )  # fmt: skip
+    native, plain = (
+        pairs_of(engine_of(network, engine=name, rule=rule, deadline=deadline), 300, 2)
+        for name in ENGINES
+    )
+    assert native.sizes.any()
+    for ours, theirs in zip(native, plain, strict=True):
+        assert np.array_equal(ours, theirs)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_plan_closes_more_pairs_than_the_bound(seed, monkeypatch):
+    monkeypatch.setattr(pair_counts, "_TUNED_NODES", [3, 9][seed % 2])
+    monkeypatch.setattr(pair_counts, "_ENTRIES_AT_ONCE", 20)
+    monkeypatch.setattr(pair_counts, "_MOST_PAIRS_OF_NODES", 5)
+    rng = np.random.default_rng(seed)
+    paths = [rng.choice(9, rng.integers(4)) for _ in range(60)]
+    is_blocked = np.arange(9) < seed % 3
+    is_open = ~is_blocked & (np.arange(9) < 8)
+    price = rng.uniform(0.25, 0.6, 9)
+    counts = PairCounts.of(
+        np.array([len(path) for path in paths]), np.concatenate(paths), is_open, is_blocked
+    )
+    most = 0
+    for flags in itertools.product([False, True], repeat=9):
+        plan = is_open & flags
+        if price[plan].sum() <= 1:
+            is_met = np.array([(plan | is_blocked)[path].any() for path in paths])
+            most = max(most, (is_met[::2] & is_met[1::2]).sum())
+    assert most - 1e-9 <= counts.most_closed(price, Clock(np.inf)) <= 2 * most + 2
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_bound_is_above_the_enumerated_optimum_and_near_it(rule, seed):
+    small = Small.random(seed, 5, 6).under(rule)
+    rng = np.random.default_rng(seed)
+    kinds = np.append(rng.integers(4, size=2), [3, 3, 3])
+    deadline = [None, 3][seed % 2]
+    source = np.bincount([arc[0] for arc in small.arcs]).argmax()
+    cost = rng.integers(1, 3, 5).astype(float)
+    others = [node for node in range(5) if node != source]
+    constraints = Constraints.of(cost, 3, np.arange(5) != source, 5)
+    hired = constraints.fill(others[: seed % 3 // 2])
+    plans = [
+        plan for count in range(4) for plan in itertools.combinations(others, count)
+        if cost[list(plan)].sum() <= 3 and set(plan) >= set(hired)
+    ]  # fmt: skip
+    left = np.zeros(len(plans) + 1)
+    for chance, live, _ in worlds_of(small, rule, [PERIODS[kind] for kind in kinds]):
+        times = np.array([times_in(5, live, [source], plan) for plan in [(), *plans]])
+        left += chance * (times <= (deadline or 1000)) @ small.payoff
+    best = left[0] - left.min()
+    network = small.network(recovery=[SPELLED[kind] for kind in kinds])
+    engine = engine_of(network, rule=rule, deadline=deadline)
+    bound = two_paths.two_path_bound(
+        engine, seed, np.array([source]), constraints, best, Risk(0.001), Clock(np.inf)
+    )
+    assert best <= bound <= 1.6 * best + 0.01
+
+
+def dense_network():
+    return network_of(random_arcs(0, 80, 1600), 80, probability=0.3)
+
+
+def test_an_outbreak_that_takes_off_gets_a_useful_proof():
+    plan = bim.block(dense_network(), [0, 1, 2], 2, rng=0, workers=1, runs=100)
+    assert plan.certificate.ratio > 0.7
+
+
+def test_sampling_ends_at_the_time_limit(monkeypatch):
+    engine = engine_of(dense_network())
+    ticks = itertools.count()
+    monkeypatch.setattr(clocks, "_now", lambda: next(ticks))
+    constraints = Constraints.of(np.ones(80), 2, np.arange(80) > 0, 80)
+    monkeypatch.setattr(two_paths, "_VISITS_PER_BATCH", 1000)
+    two_paths.two_path_bound(engine, 0, SOURCE, constraints, 0, Risk(0.01), Clock(100))
+    assert next(ticks) < 100 * clocks.MEASURING
