@@ -16,9 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..common import ragged
 from ..rules.arrivals import Arrivals
-from . import frontier
-from .base import NO_DEADLINE, PathPairs, PathWeights
+from . import draws, frontier
+from .base import NO_DEADLINE, PathPairs, PathWeights, Runs
 
 _PER_STEP = 256  # the weight of a step of delay, where the lightest paths are late
 _NODES_AT_ONCE = 1 << 18  # over the worlds that are drawn together; bounds memory
@@ -51,6 +52,16 @@ def find_path_pairs(
             sizes.append(len(path.nodes))
             members += path.nodes
     return PathPairs(np.array(sizes, np.uint32), np.array(members, np.uint32), finder.visits)
+
+
+def protected_only(pairs: PathPairs, arrivals: Arrivals, runs: Runs) -> PathPairs:
+    """Leave out of these runs' paths the nodes that blocking would fail to protect there."""
+    if not len(arrivals.efficacy):
+        return pairs
+    paths = ragged.owners(ragged.starts(pairs.sizes))
+    kept = draws.protects(arrivals, draws.world_keys(runs)[:, paths // 2], pairs.members)
+    sizes = np.bincount(paths[kept], minlength=len(pairs.sizes))
+    return PathPairs(sizes, pairs.members[kept], pairs.visits)
 
 
 def _live_arcs(backward: Arrivals, keys: np.ndarray, roots: np.ndarray) -> Iterator[LiveArcs]:

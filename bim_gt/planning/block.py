@@ -14,6 +14,7 @@ from ..common.dialect import option
 from ..common.errors import InputError, counted, quoted
 from ..common.notes import Note, warning
 from ..coverage.outcome import Proof
+from ..coverage.proof.two_paths import two_path_bound
 from ..coverage.question.constraints import Constraints, total_cost
 from ..engines.base import Engine
 from ..engines.blocking import BlockingEngine
@@ -32,9 +33,11 @@ from .results.spread import Spread
 _CHECK_SHARE_OF_VISITS = 0.15
 _LEAST_CHECK_VISITS = 15_000_000
 _GAP_WHEN_CUT_OFF = 0.5  # cutting off the sources is surely optimal, so rough bounds will do
+# Where one path to each person proves less than this, two are tried. Above it they gain little.
+_TWO_PATHS_BELOW = 0.7
 _WHY_LOOSE = (
-    "the bound counts someone as saved once one way to them is closed, though there may be others; "
-    "either a better choice exists or the bound is loose"
+    "the bound counts someone as saved once one or two ways to them are closed, though there may "
+    "be others; either a better choice exists or the bound is loose"
 )
 
 
@@ -176,9 +179,18 @@ def _choose_and_prove(
         if not cuts_off:
             chosen = blocker.best(chosen, neighbours, bounded.upper)
         check_visits = max(_CHECK_SHARE_OF_VISITS * visits, _LEAST_CHECK_VISITS)
-        proof = prover.check(
-            constraints.hired + chosen, replace(bounded, notes=[]), clock, check_visits
-        )
+        bounded = replace(bounded, notes=[])
+        proof = prover.check(constraints.hired + chosen, bounded, clock, check_visits)
+        found = proof.certificate
+        if found and not cuts_off and found.ratio < min(_TWO_PATHS_BELOW, 1 - gap):
+            upper = two_path_bound(
+                engine, session.streams.key("two paths"), sources, constraints, found.lower_bound,
+                bounded.risks.checks.take(0.5), clock,
+            )  # fmt: skip
+            if upper < bounded.upper:
+                proof = prover.check(
+                    proof.seeds, replace(bounded, upper=upper), clock, check_visits
+                )
     if cuts_off and proof.certificate:
         proof = replace(proof, certificate=replace(proof.certificate, ratio=1.0))
     return proof.explained(gap, prover.sampler.limit_met(clock) or _WHY_LOOSE), cuts_off, blocker

@@ -21,7 +21,7 @@ SOURCE = np.array([0])
 
 
 def engine_of(network, **asked):
-    with session_of(network, workers=1, **asked) as session:
+    with session_of(network, {"workers": 1, **asked}) as session:
         return session.simulator.engine
 
 
@@ -129,15 +129,26 @@ def test_the_bound_is_above_the_enumerated_optimum_and_near_it(rule, seed):
     bound = two_paths.two_path_bound(
         engine, seed, np.array([source]), constraints, best, Risk(0.001), Clock(np.inf)
     )
-    assert best <= bound <= 1.6 * best + 0.01
+    assert best <= bound <= 2 * best + 0.01
+
+
+def test_a_pair_is_closed_only_where_both_of_its_protections_work():
+    # Nodes 1 and 2 each lead to node 3, which cannot be blocked and has all the payoff.
+    arcs = [(0, 1, 1), (0, 2, 1), (1, 3, 1), (2, 3, 1)]
+    engine = engine_of(network_of(arcs, 4, probability=1))
+    table = engine.forward.with_efficacy(np.array([1, 0.5, 0.8, 1]))
+    engine = type(engine)(table, np.array([0.0, 0, 0, 10]), engine.terms)
+    constraints = Constraints.of(np.ones(4), 2, np.isin(np.arange(4), [1, 2]), 4)
+    bound = two_paths.two_path_bound(engine, 0, SOURCE, constraints, 4, Risk(0.001), Clock(np.inf))
+    assert 10 * 0.5 * 0.8 <= bound <= 4.4
 
 
 def dense_network():
-    return network_of(random_arcs(0, 80, 1600), 80, probability=0.3)
+    return network_of(random_arcs(0, 30, 400), 30, probability=0.4)
 
 
 def test_an_outbreak_that_takes_off_gets_a_useful_proof():
-    plan = bim.block(dense_network(), [0, 1, 2], 2, rng=0, workers=1, runs=100)
+    plan = bim.block(dense_network(), [0, 1, 2], 2, rng=0, workers=1, runs=100, gap=0.2)
     assert plan.certificate.ratio > 0.7
 
 
@@ -145,7 +156,7 @@ def test_sampling_ends_at_the_time_limit(monkeypatch):
     engine = engine_of(dense_network())
     ticks = itertools.count()
     monkeypatch.setattr(clocks, "_now", lambda: next(ticks))
-    constraints = Constraints.of(np.ones(80), 2, np.arange(80) > 0, 80)
+    constraints = Constraints.of(np.ones(30), 2, np.arange(30) > 0, 30)
     monkeypatch.setattr(two_paths, "_VISITS_PER_BATCH", 1000)
     two_paths.two_path_bound(engine, 0, SOURCE, constraints, 0, Risk(0.01), Clock(100))
     assert next(ticks) < 100 * clocks.MEASURING

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...common.clock import CHECKING, Clock
 from ...engines.base import Engine, PathWeights, Roots, Runs
+from ...engines.path_pairs import protected_only
 from ..question.constraints import Constraints, Knapsack, ReducedConstraints
 from .inequalities import chance_at_most
 from .pair_counts import PairCounts, knapsack
@@ -102,6 +103,7 @@ class _Trials:
         while True:
             runs = Runs(self._stream, self._drawn, size)
             pairs = self._engine.path_pairs(runs, self._roots, self._sources, weights)
+            pairs = protected_only(pairs, self._engine.forward, runs)
             sizes.append(pairs.sizes)
             members.append(pairs.members)
             self._drawn += size
