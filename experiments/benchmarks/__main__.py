@@ -32,6 +32,7 @@ def main() -> None:
         "fair": goals.fair,
         "small": goals.small,
         "blocking": lambda: outbreaks.blocking(given(asked, "GreedyReplace", "SandIMIN")),
+        "blocking-proofs": outbreaks.proofs,
         "sir": outbreaks.sir,
         "imm": selection.imm,
         "many-sets": cascades.many_sets,

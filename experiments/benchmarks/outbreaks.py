@@ -20,6 +20,13 @@ from .programs import run
 _SOURCES = 10
 _RUNS = 100_000
 _TIMEOUT = 420  # seconds for a program, with its own measuring; after that its cell is empty
+_PROOF_CASES = [
+    ("phy", "weighted-cascade", 10),
+    ("email-eu-core", "weighted-cascade", 10),
+    ("email-eu-core", "0.1", 10),
+    ("email-eu-core", "0.1", 50),
+    ("facebook", "0.1", 10),
+]
 Outcome = tuple[float, float]  # seconds, and the spread that is left
 
 
@@ -131,3 +138,20 @@ def sir() -> str:
             f"{other / len(sizes) / (seconds / spread.runs):.0f}",
         ])  # fmt: skip
     return markdown.table(["β, γ", "bim_gt", "NDlib", "times as fast"], rows)
+
+
+def proofs() -> str:
+    """Time `block` and report what it proves, with ten random sources and no other program."""
+    rows = []
+    for name, probability, count in _PROOF_CASES:
+        network = bim.datasets.load(name, probability=probability).freeze()
+        nodes = np.random.default_rng(0).choice(len(network.labels), _SOURCES, replace=False)
+        sources = [network.labels[node] for node in nodes]
+        plan = bim.block(network, sources, count, workers=1, runs=2000, rng=0)
+        select = bim.select(network, count, workers=1, runs=1, rng=0)
+        figures = f"{plan.saved:,.1f}", f"{plan.certificate.ratio:.3f}", f"{plan.seconds:.1f}"
+        times = f"{plan.seconds / select.seconds:.1f}"
+        rows.append([f"{name}, {probability}, {count}", *figures, times])
+        print(*rows[-1], sep=" | ", file=sys.stderr, flush=True)
+    headings = ["network, probability, blocked", "saved", "proved", "seconds", "times `select`"]
+    return markdown.table(headings, rows)
