@@ -7,6 +7,7 @@ could buy. A fractional knapsack over those values bounds every plan (Gilmore, 1
 """
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import scipy.sparse
@@ -22,7 +23,7 @@ _SPLIT_STEP = 1.5  # how fast shares move from nodes of high value to those of l
 _MOST_PAIRS_OF_NODES = 2500  # for one root; beyond it, the shorter path is counted alone
 _ENTRIES_AT_ONCE = 1 << 20  # of C; bounds memory
 
-Rows = scipy.sparse.csr_matrix
+Rows: TypeAlias = scipy.sparse.csr_matrix
 
 
 @dataclass(frozen=True)

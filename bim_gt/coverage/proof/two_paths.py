@@ -98,7 +98,8 @@ class _Trials:
         once[self._is_blocked] = 2 * _WEIGHT_AGAIN
         once[self._sources] = 0
         weights = PathWeights(once, np.where(self._is_open, _WEIGHT_AGAIN, once))
-        sizes, members = [], []
+        sizes = []
+        members = []
         size = _FIRST_BATCH
         while True:
             runs = Runs(self._stream, self._drawn, size)
@@ -127,7 +128,7 @@ def _prices(limits: Knapsack, cost: np.ndarray) -> np.ndarray:
 def _relative_worth(pilot: PairCounts, price: np.ndarray) -> np.ndarray:
     """Estimate what each node adds per price, relative to the last node that a plan would buy."""
     load = pilot.load.astype(float)
-    pairs = np.count_nonzero(np.diff(pilot.first.indptr))
+    pairs = int(np.count_nonzero(np.diff(pilot.first.indptr)))
     other_path_closed = min(knapsack(load, price)[0] / max(2 * pairs, 1), 1)
     values = pilot.alone + load * other_path_closed
     cutoff = knapsack(values, price)[1]
