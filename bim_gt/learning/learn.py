@@ -18,7 +18,7 @@ from ..common.streams import Streams
 from ..io.layout import Layout
 from ..io.logs import LogSource
 from ..io.networks import NetworkReader, network_in
-from ..network.network import Network, snapshot_of
+from ..network.network import Network, as_network, snapshot_of
 from ..tables.cells.units import duration, spoken
 from ..tables.evidence.hints import Hints
 from ..tables.labels.lists import LabelFinder
@@ -81,10 +81,7 @@ def learn(log: Any, network: Network | None = None, **keywords: Any) -> Fit:
     >>> round(fit.mean_probability, 1)
     0.5
     """
-    if network is not None and not isinstance(network, Network):
-        raise InputError(
-            f"{quoted(type(network).__name__)} is not a Network; make one with read_network"
-        )
+    network = None if network is None else as_network(network)
     given = with_defaults(keywords, LEARN_OPTIONS)
     options = LearningOptions(**{name: given[name] for name in options_of(LearningOptions)})
     context = _Context(Streams.from_rng(given["rng"]), options.progress or (lambda *_: None))

@@ -384,6 +384,22 @@ def network_of(snapshot: Snapshot) -> Network:
     return _wrap(Network, snapshot)
 
 
+def as_network(given: Any) -> Network:
+    """Return a `Network` as it is, and read a NetworkX, igraph or graph-tool graph as one."""
+    if isinstance(given, Network):
+        return given
+    if isinstance(given, gt.Graph):
+        return Network.from_graph_tool(given)
+    if hasattr(given, "get_edgelist"):
+        return Network.from_igraph(given)
+    if hasattr(given, "adjacency"):
+        return Network.from_networkx(given)
+    raise InputError(
+        f"{quoted(type(given).__name__)} is not a Network, nor a NetworkX, igraph or graph-tool "
+        "graph; make one with read_network or a Network.from_ method"
+    )
+
+
 def snapshot_of(network: Network) -> Snapshot:
     """Return the network's checked values at this moment."""
     return network._snapshot()

@@ -18,7 +18,7 @@ from ..coverage.proof.two_paths import two_path_bound
 from ..coverage.question.constraints import Constraints, total_cost
 from ..engines.base import Engine
 from ..engines.blocking import BlockingEngine
-from ..network.network import Network
+from ..network.network import Network, as_network
 from ..network.snapshot import Snapshot
 from ..strategies.blocking import Blocker
 from .asking.diffusion import NOBODY, incompatible_error
@@ -71,6 +71,7 @@ def block(network: Network, sources: Iterable[Any], budget: float, **keywords: A
     >>> plan.blocked, plan.saved
     (['a'], 2.0)
     """
+    network = as_network(network)
     began = time.perf_counter()
     settings = Settings.of("block", keywords)
     with Session(network, settings) as session:

@@ -44,7 +44,7 @@ def budget_curve(network: Network, budgets: Iterable[float], **keywords: Any) ->
     """
     with Session(network, Settings.of("plan", keywords)) as session:
         plans = _plans_by_budget(session, sorted(checked_budgets(session, budgets)))
-        return comparison_of(session, _with_monotone_bounds(plans))
+        return comparison_of(session, [[plan] for plan in _with_monotone_bounds(plans)])
 
 
 def _plans_by_budget(session: Session, budgets: list[float]) -> list[Selection]:

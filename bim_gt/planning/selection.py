@@ -15,7 +15,7 @@ from ..coverage.question.constraints import Constraints, total_cost
 from ..coverage.question.objective import Goal
 from ..network.network import Network
 from ..strategies.base import Choice, Problem, Strategy, StrategyContext, as_node
-from ..strategies.registry import find_strategy, limitation_notes
+from ..strategies.registry import StrategyLike, find_strategy, limitation_notes
 from ..strategies.ris import ProvedChoice
 from .asking.session import Session
 from .asking.settings import Settings, keywords_of
@@ -30,7 +30,7 @@ def select(
     network: Network,
     budget: float,
     *,
-    strategy: str | Strategy = "ris",
+    strategy: StrategyLike = "ris",
     worth: bool = False,
     **keywords: Any,
 ) -> Selection:
@@ -44,8 +44,9 @@ def select(
         Who can influence whom, and what each person costs.
     budget : float
         The most that the seeds may cost together.
-    strategy : str or Strategy, default "ris"
-        One of `strategy_names`, or an instance of `Strategy`. Only "ris" gives a certificate.
+    strategy : str, Strategy or function, default "ris"
+        One of `strategy_names`, an instance of `Strategy`, or a function that takes a `Problem`
+        and returns node numbers. Only "ris" gives a certificate.
     worth : bool, default False
         Whether to estimate what the plan would lose without each seed.
 
@@ -84,12 +85,23 @@ def _spread_ignoring_groups(session: Session, budget: float) -> float:
 
 
 def run_strategy(
-    session: Session, name: str, strategy: Strategy, budget: float, parts: int, worth: bool = False
+    session: Session,
+    name: str,
+    strategy: Strategy,
+    budget: float,
+    parts: int,
+    worth: bool = False,
+    purpose: str | None = None,
 ) -> Selection:
-    """Run a strategy, check its choice and measure it, sharing the time left among `parts`."""
+    """Run a strategy, check its choice and measure it, sharing the time left among `parts`.
+
+    With a `purpose`, the strategy gets other random draws, and is measured on the same worlds.
+    """
     constraints = session.hiring.constraints(budget)
     clock = session.clock(parts)
-    context = StrategyContext(session.network, session.task(), constraints, clock, session.is_timed)
+    context = StrategyContext(
+        session.network, session.task(purpose), constraints, clock, session.is_timed
+    )
     began = time.perf_counter()
     answer = strategy.choose(Problem(context))
     if not isinstance(answer, Choice | Iterable):

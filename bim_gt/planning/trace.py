@@ -11,7 +11,7 @@ from ..common.errors import counted, whole
 from ..engines import draws
 from ..engines.base import Engine
 from ..engines.graph_tool import accepting_seeds, activation_times
-from ..network.network import Network, graph_for_new_maps
+from ..network.network import Network, as_network, graph_for_new_maps
 from ..network.snapshot import Snapshot
 from ..rules.arrivals import NEVER
 from ..tables.labels.labels import Label
@@ -115,6 +115,7 @@ def trace_cascade(
     >>> bim.trace_cascade(network, ["a"]).rows()[-1]
     {'node': 'c', 'time': 4, 'parent': 'b'}
     """
+    network = as_network(network)
     with Session(network, Settings.of("measure", keywords)) as session:
         snapshot = session.network
         engine = session.simulator.engine

@@ -12,7 +12,7 @@ from ..common.errors import InputError, counted, quoted
 from ..common.notes import Note
 from ..io.seeds import read_seeds
 from ..learning.running import Attribution
-from ..network.network import Network
+from ..network.network import Network, as_network
 from ..network.snapshot import Snapshot
 from ..rules.underway import History
 from .asking.session import Session
@@ -50,6 +50,7 @@ def track(network: Network, seeds: Any, so_far: Any, **keywords: Any) -> Trackin
     >>> state.observed, round(state.expected), state.percentile > 80
     (3.0, 2, True)
     """
+    network = as_network(network)
     if so_far is None:
         raise InputError("track needs so_far: who has adopted, and when")
     if isinstance(seeds, str | os.PathLike) and os.path.isfile(os.path.expanduser(seeds)):

@@ -186,6 +186,10 @@ _COMMANDS = [
                 "lists", "A list of your own, to judge too.", Form.LABEL_FILES, "FILE",
                 flag="--seeds",
             ),
+            _option(
+                "repeats", "Choose N times, so that the errors cover the choosing.", Form.WHOLE,
+                "N",
+            ),
         ],
         "plan", _compare,
     ),

@@ -15,6 +15,7 @@ from ..common.errors import InputError, real, whole
 from ..network.snapshot import graph_of
 from ..network.traversal import algorithm
 from .base import Problem, Strategy, context_of
+from .betweenness import betweenness
 from .search import TIE_DIGITS, Gain, plain_greedy, scores
 
 # A power iteration stops at this change, or after this many steps. Both trade time for accuracy.
@@ -114,11 +115,8 @@ class PageRank(Ranking):
     weighted: bool = False
 
     def score(self, problem: Problem) -> np.ndarray:
-        graph = _reversed(problem)
         damping = real("damping", self.damping, below=1)
-        weight = None
-        if self.weighted:
-            weight = graph.new_edge_property("double", vals=problem.probability)
+        graph, weight = _weighted_walk(problem) if self.weighted else (_reversed(problem), None)
         ranks = algorithm("pagerank")(graph, damping=damping, weight=weight, epsilon=_TOLERANCE)
         return ranks.a.copy()
 
@@ -174,8 +172,7 @@ class Betweenness(Ranking):
     name = "betweenness"
 
     def score(self, problem: Problem) -> np.ndarray:
-        graph = _reversed(problem)
-        return algorithm("betweenness")(graph, norm=False)[0].a.copy()
+        return betweenness(context_of(problem).network.offsets, problem.heads)
 
 
 @dataclass
@@ -303,6 +300,20 @@ class _Votes(Gain):
 
 def _reversed(problem: Problem) -> gt.Graph:
     return graph_of(problem.size, problem.heads, problem.tails)
+
+
+def _weighted_walk(problem: Problem) -> tuple[gt.Graph, gt.EdgePropertyMap]:
+    """Return the reversed arcs that a weighted walk can take, and the chance that it takes each.
+
+    graph-tool divides by each node's total weight, which must be neither 0 nor tiny. A node that is
+    left without arcs sends the walk to a random node.
+    """
+    is_possible = problem.probability > 0
+    starts = problem.heads[is_possible]
+    weights = problem.probability[is_possible]
+    graph = graph_of(problem.size, starts, problem.tails[is_possible])
+    chances = weights / np.bincount(starts, weights)[starts]
+    return graph, graph.new_edge_property("double", vals=chances)
 
 
 def _adjacency(problem: Problem, values: np.ndarray) -> scipy.sparse.csr_matrix:

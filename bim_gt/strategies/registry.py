@@ -1,13 +1,14 @@
 """Look up strategies by name: the built-in ones, and those that installed packages declare."""
 
-from collections.abc import Callable, Sequence
+import inspect
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields, is_dataclass
 from importlib.metadata import entry_points
-from typing import Any
+from typing import Any, TypeAlias
 
 from ..common.errors import InputError, one_of, quoted
 from ..common.notes import Note
-from .base import Strategy, StrategyContext
+from .base import Choice, Problem, Strategy, StrategyContext
 from .baselines import Degree, DegreeDiscount, Random, SingleDiscount
 from .centralities import (
     Betweenness,
@@ -31,6 +32,30 @@ _BUILT_IN: tuple[Any, ...] = (
 )  # fmt: skip
 _BY_NAME: dict[str, Callable[[], Strategy]] = {kind.name: kind for kind in _BUILT_IN}
 
+ChooseFunction: TypeAlias = Callable[[Problem], Iterable[int] | Choice]
+StrategyLike: TypeAlias = str | Strategy | ChooseFunction
+
+
+class _FunctionStrategy(Strategy):
+    """A plain function in the place of `Strategy.choose`, shown under the function's name."""
+
+    def __init__(self, function: ChooseFunction):
+        named = getattr(function, "func", function)  # a `functools.partial` has no name of its own
+        self.name = getattr(named, "__name__", type(named).__name__).strip("<>")
+        self._function = function
+        try:
+            inspect.signature(function).bind("problem")
+        except ValueError:
+            pass  # a compiled function may not declare its signature
+        except TypeError as error:
+            raise InputError(
+                f"strategy {quoted(self.name)} must take one argument, a Problem, and return "
+                f"node numbers ({error})"
+            ) from None
+
+    def choose(self, problem: Problem) -> Iterable[int] | Choice:
+        return self._function(problem)
+
 
 def strategy_names() -> list[str]:
     """List the names of the strategies that `select` and the command line accept.
@@ -50,12 +75,14 @@ def strategy_names() -> list[str]:
     return list(dict.fromkeys([*_BY_NAME, *sorted(entry_points(group=_ENTRY_POINT_GROUP).names)]))
 
 
-def find_strategy(strategy: str | Strategy) -> tuple[str, Strategy]:
-    """Resolve a name or an instance to the name that results show and the strategy itself."""
+def find_strategy(strategy: StrategyLike) -> tuple[str, Strategy]:
+    """Resolve a name, an instance or a function to the name that results show and a strategy."""
     if isinstance(strategy, Strategy):
         return strategy.name or type(strategy).__name__, strategy
     if isinstance(strategy, type):
         raise InputError(f"strategy must be a name or an instance, such as {strategy.__name__}()")
+    if callable(strategy):
+        return find_strategy(_FunctionStrategy(strategy))
     if isinstance(strategy, str) and strategy in _BY_NAME:
         return strategy, _BY_NAME[strategy]()
     entry = entry_points(group=_ENTRY_POINT_GROUP)[one_of("strategy", strategy, strategy_names())]

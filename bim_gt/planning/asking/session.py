@@ -20,7 +20,7 @@ from ...coverage.question.task import Task
 from ...engines import ENGINES, choose_engine, pools
 from ...engines.base import Engine, Runs
 from ...engines.simulator import Simulator
-from ...network.network import Network, snapshot_of
+from ...network.network import Network, as_network, snapshot_of
 from ...network.snapshot import Snapshot
 from ...network.ties import describe_reading
 from ...strategies.ris import prover_for
@@ -199,13 +199,8 @@ class Session:
 
 
 def checked_snapshot(network: Network) -> Snapshot:
-    """Return the network's arrays, refusing anything but a `Network` that has nodes."""
-    if not isinstance(network, Network):
-        raise InputError(
-            f"{quoted(type(network).__name__)} is not a Network; make one with read_network "
-            "or a Network.from_ method"
-        )
-    snapshot = snapshot_of(network)
+    """Return the network's arrays, refusing anything but a network or a graph that has nodes."""
+    snapshot = snapshot_of(as_network(network))
     if not snapshot.size:
         raise InputError("the network has no nodes")
     return snapshot

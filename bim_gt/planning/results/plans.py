@@ -137,6 +137,10 @@ class Comparison(Result):
         For each plan, the spread by which it trails the best plan at the same budget.
     behind_stderr : list of float or None
         The paired standard error of each entry of `behind`.
+    choices : list of list of Selection
+        With ``repeats``, each plan's separate choices, with their own seeds and spreads. The plan
+        then has the seeds, cost and certificate of the first, and the mean spread and seconds of
+        all. Without ``repeats`` it is empty.
 
     Examples
     --------
@@ -154,6 +158,7 @@ class Comparison(Result):
     matched: dict[str, Selection] = field(default_factory=dict)
     behind: list[float | None] = field(default_factory=list)
     behind_stderr: list[float | None] = field(default_factory=list)
+    choices: list[list[Selection]] = field(default_factory=list)
 
     @property
     def columns(self) -> dict[str, Sequence[Any]]:
@@ -176,6 +181,11 @@ class Comparison(Result):
         }
         if any(plan.spread.by_group for plan in plans):
             columns["least_share"] = [min(plan.spread.by_group.values()) for plan in plans]
+        if self.choices:
+            means = [[choice.spread.mean for choice in choices] for choices in self.choices]
+            columns["repeats"] = list(map(len, means))
+            columns["lowest"] = list(map(min, means))
+            columns["highest"] = list(map(max, means))
         unknown = [None] * len(plans)
         return columns | {
             "behind": self.behind or unknown,
@@ -185,7 +195,10 @@ class Comparison(Result):
     def _summary(self) -> dict[str, Any]:
         matched = {name: plan._summary() for name, plan in self.matched.items()}
         plans = [plan._summary() for plan in self.plans]
-        return {"rows": self.rows(), "plans": plans, "matched": matched}
+        summary = {"rows": self.rows(), "plans": plans, "matched": matched}
+        if self.choices:
+            summary["choices"] = [[plan._summary() for plan in each] for each in self.choices]
+        return summary
 
     def __repr__(self) -> str:
         names = ", ".join(dict.fromkeys(str(plan.strategy) for plan in self.plans))

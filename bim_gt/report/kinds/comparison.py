@@ -61,10 +61,9 @@ def read(stored: Stored) -> Comparison:
         [read_selection(plan, setup) for plan in stored["plans"]],
         setup,
         {name: read_selection(plan, setup) for name, plan in stored.get("matched", {}).items()},
-        *(
-            [row[key] for row in stored["rows"] if key in row]
-            for key in ("behind", "behind_stderr")
-        ),
+        [row["behind"] for row in stored["rows"] if "behind" in row],
+        [row["behind_stderr"] for row in stored["rows"] if "behind_stderr" in row],
+        [[read_selection(plan, setup) for plan in each] for each in stored.get("choices", [])],
     )
 
 
