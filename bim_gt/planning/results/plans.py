@@ -195,7 +195,7 @@ class Comparison(Result):
     def _summary(self) -> dict[str, Any]:
         matched = {name: plan._summary() for name, plan in self.matched.items()}
         plans = [plan._summary() for plan in self.plans]
-        summary = {"rows": self.rows(), "plans": plans, "matched": matched}
+        summary: dict[str, Any] = {"rows": self.rows(), "plans": plans, "matched": matched}
         if self.choices:
             summary["choices"] = [[plan._summary() for plan in each] for each in self.choices]
         return summary
