@@ -1,8 +1,9 @@
 """Plots of results, drawn with matplotlib.
 
 Each function takes the axes ``ax`` and returns them. Given none, it makes a figure that needs no
-display, and whose PDF embeds TrueType fonts. For axes of your own, set matplotlib's
-``pdf.fonttype`` to 42 to get such fonts. Bands over time come from the first 400 runs.
+display, appears under the cell in a notebook, and whose PDF embeds TrueType fonts. For axes of
+your own, set matplotlib's ``pdf.fonttype`` to 42 to get such fonts. Bands over time come from the
+first 400 runs.
 """
 
 from .report.kinds.blocking import outbreak

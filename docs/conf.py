@@ -1,8 +1,8 @@
 """Sphinx settings for `./run docs`.
 
 The source folder is the top of the repository, so that the links of the Markdown pages work
-unchanged on the site. The pages hold no Sphinx markup: the table of contents and the reference
-are appended to them as they are read.
+unchanged on the site. The pages hold no Sphinx markup: the table of contents, the reference and
+the directives that run the gallery are added to them as they are read.
 """
 
 import inspect
@@ -14,13 +14,19 @@ from sphinx.application import Sphinx
 
 sys.path.insert(0, str(Path(__file__).parent))
 
+from gallery_directive import ExampleDirective, with_results
 from public_api import public_members, public_modules, public_objects
 
 import bim_gt
 
 project = "bim_gt"
 release = bim_gt.__version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc"]
+extensions = [
+    "myst_parser",
+    "sphinx.ext.autodoc",
+    "numpydoc",
+    "matplotlib.sphinxext.plot_directive",
+]
 root_doc = "README"
 include_patterns = ["README.md", "docs/*.md", "docs/figures/*", "data/README.md"]
 exclude_patterns = [".*", "build"]
@@ -31,6 +37,12 @@ default_role = "literal"
 autodoc_typehints = "none"  # the docstrings give the types, in words
 numpydoc_show_class_members = False  # methods and properties get entries of their own
 toc_object_entries_show_parents = "hide"
+
+plot_working_directory = str(Path(__file__).parents[1])
+plot_pre_code = "from gallery_directive import print_to_page as print"
+plot_formats = [("png", 100)]
+plot_html_show_formats = False
+plot_html_show_source_link = False
 
 html_theme = "alabaster"
 html_theme_options = {"page_width": "1150px", "sidebar_width": "250px", "body_max_width": "none"}
@@ -65,11 +77,13 @@ def reference() -> str:
 
 
 def append_generated_text(app: Sphinx, page: str, source: list[str]) -> None:
-    """Append the table of contents to the README, and the reference to its page."""
+    """Add the README's table of contents, the reference, and the gallery's results."""
     if page == root_doc:
         source[0] += "\n" + table_of_contents(source[0])
     elif page == "docs/reference":
         source[0] += "\n" + reference()
+    elif page == "docs/gallery":
+        source[0] = with_results(source[0])
 
 
 def copy_front_page(app: Sphinx, error: Exception | None) -> None:
@@ -80,6 +94,7 @@ def copy_front_page(app: Sphinx, error: Exception | None) -> None:
 
 
 def setup(app: Sphinx) -> None:
-    """Register the two hooks with Sphinx."""
+    """Register the gallery's directive and the two hooks with Sphinx."""
+    app.add_directive("example", ExampleDirective)
     app.connect("source-read", append_generated_text)
     app.connect("build-finished", copy_front_page)

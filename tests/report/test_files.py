@@ -41,7 +41,7 @@ def test_a_label_too_long_for_a_spreadsheets_numbers_keeps_its_digits(tmp_path):
 def test_a_comparison_in_latex_has_strategies_by_budgets(tmp_path):
     network = bim.Network.from_edges([("a", "b"), ("a", "c"), ("d", "e")], probability=1)
     bim.write_result(bim.compare(network, [1, 2], ["degree"], rng=0), path := tmp_path / "t.tex")
-    assert path.read_text().splitlines()[1:] == [
+    assert path.read_text().splitlines()[2:] == [
         r"\begin{tabular}{lrr}", r"\toprule", r"strategy & 1 & 2 \\", r"\midrule",
         r"degree & 3.0 $\pm$ 0.0{*} & 5.0 $\pm$ 0.0{*} \\", r"\bottomrule", r"\end{tabular}",
     ]  # fmt: skip

@@ -21,12 +21,11 @@ _MOST_CELLS = 30_000  # in all the slider's tables together; more make the page 
 def story(result: Comparison) -> Story:
     """Build the report on a comparison, in the form that suits what was compared."""
     best = max(result.plans, key=lambda plan: (plan.budget is not None, plan.budget, plan.value))
-    ours = {"our plan": "ris"} if any(plan.strategy == "ris" for plan in result.plans) else {}
     overview = Figure("What each plan is expected to reach.", partial(charts.comparison, result))
     general = Story(
         "Campaign plan",
         _answer(result, best),
-        ours | wording.settings(result.setup),
+        wording.settings(result.setup),
         result.notes,
         [
             overview,
@@ -43,7 +42,7 @@ def story(result: Comparison) -> Story:
     )
     if result.matched:
         lead = Figure(
-            "Each list, beside our plan for the same money.", partial(_draw_lists, result)
+            "Each list, beside our plan (ris) for the same money.", partial(_draw_lists, result)
         )
         return replace(general, figures=[lead], sheets=[_lists_sheet(result), *general.sheets])
     if not curves.is_curve(result):
@@ -123,7 +122,7 @@ def _draw_lists(result: Comparison) -> Any:
     names = []
     values = []
     for own, ours in _pairs(result):
-        names += [own.strategy, f"our plan for {units.money(own.cost)}"]
+        names += [own.strategy, f"{wording.name_of(ours)} for {units.money(own.cost)}"]
         values += [own.spread.mean, ours.spread.mean]
     colours = [ORANGE, BLUE] * len(result.matched)
     return bars(axes(None), names, values, f"{units.spread_label}, on average", color=colours)

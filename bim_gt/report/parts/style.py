@@ -38,7 +38,9 @@ def axes(ax: Any, size: tuple[float, float] = (5.2, 3.5)) -> Any:
     if ax is None:
         from .figure import PrintableFigure
 
-        ax = PrintableFigure(figsize=size, layout="constrained").add_subplot()
+        figure = PrintableFigure(figsize=size, layout="constrained")
+        figure.show_after_cell()
+        ax = figure.add_subplot()
     return ax
 
 

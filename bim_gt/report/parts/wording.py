@@ -58,8 +58,8 @@ def seed_names(plan: Selection) -> str:
 
 
 def name_of(plan: Selection) -> str:
-    """Return the name of a plan's strategy for readers, which is "our plan" for the default."""
-    return "our plan" if plan.strategy == "ris" else printable(plan.strategy)
+    """Return the name of a plan's strategy as every figure, table and sentence gives it."""
+    return printable(plan.strategy)
 
 
 def forecast_text(spread: Spread, digits: int = 2) -> str:

@@ -13,6 +13,12 @@ _ESCAPES = str.maketrans({
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "±": r"$\pm$",
 })  # fmt: skip
+_PACKAGES = r"% Needs \usepackage{booktabs}."
+_UNICODE_ADVICE = [
+    "% This file is UTF-8, with characters outside ASCII that pdfLaTeX may refuse. Compile it with",
+    r"% LuaLaTeX or XeLaTeX, \usepackage{fontspec} and a font that has them: for example",
+    r"% \setmainfont{Noto Serif} for Latin, Vietnamese, Greek and Cyrillic.",
+]
 
 
 def write_latex(result: Tabular, path: PathLike) -> None:
@@ -29,9 +35,11 @@ def write_latex(result: Tabular, path: PathLike) -> None:
         r"\bottomrule",
         r"\end{tabular}",
     ]
-    if sheet.footnote:
-        lines.insert(0, f"% {sheet.footnote}")
-    write_text(path, "\n".join(lines) + "\n")
+    comments = [f"% {sheet.footnote}"] if sheet.footnote else []
+    comments.append(_PACKAGES)
+    if not all(line.isascii() for line in lines):
+        comments += _UNICODE_ADVICE
+    write_text(path, "\n".join([*comments, *lines]) + "\n")
 
 
 def _row(cells: Iterable[str]) -> str:

@@ -174,6 +174,7 @@ def _width_of(column: Column) -> float:
 
 def _as_base64_png(ax: Any) -> str:
     """Return the figure of the axes as a PNG in base64."""
+    ax.figure.awaits_display = False  # it belongs to the page, and not under a notebook's cell
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
