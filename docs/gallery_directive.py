@@ -18,6 +18,9 @@ class ExampleDirective(PlotDirective):
     def run(self) -> list[nodes.Node]:
         _printed.seek(0)
         _printed.truncate()
+        # matplotlib numbers images by document, and MyST makes a new document for each block.
+        document = self.state_machine.document
+        document["_plot_counter"] = document.settings.env.new_serialno("example")
         errors = super().run()
         text = _printed.getvalue().rstrip()
         return [nodes.literal_block(text, text, language="text"), *errors]
