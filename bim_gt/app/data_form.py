@@ -32,6 +32,7 @@ ROLES = {
         "delay": "Delay",
     },
 }
+NOT_ON_OFFER = "That choice is not on offer. Reload the page."
 _ENDS = ("source", "target")
 _NEEDED = (*_ENDS, "node")  # roles that are guessed anew if no column is given them
 # The options that describe one arrangement of the files, and make no sense for another.
@@ -46,11 +47,16 @@ _DIRECTIONS: dict[str, dict[str, Any]] = {
 }
 
 
+def _in_use(campaign: Campaign) -> dict[str, Any]:
+    """Return the campaign's pinned reading, overridden by its options."""
+    return {**campaign.reading, **campaign.options}
+
+
 def unconfirmed(campaign: Campaign, changes: Mapping[str, Any]) -> Campaign:
-    """Return the campaign with its reading open again, and with these options set or removed."""
+    """Return the campaign with its reading no longer pinned, and these options set or removed."""
     columns = {**campaign.reading.get("columns", {}), **campaign.options.get("columns", {})}
     columns |= changes.get("columns") or {}
-    options = {**campaign.reading, **campaign.options, **changes}
+    options = {**_in_use(campaign), **changes}
     options["columns"] = columns if changes.get("columns", {}) is not None else None
     kept = {name: value for name, value in options.items() if value not in (None, {})}
     return replace(campaign, options=kept, reading={}, learned=None)
@@ -85,7 +91,7 @@ def direction_of(campaign: Campaign, view: dict[str, Any]) -> dict[str, Any] | N
     ties = view["overview"] and view["overview"]["ties"]
     if not ties or not ties["example"]:
         return None
-    is_reversed = {**campaign.reading, **campaign.options}.get("reverse", False)
+    is_reversed = _in_use(campaign).get("reverse", False)
     names = ties["example"][::-1] if is_reversed else ties["example"]
     table = view["tables"].get("ties", {"columns": [], "rows": []})
     roles = [column["role"] for column in table["columns"]]
@@ -93,7 +99,7 @@ def direction_of(campaign: Campaign, view: dict[str, Any]) -> dict[str, Any] | N
         pairs = ([row[roles.index(end)] for end in _ENDS] for row in table["rows"])
         names = next((pair for pair in pairs if all(pair) and pair[0] != pair[1]), names)
     one_way = "reversed" if is_reversed else "forward"
-    is_stated = "directed" in {**campaign.reading, **campaign.options}
+    is_stated = "directed" in _in_use(campaign)
     codes = [note["code"] for note in view["overview"]["note_details"]]
     return {
         "chosen": one_way if ties["direction"] == "one-way" else ties["direction"],
@@ -126,7 +132,7 @@ def edited(campaign: Campaign, view: dict[str, Any], form: Mapping[str, str]) ->
         changes |= _DIRECTIONS[form["direction"]]
     elif changes and shown and shown["is_guess"] and form.get("direction") in _DIRECTIONS:
         changes |= _DIRECTIONS[form["direction"]]  # so that it is not asked again
-    in_use = {**campaign.reading, **campaign.options}
+    in_use = _in_use(campaign)
     spelling = {
         "decimal": form.get("decimal") or None,
         "ignore_case": "ignore_case" in form or None,
@@ -140,7 +146,7 @@ def edited(campaign: Campaign, view: dict[str, Any], form: Mapping[str, str]) ->
 def item(items: list[Any], position: str) -> Any:
     """Return the item that a form names by its position."""
     if not position.isdecimal() or int(position) >= len(items):
-        raise InputError("That choice is not on offer. Reload the page.")
+        raise InputError(NOT_ON_OFFER)
     return items[int(position)]
 
 

@@ -20,6 +20,7 @@ from ..request.preview import problem_of
 from .steps import Step, Work, load_libraries
 from .store import Conflict, Folder
 
+_CANCELLED = "The work was cancelled."
 _MOST_RUNNING = 2  # jobs at once, since each may use every core; the others wait
 _POLL_SECONDS = 0.05  # between looks at whether a job was cancelled, and between progress reports
 
@@ -71,7 +72,7 @@ class _Worker:
                     if kind == "problem":
                         raise _Failure(value)
                     job.progress = value
-            text = "The work was cancelled."
+            text = _CANCELLED
         except (EOFError, OSError):
             text = "The work stopped unexpectedly, perhaps for lack of memory."
         self.kill()
@@ -185,7 +186,7 @@ class Jobs:
             while not self._slots.acquire(timeout=_POLL_SECONDS):
                 job.progress = ("Waiting for other campaigns", 0, 0)
                 if job.cancelled.is_set():
-                    raise _failure("The work was cancelled.")
+                    raise _failure(_CANCELLED)
             try:
                 for step in steps:
                     self._run_step(folder, job, step)

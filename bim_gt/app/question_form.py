@@ -13,6 +13,7 @@ from .data_form import item
 # The first also serves the questions that take only one.
 GUESSES = {"medium": 10, "low": 2, "high": 30}
 _SCENARIOS = [f"name={name} ({each}%),probability={each}%" for name, each in GUESSES.items()]
+_LONGEST_WAIT = 365  # days; a longer mean delay is more likely a typing error
 _PERCENTAGES = {"floor": "at_least", "efficacy": "efficacy"}  # the option of each such field
 _OF_ONE_KIND = {"spread": ["at_least"], "outbreak": ["sources", "efficacy", "choose"]}
 _SOURCES_OF_CHANCES = dict.fromkeys(
@@ -79,7 +80,7 @@ def answered(
     }
     changes |= _chances(campaign, view, form, files)
     if "wait" in changed:
-        days = _number(form, "wait", "The days to pass it on", 1, 365)
+        days = _number(form, "wait", "The days to pass it on", 1, _LONGEST_WAIT)
         changes["delay"] = days and f"geometric:{1 / days:.6g}"
     if "group" in changed:
         changes["group"] = [form["group"]] if form.get("group") else None

@@ -20,10 +20,9 @@ from itertools import count
 from pathlib import Path
 from typing import IO, Any
 
-from .. import datasets
 from ..common.errors import InputError, printable, quoted
 from ..common.files import replacing, write_text
-from ..request.campaign import Campaign
+from ..request.campaign import Campaign, is_dataset
 from ..request.commands import COMMANDS
 from ..request.toml_values import as_written
 
@@ -32,6 +31,7 @@ RESULTS = "results"
 _DRAFT = ".bim_gt-draft-"  # the prefix of a folder whose content is not complete
 _VIEW_FORMAT = 1  # of the files that keep what a page shows; any other is made anew
 _LONGEST_STEM = 50  # characters, so that a name fits the 255 bytes that file systems allow
+_DIGESTS_KEPT = 1024  # of files; any other file is hashed again when a page needs it
 _writing = threading.RLock()
 
 
@@ -49,10 +49,6 @@ def safe_name(text: str) -> str:
     """Return a name for a file that has no meaning as a path, a flag or a scenario."""
     stem, suffix = os.path.splitext(_plain(re.split(r"[/\\]", text)[-1]))
     return (stem[:_LONGEST_STEM] or "untitled") + suffix[: len(".graphml")].rstrip()
-
-
-def _is_dataset(name: str) -> bool:
-    return name.lower() in map(str.lower, datasets.names())
 
 
 def _typed(name: str, value: Any) -> Any:
@@ -93,7 +89,7 @@ class Folder:
         if "scheduler" in campaign.options:
             raise InputError("a campaign in the application cannot name a scheduler; remove it")
         network = campaign.options.get("network")
-        if not isinstance(network, str) or _is_dataset(network):
+        if not isinstance(network, str) or is_dataset(network):
             raise InputError("the campaign's network must be a file in its folder")
         options = {name: _typed(name, v) for name, v in campaign.options.items() if v is not None}
         return replace(campaign, options=options).with_paths(self._relative)
@@ -112,7 +108,7 @@ class Folder:
         if relative != relative.strip():  # a scenario drops the spaces, and names another file
             raise InputError(f"the path {quoted(relative)} starts or ends with a space; rename it")
         # The readers take ~ for the home folder, - for standard input, and download a dataset.
-        return f"./{relative}" if relative[0] in "~-" or _is_dataset(relative) else relative
+        return f"./{relative}" if relative[0] in "~-" or is_dataset(relative) else relative
 
     def revision(self, campaign: Campaign) -> str:
         """Return a digest of the campaign and of the content of every file that it names."""
@@ -174,7 +170,7 @@ class Folder:
     ) -> None:
         """Store a step's files, its campaign and its view, unless the campaign has changed.
 
-        The view goes first and returns last, so that no page shows a part of two results.
+        The old view is deleted first and the new one written last, so no page mixes two results.
         """
         with _writing:
             self.check_unchanged(revision)
@@ -197,7 +193,7 @@ def _digest(path: Path) -> str:
     return f"missing {printable(path.name)}"
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=_DIGESTS_KEPT)
 def _digest_of_version(path: Path, size: int, modified: int) -> str:
     """Hash a file. Its size and time are arguments so that a changed file misses the cache."""
     with path.open("rb") as file:

@@ -55,6 +55,7 @@ class Submission:
 
     @staticmethod
     def _after_learning(campaign: Campaign, step: steps.Step) -> list[steps.Step]:
+        """Return the step, preceded by learning if the campaign's log or pilot is not yet used."""
         has_evidence = "outcomes" in campaign.options or isinstance(
             campaign.options.get("log"), str
         )
@@ -75,6 +76,7 @@ class Submission:
         return "question", []
 
     def _more_files(self, uploads: list[Upload]) -> Next:
+        """Store the uploads, and choose the network's files again if a table is still lacking."""
         before = self.folder.files()
         if corrected := with_corrections(self.folder, self.campaign, uploads):
             self._save(data_form.unconfirmed(corrected, {}))
@@ -119,7 +121,7 @@ class Submission:
         try:
             return as_labels(field, [json.loads(text) for text in self.form.getlist(field)])
         except (ValueError, RecursionError):
-            raise InputError("That choice is not on offer. Reload the page.") from None
+            raise InputError(data_form.NOT_ON_OFFER) from None
 
     def _track(self) -> Next:
         last = self.folder.view("track")

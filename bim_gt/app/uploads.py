@@ -36,7 +36,7 @@ def create(store: Store, title: str, uploads: list[Upload]) -> Folder:
         first = next(iter(names.values()))
         campaign = Campaign({"network": first, "rng": secrets.randbits(32)})
         if campaigns:
-            campaign = _adopted(campaigns[0], names)
+            campaign = _uploaded_campaign(campaigns[0], names)
         draft.write(campaign, None)
     except BaseException:
         store.delete(draft)
@@ -44,7 +44,7 @@ def create(store: Store, title: str, uploads: list[Upload]) -> Folder:
     return store.publish(draft, title.strip() or Path(first).stem)
 
 
-def _adopted(upload: Upload, stored_as: dict[str, str]) -> Campaign:
+def _uploaded_campaign(upload: Upload, stored_as: dict[str, str]) -> Campaign:
     """Read an uploaded campaign file, and point each of its paths at the upload of that name."""
     paths: dict[str, str] = {}
 

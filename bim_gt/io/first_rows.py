@@ -33,7 +33,7 @@ def sheets_of(path: str) -> list[str]:
 
 @dataclass
 class Tables:
-    """As much of a network's tables as could be read. A sheet may be cut to its top rows.
+    """A network's tables, as far as they could be read. A sheet may be cut to its top rows.
 
     `cells` holds the rows of ties as they stand, where no `draft` could be made of them.
     """

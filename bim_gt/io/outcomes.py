@@ -23,6 +23,7 @@ from .layout import Layout
 _YES = r"(?i)^\s*(1(\.0+)?|true|t|yes|y|ja|oui|s[ií])\s*$"
 _NO = r"(?i)^\s*(0(\.0+)?|false|f|no|n|nein|nee|non)\s*$"
 _UNKNOWN = r"(?i)^\s*(na|n/a|nan|null|unknown|\?|\.|-)?\s*$"
+_WHY_NOT_A_LIST = "A list of adopters does not say who was asked and did not adopt"
 _OUTCOME_HEADERS = (
     "outcome", "adopted", "adoption", "bought", "purchased", "converted", "takeup", "joined",
     "signedup", "infected",
@@ -77,7 +78,7 @@ def _table(source: Any, find: LabelFinder, notes: list[Note]) -> Table:
         if not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
             raise InputError(
                 "outcomes must map each person who was asked to True or False, or be a frame or "
-                "a file. A list of adopters does not say who was asked and did not adopt"
+                f"a file. {_WHY_NOT_A_LIST}"
             )
         source = read_content(source, Layout())
     cells = read_cells(source, "nodes")
@@ -91,7 +92,7 @@ def _with_header(grid: Grid, find: LabelFinder) -> Table:
     if not len(wide):
         raise InputError(
             f"{printable(grid.place.origin)}: outcomes need two columns, the person and yes or no. "
-            "A list of adopters does not say who was asked and did not adopt"
+            f"{_WHY_NOT_A_LIST}"
         )
     top = grid.row(wide[0])
     cells = Table.of({"cell": top}, grid.place).columns[0]

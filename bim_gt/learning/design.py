@@ -21,7 +21,7 @@ _PROPAGATION_ROUNDS = 20  # of label propagation; more join up larger communitie
 
 
 def design_notes(evidence: Evidence, is_inferred: bool) -> Iterator[Note]:
-    """Yield the notes and warnings on the log's design. `is_inferred` says that the arcs are."""
+    """Yield the notes on the log's design. `is_inferred` is whether the arcs came from the log."""
     log = evidence.log
     is_traced = evidence.has_parent.sum() > _MOST * log.later_adoptions
     if is_traced:

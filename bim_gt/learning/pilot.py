@@ -47,7 +47,7 @@ class Profile:
     @cached_property
     def chance(self) -> np.ndarray:
         """Each person's chance of adopting, for either reason."""
-        return np.clip(1 - (1 - self.background) * (1 - self.reach), _TINY, 1 - _TINY)
+        return self._chance_at(self.background)
 
     @property
     def log_likelihood(self) -> float:
@@ -89,12 +89,16 @@ class Profile:
         scores = np.bincount(self.group, weights * (self.adopted - self.chance))
         return float(len(scores) * scores.var(ddof=1) / self._information(weights))
 
+    def _chance_at(self, background: np.ndarray | float) -> np.ndarray:
+        """Return each person's chance of adopting, at this background rate."""
+        return np.clip(1 - (1 - background) * (1 - self.reach), _TINY, 1 - _TINY)
+
     def _information(self, weights: np.ndarray) -> float:
         return max(float(weights**2 @ self.variance), _TINY)
 
 
 class PooledProfile(Profile):
-    """The same, with the groups' rates drawn from one distribution, which is fitted instead.
+    """The outcomes at one probability, with the groups' rates drawn from a fitted distribution.
 
     A free rate for each of many small groups biases the probability towards 0, however many groups
     there are (the incidental parameter problem). The distribution is on a grid, fitted by EM.
@@ -116,7 +120,7 @@ class PooledProfile(Profile):
         """The unnormalised posterior by group and rate, and the log-likelihood."""
         by_rate = []
         for rate in _RATES:
-            chance = np.clip(1 - (1 - rate) * (1 - self.reach), _TINY, 1 - _TINY)
+            chance = self._chance_at(rate)
             logs = np.log(np.where(self.adopted, chance, 1 - chance))
             by_rate.append(np.bincount(self.group, logs))
         peaks = np.max(by_rate, axis=0)

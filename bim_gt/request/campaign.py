@@ -233,8 +233,8 @@ class Campaign:
             if name == "scenario":
                 texts = as_written(_OPTIONS[name], value)
                 options[name] = [sources.scenario_with_path(text, change) for text in texts]
-            elif name in _FILE_OPTIONS and isinstance(value, str) and not _is_dataset(name, value):
-                options[name] = change(value)
+            elif name in _FILE_OPTIONS and isinstance(value, str):
+                options[name] = value if name == "network" and is_dataset(value) else change(value)
             elif name == "lists":
                 options[name] = [change(path) for path in as_written(_OPTIONS[name], value)]
         learned = None if self.learned is None else change(self.learned)
@@ -250,8 +250,9 @@ def _takes(command: Command, name: str, value: Any) -> bool:
     return True
 
 
-def _is_dataset(name: str, value: str) -> bool:
-    return name == "network" and value.lower() in map(str.lower, datasets.names())
+def is_dataset(name: str) -> bool:
+    """Return whether this is a dataset's name, in any letter case."""
+    return name.lower() in map(str.lower, datasets.names())
 
 
 def _same_path(one: Any, other: Any) -> bool:

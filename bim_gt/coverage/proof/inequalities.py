@@ -76,7 +76,7 @@ def upper_confidence_line(
 
 
 def discount(rate: float) -> float:
-    """Return what a trial won by the second plan alone takes off, where the first's adds 1.
+    """Return the weight of a trial that only the second of two plans wins; the first's is 1.
 
     With a = 1 - exp(-rate), the martingale's factors for the two are 1 + a and 1 - a.
     """

@@ -20,6 +20,7 @@ from ...common.clock import CHECKING, Clock
 _TUNED_NODES = 700
 _SPLIT_ROUNDS = 12
 _SPLIT_STEP = 1.5  # how fast shares move from nodes of high value to those of low value
+_RELATIVE_VALUES = (0.5, 1.5)  # limits on value over the cutoff; wider ones move shares further
 _MOST_PAIRS_OF_NODES = 2500  # for one root; beyond it, the shorter path is counted alone
 _ENTRIES_AT_ONCE = 1 << 20  # of C; bounds memory
 
@@ -65,7 +66,7 @@ class PairCounts:
 
     @property
     def load(self) -> np.ndarray:
-        """By node: the pairs in which it is on just one path."""
+        """The number of pairs in which each node is on just one path."""
         size = len(self.alone)
         return np.bincount(np.append(self.first.indices, self.second.indices), minlength=size)
 
@@ -77,15 +78,17 @@ class PairCounts:
         tuned = np.argsort(-values / price, kind="stable")[:_TUNED_NODES]
         table = (by_node[tuned] @ partners[:, tuned]).toarray()
         best = knapsack(values, price)[0]
-        appetite = np.ones(len(tuned))  # a pair is split in proportion to its nodes' appetites
+        weight = np.ones(len(tuned))  # a pair is split in proportion to its nodes' weights
         for _ in range(_SPLIT_ROUNDS):
-            shares = table * (appetite[:, None] / np.add.outer(appetite, appetite))
+            shares = table * (weight[:, None] / np.add.outer(weight, weight))
             values[tuned] = self.alone[tuned] + _best_shares(shares, price[tuned])
             bound, cutoff = knapsack(values, price)
             best = min(best, bound)
             if not cutoff or clock.late(CHECKING):
                 break
-            appetite /= np.clip(values[tuned] / price[tuned] / cutoff, 0.5, 1.5) ** _SPLIT_STEP
+            weight /= (
+                np.clip(values[tuned] / price[tuned] / cutoff, *_RELATIVE_VALUES) ** _SPLIT_STEP
+            )
         return self.sure + best
 
 
@@ -115,7 +118,10 @@ def _best_shares(shares: np.ndarray, price: np.ndarray) -> np.ndarray:
 
 
 def _best_whole_pairs(by_node: Rows, partners: Rows, price: np.ndarray) -> np.ndarray:
-    """Do as `_best_shares` does for the whole of C, which is built a few rows at a time."""
+    """Bound, for each node, the unsplit pairs that can be bought with what its own price leaves.
+
+    The matrix C of pairs is built a few rows at a time.
+    """
     size = len(price)
     entries = np.minimum(by_node @ np.diff(partners.indptr), size)
     cuts = np.flatnonzero(np.diff(np.cumsum(entries) // _ENTRIES_AT_ONCE)) + 1

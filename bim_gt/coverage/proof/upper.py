@@ -56,7 +56,7 @@ class Solution(NamedTuple):
 
 
 class Lines(NamedTuple):
-    """By stratum, the lines that turn a share of the sample into a confidence bound (step 3).
+    """The lines that turn each stratum's share of the sample into a confidence bound (step 3).
 
     A set that the paired plan covers counts `discount` for another plan that covers it too, and
     `1 - discount` in any case. With no paired plan, every set counts 1.

@@ -112,7 +112,7 @@ class Constraints:
         )
 
     def hire_all(self, nodes: list[int]) -> list[int]:
-        """Do as `fill` does for distinct nodes, but in one step where they all fit together."""
+        """Hire and return those of these distinct nodes that fit, in one step if they all do."""
         cost = self.cost[nodes]
         budget = ExactBudget(self.budget.exact - _sum(cost))
         caps = tuple(

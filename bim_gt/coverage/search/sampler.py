@@ -220,7 +220,8 @@ class Sampler:
         room = self.precision.memory_limit / 2 / bytes_of(self.samples)
         affordable = min(room, _CHOOSING_VISITS / self.visits)
         least = per_seed * (min(seeds, _SMALL_PLAN) + _NEAR_TIES) * (1 - plan.shares.max())
-        least = max(least, self.for_trial(shortlist, plan) * (not self.has_giant_core))
+        if not self.has_giant_core:
+            least = max(least, self.for_trial(shortlist, plan))
         growth = max(min(per_seed * (seeds + _NEAR_TIES), affordable), least)
         return growth if growth > LEAST_STEP else 0
 

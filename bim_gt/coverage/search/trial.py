@@ -97,7 +97,7 @@ class Trial:
 
     @property
     def certificate(self) -> Certificate:
-        """What is proved so far."""
+        """The certificate that the upper bound gives in its present state."""
         return self.comparison.certificate(self._tightener.bound.value)
 
     @property
@@ -184,28 +184,33 @@ class Trial:
         objective = self.paired.objective
         base = 0 if self.paired.task.adopters else objective.criteria.base[0]
         least = (objective.total / self.shortlist.sizes).min()
-        ahead = max(self._value(self._best_here) - self.estimate, 0)
-        return float(max(base + objective.total @ self.comparison.gained + ahead, least))
+        return float(max(base + objective.total @ self.comparison.gained + self._lead, least))
+
+    @property
+    def _lead(self) -> float:
+        """The amount by which the best plan found on these sets beats the plan on trial."""
+        return max(self._value(self._best_here) - self.estimate, 0)
 
     @property
     def _advantage(self) -> float:
         """The share by which the best plan found on these sets beats the plan on trial."""
-        return max(self._value(self._best_here) - self.estimate, 0) / self._achieved
+        return self._lead / self._achieved
 
     @property
     def _discounted(self) -> float:
-        """About what the discount adds to the excess, if a rival drops half of the plan's sets."""
+        """The excess that the discount adds, if another plan covers half of this one's sets."""
         lost = (1 - self.comparison.lines.discount) * self.comparison.gained / 2
         return float(self.paired.objective.total @ lost) / self._achieved
 
     @property
     def _error(self) -> float:
         """The part of the excess that a larger trial, with a better plan, could remove."""
-        return self._excess - self.looseness - self._advantage * self._is_given
+        error = self._excess - self.looseness
+        return error - self._advantage if self._is_given else error
 
     @property
     def _excess(self) -> float:
-        """R, as a share of what the plan achieves."""
+        """The most by which any plan can beat this one, as a share of what this one achieves."""
         return (self._tightener.bound.value - self.comparison.value_for(0)) / self._achieved
 
     @property

@@ -27,6 +27,7 @@ _WITH_MARK = {
     ",": _SHAPE.replace("G", r"\.").replace("M", ","),
 }
 _Refuse = Callable[[np.ndarray, str, str], None]  # takes what `Column.refuse` takes
+_RefuseTexts = Callable[[np.ndarray, str], None]  # takes a mask of bad texts, and their problem
 
 NUMBER = r"^[+-]?[.,]?\d[\d.,]*([eE][+-]?\d+)?%?$"
 
@@ -88,46 +89,24 @@ def read_numbers(
 
 
 def _parse(
-    column: Column,
-    texts: pa.Array,
-    role: str,
-    decimal: str | None,
-    refuse: Callable[[np.ndarray, str], None],
+    column: Column, texts: pa.Array, role: str, decimal: str | None, refuse: _RefuseTexts
 ) -> np.ndarray:
-    """Return the number in each of a column's distinct `texts`, or NaN where there is none.
-
-    `refuse` takes a mask of the bad texts, and what is wrong with them.
-    """
-
-    def having(pattern: str, cells: pa.Array = texts) -> np.ndarray:
-        return to_mask(pc.match_substring_regex(cells, pattern))
-
-    fraction = role in FRACTIONS
+    """Return the number in each of a column's distinct `texts`, or NaN where there is none."""
     bare = texts
     percent = np.zeros(len(texts), bool)
     scaled = np.zeros(len(texts), bool)
-    if having(r"[^\d.,eE+-]").any():
+    if _matches(texts, r"[^\d.,eE+-]").any():
         bare = pc.replace_substring(texts, "\N{MINUS SIGN}", "-")
-        if fraction:
-            percent = having("%$")
+        if role in FRACTIONS:
+            percent = _matches(texts, "%$")
             bare = pc.replace_substring_regex(bare, rf"{_SPACE}*%$", "")
         elif role != "delay":
-            signs = pc.extract_regex(texts, f"(?P<sign>{CURRENCY})").drop_null().field(0).unique()
-            if len(signs) > 1:
-                other = to_mask(pc.match_substring(texts, signs[1].as_py()))
-                refuse(other, f"is not in {quoted(signs[0])} like others; use one currency")
-            ends = rf"^(-?)(?:{CURRENCY}){_SPACE}*|{_SPACE}*(?:{CURRENCY})$"
-            bare = pc.replace_substring_regex(bare, ends, r"\1")
-            bare = pc.replace_substring_regex(bare, rf"(?:{_SPACE}|['\x{{2019}}])(\d{{3}})", r"\1")
-        if role in AMOUNTS and (scaled := having(rf"^[\d.,+-]+{_SPACE}?([kKmMB]|bn)$", bare)).any():
-            if not having(rf"\d{_SPACE}?[kK]$", bare).any():
-                minutes = scaled & having("m$", bare) & ~having(CURRENCY)
-                refuse(minutes, "could be minutes or millions; write M for millions")
-            for suffix, power in (("[kK]", 3), ("[mM]", 6), ("(?:B|bn)", 9)):
-                bare = pc.replace_substring_regex(bare, rf"(\d){_SPACE}?{suffix}$", rf"\1e{power}")
+            bare = _without_currency(bare, refuse)
+        if role in AMOUNTS:
+            bare, scaled = _with_exponents(texts, bare, refuse)
 
-    point, comma = (having(_WITH_MARK[mark], bare) for mark in ".,")
-    unclear = point & comma & having("[.,]", bare)  # such as 1,200 or 1.200
+    point, comma = (_matches(bare, _WITH_MARK[mark]) for mark in ".,")
+    unclear = point & comma & _matches(bare, "[.,]")  # such as 1,200 or 1.200
     as_comma = comma & ~point
     if decimal is not None:
         refuse(
@@ -135,8 +114,8 @@ def _parse(
             f"does not fit {option('decimal', decimal)}",
         )
         as_comma = comma & (decimal == ",")
-    elif fraction:
-        as_comma |= unclear & having(",")
+    elif role in FRACTIONS:
+        as_comma |= unclear & _matches(texts, ",")
     elif unclear.any():
         # Cells that fit only one decimal mark show which mark the column uses.
         shows_point = bool((point & ~comma).any())
@@ -144,11 +123,11 @@ def _parse(
         if shows_comma and not shows_point:
             as_comma = comma
         elif shows_point == shows_comma:
-            doubtful = having(",") if column.place.delimiter != "," else having("^$")
-            doubtful |= having(r"\.") & (column.place.delimiter in (";", "\t"))
-            doubtful |= scaled & having(",")
-            is_price = having(CURRENCY) & ~scaled  # prices do not have three decimals
-            as_comma |= unclear & is_price & having(r"\.") & ~having(r"^[$£]")
+            has_point = _matches(texts, r"\.")
+            doubtful = _matches(texts, ",") & (scaled | (column.place.delimiter != ","))
+            doubtful |= has_point & (column.place.delimiter in (";", "\t"))
+            is_price = _matches(texts, CURRENCY) & ~scaled  # prices do not have three decimals
+            as_comma |= unclear & is_price & has_point & ~_matches(texts, r"^[$£]")
             refuse(
                 unclear & ((shows_point and shows_comma) | (doubtful & ~is_price)),
                 "could have decimals or thousands; name the decimal mark with "
@@ -163,6 +142,40 @@ def _parse(
     percent |= _in_percent(column, role)
     numbers[percent] = _from_percent(numbers[percent])
     return numbers
+
+
+def _matches(texts: pa.Array, pattern: str) -> np.ndarray:
+    """Return a mask of the texts in which the pattern occurs."""
+    return to_mask(pc.match_substring_regex(texts, pattern))
+
+
+def _without_currency(texts: pa.Array, refuse: _RefuseTexts) -> pa.Array:
+    """Remove the one currency allowed, and the spaces or apostrophes between thousands."""
+    signs = pc.extract_regex(texts, f"(?P<sign>{CURRENCY})").drop_null().field(0).unique()
+    if len(signs) > 1:
+        other = to_mask(pc.match_substring(texts, signs[1].as_py()))
+        refuse(other, f"is not in {quoted(signs[0])} like others; use one currency")
+    ends = rf"^(-?)(?:{CURRENCY}){_SPACE}*|{_SPACE}*(?:{CURRENCY})$"
+    bare = pc.replace_substring_regex(texts, ends, r"\1")
+    return pc.replace_substring_regex(bare, rf"(?:{_SPACE}|['\x{{2019}}])(\d{{3}})", r"\1")
+
+
+def _with_exponents(
+    texts: pa.Array, bare: pa.Array, refuse: _RefuseTexts
+) -> tuple[pa.Array, np.ndarray]:
+    """Return the amounts with K, M and B written as exponents, and a mask of those that had one.
+
+    `bare` holds the `texts` without their currency.
+    """
+    scaled = _matches(bare, rf"^[\d.,+-]+{_SPACE}?([kKmMB]|bn)$")
+    if not scaled.any():
+        return bare, scaled
+    if not _matches(bare, rf"\d{_SPACE}?[kK]$").any():
+        minutes = scaled & _matches(bare, "m$") & ~_matches(texts, CURRENCY)
+        refuse(minutes, "could be minutes or millions; write M for millions")
+    for suffix, power in (("[kK]", 3), ("[mM]", 6), ("(?:B|bn)", 9)):
+        bare = pc.replace_substring_regex(bare, rf"(\d){_SPACE}?{suffix}$", rf"\1e{power}")
+    return bare, scaled
 
 
 def _in_percent(column: Column, role: str) -> bool:

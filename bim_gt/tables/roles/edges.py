@@ -217,9 +217,11 @@ class _EdgeTableReader:
         # A probability or a delay may differ between the two directions of a pair.
         may_be_one_way = self.asked.has_direction or {"probability", "delay"} & {*self.found}
         if are_timed_contacts(ends, spare):
-            code, what = "timed-contacts", "timed contacts"
+            code = "timed-contacts"
+            what = "timed contacts"
         elif not may_be_one_way and is_contact_list(ends, spare):
-            code, what = "contact-list", "contacts"
+            code = "contact-list"
+            what = "contacts"
         else:
             return
         self.draft = replace(self.draft, directed=False)

@@ -29,6 +29,8 @@ from .nodes import KnownLabels, node_columns
 from .rows import Placeholders, stacked_targets
 from .within import qualify_tables, with_part_of_each_edge
 
+_HEADERS_SHOWN = 20  # of each table, in an error; more would bury its cause
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -77,15 +79,8 @@ def read_roles(
     way edges run.
     """
     for role, name in [*chosen.items(), *(("target", name) for name in targets)]:
-        tables = tables_for(role, draft, nodes)
-        if name is not None and not tables:
-            raise InputError(
-                f"no column {quoted(name)} for the {role}: only ties were read, and no table of "
-                f"people; give one that has this column with {option('nodes')}"
-            )
-        if name is not None and not any(find_column(table, name) for table in tables):
-            headers = ", ".join(quoted(c.name) for table in tables for c in table.columns[:20])
-            raise InputError(f"no column {quoted(name)} for the {role}; there are: {headers}")
+        if name is not None:
+            _check_has_column(tables_for(role, draft, nodes), role, name)
     if visits := draft.visits:
         chosen = with_named_ends(chosen, visits)
         draft = replace(draft, nodes=[with_place_labels(table, visits) for table in draft.nodes])
@@ -122,6 +117,19 @@ def read_roles(
     costs = [table["cost"] for table in listed if "cost" in table]
     currency = _currency(costs[-1]) if costs else None
     return Reading(edges, listed, draft.directed, draft.way, currency, notes, further)
+
+
+def _check_has_column(tables: list[Table], role: str, name: str | int) -> None:
+    """Refuse a column that the user named for a role, if none of these tables has it."""
+    if not tables:
+        raise InputError(
+            f"no column {quoted(name)} for the {role}: only ties were read, and no table of "
+            f"people; give one that has this column with {option('nodes')}"
+        )
+    if not any(find_column(table, name) for table in tables):
+        shown = (column for table in tables for column in table.columns[:_HEADERS_SHOWN])
+        headers = ", ".join(quoted(column.name) for column in shown)
+        raise InputError(f"no column {quoted(name)} for the {role}; there are: {headers}")
 
 
 def _with_unit(role: str, column: Column, notes: list[Note]) -> Column:

@@ -20,6 +20,7 @@ _SEPARATOR = r"\s*[;,|/]\s*"
 # A list as Python or JSON writes it, and several email addresses in a cell.
 _PLAINLY_LIST = r"""^\[['"].*['"]\]$|^[^\s@]+@[^\s@]+(\s*[;,]\s*[^\s@]+@[^\s@]+)+[;,]?$"""
 _BETWEEN_QUOTED = r"""['"]\s*,\s*['"]|\s*;\s*"""  # keeps a name such as "Lee, Ann" whole
+_KNOWN_PARTS = 0.5  # cells are lists if more than this share of their parts occur at the other end
 _BRACKETS = "[]() '\""
 # The most placeholders that a note lists.
 _MOST_NAMED = 5
@@ -249,7 +250,7 @@ def _separator_of(cells: pa.Array, other_end: pa.Array) -> str | None:
     names = _names_in(cells, _SEPARATOR)[0]
     are_known = to_mask(pc.is_in(names, pc.utf8_trim(other_end, _BRACKETS)))
     are_addresses = to_mask(pc.match_substring(names.drop_null(), "@")).all()
-    if are_known.mean() > 0.5 or (are_lists and are_addresses):
+    if are_known.mean() > _KNOWN_PARTS or (are_lists and are_addresses):
         return _SEPARATOR
     return _BETWEEN_QUOTED if are_lists else None
 
