@@ -6,7 +6,13 @@ def instruction_sets() -> list[str]: ...
 
 class Query:
     def __init__(
-        self, deadline: int, head_start: int, rivals: ndarray, contain: bool, accept: ndarray
+        self,
+        deadline: int,
+        head_start: int,
+        rivals: ndarray,
+        contain: bool,
+        accept: ndarray,
+        need: ndarray,
     ) -> None: ...
     def keep_worlds(self) -> None: ...
     def stop(self) -> None: ...
@@ -92,10 +98,12 @@ class Sampler:
         stream: int,
         times: ndarray,
         open: ndarray,
+        missing: ndarray,
         payoff: ndarray,
         horizon: int,
         timed: bool,
         nodes: ndarray,
+        per_set: int,
         keep: bool,
     ) -> ndarray: ...
 

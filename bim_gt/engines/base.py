@@ -194,6 +194,10 @@ class Worlds:
     payoff: np.ndarray  # whole numbers, so that sums do not depend on their order
     horizon: int
     timed: bool  # if not, `times` are only 0 or NEVER
+    # By node and world: the live arcs that must still arrive. It has no rows where one is always
+    # enough, and is kept up to date only where the worlds are not timed.
+    missing: np.ndarray
+    seeds: list[int] = field(default_factory=list)  # the nodes kept so far
 
 
 class BlockingSample(Protocol):
@@ -278,13 +282,30 @@ class Engine(ABC):
     def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:
         """Draw the worlds of these runs, stopping early once they hold `max_arcs` live arcs."""
 
-    @abstractmethod
     def gains(self, worlds: Worlds, nodes: np.ndarray, keep: bool = False) -> np.ndarray:
         """Return each node's marginal gain in payoff, summed over the worlds.
 
         The search enters only the nodes that it reaches sooner than the rival and the seeds so far.
-        With `keep`, the node becomes a seed, and `worlds` is updated in place.
+        With `keep`, the node becomes a seed, and `worlds` is updated in place. If `nodes` has two
+        dimensions, each row is a set that is added as a whole, and may repeat a node. Keep only one
+        node or row in a call.
+
+        Where nodes need several arcs and the worlds are timed, an arc that comes sooner may combine
+        with any earlier one. So each search then starts again from all the seeds so far.
         """
+        sets = nodes[:, None] if nodes.ndim == 1 else nodes
+        searched = sets
+        if len(self.forward.need) and worlds.timed:
+            so_far = np.array(worlds.seeds, np.int64)
+            searched = np.c_[np.tile(so_far, (len(sets), 1)), sets]
+        gains = self._gains(worlds, searched, keep)
+        if keep:
+            worlds.seeds.extend(sets.ravel().tolist())
+        return gains
+
+    @abstractmethod
+    def _gains(self, worlds: Worlds, sets: np.ndarray, keep: bool) -> np.ndarray:
+        """Return the payoff still open that a search from each row of nodes wins, in all worlds."""
 
     def keep_worlds(self) -> None:  # noqa: B027
         """Hint that the same runs will be simulated many times, so their draws may be cached."""
@@ -299,7 +320,8 @@ class Engine(ABC):
         times = np.full(shape, NEVER, np.int32)
         unwon = np.ones(shape, bool)
         timed = terms.deadline != NO_DEADLINE or bool(len(terms.rivals))
-        worlds = Worlds(stream, times, unwon, payoff, terms.horizon, timed)
+        missing = np.repeat(self.forward.need.astype(np.int32)[:, None], count, axis=1)
+        worlds = Worlds(stream, times, unwon, payoff, terms.horizon, timed, missing)
         for rival in terms.rivals:
             self.gains(worlds, np.array([rival]), keep=True)
         if len(terms.rivals):

@@ -143,5 +143,5 @@ class BlockingEngine(Engine):
     def blocking_sample(self, runs: Runs, sources: np.ndarray, max_arcs: int) -> BlockingSample:
         return self.inner.blocking_sample(runs, sources, max_arcs)
 
-    def gains(self, worlds: Worlds, nodes: np.ndarray, keep: bool = False) -> np.ndarray:
+    def _gains(self, worlds: Worlds, sets: np.ndarray, keep: bool) -> np.ndarray:
         raise TypeError("what blocking saves is not submodular; use blocking_sample")

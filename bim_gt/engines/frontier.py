@@ -18,6 +18,7 @@ _WORDS_AT_ONCE = 1 << 15  # words of four arcs; few enough for a step's arrays t
 _MAX_FLAGS = 1 << 26  # bytes; past this, `_Seen` is a sorted list, which is smaller but slower
 
 Admit = Callable[[np.ndarray, np.ndarray, int], np.ndarray]
+Need = Callable[[np.ndarray, np.ndarray], np.ndarray]
 Level = tuple[int, np.ndarray, np.ndarray]
 
 
@@ -28,23 +29,32 @@ def advance(
     origins: np.ndarray,
     limits: np.ndarray,
     admit: Admit | None = None,
+    need: Need | None = None,
 ) -> Iterator[Level]:
     """Run the searches, and yield each time step with the searches and nodes first reached then.
 
     Search i runs in the world of `keys[:, i]` up to step `limits[i]`, which the caller may lower
     between steps. Search `searches[k]` starts at `origins[k]`. A node is entered only where
-    `admit(searches, nodes, time)` is true.
+    `admit(searches, nodes, time)` is true. If the table has needs, a node other than an origin also
+    waits until that many live arcs have arrived, or `need(searches, nodes)` if that is given.
     """
     size = arrivals.size
     buckets = {0: [searches * size + origins]}
     times = [0]  # a heap of the buckets' keys
     seen = _Seen(len(limits) * size)
+    heard = np.empty(0, np.int64)  # sorted: a code for each arc that has reached a waiting node
     while times:
         time = heapq.heappop(times)
         codes = np.sort(np.concatenate(buckets.pop(time)))  # np.unique hashes, and is slower
+        if is_counted := time > 0 and len(arrivals.need) > 0:
+            heard = heard[~seen.has(heard)]
+            heard = np.insert(heard, heard.searchsorted(codes), codes)
         codes = codes[np.diff(codes, prepend=-1) > 0]
         searches, nodes = np.divmod(codes, size)
         fresh = ~seen.has(codes) & (time <= limits[searches])
+        if is_counted:
+            arrived = heard.searchsorted(codes, "right") - heard.searchsorted(codes)
+            fresh &= arrived >= (need(searches, nodes) if need else arrivals.need[nodes])
         if admit is not None:
             fresh &= admit(searches, nodes, time)
         if not fresh.any():

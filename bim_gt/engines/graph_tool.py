@@ -128,7 +128,7 @@ class GraphToolEngine(Engine):
         arcs = len(self.forward.heads)
         met = (times != NEVER).sum(axis=0) @ np.diff(self.forward.offsets) / len(times)
         width = max(1, min(_FRONTIER_BATCH // size, left))
-        if met + steps * _ARCS_PER_STEP / width < arcs:
+        if len(self.forward.need) or met + steps * _ARCS_PER_STEP / width < arcs:
             return frontier_times, width
         return activation_times, max(1, _BATCH // (size + arcs))
 
@@ -201,21 +201,25 @@ class GraphToolEngine(Engine):
         deadline = self.terms.horizon - self.terms.head_start
         return DominatorSample(self.forward, runs, sources, self.payoff, deadline, max_arcs)
 
-    def gains(self, worlds: Worlds, nodes: np.ndarray, keep: bool = False) -> np.ndarray:
+    def _gains(self, worlds: Worlds, sets: np.ndarray, keep: bool) -> np.ndarray:
         count = worlds.times.shape[1]
         keys = draws.world_keys(Runs(worlds.stream, 0, count))
-        gains = np.zeros(len(nodes))
+        has_needs = bool(len(self.forward.need))
+        admit = None if has_needs and worlds.timed else partial(_is_sooner, worlds.times)
+        need = partial(_in_world, worlds.missing) if has_needs and not worlds.timed else None
+        gains = np.zeros(len(sets))
         done = 0
         width = 1
-        while done < len(nodes):
-            batch = nodes[done : done + width]
+        while done < len(sets):
+            batch = sets[done : done + width]
             visits = 1
-            origins = np.repeat(batch, count).astype(np.int64)
+            origins = np.repeat(batch, count, axis=0).astype(np.int64)
             tiled = np.tile(keys, len(batch))
-            accepting = np.flatnonzero(draws.accepts(self.terms.accept, tiled, origins))
+            accepting = draws.accepts(self.terms.accept, tiled[:, :, None], origins)
+            kept = []
             for time, searches, reached in frontier.advance(
-                self.forward, tiled, accepting, origins[accepting],
-                np.full(len(origins), worlds.horizon), partial(_is_sooner, worlds.times),
+                self.forward, tiled, np.nonzero(accepting)[0], origins[accepting],
+                np.full(len(origins), worlds.horizon), admit, need,
             ):  # fmt: skip
                 candidates, world = np.divmod(searches, count)
                 new = worlds.payoff[reached] * worlds.open[reached, world]
@@ -223,9 +227,14 @@ class GraphToolEngine(Engine):
                 if keep:
                     worlds.times[reached, world] = time if worlds.timed else 0
                     worlds.open[reached, world] = False
+                    kept.append((world, reached))
                 visits += len(reached)
+            for world, reached in kept if need else ():
+                owner, heads, delays = frontier.arcs_out(self.forward, keys, world, reached)
+                live = delays <= worlds.horizon
+                np.subtract.at(worlds.missing, (heads[live], world[owner[live]]), 1)
             done += len(batch)
-            width = max(1, min(2 * width, _BATCH * width // max(visits, len(origins))))
+            width = max(1, min(2 * width, _BATCH * width // max(visits, origins.size)))
         return gains
 
 
@@ -249,8 +258,11 @@ def activation_times(arrivals: Arrivals, keys: np.ndarray, origins: Origins) -> 
     """Return the step at which each node becomes active, by world and node, or `NEVER`.
 
     The worlds' live arcs are laid side by side in one graph, with one extra vertex a step before
-    every seed, so that a single traversal serves them all.
+    every seed, so that a single traversal serves them all. Where nodes need several arcs, times are
+    not shortest distances, and the frontier search finds them.
     """
+    if len(arrivals.need):
+        return frontier_times(arrivals, keys, origins).astype(np.int64)
     size = arrivals.size
     count = keys.shape[1]
     worlds, arcs, delays = draws.live_arcs(arrivals, keys)
@@ -271,4 +283,9 @@ def activation_times(arrivals: Arrivals, keys: np.ndarray, origins: Origins) -> 
 
 def _is_sooner(times: np.ndarray, searches: np.ndarray, nodes: np.ndarray, time: int) -> np.ndarray:
     """Return whether `time` is before each node's known time in its search's world."""
-    return time < times[nodes, searches % times.shape[1]]
+    return time < _in_world(times, searches, nodes)
+
+
+def _in_world(table: np.ndarray, searches: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+    """Return each node's entry for its search's world, in a table by node and world."""
+    return table[nodes, searches % table.shape[1]]

@@ -13,7 +13,7 @@ from .content import Content
 from .records import Record, Records
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
-_ATTRIBUTES = ("probability", "delay", "cost", "threshold", "payoff", "accept", "recovery")
+_ATTRIBUTES = ("probability", "delay", "cost", "threshold", "payoff", "accept", "recovery", "need")
 _MAX_UNLISTED = 1_000_000  # vertices; each costs memory, though it takes no byte of the file
 _COLUMNS = ("partition", "vector")
 _OBJECTS = ("network", *_COLUMNS, "permutation", "cluster", "hierarchy")

@@ -135,6 +135,7 @@ class _Assembly:
         groups = self._groups()
         accept = self._if_given(attributes.accept(decimal))
         efficacy = self._if_given(attributes.efficacy(decimal))
+        need = self._if_given(attributes.Need(decimal))
         for table, nodes in zip(self.tables, self.listed, strict=True):
             self.notes += input_notes.on_isolated_nodes(
                 table["node"], nodes, self.ends, self.labels
@@ -156,6 +157,7 @@ class _Assembly:
             places=self.places,
             accept=accept,
             efficacy=efficacy,
+            need=need,
             recovery=recovery,
             missing_cost_at=self._locate_missing_cost(costs),
             step=delay.step,

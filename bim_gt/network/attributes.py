@@ -148,6 +148,36 @@ class Cost(Attribute):
         return values
 
 
+class Need(Attribute):
+    """A parser for how many neighbours a node must hear from: a count, or a share of them.
+
+    A value below 1 is a share. As 1 is a count, 100% is held as the greatest number below 1.
+    """
+
+    DEFAULT = 2
+    spellings = "a whole number of neighbours such as 2, or a share of them such as 30%"
+    _ALL = np.nextafter(1, 0)
+    _MOST = 10**9  # fits the engines' 32-bit counts
+
+    def __init__(self, decimal: str | None = None):
+        super().__init__("need", self.DEFAULT, self._MOST, decimal)
+
+    def read(self, column: Column) -> np.ndarray:
+        """Return a column's counts and shares, with NaN for a blank."""
+        values = super().read(column)
+        is_share = column.matching(r"%\s*$") | (column.unit is not None)
+        column.refuse(is_share & (values > 1), self.role, "is over 100%")
+        return np.where(is_share, np.minimum(values, self._ALL), values)
+
+    def faults(self, values: np.ndarray) -> list[tuple[np.ndarray, str]]:
+        """Return masks of the values that are neither a count nor a share, with the reason."""
+        is_neither = (values <= 0) | (values > np.maximum(np.floor(values), 1))
+        return [
+            (is_neither, f"is neither a count nor a share above 0; write {self.spellings}"),
+            (values > self.highest, f"is too large; the limit is {self.highest:,}"),
+        ]
+
+
 def threshold(decimal: str | None = None) -> Attribute:
     """Return a parser for the thresholds of nodes, which are 0 by default."""
     return Attribute("threshold", 0, 1, decimal)

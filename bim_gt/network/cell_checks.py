@@ -37,6 +37,6 @@ def _parsers(reading: Reading, options: Options) -> list[attributes.Attribute]:
     delay = Delay(options.decimal, choose_step(options.step, durations, []))
     makers = (
         attributes.Probability, attributes.count, attributes.Cost, attributes.payoff,
-        attributes.threshold, attributes.accept, attributes.efficacy,
+        attributes.threshold, attributes.accept, attributes.efficacy, attributes.Need,
     )  # fmt: skip
     return [*(make(options.decimal) for make in makers), delay, delay.for_recovery()]

@@ -1,5 +1,6 @@
 """Finding which columns the user's keywords choose for which roles."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ..common.bad_cells import BadCellsError
@@ -15,7 +16,10 @@ from .contacts import Contacts
 from .options import Options
 
 # Roles whose names also head unrelated columns, such as a survey's scores, with their parsers.
-_COMMON_HEADERS = {"efficacy": attributes.efficacy}
+_COMMON_HEADERS: dict[str, Callable[[str | None], attributes.Attribute]] = {
+    "efficacy": attributes.efficacy,
+    "need": attributes.Need,
+}
 
 
 def chosen_columns(
@@ -38,7 +42,7 @@ def chosen_columns(
         ):
             chosen[role] = given
     chosen |= {role: given for role, given in groups.items() if isinstance(given, str)}
-    for role in _COMMON_HEADERS.keys() - chosen.keys():
+    for role in sorted(_COMMON_HEADERS.keys() - chosen.keys()):
         if note := _if_unreadable(role, tables_for(role, draft, nodes), options):
             chosen[role] = None
             draft.notes.append(note)

@@ -182,10 +182,9 @@ def to_networkx(snapshot: Snapshot) -> Any:
         values = {n: float(getattr(snapshot, n)[node]) for n in ("cost", "threshold", "payoff")}
         graph.add_node(label, **{name: v for name, v in values.items() if not np.isnan(v)})
         graph.nodes[label].update({name: of[node] for name, of in groups.items() if of[node]})
-        if snapshot.efficacy is not None:
-            graph.nodes[label]["efficacy"] = float(snapshot.efficacy[node])
-        if snapshot.accept is not None:
-            graph.nodes[label]["accept"] = float(snapshot.accept[node])
+        for name in ("efficacy", "accept", "need"):
+            if (by_node := getattr(snapshot, name)) is not None:
+                graph.nodes[label][name] = float(by_node[node])
         if snapshot.places is not None:
             graph.nodes[label][IS_PLACE] = bool(snapshot.places[node])
         if snapshot.recovery is not None and (code := int(snapshot.recovery[node])):

@@ -77,7 +77,7 @@ def read_maps(graph: gt.Graph, own_labels: Mapping[str, Any] | None = None) -> S
         attributes.threshold(),
         attributes.payoff(),
     ]
-    optional = attributes.accept(), attributes.efficacy()
+    optional = attributes.accept(), attributes.efficacy(), attributes.Need()
     checked += [attribute for attribute in optional if attribute.role in graph.vp]
     found: dict[str, Any] = {attribute.role: maps.checked(attribute) for attribute in checked}
     snapshot = Snapshot(

@@ -61,7 +61,7 @@ class Network:
     Notes
     -----
     Every way of making a network takes the attributes ``probability``, ``delay``, ``cost``,
-    ``threshold``, ``payoff``, ``accept``, ``recovery`` and ``group``. Each may be:
+    ``threshold``, ``payoff``, ``accept``, ``need``, ``recovery`` and ``group``. Each may be:
 
     - a number or a spelling such as ``"weighted-cascade"``, which fills what the source leaves
       blank (not for ``group``). If the source gives every value, a warning says so.
@@ -99,8 +99,9 @@ class Network:
         """The network as a directed graph-tool graph, whose property maps may be changed.
 
         The maps are ``ep.probability``, ``ep.delay``, ``vp.cost``, ``vp.threshold``,
-        ``vp.payoff`` and ``vp.label``, and where given ``vp.accept``, ``vp.recovery`` and
-        ``vp.group`` (or ``vp["group:NAME"]`` for each of several columns).
+        ``vp.payoff`` and ``vp.label``, and where given ``vp.accept``, ``vp.recovery``,
+        ``vp.need`` (a count or, below 1, a share) and ``vp.group`` (or ``vp["group:NAME"]`` for
+        each of several columns).
 
         In ``ep.delay``, a value d > 0 is d steps, and -k is the k-th shared PMF:
         ``gp.pmf_values`` from ``gp.pmf_start[k - 1]`` up to ``gp.pmf_start[k]``. You may replace

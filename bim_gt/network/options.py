@@ -84,6 +84,13 @@ class Options:
         None, "Each person's threshold under the rule threshold, or a column. It is 0 by default.",
         Form.TEXT, "X", Topic.MODEL, type=_Values, in_python=_BY_NODE,
     )
+    need: Any = declare(
+        None,
+        "How many neighbours someone must hear from under the rule complex: 2 (the default), a "
+        "share of them such as 30%, or a column.",
+        Form.TEXT, "X", Topic.MODEL, type=_Values, in_python=_BY_NODE,
+        hidden_from=["block", "track"],
+    )
     rng: Rng = declare(
         None, "The seed of all random draws. By default one is drawn.",
         Form.WHOLE, "N", Topic.COMPUTING, type=int | np.random.Generator | None,

@@ -39,6 +39,7 @@ def in_order_of(labels: Labels, network: Snapshot, pair_name: str) -> Snapshot:
         payoff=network.payoff[old],
         groups=network.groups and network.groups.of_nodes(old),
         efficacy=None if network.efficacy is None else network.efficacy[old],
+        need=None if network.need is None else network.need[old],
         accept=None if network.accept is None else network.accept[old],
         recovery=None if network.recovery is None else network.recovery[old],
         places=None if network.places is None else network.places[old],

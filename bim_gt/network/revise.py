@@ -35,7 +35,7 @@ def revise(
     if options.group is not None and str(options.group) != "group":
         dropped.append("group")
     dropped += [EVIDENCE, BACKGROUND, BACKGROUND_SITE]
-    dropped += [r for r in ("accept", "recovery") if getattr(options, r) is not None]
+    dropped += [r for r in ("accept", "need", "recovery") if getattr(options, r) is not None]
     if options.group is None and saved.groups and "group" not in saved.groups.columns:
         columns = [name.removeprefix(GROUP_ROLE) for name in saved.groups.columns]
         options = replace(options, group=columns)

@@ -72,6 +72,7 @@ class Snapshot:
     efficacy: np.ndarray | None = None  # by node: the chance that being blocked protects it
     places: np.ndarray | None = None  # by node: whether it is a place; None if none is
     record: ReadingRecord = field(default_factory=ReadingRecord)
+    need: np.ndarray | None = None  # by node: a count of in-arcs or, below 1, a share of them
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -182,7 +183,8 @@ class Snapshot:
             graph.vp.label = graph.new_vertex_property("string", vals=list(map(str, labels)))
         for name, grouping in (self.groups.columns if self.groups else {}).items():
             graph.vp[name] = graph.new_vertex_property("string", vals=grouping.texts)
-        for name, kind in (("accept", "double"), ("efficacy", "double"), ("recovery", "int32_t")):
+        optional = {"accept": "double", "efficacy": "double", "need": "double"}
+        for name, kind in (optional | {"recovery": "int32_t"}).items():
             if (values := getattr(self, name)) is not None:
                 graph.vp[name] = graph.new_vertex_property(kind, vals=values)
         if self.places is not None:

@@ -91,8 +91,9 @@ def trace_cascade(
     """Show one simulated cascade in full: who activated whom, and when.
 
     Where two nodes reach a third at the same step, the one that comes first in the network is its
-    parent. Under linear threshold the parent is the one whose arc tipped it. A rival's times start
-    at minus its head start.
+    parent. Under linear threshold the parent is the one whose arc tipped it, and where several
+    neighbours are needed, the one whose arc completed the need. A rival's times start at minus its
+    head start.
 
     Parameters
     ----------
@@ -159,10 +160,11 @@ def _activation_forest(
     _, arcs, delays = draws.live_arcs(arrivals, keys)
     tails = arrivals.tails[arcs]
     heads = arrivals.heads[arcs]
-    is_on_shortest_path = (times[tails] + delays == times[heads]) & (times[heads] < NEVER)
-    arcs = arcs[is_on_shortest_path & (is_ours[tails] == is_ours[heads])]
-    _, first_into_each_node = np.unique(arrivals.heads[arcs], return_index=True)
-    return times, is_ours, arcs[first_into_each_node]
+    arrives = times[tails] + delays
+    counts = (arrives <= times[heads]) & (times[heads] < NEVER) & (is_ours[tails] == is_ours[heads])
+    arcs = arcs[counts][np.lexsort((arrives[counts], heads[counts]))]
+    reached, first = np.unique(arrivals.heads[arcs], return_index=True)
+    return times, is_ours, arcs[first + arrivals.need[reached] - 1 if len(arrivals.need) else first]
 
 
 def _property_maps(

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..common import ragged
+from ..common.errors import InputError
 
 NEVER = np.iinfo(np.int32).max  # the time of what does not happen
 DRAWS = 2**31  # an arc's draw is uniform below this
@@ -36,6 +37,8 @@ class Arrivals:
 
     Each node also has one draw for protection. Blocking would protect it where that draw is below
     its `efficacy`. The arcs into it are dead where the same draw is below its `immunity`.
+
+    A node becomes active when its first live arc arrives or, given `need`, when that many have.
     """
 
     offsets: np.ndarray
@@ -57,6 +60,8 @@ class Arrivals:
     efficacy: np.ndarray = field(default_factory=_NO_CHANCES.copy)
     # By node: its efficacy if it is blocked and that may fail, or else 0. Empty where all are 0.
     immunity: np.ndarray = field(default_factory=_NO_CHANCES.copy)
+    # By node: the live arcs that must arrive, at least 1. Empty where the rule does not count them.
+    need: np.ndarray = field(default_factory=_NO_CHANCES.copy)
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -182,6 +187,11 @@ class Arrivals:
     @cached_property
     def reversed(self) -> "Arrivals":
         """The table with every arc turned round, for sampling reverse-reachable (RR) sets."""
+        if len(self.need):
+            raise InputError(
+                "this needs reverse-reachable sets, and there are none under a rule by which "
+                "people need several neighbours"
+            )
         offsets, tails, order = ragged.transposed(self.offsets, self.heads.view(np.int32))
         return replace(
             self,

@@ -12,6 +12,7 @@ from ..common import limits, ragged
 from ..common.dialect import option
 from ..common.errors import InputError, quoted
 from ..common.notes import Note
+from ..network.attributes import Need
 from ..network.delays import NEVER_RECOVERS
 from ..network.snapshot import Snapshot
 from .arrivals import DRAWS, NEVER, Arrivals, fixed_point, scaled_cdf, top_byte_limits
@@ -72,6 +73,12 @@ def rule_notes(network: Snapshot, rule: str) -> list[Note]:
     elif traits.uses_thresholds and not has_thresholds:
         text = "Every threshold is 0, so each arc with any chance at all succeeds."
         notes.append(Note("zero-thresholds", text))
+    if network.need is not None and not traits.uses_needs:
+        text = f"Needs are unused under rule {rule}; see {option('rule', 'complex')}."
+        notes.append(Note("unused-needs", text))
+    elif network.need is None and traits.uses_needs:
+        text = f"No need was given: assumed that everyone must hear from {Need.DEFAULT} neighbours."
+        notes.append(Note("assumed-need", text))
     if not traits.is_deterministic and network.least_probability < _COARSE_CHANCE:
         text = (
             f"Chances are rounded to steps of {1 / DRAWS:.1e}, and never to 0; that is coarse for "
@@ -136,7 +143,16 @@ def compile_arrivals(network: Snapshot, rule: str, horizon: int) -> Arrivals:
         same_delay=int(rows.steps[0]) if has_one_delay else 0,
         horizon=horizon,
         has_rr_sets=traits.has_rr_sets,
+        need=needed_arcs(network) if traits.uses_needs else np.empty(0, np.uint32),
     )
+
+
+def needed_arcs(network: Snapshot) -> np.ndarray:
+    """Return how many live arcs must reach each node. A share of its in-arcs is rounded up."""
+    need = np.full(network.size, Need.DEFAULT) if network.need is None else network.need
+    of_arcs = need * np.bincount(network.heads, minlength=network.size)
+    counts = np.where(need < 1, np.ceil(of_arcs * (1 - _THRESHOLD_TOLERANCE)), need)
+    return np.maximum(counts, 1).astype(np.uint32)
 
 
 def _cumulative_rows(pmfs: _Rows) -> _Rows:

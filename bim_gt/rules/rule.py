@@ -32,6 +32,9 @@ class Rule:
     uses_weights : bool
         Whether probabilities are linear threshold weights. Those into a node add up to 1 at most,
         and at most one of its incoming arcs is live.
+    uses_needs : bool
+        Whether a node waits until its `need` of live arcs have arrived. Spread is then not
+        submodular, and who has adopted does not tell how many arcs have reached the others.
     """
 
     name: str
@@ -41,6 +44,7 @@ class Rule:
     is_deterministic: bool = False
     retries: bool = False
     uses_weights: bool = False
+    uses_needs: bool = False
 
     @property
     def is_independent_cascade(self) -> bool:
@@ -55,6 +59,7 @@ RULES = {
         Rule("retry", has_rr_sets=True, retries=True),
         Rule("threshold", has_rr_sets=True, uses_thresholds=True, is_deterministic=True),
         Rule("linear-threshold", has_rr_sets=True, aliases=("lt",), uses_weights=True),
+        Rule("complex", has_rr_sets=False, uses_needs=True),
     )
 }
 ALIASES = {alias: rule.name for rule in RULES.values() for alias in rule.aliases}

@@ -25,7 +25,7 @@ from ..base import (
     Worlds,
 )
 
-_PYTHON_ONLY = ("horizon", "has_rr_sets")  # the fields of `Arrivals` that C++ does not take
+_NOT_FOR_SAMPLER = ("horizon", "has_rr_sets", "need")  # fields of `Arrivals`
 
 
 def instruction_set() -> str:
@@ -45,7 +45,7 @@ class NativeEngine(Engine):
         deadline = terms.horizon - terms.head_start
         rivals = terms.rivals.astype(np.uint32)
         self._query = core.compiled.Query(
-            deadline, terms.head_start, rivals, terms.contain, terms.accept
+            deadline, terms.head_start, rivals, terms.contain, terms.accept, forward.need
         )
         self._instruction_set = instruction_set()
 
@@ -84,10 +84,10 @@ class NativeEngine(Engine):
             self._query, *runs, sources.astype(np.uint32), self.payoff, max_arcs
         )
 
-    def gains(self, worlds: Worlds, nodes: np.ndarray, keep: bool = False) -> np.ndarray:
+    def _gains(self, worlds: Worlds, sets: np.ndarray, keep: bool) -> np.ndarray:
         return self._sampler(self.forward).gains(
-            self._query, worlds.stream, worlds.times, worlds.open, worlds.payoff, worlds.horizon,
-            worlds.timed, nodes.astype(np.uint32), keep,
+            self._query, worlds.stream, worlds.times, worlds.open, worlds.missing, worlds.payoff,
+            worlds.horizon, worlds.timed, sets.astype(np.uint32).ravel(), sets.shape[1], keep,
         )  # fmt: skip
 
     def keep_worlds(self) -> None:
@@ -99,7 +99,7 @@ class NativeEngine(Engine):
     def _sampler(self, arrivals: Arrivals) -> "core.compiled.Sampler":
         """Return the C++ sampler of this table, which is built once and cached on the table."""
         if (name := self._instruction_set) not in arrivals.compiled:
-            names = (field.name for field in fields(arrivals) if field.name not in _PYTHON_ONLY)
+            names = (field.name for field in fields(arrivals) if field.name not in _NOT_FOR_SAMPLER)
             values: list[Any] = [*(getattr(arrivals, field) for field in names), name]
             # If two threads build one at once, both use the first that is stored.
             arrivals.compiled.setdefault(name, core.compiled.Sampler(*values))

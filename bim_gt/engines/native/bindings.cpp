@@ -30,8 +30,9 @@ struct Query {
     std::atomic<bool> stopped{false};
 
     Query(int64_t deadline, int64_t head_start, In<uint32_t> rivals, bool contain,
-          In<uint32_t> accept)
-        : terms{deadline, head_start, to_vector(rivals), contain, to_vector(accept)} {}
+          In<uint32_t> accept, In<uint32_t> need)
+        : terms{deadline, head_start,        to_vector(rivals),
+                contain,  to_vector(accept), to_vector(need)} {}
 };
 
 // Returns the instruction sets that this processor can run, best first, each with its loops.
@@ -176,14 +177,22 @@ public:
     }
 
     auto gains(const Query& query, uint64_t stream, Table<int32_t> times, Table<bool> open,
-               In<double> payoff, int64_t horizon, bool timed, In<uint32_t> nodes,
-               bool keep) const {
-        const Worlds worlds{
-            {stream, 0, times.shape(1)}, times.data(), open.data(), payoff.data(), horizon, timed};
-        std::vector<double> result(nodes.size());
+               Table<int32_t> missing, In<double> payoff, int64_t horizon, bool timed,
+               In<uint32_t> nodes, size_t per_set, bool keep) const {
+        const Worlds worlds{{stream, 0, times.shape(1)},
+                            times.data(),
+                            open.data(),
+                            missing.data(),
+                            payoff.data(),
+                            horizon,
+                            timed};
+        std::vector<double> result(nodes.size() / per_set);
         without_gil(query, [&](Workspace& workspace) {
-            for (size_t i = 0; i < result.size(); ++i)
-                result[i] = gain(workspace.search, worlds, nodes(i), keep, query.terms.accepting());
+            std::vector<uint32_t> seeds;
+            for (size_t i = 0; i < result.size(); ++i) {
+                seeds.assign(nodes.data() + i * per_set, nodes.data() + (i + 1) * per_set);
+                result[i] = gain(workspace, worlds, seeds, keep, query.terms);
+            }
         });
         return to_numpy(std::move(result));
     }
@@ -222,7 +231,7 @@ private:
 void bind_engine(nb::module_& module) {
     module.def("instruction_sets", instruction_sets);
     nb::class_<Query>(module, "Query")
-        .def(nb::init<int64_t, int64_t, In<uint32_t>, bool, In<uint32_t>>())
+        .def(nb::init<int64_t, int64_t, In<uint32_t>, bool, In<uint32_t>, In<uint32_t>>())
         .def("keep_worlds", [](Query& query) { query.terms.keeps_worlds = true; })
         .def("stop", [](Query& query) { query.stopped = true; });
     nb::class_<Sampler>(module, "Sampler")

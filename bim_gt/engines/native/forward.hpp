@@ -3,6 +3,7 @@
 #pragma once
 
 #include "bit_parallel.hpp"
+#include "heard.hpp"
 #include "search.hpp"
 
 namespace bim {
@@ -14,6 +15,7 @@ struct Workspace {
     WorkMonitor monitor;
     Search search, rival;
     BitParallelSearch bit_parallel;
+    Heard heard;
     std::vector<uint32_t> taken;  // a bit for each visit that the rival has made so far
 
     Workspace(const Arrivals& arrivals, Stages stages)
@@ -68,6 +70,23 @@ void run_against_rival(Workspace& workspace, const Terms& terms, Tally& tally, O
     }
 }
 
+// Returns how many worlds the next batch of the seeds' search should hold.
+inline size_t batch_width(const Search& search, const Terms& terms) {
+    if (terms.need.empty()) return search.width();
+    return std::min(search.width(), Heard::widest(search.arrivals().nodes));
+}
+
+// Runs the seeds' search, in which a node is entered once its need of live arcs has arrived.
+template <class OnLevel>
+void run_with_needs(Workspace& workspace, size_t worlds, int64_t horizon, const Terms& terms,
+                    OnLevel on_level) {
+    workspace.heard.start(terms.need.size(), worlds);
+    auto is_convinced = [&](Visit visit, int64_t time) {
+        return !time || workspace.heard.completes(visit, terms.need[node_of(visit)]);
+    };
+    workspace.search.run(horizon, is_convinced, on_level);
+}
+
 // Simulates the runs into the tally. The first few use the frontier search, and their effort shows
 // whether the bit-parallel search would be faster for the rest.
 inline void cascades(Workspace& workspace, Runs runs, const std::vector<uint32_t>& seeds,
@@ -80,20 +99,23 @@ inline void cascades(Workspace& workspace, Runs runs, const std::vector<uint32_t
     const bool contested = !terms.rivals.empty();
     for (; tally.done < runs.count; tally.done += tally.worlds) {
         tally.worlds = std::min(kWorlds, runs.count - tally.done);
-        if (workspace.bit_parallel.is_faster(workspace.search.effort(), workspace.rival.effort(),
+        if (terms.need.empty() &&
+            workspace.bit_parallel.is_faster(workspace.search.effort(), workspace.rival.effort(),
                                              tally.worlds)) {
             Keys keys{};
             fill_keys(keys, runs.stream, runs.first + tally.done, tally.worlds);
             workspace.bit_parallel.run(keys, seeds, terms, tally);
             continue;
         }
-        tally.worlds = std::min({tally.worlds, workspace.search.width(),
+        tally.worlds = std::min({tally.worlds, batch_width(workspace.search, terms),
                                  contested ? workspace.rival.width() : kWorlds});
         const Runs batch{runs.stream, runs.first + tally.done, tally.worlds};
         start_from(workspace.search, batch, seeds, terms.accepting());
         if (contested) {
             start_from(workspace.rival, batch, terms.rivals);
             run_against_rival(workspace, terms, tally, on_level);
+        } else if (!terms.need.empty()) {
+            run_with_needs(workspace, batch.count, terms.deadline, terms, on_level);
         } else {
             workspace.search.run(terms.deadline, everyone, on_level);
         }
@@ -105,33 +127,55 @@ struct Worlds {
     Runs runs;
     int32_t* times;
     bool* open;
+    int32_t* missing;
     const double* payoff;
     int64_t horizon;
     bool timed;
 };
 
-// Returns the node's marginal gain, summed over the worlds. With `keep`, it becomes a seed.
-inline double gain(Search& search, const Worlds& worlds, uint32_t node, bool keep,
-                   const uint32_t* accept) {
+// Takes the live arcs out of a finished search's visits off what their heads still miss. The search
+// began at run `first`.
+inline void deliver(const Search& search, const Worlds& worlds, size_t first) {
+    for (const Visit visit : search) {
+        int32_t* missing = worlds.missing + first + world_of(visit);
+        search.world(world_of(visit))
+            .live_arcs(search.arrivals(), node_of(visit), worlds.horizon,
+                       [&](uint32_t head, uint32_t) { --missing[head * worlds.runs.count]; });
+    }
+}
+
+// Returns the nodes' joint marginal gain, summed over the worlds. With `keep`, they become seeds.
+inline double gain(Workspace& workspace, const Worlds& worlds, const std::vector<uint32_t>& nodes,
+                   bool keep, const Terms& terms) {
+    Search& search = workspace.search;
     double total = 0;
     const Runs runs = worlds.runs;
     for (size_t done = 0, width; done < runs.count; done += width) {
-        width = std::min(search.width(), runs.count - done);
-        search.start(runs.stream, done, width);
-        for (size_t w = 0; w < width; ++w)
-            if (search.world(w).accepts(accept, node)) search.seed(node, w);
+        width = std::min(batch_width(search, terms), runs.count - done);
+        start_from(search, {runs.stream, done, width}, nodes, terms.accepting());
         auto at = [&](Visit visit) { return node_of(visit) * runs.count + done + world_of(visit); };
-        search.run(
-            worlds.horizon,
-            [&](Visit visit, int64_t time) { return time < worlds.times[at(visit)]; },
-            [&](int64_t time, const Visit* first, const Visit* last) {
-                for (; first != last; ++first) {
-                    total += worlds.payoff[node_of(*first)] * worlds.open[at(*first)];
-                    if (!keep) continue;
-                    worlds.times[at(*first)] = worlds.timed ? int32_t(time) : 0;
-                    worlds.open[at(*first)] = false;
-                }
-            });
+        auto is_sooner = [&](Visit visit, int64_t time) { return time < worlds.times[at(visit)]; };
+        auto on_level = [&](int64_t time, const Visit* first, const Visit* last) {
+            for (; first != last; ++first) {
+                total += worlds.payoff[node_of(*first)] * worlds.open[at(*first)];
+                if (!keep) continue;
+                worlds.times[at(*first)] = worlds.timed ? int32_t(time) : 0;
+                worlds.open[at(*first)] = false;
+            }
+        };
+        if (terms.need.empty()) {
+            search.run(worlds.horizon, is_sooner, on_level);
+        } else if (worlds.timed) {
+            run_with_needs(workspace, width, worlds.horizon, terms, on_level);
+        } else {
+            workspace.heard.start(terms.need.size(), width);
+            auto is_convinced = [&](Visit visit, int64_t time) {
+                return is_sooner(visit, time) &&
+                       (!time || workspace.heard.completes(visit, worlds.missing[at(visit)]));
+            };
+            search.run(worlds.horizon, is_convinced, on_level);
+            if (keep) deliver(search, worlds, done);
+        }
     }
     return total;
 }

@@ -24,6 +24,7 @@ struct Terms {
     std::vector<uint32_t> rivals;
     bool contain;
     std::vector<uint32_t> accept;
+    std::vector<uint32_t> need;             // `Arrivals.need`, which only forward searches use
     std::atomic<bool> keeps_worlds{false};  // whether the same runs will be asked for again
 
     const uint32_t* accepting() const { return accept.empty() ? nullptr : accept.data(); }

@@ -54,6 +54,8 @@ class Diffusion:
         notes += rule_notes(given, rule)
         rivals = _nodes(network, settings.rival, "rival", notes)
         blocked = _nodes(network, settings.blocked, "blocked", notes)
+        if rule_named(rule).uses_needs:
+            _check_can_count_arcs(settings, rivals)
         if settings.so_far is not None:
             _check_can_resume(network, rivals)
         calendar, history = read_campaign(settings, network, notes)
@@ -102,6 +104,20 @@ def incompatible_error(one: str, other: str, why: str) -> InputError:
 def _nodes(network: Snapshot, labels: Any, role: str, notes: list[Note]) -> np.ndarray:
     """Resolve an optional list of labels to nodes."""
     return NOBODY if labels is None else network.labels.nodes(labels, role, notes)
+
+
+def _check_can_count_arcs(settings: Settings, rivals: np.ndarray) -> None:
+    """Refuse what is not modelled where a node needs several live arcs."""
+    rule = option("rule", settings.rule)
+    if len(rivals):
+        why = "the model does not say what someone does who hears both messages"
+        raise incompatible_error(rule, "a rival", why)
+    if settings.so_far is not None:
+        why = "adoptions do not say how many neighbours the others have heard from"
+        raise incompatible_error(rule, option("so_far"), why)
+    if settings.question == "block":
+        why = "its search assumes that one path is enough to reach someone"
+        raise incompatible_error(rule, "block", why)
 
 
 def _check_can_resume(network: Snapshot, rivals: np.ndarray) -> None:

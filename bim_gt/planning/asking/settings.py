@@ -86,7 +86,8 @@ class Settings:
     )
     rule: str = declare(
         "laic",
-        "The diffusion model: laic or ic (the default), retry, threshold, linear-threshold or lt.",
+        "The diffusion model: laic or ic (the default), retry, threshold, linear-threshold or lt, "
+        "or complex.",
         Form.TEXT, "NAME", Topic.MODEL,
     )
     blocked: Iterable[Any] | None = declare(

@@ -16,7 +16,7 @@ from ...common.errors import quoted
 from .table import Column, to_mask
 from .units import CURRENCY
 
-FRACTIONS = ("probability", "threshold", "accept", "efficacy")  # these may be given in per cent
+FRACTIONS = ("probability", "threshold", "accept", "efficacy", "need")  # these may be in per cent
 AMOUNTS = ("cost", "payoff", "count", "budget", "target")  # the roles that may end in K, M or B
 MISSING = ["", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None"]
 _SPACE = r"[\s\x{a0}\x{202f}\x{2009}]"

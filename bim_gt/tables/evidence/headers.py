@@ -36,6 +36,7 @@ NODE_ROLES = {
     "payoff": ["payoff", "benefit", "reward"],
     "accept": ["accept"],
     "efficacy": ["efficacy"],
+    "need": ["need"],
     "recovery": ["recovery"],
     "group": ["group"],
     IS_PLACE: ["isplace"],
