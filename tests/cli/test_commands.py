@@ -44,7 +44,9 @@ def test_select_prints_the_promised_json(run):
         "format": 1, "strategy": "ris", "seeds": ["a", "d"], "cost": 5, "budget": 5, "deadline": 10,
         "network": {"nodes": 5, "arcs": 3}, "engine": "native", "rng": 0,
         "notes": NOTES,
-        "certificate": {"lower_bound": 5, "upper_bound": 5, "ratio": 1, "confidence": 0.99},
+        "certificate": {
+            "lower_bound": 5, "upper_bound": 5, "ratio": 1, "confidence": 0.99, "of_gain": False,
+        },
     }  # fmt: skip
     assert {key: found[key] for key in expected} == expected
     assert found["spread"].items() >= {"mean": 5, "stderr": 0, "runs": 10000}.items()

@@ -157,6 +157,8 @@ def test_uuids_are_labels_in_their_usual_form(kind, tmp_path):
     columns = {"source": ids[:2], "target": ids[1:]}
     if kind in ("pandas", "polars"):
         network = bim.Network.from_edges(pytest.importorskip(kind).DataFrame(columns))
+    elif not hasattr(pa, "uuid"):
+        pytest.skip("Arrow has a type for UUIDs from version 18")
     else:
         table = pa.table({k: pa.array([i.bytes for i in v], pa.uuid()) for k, v in columns.items()})
         pyarrow.parquet.write_table(table, path := tmp_path / "ties.parquet")

@@ -42,7 +42,13 @@ def write_workbook(result: Tabular, path: PathLike) -> None:
         _add_table(book, table_of(result))
     with replacing(path) as file:
         # openpyxl leaves its archive open if a write fails, and complains when that is collected.
-        book.save(packed := io.BytesIO())
+        packed = io.BytesIO()
+        try:
+            book.save(packed)
+        except Exception as error:  # lxml, which openpyxl uses if it is there, hides the OSError
+            if type(error).__name__ != "SerialisationError":
+                raise
+            raise OSError("its temporary files could not be written") from None
         file.write(packed.getbuffer())
 
 
