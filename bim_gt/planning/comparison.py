@@ -16,6 +16,7 @@ from ..coverage.question.constraints import total_cost
 from ..engines.pools import Cluster, Pool
 from ..network.network import Network
 from ..strategies.base import Choice, Strategy
+from ..strategies.local_search import CODES_ABOUT_THE_RULE
 from ..strategies.registry import StrategyLike, distinct_names, find_strategy
 from ..strategies.ris import Ris
 from .asking.session import Session
@@ -82,6 +83,8 @@ def compare(
     names = distinct_names(found)
     by_name = [(name, strategy) for name, (_, strategy) in zip(names, found, strict=True)]
     with Session(network, Settings.of("plan", keywords)) as session:
+        if strategies is DEFAULT_STRATEGIES and not session.has_rr_sets:
+            by_name = [pair for pair in by_name if pair[0] != "approx-celf"]  # it needs RR sets
         amounts = checked_budgets(session, budgets)
         own_lists = _checked_lists(session, lists or {}, names)
         # Each list is one part of the work, and the plan that matches its cost is another.
@@ -189,12 +192,16 @@ def comparison_of(
 ) -> Comparison:
     """Gather each row's choices into a comparison, whose notes say which plan each is about."""
     plans = [_mean_plan(each) for each in choices]
-    notes = []
+    notes: list[Note] = []
     for plan, each in zip(plans, choices, strict=True):
         subject = str(plan.strategy)
         if plan.budget is not None:
             subject += f" at {plan.budget:,g}"
-        notes += [about(subject, note) for note in _notes_of(each, len(session.notes))]
+        for note in _notes_of(each, len(session.notes)):
+            if note.code not in CODES_ABOUT_THE_RULE:
+                notes.append(about(subject, note))
+            elif note not in notes:
+                notes.append(note)
     gaps = [_gap_to_best(row, plans, choices) for row in range(len(plans))]
     behind, errors = zip(*gaps, strict=True)
     setup = session.setup([*notes, *own_notes], min(plan.spread.runs for plan in plans))

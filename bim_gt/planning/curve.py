@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..network.network import Network
+from ..strategies.local_search import LocalSearch
 from ..strategies.ris import ProvedChoice
 from .asking.session import Session
 from .asking.settings import Settings, keywords_of
@@ -21,7 +22,8 @@ def budget_curve(network: Network, budgets: Iterable[float], **keywords: Any) ->
     """Find a plan and an upper bound at each of several budgets, all from one sample.
 
     The certificates hold together, at the confidence asked for. The spread never falls as the
-    budget grows.
+    budget grows. Under a rule without reverse-reachable sets, each plan is found by simulation,
+    and there are no bounds.
 
     Parameters
     ----------
@@ -43,7 +45,8 @@ def budget_curve(network: Network, budgets: Iterable[float], **keywords: Any) ->
     [3.0, 5.0, 5.0]
     """
     with Session(network, Settings.of("plan", keywords)) as session:
-        plans = _plans_by_budget(session, sorted(checked_budgets(session, budgets)))
+        plan_each = _plans_by_budget if session.has_rr_sets else _searched_plans
+        plans = plan_each(session, sorted(checked_budgets(session, budgets)))
         return comparison_of(session, [[plan] for plan in _with_monotone_bounds(plans)])
 
 
@@ -66,6 +69,26 @@ def _plans_by_budget(session: Session, budgets: list[float]) -> list[Selection]:
             plan = replace(plan, spread=plans[-1].spread)
         plans.append(plan)
         previous_seeds = list(choice.nodes)
+        session.simulator.progress("Budgets", len(plans), len(budgets))
+    return plans
+
+
+def _searched_plans(session: Session, budgets: list[float]) -> list[Selection]:
+    """Search by simulation at each budget in rising order, starting from the previous plan too."""
+    plans: list[Selection] = []
+    starts: list[list[int]] = []
+    for budget in budgets:
+        began = time.perf_counter()
+        constraints = session.hiring.constraints(budget)
+        clock = session.clock(len(budgets) - len(plans))
+        found = LocalSearch([session.task()], constraints, clock).choose(starts)
+        choice = replace(found, nodes=[*constraints.hired, *found.nodes])
+        plan = measure_plan(session, choice, budget, "ris", clock, time.perf_counter() - began)
+        if plans and plan.value < plans[-1].value:
+            plan = replace(plans[-1], budget=budget, seconds=plan.seconds)
+        else:
+            starts = [list(found.nodes)]
+        plans.append(plan)
         session.simulator.progress("Budgets", len(plans), len(budgets))
     return plans
 

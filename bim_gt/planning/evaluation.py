@@ -10,6 +10,7 @@ from ..common.errors import InputError
 from ..coverage.question.precision import Certificate
 from ..network.network import Network
 from ..strategies.base import Choice
+from ..strategies.local_search import NO_CERTIFICATE
 from ..strategies.ris import ProvedChoice
 from .asking.session import Session
 from .asking.settings import Settings, keywords_of
@@ -104,6 +105,7 @@ def certify(network: Network, seeds: Iterable[Any], budget: float, **keywords: A
     0.25
     """
     with Session(network, Settings.of("plan", keywords)) as session:
+        session.require_rr_sets("certify")
         choice = certify_seeds(session, session.seeds(seeds), budget, session.clock())
     if choice.certificate is None:  # the seeds miss a floor, as the last note says
         raise InputError(f"{choice.notes[-1]} A certificate needs them met; evaluate says more.")
@@ -129,6 +131,7 @@ def evaluate(
         The labels of the people to hire.
     budget : float, optional
         If given, the result proves how near the best plan for this budget the seeds are.
+        Under a rule without reverse-reachable sets, the seeds are only checked to fit it.
     worth : bool, default False
         Whether to estimate what the plan would lose without each seed.
 
@@ -151,7 +154,12 @@ def evaluate(
         if budget is None:
             session.hiring.check_plan(nodes, None)
             return measure_plan(session, Choice(nodes.tolist()), None, None, clock, worth=worth)
-        choice = certify_seeds(session, nodes, budget, clock)
+        if session.has_rr_sets:
+            choice: Choice = certify_seeds(session, nodes, budget, clock)
+        else:
+            session.hiring.constraints(budget)  # checks the budget itself
+            session.hiring.check_plan(nodes, budget)
+            choice = Choice(nodes.tolist(), notes=[NO_CERTIFICATE])
         return measure_plan(session, choice, float(budget), None, clock, worth=worth)
 
 

@@ -10,16 +10,18 @@ import numpy as np
 
 from ..common import limits
 from ..common.clock import Clock
-from ..common.errors import InputError, quoted
-from ..common.notes import about
+from ..common.errors import InputError, one_of, quoted
+from ..common.notes import Note, about
 from ..coverage.outcome import BoundedPlan
 from ..coverage.search.scenarios import joint_plan
 from ..network.network import Network, network_of
 from ..network.reorder import in_order_of
 from ..network.snapshot import Snapshot
-from ..strategies.ris import ProvedChoice
+from ..strategies.base import Problem, StrategyContext
+from ..strategies.local_search import NO_CERTIFICATE, LocalSearch
+from ..strategies.ris import ProvedChoice, Ris
 from .asking.session import Session, checked_snapshot
-from .asking.settings import Settings, keywords_of
+from .asking.settings import OPTIONS, Settings, keywords_of
 from .measuring.measure import mean_of, shares_of, simulate
 from .results.plans import RobustPlan, Selection
 from .selection import measure_plan, warnings_on_budget
@@ -41,6 +43,9 @@ def robust_plan(
 
     A plan gets some share of the best possible spread in each scenario. This seeks the plan whose
     least share is greatest. The certificates hold together, at the confidence asked for.
+
+    ``rule`` may map each scenario's name to its own rule. If any rule has no reverse-reachable
+    sets, the plan is found by simulation and has no certificate.
 
     Parameters
     ----------
@@ -66,43 +71,108 @@ def robust_plan(
     ['b']
     """
     networks = _aligned(scenarios)
-    began = time.perf_counter()
+    rules = _rules_of(list(networks), keywords.pop("rule", OPTIONS["rule"].default))
     settings = Settings.of("plan", keywords)
     with ExitStack() as stack:
-        sessions = [stack.enter_context(Session(each, settings)) for each in networks.values()]
-        first = sessions[0]  # its clock, constraints and risk serve all
-        count = len(sessions)
-        if count * len(first.goal.names) > limits.GROUPS:
-            raise InputError(f"groups times scenarios are over the limit of {limits.GROUPS}")
-        constraints = first.hiring.constraints(budget)
-
-        # The time is shared among a bound for each scenario, the joint plan and a check for each.
-        provers = []
-        bounds: list[BoundedPlan] = []
-        for session, risk in zip(sessions, first.risk().split(count), strict=True):
-            clock = first.clock(2 * count + 1 - len(bounds))
-            provers.append(session.prover([constraints], shared=True))
-            bounds.append(provers[-1].bound(constraints, risk, clock))
-
-        clock = first.clock(count + 1)
-        own_plans = [(bound.seeds, bound.estimate) for bound in bounds]
-        joint = joint_plan([prover.sampler for prover in provers], own_plans, constraints, clock)
-        candidates = [
-            constraints.hired + joint,
-            *(constraints.hired + bound.seeds for bound in bounds),
+        sessions = [
+            stack.enter_context(Session(network, replace(settings, rule=rule)))
+            for network, rule in zip(networks.values(), rules, strict=True)
         ]
-        shares, best = _rank_candidates(sessions, candidates, clock)
-        seconds = time.perf_counter() - began
+        can_prove = all(session.has_rr_sets for session in sessions)
+        plan = _proved_plan if can_prove else _searched_plan
+        return plan(list(networks), sessions, budget, worth)
 
-        plans: dict[str, Selection] = {}
-        for name, session, prover, bound in zip(networks, sessions, provers, bounds, strict=True):
-            clock = first.clock(count - len(plans))
-            choice = ProvedChoice.of(prover.check(candidates[best], bound, clock))
-            choice = replace(choice, notes=[*choice.notes, *warnings_on_budget(first, budget)])
-            plan = measure_plan(session, choice, float(budget), None, clock, seconds, worth)
-            plans[name] = replace(plan, strategy="ris")
-    rows = [dict(zip(networks, row, strict=True)) for row in shares.tolist()]
-    return _robust_plan_of(plans, rows[best], dict(zip(networks, rows[1:], strict=True)))
+
+def _rules_of(names: list[str], rule: Any) -> list[str]:
+    """Return each scenario's rule, given one for all or a mapping from their names."""
+    if not isinstance(rule, Mapping):
+        return [rule] * len(names)
+    by_name = {one_of("scenario in rule", str(name), names): each for name, each in rule.items()}
+    if missing := [name for name in names if name not in by_name]:
+        raise InputError(f"rule gives no rule for scenario {quoted(missing[0])}")
+    return [by_name[name] for name in names]
+
+
+def _proved_plan(
+    names: list[str], sessions: list[Session], budget: float, worth: bool
+) -> RobustPlan:
+    """Choose a plan on reverse-reachable (RR) sets, and certify it under each scenario."""
+    began = time.perf_counter()
+    first = sessions[0]  # its clock, constraints and risk serve all
+    count = len(sessions)
+    if count * len(first.goal.names) > limits.GROUPS:
+        raise InputError(f"groups times scenarios are over the limit of {limits.GROUPS}")
+    constraints = first.hiring.constraints(budget)
+
+    # The time is shared among a bound for each scenario, the joint plan and a check for each.
+    provers = []
+    bounds: list[BoundedPlan] = []
+    for session, risk in zip(sessions, first.risk().split(count), strict=True):
+        clock = first.clock(2 * count + 1 - len(bounds))
+        provers.append(session.prover([constraints], shared=True))
+        bounds.append(provers[-1].bound(constraints, risk, clock))
+
+    clock = first.clock(count + 1)
+    own_plans = [(bound.seeds, bound.estimate) for bound in bounds]
+    joint = joint_plan([prover.sampler for prover in provers], own_plans, constraints, clock)
+    candidates = [
+        constraints.hired + joint,
+        *(constraints.hired + bound.seeds for bound in bounds),
+    ]
+    shares, best = _rank_candidates(sessions, candidates, clock)
+    seconds = time.perf_counter() - began
+
+    plans: dict[str, Selection] = {}
+    for name, session, prover, bound in zip(names, sessions, provers, bounds, strict=True):
+        clock = first.clock(count - len(plans))
+        choice = ProvedChoice.of(prover.check(candidates[best], bound, clock))
+        choice = replace(choice, notes=[*choice.notes, *warnings_on_budget(first, budget)])
+        plan = measure_plan(session, choice, float(budget), None, clock, seconds, worth)
+        plans[name] = replace(plan, strategy="ris")
+    return _robust_plan_of(plans, shares, best)
+
+
+def _searched_plan(
+    names: list[str], sessions: list[Session], budget: float, worth: bool
+) -> RobustPlan:
+    """Choose a plan by simulation, starting from each scenario's own. Nothing is proved of it."""
+    began = time.perf_counter()
+    first = sessions[0]
+    count = len(sessions)
+    constraints = first.hiring.constraints(budget)
+
+    # The time is shared among a plan for each scenario, the joint plan and a measurement for each.
+    own_plans: list[list[int]] = []
+    bests = []
+    for session in sessions:
+        clock = first.clock(2 * count + 1 - len(own_plans))
+        context = StrategyContext(
+            session.network, session.task(), constraints.copy(), clock, session.is_timed
+        )
+        own_plans.append(list(Ris().choose(Problem(context)).nodes))
+        bests.append(_score(session, constraints.hired + own_plans[-1], clock)[0])
+
+    clock = first.clock(count + 1)
+    tasks = [session.task() for session in sessions]
+    joint = LocalSearch(tasks, constraints, clock, bests).choose(own_plans)
+    candidates = [[*constraints.hired, *seeds] for seeds in (joint.nodes, *own_plans)]
+    shares, best = _rank_candidates(sessions, candidates, clock)
+    seconds = time.perf_counter() - began
+
+    unproved = next(session.diffusion.rule for session in sessions if not session.has_rr_sets)
+    notes = [note for note in joint.notes if note is not NO_CERTIFICATE]
+    text = (
+        f"There is no certificate: rule {unproved} has no reverse-reachable sets, from which the "
+        "best possible spread is bounded. Shares are of the best plans found, and better may exist."
+    )
+    notes += [Note(NO_CERTIFICATE.code, text), *warnings_on_budget(first, budget)]
+    choice = replace(joint, nodes=candidates[best], notes=notes)
+    plans: dict[str, Selection] = {}
+    for name, session in zip(names, sessions, strict=True):
+        clock = first.clock(count - len(plans))
+        plan = measure_plan(session, choice, float(budget), None, clock, seconds, worth)
+        plans[name] = replace(plan, strategy="ris")
+    return _robust_plan_of(plans, shares, best)
 
 
 def _aligned(scenarios: Any) -> dict[str, Network]:
@@ -166,10 +236,13 @@ def _score(session: Session, seeds: list[int], clock: Clock) -> tuple[float, flo
     return value, sum(max(1 - reached[name] / floor, 0) for name, floor in floors if floor)
 
 
-def _robust_plan_of(
-    plans: dict[str, Selection], shares: dict[str, float], alternatives: dict[str, dict[str, float]]
-) -> RobustPlan:
-    """Gather the scenarios' results. A note that only some of them have names its scenario."""
+def _robust_plan_of(plans: dict[str, Selection], shares: np.ndarray, best: int) -> RobustPlan:
+    """Gather the scenarios' results. A note that only some of them have names its scenario.
+
+    `shares` has a row for the joint plan and for each scenario's own, and `best` is the row chosen.
+    """
+    rows = [dict(zip(plans, row, strict=True)) for row in shares.tolist()]
+    alternatives = dict(zip(plans, rows[1:], strict=True))
     first = next(iter(plans.values()))
     common = [note for note in first.notes if all(note in plan.notes for plan in plans.values())]
     notes = list(common)
@@ -178,4 +251,4 @@ def _robust_plan_of(
     ratios = [plan.certificate.ratio for plan in plans.values() if plan.certificate]
     ratio = min(ratios) if len(ratios) == len(plans) else None
     setup = replace(first.setup, notes=tuple(notes))
-    return RobustPlan(first.seeds, first.cost, plans, ratio, shares, alternatives, setup)
+    return RobustPlan(first.seeds, first.cost, plans, ratio, rows[best], alternatives, setup)

@@ -46,7 +46,8 @@ def select(
         The most that the seeds may cost together.
     strategy : str, Strategy or function, default "ris"
         One of `strategy_names`, an instance of `Strategy`, or a function that takes a `Problem`
-        and returns node numbers. Only "ris" gives a certificate.
+        and returns node numbers. Only "ris" gives a certificate, and only under a rule that has
+        reverse-reachable sets.
     worth : bool, default False
         Whether to estimate what the plan would lose without each seed.
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..common.clock import SAMPLING, Clock
-from ..common.dialect import option
+from ..common.dialect import named, option
 from ..common.errors import InputError, real
 from ..common.notes import Note
 from ..common.tabular import as_text
@@ -62,6 +62,7 @@ def least_budget(
     """
     target = real("target", target)
     with Session(network, Settings.of("plan", keywords)) as session:
+        session.require_rr_sets(named("least_budget", "reach"))
         if session.goal.fair:
             raise InputError(
                 f"a target is a total, which {option('goal', 'fair')} does not raise; ask for a "

@@ -72,15 +72,15 @@ def _ask(request: Request, progress: Progress, worth_if_quick: bool) -> Answer:
     command = request.command
     assert command.answer
     for_network = sources.for_network(request)
-    scenarios = {
-        name: sources.load_network(scenario)
-        for name, scenario in sources.scenarios_of(for_network).items()
-    }
+    requests = sources.scenarios_of(for_network)
+    scenarios = {name: sources.load_network(scenario) for name, scenario in requests.items()}
     network = next(iter(scenarios.values())) if scenarios else sources.load_network(for_network)
 
     own = [option.name for option in command.own_options]
     names = [name for name in [*own, *SHARED_OPTIONS] if name not in ("network", "scenario")]
     keywords = ValueReader(request, network).keywords(names)
+    if any(scenario["rule"] != request["rule"] for scenario in requests.values()):
+        keywords["rule"] = {name: scenario["rule"] for name, scenario in requests.items()}
     if "worth" in own and worth_if_quick and size_of(network)[1] < _ARCS_FOR_QUICK_WORTH:
         keywords["worth"] = True
     with ExitStack() as stack:

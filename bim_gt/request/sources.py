@@ -19,7 +19,8 @@ from ..tables.evidence.hints import LOG_SHAPES, Hints
 from .request import Request
 
 _SCENARIO_KEYS = (
-    "probability", "delay", "payoff", "threshold", "accept", "recovery", "need", "network", "name",
+    "probability", "delay", "payoff", "threshold", "accept", "recovery", "need", "rule",
+    "network", "name",
 )  # fmt: skip
 _LONGEST_CURRENCY = 12  # characters; anything longer is a sentence, and not a sign or a code
 

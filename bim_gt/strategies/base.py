@@ -37,6 +37,15 @@ class StrategyContext:
         """Return whether the user set a time limit and this phase has used up its part of it."""
         return self.is_timed and self.clock.late(phase)
 
+    def require_rr_sets(self, strategy: str) -> None:
+        """Refuse the named strategy unless the rule has reverse-reachable (RR) sets."""
+        if not self.task.simulator.engine.forward.has_rr_sets:
+            raise InputError(
+                f"strategy {quoted(strategy)} cannot be used under this rule: it needs "
+                "reverse-reachable sets or a submodular spread. Use the default strategy, or a "
+                "ranking such as degree"
+            )
+
 
 class Problem:
     """One seed-selection problem, as a strategy sees it.

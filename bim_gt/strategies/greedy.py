@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..common import limits
 from ..common.errors import whole
-from .base import Choice, Problem, Strategy
+from .base import Choice, Problem, Strategy, context_of
 from .gains import ApproximateGain, LookAheadGain, SimulatedGain, single_spreads
 from .search import lazy_greedy, plain_greedy
 
@@ -54,6 +54,7 @@ class _Approximating(Strategy):
         callable
             Call it with an array of nodes to get their gains. Its method ``add(node)`` adds a seed.
         """
+        context_of(problem).require_rr_sets(self.name)
         sets = None if self.sets is None else whole("sets", self.sets, 1, _MAX_SETS)
         return ApproximateGain(problem, single_spreads(problem, sets))
 
@@ -107,6 +108,7 @@ class Celf(_Simulating):
     name = "celf"
 
     def choose(self, problem: Problem) -> Choice:
+        context_of(problem).require_rr_sets(self.name)  # lazy gains need a submodular spread
         return lazy_greedy(problem, self.gain(problem), self.per_cost)
 
 

@@ -57,6 +57,7 @@ class Imm(Strategy):
         if not real("epsilon", self.epsilon, below=1) or not real("ell", self.ell):
             raise InputError("epsilon and ell must be above 0")
         context = context_of(problem)
+        context.require_rr_sets(self.name)
         size = max(problem.size, 2)
         reduced = ReducedConstraints.of(context.constraints)
         if not problem.payoff.any() or not len(reduced.affordable):

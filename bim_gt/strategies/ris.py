@@ -10,6 +10,7 @@ from ..coverage.prove import Prover
 from ..coverage.question.constraints import Constraints
 from ..coverage.question.task import Task
 from .base import Choice, Problem, Strategy, context_of
+from .local_search import LocalSearch
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Ris(Strategy):
 
     It draws reverse-reachable (RR) sets, and covers as many as the budget allows. The sample
     grows until the plan is proved to be within the ``gap`` of `select` of the best possible.
+
+    Under a rule that has no RR sets, it makes a local search on simulations instead. The plan
+    then has no certificate, and a note says so.
 
     Examples
     --------
@@ -55,6 +59,8 @@ class Ris(Strategy):
             The nodes in the order picked, with their certificate.
         """
         context = context_of(problem)
+        if not context.task.simulator.engine.forward.has_rr_sets:
+            return LocalSearch([context.task], context.constraints, context.clock).choose()
         risk = Risk(1 - context.task.precision.confidence)
         prover = prover_for(context.task, [context.constraints])
         return ProvedChoice.of(prover.prove(context.constraints, risk, context.clock))

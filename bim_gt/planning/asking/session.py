@@ -26,7 +26,7 @@ from ...network.ties import describe_reading
 from ...strategies.ris import prover_for
 from ...tables.cells.units import spoken
 from ..results.record import Setup
-from .diffusion import Diffusion
+from .diffusion import Diffusion, incompatible_error
 from .efficacy import recorded_efficacy
 from .goals import goal_of
 from .hiring import Hiring, without_adopters
@@ -64,6 +64,8 @@ class Session:
             self.notes.append(_advice_on_assumed_probability(self.settings.question))
         self.hiring = Hiring.of(diffusion, settings, self.notes)
         is_fair = settings.chooses and diffusion.goal == "fair"
+        if is_fair or settings.at_least is not None:
+            self.require_rr_sets(option("goal", "fair") if is_fair else option("at_least"))
         self.goal = goal_of(self.network, is_fair, settings.at_least)
         engine_class = choose_engine(one_of("engine", settings.engine, ENGINES), self.notes)
         engine = engine_class(diffusion.arrivals, self.network.payoff, diffusion.terms)
@@ -108,6 +110,17 @@ class Session:
         With `shared`, its sample serves several plans. `task_changes` replace fields of the task.
         """
         return prover_for(replace(self.task(purpose), **task_changes), all_constraints, shared)
+
+    @property
+    def has_rr_sets(self) -> bool:
+        """Whether the rule has reverse-reachable (RR) sets, which every certificate needs."""
+        return self.diffusion.arrivals.has_rr_sets
+
+    def require_rr_sets(self, feature: str) -> None:
+        """Refuse the named feature unless the rule has reverse-reachable (RR) sets."""
+        if not self.has_rr_sets:
+            why = "the rule has no reverse-reachable sets, so nothing can be proved under it"
+            raise incompatible_error(feature, option("rule", self.diffusion.rule), why)
 
     def risk(self) -> Risk:
         """Return the failure probability that all of the answer's certificates share."""

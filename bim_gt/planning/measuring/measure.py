@@ -102,7 +102,8 @@ def measure_each(session: Session, sets: list[np.ndarray]) -> list[Spread]:
 
 def _may_stop(session: Session) -> bool:
     """Return whether the simulation may stop as soon as its mean is precise enough."""
-    return not session.runs_were_given and len(session.network.heads) >= _LARGE_NETWORK
+    is_large = len(session.network.heads) >= _LARGE_NETWORK
+    return is_large and session.has_rr_sets and not session.runs_were_given  # RR sets check it
 
 
 def _build_spread(

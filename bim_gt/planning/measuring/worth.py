@@ -15,6 +15,7 @@ _SETS_PER_SEED = 2500  # an average seed's worth is then known to 2%
 _MIN_SETS = 50_000  # a plan of few seeds is cheap to measure more precisely
 _MAX_VISITS = 50_000_000  # limits the time, at the cost of precision where RR sets are huge
 _RARE_SETS_FACTOR = 16  # how many times more sets to allow where few hold exactly one seed
+_FIRST_RUNS = 32  # the least by which worth is simulated, where there are no RR sets
 _MIN_RUNS = 100  # in fewer runs, a useful seed may well happen to add nothing
 _QUICK_RUNS = (1, 16)  # tried first, as they nearly always show that the last seed adds something
 
@@ -24,12 +25,14 @@ def seed_worth(session: Session, seeds: np.ndarray, clock: Clock) -> list[float]
 
     That is the total payoff times the share of fresh reverse-reachable (RR) sets that contain this
     seed and no other. Roots are stratified by the size of their payoff, since nodes with small
-    payoffs would otherwise never be drawn.
+    payoffs would otherwise never be drawn. Under a rule without RR sets, it is simulated.
     """
     payoff = session.network.payoff
     worth = np.zeros(len(seeds))
     if not len(seeds):
         return []
+    if not session.has_rr_sets:
+        return _simulated_worth(session, seeds, clock)
     rr_filter = RRFilter.only(seeds, len(payoff), SENTINEL, quorum=2)
     wanted = max(_SETS_PER_SEED * len(seeds), _MIN_SETS)
     # The RR set rooted at a seed usually holds no other seed. Where a seed is not sure to win its
@@ -45,6 +48,26 @@ def seed_worth(session: Session, seeds: np.ndarray, clock: Clock) -> list[float]
                 break
         worth += sole_counts * (payoff[nodes].sum() / stream.sets)
     return worth.tolist()
+
+
+def _simulated_worth(session: Session, seeds: np.ndarray, clock: Clock) -> list[float]:
+    """Simulate the plan without each seed in turn, in rounds of worlds that all seeds share."""
+    payoff = session.network.payoff
+    plans = [np.sort(seeds), *(np.sort(np.delete(seeds, at)) for at in range(len(seeds)))]
+    stream = session.streams.key("worth")
+    lost = np.zeros(len(seeds))
+    runs = visits = 0
+    while runs < session.runs:
+        worlds = Runs(stream, runs, min(max(runs // 2, _FIRST_RUNS), session.runs - runs))
+        spreads = []
+        for cascades in session.simulator.each(worlds, plans):
+            spreads.append((cascades.reached * payoff).sum())
+            visits += int(cascades.reached.sum())
+        lost += spreads[0] - np.array(spreads[1:])
+        runs += worlds.size
+        if visits >= _MAX_VISITS or clock.late(MEASURING):
+            break
+    return (lost / runs).tolist()
 
 
 def count_redundant_last_seeds(session: Session, seeds: np.ndarray, runs: int, clock: Clock) -> int:

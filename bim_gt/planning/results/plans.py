@@ -39,7 +39,8 @@ class Selection(Result):
     worth : list of float or None
         For each seed, the spread that the plan would lose without it. None unless ``worth=True``
         was passed. It is estimated from fresh reverse-reachable sets, to about 2% for an average
-        seed, and less precisely where those sets are very large.
+        seed, and less precisely where those sets are very large. Under a rule without such sets,
+        it is simulated.
     evaluations : int
         The number of marginal gains that the strategy evaluated.
     seconds : float
@@ -284,7 +285,8 @@ class RobustPlan(Result):
     plans : dict of str to Selection
         For each scenario, these seeds with their spread and certificate under that scenario.
     ratio : float or None
-        The least of those certificates' ratios, or None if a floor is missed.
+        The least of those certificates' ratios, or None if a floor is missed or some scenario's
+        rule has no reverse-reachable sets.
     shares : dict of str to float
         For each scenario, the value of these seeds as a share of the best plan found for it.
     alternatives : dict of str to dict

@@ -1,10 +1,12 @@
 """The report on a `RobustPlan`: one seed set under several scenarios."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from ...common.errors import counted, printable
 from ...planning.results.plans import RobustPlan
+from ...rules.rule import rule_named
 from ..parts import network_map, reaches, sheets, wording
 from ..parts.reading import Stored, read_selection, read_setup, stored_fields
 from ..parts.sheets import Column, Sheet
@@ -16,12 +18,13 @@ from ..story import Figure, Story
 def story(result: RobustPlan) -> Story:
     """Build the report on a robust plan."""
     sources = sorted({p.setup.probabilities or "of unknown origin" for p in result.plans.values()})
+    rules = dict.fromkeys(plan.setup.rule for plan in result.plans.values())
     name, first = next(iter(result.plans.items()))
     aside = f"The map shows the first scenario, {printable(name)}."
     return Story(
         "Campaign plan",
         _answer(result),
-        wording.settings(result.setup),
+        wording.settings(replace(result.setup, rule=" or ".join(rules))),
         result.notes,
         [
             Figure(
@@ -63,6 +66,12 @@ def _answer(result: RobustPlan) -> list[str]:
             f"Hire {hires}, to get at least {percent_down(result.ratio)} of the best possible "
             f"under each of these {scenarios}.",
             f"That is proved of the expected {what}, with {wording.confidence(certificate)}.",
+        ]
+    elif not any(plan.floors for plan in plans):
+        sentences = [
+            f"Hire {hires}, to get at least {percent_down(min(result.shares.values()))} of the "
+            f"best plan found under each of these {scenarios}.",
+            "That is measured by simulation, and is not proved.",
         ]
     low = units.roughly(min(means))
     high = units.roughly(max(means))
@@ -132,4 +141,7 @@ def _seeds_sheet(result: RobustPlan) -> Sheet:
         for name, plan in result.plans.items()
         if plan.worth
     ]
-    return Sheet(sheet.title, [*sheet.all_columns[:-1], *draw_worths], sheet.footnote)
+    # If hires may need each other under any scenario, the footnote must be that scenario's.
+    unproved = (p for p in result.plans.values() if not rule_named(p.setup.rule).has_rr_sets)
+    footnote = sheets.seeds(next(unproved, first)).footnote
+    return Sheet(sheet.title, [*sheet.all_columns[:-1], *draw_worths], footnote)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ...common.tabular import as_text
 from ...planning.results.plans import Selection
 from ...planning.results.spread import Spread
+from ...rules.rule import rule_named
 from . import wording
 from .units import Units, amount, percent, percent_down
 
@@ -88,10 +89,11 @@ def seeds(plan: Selection, title: str = "Seeds") -> Sheet:
         Column("cost", ordered(plan.costs), units.money),
         Column("worth", ordered(plan.worth), amount),
     ]
-    footnote = (
-        "A hire's worth is the reach that the plan would lose without them. Hires overlap, so "
-        "worths add up to less than the whole."
-    )
+    footnote = "A hire's worth is the reach that the plan would lose without them. "
+    if rule_named(plan.setup.rule).has_rr_sets:
+        footnote += "Hires overlap, so worths add up to less than the whole."
+    else:
+        footnote += "Hires may need each other, so worths may add up to more than the whole."
     return Sheet(title, columns, footnote if plan.worth else "")
 
 
