@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from . import cascades, goals, outbreaks, scaling, selection
+from . import cascades, contagion, goals, outbreaks, scaling, selection
 
 _PROGRAMS = {
     "SUBSIM": "subsim",
@@ -28,6 +28,8 @@ def main() -> None:
         "cascades": partial(cascades.libraries, "laic"),
         "threshold-cascades": partial(cascades.libraries, "linear-threshold"),
         "threshold-selection": selection.threshold,
+        "complex": contagion.cascades,
+        "complex-selection": contagion.selection,
         "corners": goals.corners,
         "fair": goals.fair,
         "small": goals.small,
