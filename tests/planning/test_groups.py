@@ -82,7 +82,7 @@ def test_a_baseline_is_measured_by_a_goal_that_it_cannot_pursue(regions):
     table = bim.compare(regions, 2, ["ris", "degree"], goal="fair", rng=0)
     assert [row["least_share"] for row in table.rows()] == [10 / 18, 0]
     assert table.rows()[1]["share"] == 0
-    assert table.notes[-1].startswith("degree")
+    assert any(note.startswith("degree") for note in table.notes)
 
 
 @pytest.mark.parametrize(

@@ -130,7 +130,7 @@ def test_a_hire_is_chosen_by_mouse_or_keyboard_and_the_map_reads_without_scripts
 
 @pytest.mark.parametrize("rule", RULES)
 def test_every_rule_gives_the_times_of_a_sure_chain(rule):
-    network = bim.Network.from_edges([("a", "b"), ("b", "c")], probability=1, delay=2)
+    network = bim.Network.from_edges([("a", "b"), ("b", "c")], probability=1, delay=2, need=1)
     plan = bim.evaluate(network, ["a"], rule=rule, rng=0)
     assert views(plan, network)["a"] == {"b": (1, "after 2 steps"), "c": (1, "after 4 steps")}
 
