@@ -56,7 +56,8 @@ def graph_from(library):
     if library == "igraph":
         igraph = pytest.importorskip("igraph")
         return igraph.Graph(EDGES, directed=True, edge_attrs={"probability": [1.0] * 4})
-    graph = gt.Graph(EDGES)
+    graph = gt.Graph()
+    graph.add_edge_list(EDGES)
     graph.ep["probability"] = graph.new_edge_property("double", val=1)
     return graph
 

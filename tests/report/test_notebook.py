@@ -5,6 +5,7 @@ import os
 import sys
 from pathlib import Path
 
+import matplotlib
 import pytest
 from jupyter_client.manager import start_new_kernel
 
@@ -47,6 +48,9 @@ def images_of(tmp_path_factory):
     manager.shutdown_kernel(now=True)
 
 
+@pytest.mark.skipif(
+    matplotlib.__version_info__ < (3, 7), reason="matplotlib-inline 0.2 needs matplotlib 3.7"
+)
 def test_each_plot_appears_once_without_and_then_with_the_inline_magic(images_of):
     images_of(SETUP)
     for magic in ["", "%matplotlib inline"]:
