@@ -22,8 +22,9 @@ from typing import IO, Any
 
 from ..common.errors import InputError, printable, quoted
 from ..common.files import replacing, write_text
-from ..request.campaign import Campaign, is_dataset
+from ..request.campaign import Campaign
 from ..request.commands import COMMANDS
+from ..request.sources import is_dataset
 from ..request.toml_values import as_written
 
 CAMPAIGN_FILE = "campaign.toml"

@@ -11,7 +11,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from .. import datasets
 from ..common.errors import InputError, one_of, printable, quoted
 from ..common.files import PathLike, write_text
 from ..common.options import Form
@@ -234,7 +233,9 @@ class Campaign:
                 texts = as_written(_OPTIONS[name], value)
                 options[name] = [sources.scenario_with_path(text, change) for text in texts]
             elif name in _FILE_OPTIONS and isinstance(value, str):
-                options[name] = value if name == "network" and is_dataset(value) else change(value)
+                options[name] = (
+                    value if name == "network" and sources.is_dataset(value) else change(value)
+                )
             elif name == "lists":
                 options[name] = [change(path) for path in as_written(_OPTIONS[name], value)]
         learned = None if self.learned is None else change(self.learned)
@@ -248,11 +249,6 @@ def _takes(command: Command, name: str, value: Any) -> bool:
     if name == "log":  # a file for `learn`, and a switch for `info`
         return isinstance(value, bool) == (command.options[name].form is Form.SWITCH)
     return True
-
-
-def is_dataset(name: str) -> bool:
-    """Return whether this is a dataset's name, in any letter case."""
-    return name.lower() in map(str.lower, datasets.names())
 
 
 def _same_path(one: Any, other: Any) -> bool:

@@ -52,6 +52,11 @@ def reading_keywords(request: Request) -> dict[str, Any]:
     return {**request.reading, **given, "columns": columns | request["columns"]}
 
 
+def is_dataset(name: str) -> bool:
+    """Return whether this is a dataset's name, in any letter case."""
+    return name.lower() in map(str.lower, datasets.names())
+
+
 def load_network(request: Request) -> Network:
     """Read the request's network, from a file or else from the named datasets."""
     keywords = reading_keywords(request)
@@ -61,7 +66,7 @@ def load_network(request: Request) -> Network:
     path = os.path.expanduser(name)
     if name == "-" or (os.path.exists(path) and not os.path.isdir(path)):
         network = read_network(name, request["nodes"], **keywords)
-    elif name.lower() in map(str.lower, datasets.names()):
+    elif is_dataset(name):
         network = datasets.load(name, request["nodes"], **keywords)
     else:
         raise InputError(
