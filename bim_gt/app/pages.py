@@ -159,11 +159,9 @@ def show(name: str, page: str, problem: dict[str, Any] | None = None) -> Reply:
     if page != "data" and not campaign.reading and campaign.plan is None:
         return _go(folder, "data")
     view = folder.view("data" if page == "question" else page)
-    is_fresh = view is not None and view["revision"] == revision
-    if page == "fit":  # what was learned does not depend on the plan that followed it
-        is_fresh = campaign.learned is not None
-    if not running and (job := _jobs().last(folder)) and job.page == page:
-        problem = problem or job.problem
+    is_fresh = _is_fresh(page, view, campaign, revision)
+    if not running:
+        problem = problem or _last_problem(folder, page)
     is_unread = (page == "data" and not is_fresh) or (page == "question" and not view)
     if is_unread and not running and not problem:
         running = _jobs().start(folder, page, [steps.read])
@@ -174,6 +172,19 @@ def show(name: str, page: str, problem: dict[str, Any] | None = None) -> Reply:
         return _go(folder, "data")
     values |= {"view": view, "is_fresh": is_fresh, "problem": problem}
     return render_template(f"{page}.html", **values, **_form_values(folder, page, campaign, view))
+
+
+def _is_fresh(page: str, view: dict[str, Any] | None, campaign: Campaign, revision: str) -> bool:
+    """Return whether what a page shows was made from the campaign as it is now."""
+    if page == "fit":  # what was learned does not depend on the plan that followed it
+        return campaign.learned is not None
+    return view is not None and view["revision"] == revision
+
+
+def _last_problem(folder: Folder, page: str) -> dict[str, Any] | None:
+    """Return the problem with which the campaign's last job ended, if it was for this page."""
+    job = _jobs().last(folder)
+    return job.problem if job and job.page == page else None
 
 
 def _form_values(folder: Folder, page: str, campaign: Campaign, view: Any) -> dict[str, Any]:
