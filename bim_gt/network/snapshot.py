@@ -90,7 +90,7 @@ class Snapshot:
 
     @cached_property
     def basis(self) -> str:
-        """Where the probabilities came from: "learned", "assumed" or "given".
+        """The origin of the probabilities: "learned", "assumed" or "given".
 
         A snapshot read from a graph keeps its "learned" note only if provenance.py confirms it.
         """

@@ -23,7 +23,7 @@ class PrintableFigure(Figure):
             super().savefig(*arguments, **keywords)
 
     def show_after_cell(self) -> None:
-        """In a Jupyter kernel, show the figure when the cell ends, unless the cell has shown it."""
+        """Show the figure when a Jupyter cell ends, unless that cell has already shown it."""
         ipython = sys.modules.get("IPython")
         shell = ipython.get_ipython() if ipython else None
         if shell is None or not hasattr(shell, "kernel"):
