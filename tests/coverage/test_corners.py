@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import bim_gt as bim
 from bim_gt import core
+from tests.coverage.proof.test_two_paths import dense_network
 from tests.coverage.test_against_brute_force import GROUPS, KINDS, Question
 
 
@@ -143,3 +144,8 @@ def test_least_budgets_agree_with_brute_force(question, share):
             @ small.payoff
             >= 0.95 * target
         )
+
+
+def test_an_outbreak_that_takes_off_gets_a_useful_proof():
+    plan = bim.block(dense_network(), [0, 1, 2], 2, rng=0, workers=1, runs=100, gap=0.2)
+    assert plan.certificate.ratio > 0.7

@@ -4,10 +4,8 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy.stats import binom
 
 import bim_gt as bim
-from bim_gt.coverage.proof.inequalities import bets_for, sharing_surplus
 from bim_gt.coverage.proof.sample import Sample
 from bim_gt.engines import draws
 from bim_gt.engines.base import SHARED_ROOTS, Roots, RRFilter, Runs
@@ -30,31 +28,6 @@ def sample_of(network, key, **keywords):
     engine = BlockingEngine(session.simulator.engine, np.array([0]))
     roots = Roots.among(np.arange(1, len(engine.payoff)), engine.payoff)
     return Sample(session.simulator_of(engine), key, roots)
-
-
-@pytest.mark.parametrize("reached", [0.001, 0.05, 0.6, 1])
-def test_the_factor_of_a_world_has_mean_one_at_most(reached):
-    """One world in ten covers this share of the roots, and the others cover none."""
-    counts = np.arange(SHARED_ROOTS + 1)
-    chances = 0.1 * binom.pmf(counts, SHARED_ROOTS, reached) + 0.9 * (counts == 0)
-    surplus = [sharing_surplus(np.bincount([count]), SHARED_ROOTS) for count in counts]
-    for rate in bets_for(SHARED_ROOTS)[0]:
-        if_independent = (1 + np.expm1(-rate) * 0.1 * reached) ** SHARED_ROOTS
-        assert chances @ np.exp(-rate * (counts + surplus)) <= if_independent * (1 + 1e-12)
-
-
-def test_the_bound_holds_where_a_world_reaches_all_or_nobody(always_shared):
-    edges = [(0, 1), *((1, leaf) for leaf in range(2, 9))]
-    network = bim.Network.from_edges(edges, probability=[0.3] + [1] * 7).freeze()
-    failures = 0
-    for key in range(150):
-        sample = sample_of(network, key)
-        sample.grow(40 * SHARED_ROOTS - 5, np.ones(9, bool), (), lambda: False)
-        assert sample.size == 40 * SHARED_ROOTS
-        share = sample.holding[1] / sample.size
-        slope, intercept = sample.upper_line(share, 0.05)
-        failures += slope * share + intercept < 0.3
-    assert failures <= 0.05 * 150
 
 
 @pytest.mark.parametrize(

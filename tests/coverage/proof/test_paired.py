@@ -1,4 +1,4 @@
-"""The paired bound against exact values. `./run mutants` leans on these."""
+"""The paired bound against exact values."""
 
 import itertools
 import math

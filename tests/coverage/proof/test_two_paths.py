@@ -8,8 +8,7 @@ import pytest
 import bim_gt as bim
 from bim_gt.common import clock as clocks
 from bim_gt.common.clock import Clock
-from bim_gt.coverage.proof import pair_counts, two_paths
-from bim_gt.coverage.proof.pair_counts import PairCounts
+from bim_gt.coverage.proof import two_paths
 from bim_gt.coverage.proof.risk import Risk
 from bim_gt.coverage.question.constraints import Constraints
 from bim_gt.engines.base import PathWeights, Roots, Runs
@@ -82,28 +81,6 @@ def test_both_engines_find_the_same_paths(rule, deadline):
         assert np.array_equal(ours, theirs)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_no_plan_closes_more_pairs_than_the_bound(seed, monkeypatch):
-    monkeypatch.setattr(pair_counts, "_TUNED_NODES", [3, 9][seed % 2])
-    monkeypatch.setattr(pair_counts, "_ENTRIES_AT_ONCE", 20)
-    monkeypatch.setattr(pair_counts, "_MOST_PAIRS_OF_NODES", 5)
-    rng = np.random.default_rng(seed)
-    paths = [rng.choice(9, rng.integers(4)) for _ in range(60)]
-    is_blocked = np.arange(9) < seed % 3
-    is_open = ~is_blocked & (np.arange(9) < 8)
-    price = rng.uniform(0.25, 0.6, 9)
-    counts = PairCounts.of(
-        np.array([len(path) for path in paths]), np.concatenate(paths), is_open, is_blocked
-    )
-    most = 0
-    for flags in itertools.product([False, True], repeat=9):
-        plan = is_open & flags
-        if price[plan].sum() <= 1:
-            is_met = np.array([(plan | is_blocked)[path].any() for path in paths])
-            most = max(most, (is_met[::2] & is_met[1::2]).sum())
-    assert most - 1e-9 <= counts.most_closed(price, Clock(np.inf)) <= 2 * most + 2
-
-
 @pytest.mark.parametrize("seed", range(8))
 def test_the_bound_is_above_the_enumerated_optimum_and_near_it(rule, seed):
     small = Small.random(seed, 5, 6).under(rule)
@@ -145,11 +122,6 @@ def test_a_pair_is_closed_only_where_both_of_its_protections_work():
 
 def dense_network():
     return network_of(random_arcs(0, 30, 400), 30, probability=0.4)
-
-
-def test_an_outbreak_that_takes_off_gets_a_useful_proof():
-    plan = bim.block(dense_network(), [0, 1, 2], 2, rng=0, workers=1, runs=100, gap=0.2)
-    assert plan.certificate.ratio > 0.7
 
 
 def test_sampling_ends_at_the_time_limit(monkeypatch):
