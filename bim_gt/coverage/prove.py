@@ -200,7 +200,6 @@ class Prover:
             )
             status = found.status
             limit = sampler.limit_met(clock)
-            self.checker.has_giants |= sampler.has_giant_core
             if sampler.has_giant_core and status.is_too_loose_for_giant_core and not limit:
                 sampler.discard_giant_core(try_another=False)
                 continue
@@ -228,9 +227,7 @@ class Prover:
             if branching:
                 upper = min(upper, stopping.needed(found.estimate, self.gap))
             for seeds, expected in found.plans_to_check():
-                stopping_target = StoppingTarget(
-                    (1 - self.gap) * upper, expected, has_another_round=not current.is_last
-                )
+                stopping_target = StoppingTarget((1 - self.gap) * upper, expected)
                 checked = self.checker.check(
                     found.constraints.hired + seeds, risks.checks, stopping_target, clock
                 )

@@ -1,4 +1,4 @@
-"""The check of a plan on fresh draws: whether to use cascades or RR sets, and how many.
+"""The check of a plan on fresh draws: cascades for its total, and RR sets for its groups.
 
 The draws grow geometrically until the lower confidence bound is tight enough. Work is measured in
 *visits*, the number of nodes that the draws have reached.
@@ -11,12 +11,10 @@ import numpy as np
 
 from ...common.clock import CHECKING, Clock
 from ...common.streams import Streams
-from ...engines.base import Runs
 from ..proof.lower import EXACTLY, FreshCascades, FreshDraws, FreshSets, LowerBound, certain_levels
 from ..proof.risk import Risk
 from ..proof.strata import Stratification
 from ..question.task import Task
-from .solve import SAFE_MARGIN
 from .stopping import CHEAP_VISITS, OF_THE_RISK
 
 # The size of a check. Smaller steps waste fewer draws, but need more batches.
@@ -29,7 +27,6 @@ _MOST_DRAWS = 20_000_000
 _CHEAP_SECONDS = 0.25
 _MOST_VISITS = 4_000_000_000
 _GROUP_VISITS = 100_000  # divided by the squared gap, the most visits for a check of groups
-_SET_COSTS = 60  # one RR set costs about this many visits of a cascade
 
 # How far the bound may stay under the estimate, as shares of the gap.
 _LOOSEST = 1 / 2  # it is half of this where no bound would prove what is wanted
@@ -46,7 +43,6 @@ class StoppingTarget:
     # rare large outcome, so they go on.
     expected: float
     patience: float = _MOST_VISITS  # a check that would need more visits gives up early
-    has_another_round: bool = False  # if so, it also gives up once `wanted` seems out of reach
 
 
 class _PlanDraws(NamedTuple):
@@ -65,7 +61,6 @@ class Checker:
         self.task = task
         self.stratification = stratification
         self.gap = task.precision.gap
-        self.has_giants = False  # whether an RR set may grow large before it meets a seed
         self.estimate = np.inf  # of what the last plan to be checked achieves
         self._uses = 0
         self._last_draws: _PlanDraws | None = None
@@ -87,9 +82,7 @@ class Checker:
             or plan_draws.seeds != frozenset(seeds)
             or plan_draws.risk is not risk
         ):
-            plan_draws = self._last_draws = self._new_draws(
-                nodes, risk, levels, stopping_target.expected
-            )
+            plan_draws = self._last_draws = self._new_draws(nodes, risk, levels)
         if plan_draws.for_floors:
             levels = self._refined(plan_draws.for_floors, levels, None, clock)
         return LowerBound.of(
@@ -119,16 +112,14 @@ class Checker:
         self._uses += 1
         return self.task.streams.apart(f"check {self._uses}")
 
-    def _new_draws(
-        self, seeds: np.ndarray, risk: Risk, known: np.ndarray, expected: float
-    ) -> _PlanDraws:
+    def _new_draws(self, seeds: np.ndarray, risk: Risk, known: np.ndarray) -> _PlanDraws:
         """Take risk for a new plan, and choose the draws for its criteria and for its floors."""
         simulator = self.task.simulator
         goal = self.task.goal
         own = risk.take(OF_THE_RISK)
         plan = frozenset(seeds.tolist())
         for_floors = None
-        if goal.fair or self._sets_are_cheaper(seeds, expected):
+        if goal.fair:
             sets = FreshSets(simulator, self.fresh_streams(), goal, seeds, own, self.stratification)
             return _PlanDraws(plan, risk, None, sets)
         if LowerBound.of(goal, known).unmet:
@@ -209,32 +200,8 @@ class Checker:
         excess = np.maximum(1 - low / estimate, 0) / allowed
         patience = stopping_target.patience
         needed = draws.visits * excess[criteria].max() ** 2
-        gives_up = needed > patience and draws.visits > _EARLY * patience
-        is_out_of_reach = estimate + (estimate - lower) / SAFE_MARGIN < wanted
-        if gives_up or (is_out_of_reach and stopping_target.has_another_round):
+        if needed > patience and draws.visits > _EARLY * patience:
             return np.zeros(len(low))
         # Slack falls as 1/n where outcomes are alike and as 1/√n where they vary, so the power is
         # between 1 and 2.
         return np.clip(excess**1.5, *_GROWTH) * (criteria & (excess > 1))
-
-    def _sets_are_cheaper(self, seeds: np.ndarray, expected: float) -> bool:
-        """Return whether RR sets would check this plan with less work than cascades.
-
-        The more a plan reaches, the more each cascade costs and the fewer RR sets are needed.
-        """
-        simulator = self.task.simulator
-        mass = sum(each.mass for each in self.stratification.strata)
-        share = (expected - self.stratification.sure.sum()) / mass
-        if share <= 0 or self.has_giants or not simulator.engine.has_exact_sets:
-            return False
-        reached = share * simulator.engine.forward.size
-        sets = _SET_COSTS * (1 - share) / share
-        if reached < sets:
-            return False
-        # The answer depends on the variance. Separate runs estimate it, so the choice costs no
-        # risk.
-        pilot = Runs(self.fresh_streams().key("pilot"), 0, _FIRST_RUNS)
-        totals = simulator.cascades(pilot, seeds, "Proving").totals
-        # However little cascades vary, their bound costs as if they varied by about the gap.
-        variance = totals.var() + _LOOSEST * self.gap * totals.mean() ** 2
-        return bool(variance * reached > sets * totals.mean() ** 2)

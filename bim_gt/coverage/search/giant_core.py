@@ -16,7 +16,6 @@ _GIANT = 200  # the mean size of a giant from which cutting sets short saves tim
 _OF_THE_LARGEST = 1 / 3  # a set under this share of the largest is not a giant
 _FEWEST_GIANTS = 24  # with fewer, the core cannot be told from the fringe
 _IN_THE_CORE = 0.99  # the share of the giants that must hold a node of the core
-_FEWEST_NODES = 8  # a smaller core is not used
 
 
 def find_giant_core(sample: Sample, constraints: Constraints) -> GiantCore | None:
@@ -33,7 +32,7 @@ def find_giant_core(sample: Sample, constraints: Constraints) -> GiantCore | Non
     representatives = _representatives(
         sample, constraints, np.flatnonzero(in_giants == giants), attached
     )
-    if len(nodes) < _FEWEST_NODES or not len(representatives):
+    if not len(nodes) or not len(representatives):
         return None
     return GiantCore(nodes, representatives, attached)
 

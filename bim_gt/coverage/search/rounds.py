@@ -20,10 +20,6 @@ from .shortlist import Plan, Shortlist
 from .solve import SAFE_MARGIN, best_plan, floors_with_margin, rank, whole_plan
 from .tightening import Tightener
 
-_LOW_MARGIN = -2  # in standard deviations: the first plan checked may be this far under its floors
-# Tangents are taken at no higher share: near 1 they are flat, and count a stratum as all covered.
-_SLOPING = 0.9
-
 
 class Round:
     """The plan and the upper bound for one sample. Constructing a round computes both.
@@ -46,8 +42,7 @@ class Round:
         self.objective = shortlist.objective
         self.gap = sampler.precision.gap
         self.plan = best_plan(shortlist, [], clock, gap=self.gap)
-        near = np.minimum(self.plan.shares, 1 if self.objective.is_linear else _SLOPING)
-        lines = Lines.unpaired(shortlist.problem, risks, near)
+        lines = Lines.unpaired(shortlist.problem, risks, self.plan.shares)
         self.tightener = Tightener(shortlist, self.plan, lines, clock, self._target_upper)
         misses_floors = self._misses(self.objective.required)
         if misses_floors:
@@ -115,22 +110,14 @@ class Round:
     def plans_to_check(self) -> Iterator[tuple[list[int], float]]:
         """Yield seed sets to check in turn, each with a cautious estimate of what it achieves.
 
-        A plan that only just meets a floor may fail on fresh draws, so with floors there are plans
-        with several margins. A giant core can overestimate any plan, so the estimate is then 0.
+        A plan that only just meets a floor may fail on fresh draws, so a second plan meets the
+        floors by a margin. A giant core can overestimate any plan, so the estimate is then 0.
         """
         shortlist = self.shortlist
         plans = [self.plan]
         if len(self.objective.floors):
-            low_margin, safe_margin = (
-                best_plan(
-                    shortlist,
-                    [self.plan.positions],
-                    self.clock,
-                    floors_with_margin(shortlist, margin),
-                )
-                for margin in (_LOW_MARGIN, SAFE_MARGIN)
-            )
-            plans = [low_margin, self.plan, safe_margin]
+            raised = floors_with_margin(shortlist, SAFE_MARGIN)
+            plans.append(best_plan(shortlist, [self.plan.positions], self.clock, raised))
         for plan in {frozenset(each.positions.tolist()): each for each in plans}.values():
             bias = SAFE_MARGIN * np.sqrt(
                 max(len(plan.positions), 1) * plan.shares / shortlist.sizes

@@ -37,8 +37,6 @@ _MOST_SETS = 2_000_000_000  # counts by node have 32 bits
 # drawn with sentinels from a poor plan.
 LEAST_STEP = 1.5
 MOST_STEP = 8
-_SPARE = 1.1  # a little more is drawn than seems needed, to save a step
-_LARGE_SETS = 4  # the mean size of a set from which cutting it short at sentinels saves time
 _HOPELESS = 64  # a plan that covers none of this many sets a node is taken to cover nothing
 # With more groups than this the LP is usually loose, which a small first sample is enough to show.
 _FEW_GROUPS = 4
@@ -101,10 +99,8 @@ class Sampler:
 
     @property
     def may_cut(self) -> bool:
-        """Whether the sets are so large that cutting them short at a plan's seeds saves time."""
-        is_large = self.visits > _LARGE_SETS * sum(sample.size for sample in self.samples)
-        is_cut = any(sample.stubs for sample in self.samples)
-        return (is_large or is_cut) and not self.shared and not len(self.objective.floors)
+        """Whether sets may be cut short at a plan's seeds, which suits only plans near that one."""
+        return not self.shared and not len(self.objective.floors)
 
     def finds_giant_core(self, constraints: Constraints, clock: Clock) -> bool:
         """Draw the pilot sample if there is none yet, and return whether there is a giant core."""
@@ -245,7 +241,7 @@ class Sampler:
             self._is_hopeless = is_large and self._achieves_nothing(shortlist, plan)
             if (times := needed(shortlist, plan)) <= 1 or self.limit_met(clock):
                 return shortlist
-            times = max(_SPARE * times, LEAST_STEP)
+            times = max(times, LEAST_STEP)
             step = times ** (1 / math.ceil(math.log(times, MOST_STEP)))
             if self._may_narrow:
                 self.hint = replace(self.hint, listed=shortlist.may_matter())
@@ -280,11 +276,10 @@ class Sampler:
                 sample.grow(_FIRST_SETS, self._everyone, (), lambda: self.limit_met(clock))
 
     def _grow(self, sizes: np.ndarray, clock: Clock) -> None:
-        """Grow each sample to its size, with the present seeds as sentinels where that pays."""
+        """Grow each sample to its size, with the present seeds as sentinels where it may."""
         listed = self._everyone if self.hint.listed is None else self.hint.listed
-        may_cut = self.may_cut
         for sample, size in zip(self.samples, sizes, strict=True):
-            sentinels = self.hint.seeds if may_cut and not sample.giant_core else ()
+            sentinels = self.hint.seeds if self.may_cut and not sample.giant_core else ()
             sample.grow(math.ceil(size), listed, sentinels, lambda: self.limit_met(clock))
 
     def _list_everyone(self, clock: Clock) -> None:

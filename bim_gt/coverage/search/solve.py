@@ -25,7 +25,6 @@ _SWAP_WORK = 100_000_000  # the most steps (about 0.1 s) of the swaps from one s
 # With several rows, each round aims this far above the least criterion, to lift all those near it.
 _REACHES = (0.6, 0.3, 0.15, 0.15, 0.08, 0.08, 0.04, 0.04, 0.02, 0.02, 0.02, 0.02)
 _CORRECTION = 0.5  # the share of its miss by which a row's target moves after a round
-_FLOORS_COUNT = 4  # a floor's shortfall is scaled by this beside that of a criterion
 
 
 def best_plan(
@@ -120,7 +119,7 @@ def _balanced(
     push = np.zeros(len(floors))
     work = _SWAP_WORK // len(_REACHES)
     for turn, reach in enumerate(_REACHES):
-        scale = _FLOORS_COUNT / objective.required / np.sqrt(reach)
+        scale = 1 / objective.required / np.sqrt(reach)
         rows = floors.times(scale).weights
         targets = (required + push - floors.base) * scale
         weights = np.zeros(len(best.shares)) if several else criteria.weights[0] / level

@@ -29,7 +29,6 @@ from .stopping import (
 from .tightening import Tightener
 
 _FOR_THE_RISK = 0.25  # the share of the sampling error that is planned for the term ln(1/δ)
-_BY_CLUSTERS = 0.2  # the share of the looseness that clusters usually remove
 _BRANCHING = 1000  # before the last trial, the steps of branch and bound for each visit so far
 
 
@@ -145,14 +144,14 @@ class Trial:
     def tighten(self, is_last: bool) -> None:
         """Lower the bound beyond the LP's, by branching for few seeds and by clusters for many.
 
-        Clusters are tried only if they could close the gap. So is branching, but for the last
-        trial, where it may well raise the ratio.
+        Clusters are tried in the last trial, if they could close the gap. Branching is tried in any
+        trial if it could, and always in the last, where it may well raise the ratio.
         """
         if self.passes:
             return
         miss = (self._tightener.bound.value - self._target) / self._achieved
         if len(self.comparison.positions) > MOST_SEEDS_TO_BRANCH:
-            if miss < self.looseness * (1 if is_last else _BY_CLUSTERS):
+            if is_last and miss < self.looseness:
                 self._tightener.in_clusters(self._target)
         elif is_last or miss < self.looseness + self._discounted:
             work = None if is_last else _BRANCHING * (self._visits + self._sampler.visits)
