@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import bim_gt as bim
 from bim_gt.coverage.proof import inequalities, lower
 from bim_gt.coverage.proof.risk import Risk
 from bim_gt.coverage.proof.strata import Stratification
 from bim_gt.engines.base import RRFilter, Runs
 from tests.coverage.proof.searches import opened
+from tests.sessions import session_of
 from tests.worlds import Small, sets_of
 
 
@@ -47,6 +49,15 @@ def test_fresh_draws_bound_what_they_drew(kind):
             )
         expected = [np.dot(shares, [4, 3, 5]), *shares]
     assert draws.bounds() == pytest.approx(expected)
+    chances, payoff = small.exact()([0, 3], 2), np.array(small.payoff)
+    exact = task.goal.levels(np.bincount(task.goal.part, chances * payoff), payoff)
+    is_informed = [True] + [kind == "sets"] * 3
+    assert draws.informs.any(axis=1).tolist() == is_informed
+    assert draws.estimates() == pytest.approx(exact * is_informed, rel=0.1, abs=0.03)
+
+    before, seen = draws.visits, []
+    draws.up_to(np.full(len(draws.counts), 10**7), lambda visits: seen.append(visits) or True)
+    assert (draws.counts < 10**7).all() and 0 < before < seen[0] <= draws.visits
 
 
 def test_a_lower_bound_is_of_the_least_criterion_and_names_the_floors_missed():
@@ -76,3 +87,10 @@ def test_what_is_certain_is_won_in_every_world(race):
             assert levels[0] >= payoff[:2].sum()
         certain += levels[0]
     assert certain or race
+
+
+def test_where_all_worlds_are_alike_everything_reached_is_certain():
+    network = bim.Network.from_edges([(0, 1), (1, 2), (3, 2)], probability=1, payoff=[1, 2, 4, 8])
+    session = session_of(network, {})
+    assert session.simulator.engine.certain
+    assert lower.certain_levels(session.simulator.engine, session.goal, np.array([0])) == [7]
