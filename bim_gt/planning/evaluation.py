@@ -1,12 +1,15 @@
 """Measuring and certifying seeds that the user brings."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..common.clock import Clock
+from ..common.dialect import option
 from ..common.errors import InputError
+from ..common.notes import warning
 from ..coverage.question.precision import Certificate
 from ..network.network import Network
 from ..strategies.base import Choice
@@ -123,6 +126,9 @@ def evaluate(
 ) -> Selection:
     """Report on your own seeds as `select` does on those that it chooses.
 
+    With ``blocked``, or on a network with recovery, the seeds are reported as the first cases of
+    an outbreak. A budget still concerns the seeds; `block` plans for a budget of protection.
+
     Parameters
     ----------
     network : Network
@@ -148,9 +154,12 @@ def evaluate(
     >>> plan.cost, plan.spread.mean
     (5.0, 2.0)
     """
-    with Session(network, Settings.of("plan", keywords)) as session:
+    settings = replace(Settings.of("plan", keywords), seeds_are_given=True)
+    with Session(network, settings) as session:
         nodes = session.seeds(seeds)
         clock = session.clock()
+        if session.hiring.of_cases:
+            _take_as_first_cases(session, nodes, budget)
         if budget is None:
             session.hiring.check_plan(nodes, None)
             return measure_plan(session, Choice(nodes.tolist()), None, None, clock, worth=worth)
@@ -161,6 +170,21 @@ def evaluate(
             session.hiring.check_plan(nodes, budget)
             choice = Choice(nodes.tolist(), notes=[NO_CERTIFICATE])
         return measure_plan(session, choice, float(budget), None, clock, worth=worth)
+
+
+def _take_as_first_cases(session: Session, nodes: np.ndarray, budget: float | None) -> None:
+    """Let first cases lack a price, or else say that a budget is compared with their prices."""
+    if budget is None:
+        session.hiring = session.hiring.without_need_of_prices()
+        return
+    text = (
+        f"{option('budget')} is compared with the prices of the first cases, and buys no "
+        "protection here. Leave it out to measure your own list, and give it to block to find "
+        "the best list."
+    )
+    if not session.hiring.fits(nodes, budget):
+        raise InputError(f"the first cases lack prices or are over the budget: {text}")
+    session.notes.append(warning("budget-of-first-cases", text))
 
 
 def certify_seeds(session: Session, nodes: np.ndarray, budget: float, clock: Clock) -> ProvedChoice:

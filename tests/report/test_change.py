@@ -28,12 +28,15 @@ def test_a_smaller_spread_is_a_cost_and_a_larger_one_a_gain(network):
     assert "no measurable difference" in change_sentences(bo, hire(network, "Cy"))[0]
 
 
-def test_a_larger_outbreak_is_a_cost(network):
+def test_a_change_to_an_outbreak_is_told_in_cases_and_doses(network):
     best = bim.block(network, sources=["Case"], budget=1, rng=0)
     other = bim.block(network, sources=["Case"], budget=1, exclude=["Ana"], rng=0)
     assert people_in(best) == {"Ana": 1}
-    assert "costs 5 " in change_sentences(best, other)[0]
-    assert "gains 5 " in change_sentences(other, best)[0]
+    assert change_sentences(best, other)[:2] == [
+        "The change means 5 more cases (83%): expect 11 people infected, against 6 before.",
+        "It takes 1 dose, against 1 dose before.",
+    ]
+    assert "5 fewer cases" in change_sentences(other, best)[0]
 
 
 def test_a_robust_plan_is_compared_under_each_scenario():

@@ -1,6 +1,7 @@
 """The figures and the words of reports on an outbreak."""
 
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -8,7 +9,9 @@ import bim_gt as bim
 from bim_gt.report.kinds import story_of
 from bim_gt.report.parts.reaches import of_blocks
 
-CAMPAIGN_WORDS = re.compile(r"\b(hir(e|es|ed|ing)|campaigns?|posted|adopt\w*|word)\b", re.I)
+CAMPAIGN_WORDS = re.compile(
+    r"\b(hir(e|es|ed|ing)|campaigns?|posted|adopt\w*|word|seeds?|reach\w*|payoffs?|ours)\b", re.I
+)
 EDGES = [("s", "a"), ("a", "b"), ("a", "c"), ("s", "d"), ("d", "e")]
 
 
@@ -21,8 +24,8 @@ def shown(result):
     story = story_of(result)
     texts = [story.title, *story.sentences, *story.notes, *story.explanations, *story.key_figures]
     for sheet in story.sheets:
-        plain = sheet.in_plain_words()
-        texts += [plain.title, plain.footnote, *(column.heading for column in plain.columns)]
+        for each in (sheet, sheet.in_plain_words()):  # in the workbook, and elsewhere
+            texts += [each.title, each.footnote, *(column.heading for column in each.columns)]
     return "\n".join([*texts, *(figure.caption for figure in story.figures)])
 
 
@@ -73,6 +76,12 @@ def test_where_no_choice_saves_more_no_higher_figure_is_given():
     assert story.key_figures["The most that any choice saves"] == plan.saved
 
 
+def test_the_most_that_any_choice_saves_is_not_under_what_the_plan_saves():
+    plan = bim.block(ward(), ["s"], 1, rng=0)
+    unlucky = replace(plan, certificate=replace(plan.certificate, upper_bound=2.9))
+    assert story_of(unlucky).key_figures["The most that any choice saves"] == 3
+
+
 def test_more_cases_than_forecast_are_a_larger_outbreak():
     cases = {"s": 0, "a": 1, "b": 2, "c": 2}
     state = bim.track(ward(probability=0.2), ["s"], cases, blocked=["d"], rng=0)
@@ -93,6 +102,10 @@ def test_cases_from_before_the_start_are_ill_at_the_start(later):
     [
         lambda: bim.block(ward(), ["s"], 1, deadline=3),
         lambda: bim.evaluate(ward(), ["s"], blocked=["a"], worth=True),
+        lambda: bim.block(ward(), ["s"], 1, so_far={"s": 0, "a": 1}, include=["a"]),
+        lambda: bim.evaluate(ward(), ["s"], blocked=[]),
+        lambda: bim.evaluate(ward(), ["s"], 1, blocked=["a"]),
+        lambda: bim.track(ward(), ["s"], {"s": "2027-01-08"}, blocked=[]),
         lambda: bim.evaluate(ward(recovery=2), ["s"]),
         lambda: bim.estimate_spread(ward(recovery=2), ["s"]),
         lambda: bim.trace_cascade(ward(), ["s"], blocked=["a"]),
@@ -131,3 +144,58 @@ def test_places_are_closed_and_are_not_counted_as_infectious(tmp_path):
             story_of(each).answer[0].startswith("Close gym with 1 closure, to prevent 3 of the 4")
         )
     assert "closing gym" in story_of(plan).map(network).views[-1].sentence
+
+
+@pytest.mark.parametrize(
+    ("keywords", "cause"),
+    [
+        ({"blocked": ["s"]}, "cannot be a first case"),
+        ({"include": ["b"]}, "not among the first cases"),
+        ({"exclude": ["s"]}, "is excluded"),
+        ({"candidates": ["b"]}, "is no candidate"),
+        ({"max_seeds": 1}, "2 first cases are over"),
+        ({"budget": 1}, "give it to block"),
+        ({"so_far": {"s": 0}, "now": 3, "deadline": 2}, "past the deadline"),
+    ],
+)
+def test_no_error_on_an_outbreak_speaks_of_a_campaign(keywords, cause):
+    with pytest.raises(bim.InputError, match=cause) as raised:
+        bim.evaluate(ward(), ["s", "d"], **{"blocked": ["a"]} | keywords)
+    assert not CAMPAIGN_WORDS.findall(str(raised.value))
+
+
+def test_chosen_seeds_and_a_campaign_repeated_from_its_setup_are_no_outbreak():
+    assert not bim.select(ward(), 1, blocked=["a"], rng=0).setup.is_outbreak
+    setup = bim.estimate_spread(ward(), ["s"]).setup
+    again = bim.estimate_spread(ward(), ["s"], blocked=setup.blocked, rival=setup.rival)
+    assert not again.setup.is_outbreak
+
+
+def test_a_budget_beside_first_cases_is_said_to_buy_no_protection():
+    plan = bim.evaluate(ward(), ["d"], 1, blocked=["a"], rng=0)
+    assert [note.code for note in plan.notes if note.is_warning] == ["budget-of-first-cases"]
+    assert "as many infections as the worst" in story_of(plan).answer[-1]
+
+
+def test_first_cases_need_no_price(tmp_path):
+    (tmp_path / "ties.csv").write_text("source,target\ns,a\na,b\n")
+    (tmp_path / "people.csv").write_text("node,cost\ns,\na,4\nb,4\n")
+    network = bim.read_network(tmp_path / "ties.csv", nodes=tmp_path / "people.csv", probability=1)
+    assert bim.evaluate(network, ["s"], blocked=["b"]).spread.mean == 2
+
+
+def test_no_report_counts_a_place_as_a_person(tmp_path):
+    visits = "Person,Venue\nann,gym\nbob,gym\ncy,gym\ncy,pub\ndee,pub\n"
+    (tmp_path / "visits.csv").write_text(visits)
+    network = bim.read_network(tmp_path / "visits.csv", probability=1)
+    for ask, said in (
+        (bim.evaluate, "With 1 place closed and 1 person protected, an outbreak"),
+        (bim.trace_cascade, "infects 2 of 4 people, and gets into 1 of 2 places"),
+    ):
+        bim.write_result(
+            found := ask(network, ["ann"], blocked=["pub", "bob"]), tmp_path / "r.json"
+        )
+        for each in (found, bim.read_result(tmp_path / "r.json")):
+            assert said in story_of(each).answer[0]
+    drawn = story_of(bim.evaluate(network, ["ann"], blocked=["pub"])).map(network)
+    assert drawn.views[0].sentence.startswith("The outbreak infects 2 people on average")

@@ -39,8 +39,12 @@ class Calendar:
         order: str | None,
         log: tuple[Column, Times] | None,
         notes: list[Note],
+        of_cases: bool = False,
     ) -> "Calendar":
-        """Count from `start`, or else from the first date in `log`, the times of `so_far`."""
+        """Count from `start`, or else from the first date in `log`, the times of `so_far`.
+
+        With `of_cases`, a note speaks of an outbreak.
+        """
         times = log[1] if log and log[1].kind == "dates" else None
         if start is None and times is None:
             return cls(step, Zone.fixed(), order)
@@ -58,6 +62,11 @@ class Calendar:
             f"The campaign was taken to start with the first adoption, at {first}; "
             f"give the launch date with {option('start')}."
         )
+        if of_cases:
+            text = (
+                f"The outbreak was taken to start with the first case, at {first}; "
+                f"give another date with {option('start')}."
+            )
         notes.append(warning("campaign-start", text))
         return cls(step, zone, order, float(zone.local(times).min()))
 
@@ -86,7 +95,7 @@ class Calendar:
             )
         moment = read_moment(name, value, _DATES, self.zone, self.order)
         if (step := int(self.steps_at(np.array([moment]))[0])) < 0:
-            began = self.start or "the first adoption"
+            began = self.start or "the first date in so_far"
             raise InputError(f"{name} {quoted(as_written(value))} is before the start, {began}")
         return whole(name, step, 0, limits.DEADLINE)
 

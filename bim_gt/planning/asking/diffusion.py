@@ -113,7 +113,7 @@ def _check_can_count_arcs(settings: Settings, rivals: np.ndarray) -> None:
         why = "the model does not say what someone does who hears both messages"
         raise incompatible_error(rule, "a rival", why)
     if settings.so_far is not None:
-        why = "adoptions do not say how many neighbours the others have heard from"
+        why = "it does not say how many neighbours have passed it on to each of the others"
         raise incompatible_error(rule, option("so_far"), why)
     if settings.question == "block":
         why = "its search assumes that one path is enough to reach someone"
@@ -149,7 +149,7 @@ def _terms(
     if steps_left < 0:
         raise InputError(
             f"now, step {now:,}, is past the deadline, step {steps_left + now:,}; the deadline "
-            "counts from the campaign's start"
+            "counts from the start"
         )
     accept = NO_NODES
     if network.accept is not None and network.may_decline:

@@ -18,6 +18,7 @@ from ...network.network import network_of
 from ...network.snapshot import Snapshot
 from .diffusion import NOBODY, Diffusion
 from .goals import caps_of
+from .outbreak import is_outbreak
 from .settings import Settings
 
 
@@ -34,6 +35,7 @@ class Hiring:
     max_seeds: int | None  # counts the signed nodes too
     caps: dict[int, float]  # by group index: the most to spend on that group
     choose: str = "both"  # the kind of node that may be chosen: "places", "people" or "both"
+    of_cases: bool = False  # whether the seeds are the first cases of an outbreak
 
     @classmethod
     def of(cls, diffusion: Diffusion, settings: Settings, notes: list[Note]) -> "Hiring":
@@ -47,7 +49,8 @@ class Hiring:
                 return NOBODY
             return network.labels.nodes(labels, role, notes, outsiders=role == "exclude")
 
-        signed = without_adopters(nodes("include"), diffusion.adopters, "include", notes)
+        of_cases = is_outbreak(settings, network)
+        signed = _without_adopters(nodes("include"), diffusion.adopters, "include", of_cases, notes)
         excluded = nodes("exclude")
         no_shows = _no_shows(diffusion, settings.hired, np.append(signed, excluded), notes)
         hiring = cls(
@@ -60,6 +63,7 @@ class Hiring:
             None if most is None else whole("max_seeds", most, 0, limits.ARCS),
             caps_of(network, settings.at_most),
             one_of("kind to choose", settings.choose, ("places", "people", "both")),
+            of_cases,
         )
         hiring._refuse_any(hiring.signed, hiring.excluded, "is both included and excluded")
         hiring.check_seeds(hiring.signed, "and included")
@@ -141,8 +145,17 @@ class Hiring:
         constraints = self._empty(money)
         return replace(self._with_included(constraints.copy()), budget=constraints.budget)
 
-    def check_seeds(self, seeds: np.ndarray, fault: str = "and so cannot be ours") -> None:
+    def without_adopters(self, nodes: np.ndarray, role: str, notes: list[Note]) -> np.ndarray:
+        """Return the nodes that have not adopted already, and add a note if any were dropped."""
+        return _without_adopters(nodes, self.adopters, role, self.of_cases, notes)
+
+    def without_need_of_prices(self) -> "Hiring":
+        """Return these rules with a cost of 0 for every node that has none."""
+        return replace(self, network=replace(self.network, cost=np.nan_to_num(self.network.cost)))
+
+    def check_seeds(self, seeds: np.ndarray, fault: str | None = None) -> None:
         """Refuse seeds that are barred. `fault` ends the message."""
+        fault = fault or f"and so cannot be {'a first case' if self.of_cases else 'ours'}"
         for what, nodes in self.barred.items():
             self._refuse_any(seeds, nodes, f"is {what}, {fault}")
 
@@ -159,18 +172,19 @@ class Hiring:
     def check_plan(self, seeds: np.ndarray, budget: float | None) -> None:
         """Refuse a user's own seeds if they break a rule that a strategy would have to keep."""
         seeds = seeds[len(self.adopters) :]
+        noun = "first case" if self.of_cases else "seed"
         missing = np.setdiff1d(self.signed, seeds)
-        self._refuse_any(missing, missing, "is included, but is not among the seeds")
-        self._refuse_any(seeds, self.excluded, "is excluded, but is among the seeds")
+        self._refuse_any(missing, missing, f"is included, but is not among the {noun}s")
+        self._refuse_any(seeds, self.excluded, f"is excluded, but is among the {noun}s")
         if self.candidates is not None:
             others = np.setdiff1d(seeds, np.append(self.candidates, self.included))
-            self._refuse_any(others, others, "is no candidate, but is among the seeds")
+            self._refuse_any(others, others, f"is no candidate, but is among the {noun}s")
         if self.max_seeds is not None and len(seeds) > self.max_seeds:
             raise InputError(
-                f"{counted(len(seeds), 'seed')} are over {option('max_seeds', self.max_seeds)}"
+                f"{counted(len(seeds), noun)} are over {option('max_seeds', self.max_seeds)}"
             )
         costs = self.costs(seeds)
-        self.check_caps(seeds, "the seeds")
+        self.check_caps(seeds, f"the {noun}s")
         if budget is not None and not self.fits(seeds, budget):
             raise InputError(
                 f"the seeds cost {as_text(total_cost(costs))}, over the budget of "
@@ -256,12 +270,16 @@ def _no_shows(
     return no_shows
 
 
-def without_adopters(
-    nodes: np.ndarray, adopters: np.ndarray, role: str, notes: list[Note]
+def _without_adopters(
+    nodes: np.ndarray, adopters: np.ndarray, role: str, of_cases: bool, notes: list[Note]
 ) -> np.ndarray:
     """Return the nodes that have not adopted already, and add a note if any were dropped."""
     if not len(adopters) or not (is_old := np.isin(nodes, adopters)).any():
         return nodes
     text = f"{role}: passed over {is_old.sum():,} who had adopted already, and cost nothing."
+    if of_cases:
+        text = f"Of the first cases, {is_old.sum():,} also appeared in so_far, and counted once."
+        if role == "include":
+            text = f"include: passed over {is_old.sum():,} who fell ill already, at no cost."
     notes.append(Note("already-adopted", text))
     return nodes[~is_old]

@@ -14,9 +14,17 @@ _NOTES = {
 
 
 def is_outbreak(settings: Settings, network: Snapshot) -> bool:
-    """Return whether people are blocked or recover, in a question that has no rival."""
-    blocks = settings.question == "block" or _names_anyone(settings.blocked)
-    return not _names_anyone(settings.rival) and (blocks or network.recovers)
+    """Return whether people are blocked or recover, with no rival and no seeds to choose.
+
+    An empty `blocked` asks about an outbreak in which nobody is protected. Beside an empty `rival`
+    it does not, since a campaign that is repeated from its `Setup` gives both.
+    """
+    chooses_seeds = settings.question == "plan" and not settings.seeds_are_given
+    if chooses_seeds or _names_anyone(settings.rival):
+        return False
+    if settings.question == "block" or network.recovers or _names_anyone(settings.blocked):
+        return True
+    return settings.blocked is not None and settings.rival is None
 
 
 def _names_anyone(labels: object) -> bool:

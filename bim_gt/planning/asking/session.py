@@ -29,7 +29,7 @@ from ..results.record import Setup
 from .diffusion import Diffusion, incompatible_error
 from .efficacy import recorded_efficacy
 from .goals import goal_of
-from .hiring import Hiring, without_adopters
+from .hiring import Hiring
 from .outbreak import is_outbreak, reworded
 from .settings import OPTIONS, Settings
 
@@ -141,15 +141,13 @@ class Session:
         """Return the nodes that have adopted already, followed by the nodes with these labels."""
         nodes = self.network.labels.nodes(labels, role, self.notes)
         self.hiring.check_seeds(nodes)
-        return np.append(
-            self.diffusion.adopters,
-            without_adopters(nodes, self.diffusion.adopters, role, self.notes),
-        )
+        new = self.hiring.without_adopters(nodes, role, self.notes)
+        return np.append(self.diffusion.adopters, new)
 
     def setup(self, notes: Sequence[Note] = (), runs: int | None = None) -> Setup:
         """Return the record of this question, with a result's own notes after the session's."""
         notes = [*self.notes, *notes]
-        if self._setup.is_outbreak and self.settings.question != "plan":
+        if self._setup.is_outbreak:
             notes = [reworded(note) for note in notes]
         return replace(self._setup, notes=tuple(notes), runs=runs or self.runs)
 
@@ -191,6 +189,7 @@ class Session:
             so_far=so_far,
             reading=self._reading,
             is_outbreak=is_outbreak(self.settings, network),
+            all_places=labels.of(network.places_among(np.arange(network.size))),
             payoff_name=payoff_source[1] if payoff_source else None,
             start=diffusion.start,
             efficacy=recorded_efficacy(network, diffusion.efficacy),

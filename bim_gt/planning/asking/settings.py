@@ -179,6 +179,7 @@ class Settings:
     # fmt: on
 
     question: str = "plan"
+    seeds_are_given: bool = False  # whether a "plan" question measures seeds, and chooses none
     # Drawn from `rng` once, so that all variants of these settings simulate the same worlds.
     streams: Streams = field(default_factory=lambda: Streams.from_rng(None))
 

@@ -54,8 +54,9 @@ def read_campaign(
     times = Times(np.empty(0), "numbers")
     if len(rows.nodes):
         times = read_times(rows.times, None, settings.dates, None, notes)
-    calendar = Calendar.of(settings.start, network.step, settings.dates, (rows.times, times), notes)
     of_cases = is_outbreak(settings, network)
+    log = rows.times, times
+    calendar = Calendar.of(settings.start, network.step, settings.dates, log, notes, of_cases)
     steps = _steps(rows, times, calendar, of_cases, notes)
     event = "case" if of_cases else "adoption"
     if settings.now is not None:
@@ -70,7 +71,7 @@ def read_campaign(
 def _history(rows: _Rows, steps: np.ndarray, now: int, event: str, notes: list[Note]) -> History:
     """Return the first adoption of each person in the network, refusing any after `now`."""
     if now > limits.TIME_STEPS:
-        raise InputError(f"now is step {now:,}; count times from the campaign's start")
+        raise InputError(f"now is step {now:,}; count times from the start")
     is_known = rows.nodes >= 0
     rows.times.refuse(
         is_known & (steps > now),
@@ -96,7 +97,7 @@ def _steps(
         return np.minimum(times.values, limits.DEADLINE).astype(np.int64)
     if times.kind == "seconds":
         step = calendar.known_step("the times in so_far are lengths of time")
-        column.refuse(times.values < 0, "time", "is before the campaign's start")
+        column.refuse(times.values < 0, "time", "is before the start")
         return TimeGrid(times.kind, step).steps(times.values)
     steps = calendar.steps_at(calendar.zone.local(times))
     early = np.flatnonzero((steps < 0) & (rows.nodes >= 0))

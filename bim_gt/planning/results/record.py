@@ -60,7 +60,10 @@ class Setup:
         The chance that being blocked protects someone: one for all, or a label and a chance for
         each person whose chance is below 1. It is None where blocking never fails.
     is_outbreak : bool or None
-        Whether people are blocked or recover, with no rival. Reports then speak of cases.
+        Whether people are blocked or recover, with no rival and no seeds to choose. Reports then
+        speak of cases.
+    all_places : list or None
+        The labels of the network's nodes that are places.
 
     Notes
     -----
@@ -96,6 +99,7 @@ class Setup:
     start: str | None = None
     efficacy: float | list[list[Any]] | None = None
     is_outbreak: bool | None = field(default=None, compare=False)
+    all_places: list[Label] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the record as the keys that a result's JSON has.

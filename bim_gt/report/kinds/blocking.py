@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ...common.errors import counted
 from ...coverage.question.constraints import total_cost
 from ...coverage.question.precision import Certificate
 from ...planning.results.blocking import Blocking
 from ...tables.labels.labels import Label
 from ..parts import charts, network_map, wording
-from ..parts.outbreak import EXPLANATIONS, has_prices, size_phrase
+from ..parts.outbreak import doses_and_closures, explanations, has_prices, size_phrase
 from ..parts.reading import Stored, read_setup, read_spread, stored_fields
 from ..parts.sheets import MOST_ROWS, Column, Sheet
 from ..parts.style import BLUE, ORANGE, axes
@@ -44,6 +43,7 @@ def story(plan: Blocking) -> Story:
         plain_words["node"] = "name"
     elif not has_prices(plan.setup):
         plain_words["cost"] = "doses"
+    counted_as = "Reached" if plan.setup.counts_people is False else "Cases"
     footnote = "Worth is how many fewer would be saved if that one alone were left out."
     figures = [Figure("The outbreak, with and without the plan.", partial(outbreak, plan))]
     if plan.worth:
@@ -63,12 +63,12 @@ def story(plan: Blocking) -> Story:
             _groups_sheet(plan),
         ],
         map=partial(network_map.of_blocking, plan),
-        explanations=EXPLANATIONS,
+        explanations=explanations(plan.setup),
         key_figures={
             "Budget": plan.budget,
             "Cost": plan.cost,
-            "Reached without blocking": plan.unblocked.mean,
-            "Reached with it": plan.spread.mean,
+            f"{counted_as} without the plan": plan.unblocked.mean,
+            f"{counted_as} with it": plan.spread.mean,
             "Saved": plan.saved,
             "The most that any choice saves": _most_saved(plan),
         },
@@ -149,8 +149,7 @@ def _action(plan: Blocking, ranked: list[Label]) -> str:
     closed = [label for label in new if label in places]
     people = [label for label in new if label not in places]
     if not has_prices(plan.setup):
-        counts = (len(closed), "closure"), (len(people), "dose")
-        price = "with " + " and ".join(counted(count, noun) for count, noun in counts if count)
+        price = f"with {doses_and_closures(len(people), len(closed))}"
     actions = ", and ".join(
         f"{verb} {wording.listed(labels, wording.MOST_NAMED)}"
         for verb, labels in (("close", closed), ("protect", people))
@@ -212,5 +211,8 @@ def _answer(plan: Blocking, ranked: list[Label]) -> list[str]:
 
 
 def _most_saved(plan: Blocking) -> float:
-    """Return the most that any plan saves. One that cuts off the sources is itself the best."""
-    return plan.saved if plan.cuts_off else plan.certificate.upper_bound
+    """Return the most that any plan saves. One that cuts off the sources is itself the best.
+
+    The plan's own estimate may pass the bound by chance, and the larger of the two is a bound too.
+    """
+    return plan.saved if plan.cuts_off else max(plan.certificate.upper_bound, plan.saved)

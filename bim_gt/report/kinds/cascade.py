@@ -4,6 +4,7 @@ from collections import defaultdict
 from functools import partial
 from typing import Any
 
+from ...common.errors import counted
 from ...planning.trace import Cascade
 from ..parts import wording
 from ..parts.reading import Stored, read_setup
@@ -21,23 +22,42 @@ def story(cascade: Cascade) -> Story:
     setup = cascade.setup
     units = Units(cascade.setup)
     count = len(cascade.nodes)
-    ours = count if cascade.sides is None else cascade.sides.count("ours")
-    rival = f", and the rival's {count - ours:,}" if cascade.sides is not None else ""
     last = units.duration(max([0, *cascade.times]))
     columns = [Column(name, values[:MOST_ROWS]) for name, values in cascade.columns.items()]
     columns[1] = columns[1]._replace(formatter=units.duration)
     which = f", for the first {_MOST_DRAWN}" if count > _MOST_DRAWN else ""
-    what = "the outbreak infects" if setup.is_outbreak else "our word reaches"
+    places = set(setup.all_places or ())
+    kinds = ["place" if node in places else "person" for node in cascade.nodes[:MOST_ROWS]]
+    columns.append(Column("kind", kinds if places else []))
+    plain_words = {"node": "name"} if places else {}
+    if setup.is_outbreak:
+        plain_words["parent"] = "infected by"
     title = "Who infected whom" if setup.is_outbreak else "Who heard from whom"
     return Story(
         "One outbreak" if setup.is_outbreak else "One cascade",
-        [f"In this one run {what} {ours:,} of {setup.nodes:,}{rival}, in {last}."],
+        [f"In this one run {_extent(cascade)}, in {last}."],
         wording.settings(setup),
         cascade.notes,
         [Figure(f"{title}, and when{which}.", partial(_draw_tree, cascade))] if count else [],
         wording.assumptions(setup),
-        [Sheet(title, columns, omitted_rows=max(count - MOST_ROWS, 0))],
+        [Sheet(title, columns, omitted_rows=max(count - MOST_ROWS, 0), plain_words=plain_words)],
     )
+
+
+def _extent(cascade: Cascade) -> str:
+    """Return the words on how many people each side reaches. Places are counted apart."""
+    setup = cascade.setup
+    places = set(setup.all_places or ())
+    sides = cascade.sides or ["ours"] * len(cascade.nodes)
+    people = [side for node, side in zip(cascade.nodes, sides, strict=True) if node not in places]
+    what = "the outbreak infects" if setup.is_outbreak else "our word reaches"
+    text = f"{what} {people.count('ours'):,} of {setup.nodes - len(places):,}"
+    if places:
+        passed = sides.count("ours") - people.count("ours")
+        text += f" people, and gets into {passed:,} of {counted(len(places), 'place')}"
+    if cascade.sides is not None:
+        text += f", and the rival's {people.count('rival'):,}"
+    return text
 
 
 def read(stored: Stored) -> Cascade:

@@ -11,7 +11,7 @@ from ..parts import charts, network_map, reaches, sheets, wording
 from ..parts.reading import Stored, read_selection, read_setup
 from ..parts.seed_reach import reach_by_seed
 from ..parts.sheets import Sheet
-from ..parts.units import Units, amount, percent
+from ..parts.units import Units, amount, percent, percent_down
 from ..story import Figure, Story
 from . import spread
 
@@ -23,8 +23,7 @@ _UNMET_FLOORS = {
 
 def story(plan: Selection, digits: int = 2) -> Story:
     """Build the report on a plan, with its spread rounded to `digits` significant digits."""
-    # Seeds that were chosen, or are compared with a budget, are meant to reach many.
-    if plan.setup.is_outbreak and not plan.strategy and plan.budget is None:
+    if plan.setup.is_outbreak and not plan.strategy:
         return _outbreak_story(plan)
     figures = spread.figures(plan.spread)
     strategy = {"strategy": plan.strategy} if plan.strategy else {}
@@ -67,11 +66,25 @@ def _outbreak_story(plan: Selection) -> Story:
         plain_words={"Seeds": "First cases", "worth": "cases added"},
     )
     who = wording.seed_names(plan) if plan.seeds or not plan.setup.so_far else "the cases so far"
+    told = spread.outbreak_story(plan.spread, who, first_cases.in_plain_words())
     return replace(
-        spread.outbreak_story(plan.spread, who, first_cases),
+        told,
+        answer=[*told.answer, *_against_the_worst(plan)],
         notes=plan.notes,
         map=partial(network_map.of_first_cases, plan),
     )
+
+
+def _against_the_worst(plan: Selection) -> list[str]:
+    """Return the sentence on the certificate of given first cases, or none if they have none."""
+    found = plan.certificate
+    if not found or not found.upper_bound:
+        return []
+    caused = "add" if found.of_gain else "cause"
+    return [
+        f"These first cases are expected to {caused} at least {percent_down(found.ratio)} as many "
+        f"infections as the worst within the budget, proved with {wording.confidence(found)}."
+    ]
 
 
 def read(stored: Stored) -> Selection:

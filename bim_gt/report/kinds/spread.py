@@ -41,7 +41,7 @@ def outbreak_story(spread: Spread, first_cases: str, people: Sheet) -> Story:
         [over_time],
         wording.assumptions(spread.setup),
         [people, outbreak.groups(spread)],
-        explanations=outbreak.EXPLANATIONS,
+        explanations=outbreak.explanations(spread.setup),
         key_figures=key_figures(spread),
     )
 
@@ -92,4 +92,5 @@ def _chances(spread: Spread) -> Sheet:
         Column("node", spread.by_node.labels.of(order)),
         Column("chance", chances[order].tolist(), percent),
     ]
-    return Sheet("The likeliest to be reached", columns, omitted_rows=len(chances) - len(order))
+    title = f"The likeliest to be {'infected' if spread.setup.is_outbreak else 'reached'}"
+    return Sheet(title, columns, omitted_rows=len(chances) - len(order))

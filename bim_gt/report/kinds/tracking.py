@@ -77,11 +77,12 @@ def _outbreak_story(state: Tracking) -> Story:
         f"at the start was {wording.forecast_text(state.planned)}.",
         *wording.likely_range(state.spread),
     ]
+    infected = "People and places" if state.setup.all_places else "People"
     first_cases = replace(
         _hires_sheet(state),
         title="First cases",
-        footnote="People infected directly. A case is shared among the contacts who could have "
-        "caused it, and small differences are chance.",
+        footnote=f"{infected} infected directly. A case is shared among the contacts who could "
+        "have caused it, and small differences are chance.",
         plain_words={"posted after": "ill after", "brought": "infected"},
     )
     groups = replace(
@@ -97,7 +98,7 @@ def _outbreak_story(state: Tracking) -> Story:
         [Figure("What has happened, over what was forecast.", partial(progress, state))],
         wording.assumptions(state.setup),
         [first_cases.in_plain_words(), groups],
-        explanations=outbreak.EXPLANATIONS,
+        explanations=outbreak.explanations(state.setup),
         key_figures=_key_figures(state),
     )
 
@@ -109,8 +110,9 @@ def _verdict(state: Tracking, verdicts: dict[int, str]) -> str:
 
 def _key_figures(state: Tracking) -> dict[str, float | None]:
     """Return the figures for a workbook's summary."""
+    so_far = "Cases" if Units(state.setup).counts_cases else "Reached"
     return {
-        "Reached by now": state.observed,
+        f"{so_far} by now": state.observed,
         "Expected by now": state.expected,
         **spread.key_figures(state.spread),
     }

@@ -131,9 +131,9 @@ def of_first_cases(plan: Selection, network: Network) -> NetworkMap | None:
     found = of_hires(plan, network)
     chance = plan.spread.by_node.array  # empty in a stored plan
     chance = chance if len(chance) else found.whole.chance
-    effects = [_Effect("All the first cases", "The outbreak reaches", chance, found.whole)]
+    effects = [_Effect("All the first cases", "The outbreak infects", chance, found.whole)]
     for label, reach in found.each.items():
-        lead = f"An outbreak from {printable(label)} alone reaches"
+        lead = f"An outbreak from {printable(label)} alone infects"
         effects.append(_Effect(printable(label), lead, reach.chance, reach, label))
     roles = {"blocked": plan.setup.blocked, "source": by_worth(plan.seeds, plan.worth)}
     snapshot = checked_snapshot(network, plan.setup)
@@ -144,7 +144,7 @@ def of_blocking(plan: Blocking, network: Network) -> NetworkMap:
     """Return the map of an outbreak: who is still at risk, and whom the blocks shield."""
     found = of_blocks(plan, network)
     left = plan.spread.by_node.array  # empty in a stored plan
-    lead = "With this protection, the outbreak still reaches"
+    lead = "With this protection, the outbreak still infects"
     effects = [
         _Effect("Still at risk", lead, left if len(left) else found.whole.chance, found.whole)
     ]
@@ -195,14 +195,16 @@ def _build(
         f"{_LEAST_CHANCE:.0%} is not shown.",
     ]
     if reach := effects[0].reach:
+        verb = "reach" if "hire" in nodes else "infect"
         caption.append(
-            "A time is the median among the runs that reach that person. The figures for each "
+            f"A time is the median among the runs that {verb} that person. The figures for each "
             f"{'hire' if 'hire' in nodes else 'person'} come from {reach.runs.size:,} runs, "
             "and the times from some of those."
         )
     if len(shown) < network.size:
+        who = "people who" if network.places is None else "people and places that"
         caption.append(
-            f"Only the {len(shown):,} of {network.size:,} people who matter most to the plan are "
+            f"Only the {len(shown):,} of {network.size:,} {who} matter most to the plan are "
             "drawn and listed."
         )
     if len(ties) < len(_pairs(np.column_stack(graph.nonzero()))):
@@ -287,9 +289,10 @@ def _view(
         for at in np.lexsort((steps, -chance[shown]))
         if (share := float(chance[shown[at]])) >= _LEAST_CHANCE
     ]
-    total = round(float(chance.sum()), 1 if chance.sum() < _MANY_PEOPLE else 0)
+    total = float(chance.sum() if network.places is None else chance[~network.places].sum())
+    total = round(total, 1 if total < _MANY_PEOPLE else 0)
     people = counted(1, "person") if total == 1 else f"{total:,.1f} people".replace(".0 ", " ")
-    besides = "the sources" if "source" in nodes else "those hired"
+    besides = "the first cases" if "source" in nodes else "those hired"
     if "hire" in nodes and effect.label is not None:
         besides = "that hire"
     besides = "" if effect.is_saving else f", not counting {besides}"

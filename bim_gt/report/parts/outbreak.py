@@ -1,16 +1,22 @@
 """The sentences and tables that the reports on an outbreak share."""
 
+from ...common.errors import counted
 from ...planning.results.record import Setup
 from ...planning.results.spread import Spread
 from . import wording
 from .sheets import MOST_ROWS, Column, Sheet
 from .units import Units, amount, percent
 
-EXPLANATIONS = [
-    "Cases include the first cases, and count each person by their payoff, which is 1 unless "
-    "given. ± is one standard error of the simulation.",
-    *wording.EXPLANATIONS[1:],
-]
+
+def explanations(setup: Setup) -> list[str]:
+    """Return the sentences on how to read the figures of an outbreak."""
+    weights = ""
+    if not setup.counts_people:
+        weights = f", and count each person by their {Units(setup).payoff_name}"
+    return [
+        f"Cases include the first cases{weights}. ± is one standard error of the simulation.",
+        *wording.EXPLANATIONS[1:],
+    ]
 
 
 def size_phrase(spread: Spread) -> str:
@@ -23,7 +29,7 @@ def size_phrase(spread: Spread) -> str:
 def forecast_sentences(spread: Spread, first_cases: str) -> list[str]:
     """Return the sentences on the size and course of an outbreak from the named first cases."""
     setup = spread.setup
-    protected = f"With {len(setup.blocked):,} protected, an" if setup.blocked else "An"
+    protected = f"With {_measures(setup)}, an" if setup.blocked else "An"
     sentences = [
         f"{protected} outbreak from {first_cases} would {size_phrase(spread)}, the first cases "
         "included.",
@@ -42,20 +48,32 @@ def forecast_sentences(spread: Spread, first_cases: str) -> list[str]:
     return sentences + wording.peak(spread)
 
 
+def _measures(setup: Setup) -> str:
+    """Return a phrase on the blocked, such as "2 places closed and 5 people protected"."""
+    closed = len(set(setup.all_places or ()).intersection(setup.blocked))
+    people = len(setup.blocked) - closed
+    parts = [f"{counted(closed, 'place')} closed"] if closed else []
+    if people:
+        noun = " person" if people == 1 else " people"
+        parts.append(f"{people:,}{noun if closed else ''} protected")
+    return " and ".join(parts)
+
+
 def groups(spread: Spread) -> Sheet:
     """Return the table of the share of each group that is infected, the hardest hit first."""
     shares = spread.by_group
     names = sorted(shares, key=shares.__getitem__, reverse=True)[:MOST_ROWS]
     columns = [
         Column("group", names),
-        Column("share reached", [shares[name] for name in names], percent),
+        Column("share infected", [shares[name] for name in names], percent),
     ]
-    return Sheet(
-        "Groups",
-        columns,
-        omitted_rows=len(shares) - len(names),
-        plain_words={"share reached": "share infected"},
-    )
+    return Sheet("Groups", columns, omitted_rows=len(shares) - len(names))
+
+
+def doses_and_closures(doses: int, closures: int) -> str:
+    """Return a phrase such as "1 closure and 2 doses"."""
+    counts = (closures, "closure"), (doses, "dose")
+    return " and ".join(counted(count, noun) for count, noun in counts if count) or "no doses"
 
 
 def has_prices(setup: Setup) -> bool:

@@ -90,9 +90,16 @@ class Units:
         return f"per {self.noun}" if self._counted_thing else f"a {self.noun}"
 
     @property
+    def counts_cases(self) -> bool:
+        """Whether a spread is the number of people whom an outbreak infects."""
+        return bool(self.setup.is_outbreak and self.setup.counts_people)
+
+    @property
     def spread_label(self) -> str:
         """The label of a spread on an axis or a column, such as "people reached"."""
         many = {True: "people ", False: f"{self.payoff_name} ", None: ""}[self.setup.counts_people]
+        if self.counts_cases:
+            return "people infected"
         return many + ("kept from the rival" if self.setup.goal == "contain" else "reached")
 
     def out_of_total(self, figure: str) -> str:
