@@ -32,6 +32,8 @@ _FILE_OPTIONS = {
     for name, option in command.options.items()
     if option.form and option.form.is_file
 }
+# An outbreak's limits on whom to block. `evaluate` would apply them to the first cases.
+_OF_PROTECTION = ("budget", "include", "exclude", "candidates", "max_seeds", "at_most")
 # A learned network holds what these options gave, so they are not applied to it a second time.
 _IN_LEARNED = {"nodes", *READING_OPTIONS} - {"rng", "decimal", "encoding"}
 
@@ -124,6 +126,8 @@ class Campaign:
         stored = dict(self.options)
         if self.plan and "so_far" in given:
             stored.pop("include", None)  # they are in the plan, and have been paid
+        if self.is_outbreak and command == "evaluate":
+            stored = {name: value for name, value in stored.items() if name not in _OF_PROTECTION}
         reading = self.reading if is_same_network else {}
         starts_afresh = command == "calibrate" and network is not None
         if self.learned and found.answer and is_same_network and not starts_afresh:

@@ -50,12 +50,15 @@ class Request:
 
     @classmethod
     def partial(cls, command: str, options: Mapping[str, Any]) -> Self:
-        """Make a request that may lack options. None and an empty list stand for one left out."""
+        """Make a request that may lack options. None and an empty list stand for one left out.
+
+        An empty `blocked` is kept, since it asks about an outbreak with nobody protected.
+        """
         found = COMMANDS[one_of("command", command, COMMANDS)]
         given = {}
         for name, value in options.items():
             declared = found.options[one_of(f"option of {command}", name, found.options)]
-            if value is not None and value != []:
+            if value is not None and (value != [] or name == "blocked"):
                 given[name] = _columns_by_role(value) if declared.form is Form.COLUMNS else value
         return cls(found, given)
 

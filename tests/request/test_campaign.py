@@ -152,6 +152,18 @@ def test_an_outbreak_is_tracked_with_its_plan_and_planned_again(run, file):
     assert again["blocked"] == ["a", "c"]
 
 
+@pytest.mark.parametrize(
+    ("limits", "cases"), [("--budget 0", 3), ("--budget 1 --include a.txt", 1)]
+)
+def test_a_saved_outbreak_is_evaluated_without_its_limits_on_protection(run, file, limits, cases):
+    file("from,to\ns,a\na,b\n", "ties.csv")
+    file("s\n", "cases.txt")
+    file("a\n", "a.txt")
+    run(f"block ties.csv --probability 1 --sources cases.txt {limits} --save-campaign c.toml")
+    found = run("evaluate --campaign c.toml --json")
+    assert (found["is_outbreak"], found["budget"], found["spread"]["mean"]) == (True, None, cases)
+
+
 def test_several_columns_may_be_targets(run, file):
     file("From,To,CC\na,b,c\nb,d,\n", "mail.csv")
     run("info mail.csv --column target=To --column target=CC --save-campaign c.toml")
