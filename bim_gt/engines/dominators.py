@@ -134,9 +134,10 @@ class DominatorSample:
                 still_reached = _search(adjacency, is_blocked, self._deadline)[0]
                 saves[node] = spread - _sum_in_order(payoff, still_reached)
                 is_blocked[node] = False
-            passes = len(order) - 1
+            searches = len(order)
         else:
-            dominator, passes = _immediate_dominators(adjacency, order, times, self._deadline)
+            searches = 1
+            dominator = _immediate_dominators(adjacency, order, times, self._deadline)
             for rank in range(len(order) - 1, 0, -1):
                 saves[order[rank]] += payoff[order[rank]]
                 saves[order[dominator[rank]]] += saves[order[rank]]
@@ -144,7 +145,7 @@ class DominatorSample:
         self._graph_spread[graph] = spread
         self._saves[entries] = np.where(is_protectable, saves[1:], 0)
         self._is_exposed[entries] = [time != NEVER for time in times[1:]]
-        return (1 + passes) * len(arcs)
+        return searches * len(arcs)
 
 
 def live_graphs(
@@ -249,8 +250,8 @@ def _search(
 
 def _immediate_dominators(
     adjacency: Adjacency, order: list[int], times: list[int], deadline: int
-) -> tuple[list[int], int]:
-    """Return each reached node's immediate dominator, and the number of passes over the arcs.
+) -> list[int]:
+    """Return each reached node's immediate dominator.
 
     Nodes go by their rank in `order`, in which a dominator comes first. Each arc moves its head's
     dominator up to the nearest ancestor that it shares with the tail, until none moves.
@@ -263,11 +264,9 @@ def _immediate_dominators(
         if head in rank_of and times[node] + delay <= deadline
     ]
     dominator = [0] + [-1] * (len(order) - 1)
-    passes = 0
     has_moved = True
     while has_moved:
         has_moved = False
-        passes += 1
         for tail, head in arcs:
             if dominator[head] < 0:
                 dominator[head] = tail
@@ -281,7 +280,7 @@ def _immediate_dominators(
             if common != dominator[head]:
                 dominator[head] = common
                 has_moved = True
-    return dominator, passes
+    return dominator
 
 
 def _sum_in_order(payoff: list[float], nodes: list[int]) -> float:
