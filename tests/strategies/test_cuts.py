@@ -77,7 +77,7 @@ def share_of_best(seed):
 
 
 def test_few_plans_in_communities_fall_short_of_brute_force(monkeypatch):
-    monkeypatch.setattr(blocking, "_MIN_WORLDS", 300)
+    monkeypatch.setattr(blocking, "_MIN_WORLDS", 2000)
     assert np.mean([share_of_best(seed) < 0.95 for seed in range(30)]) < 0.05
 
 

@@ -100,3 +100,20 @@ def test_the_line_of_shared_worlds_allows_for_their_surplus(monkeypatch):
         bound = inequalities.chance_at_most(counted, sample.size, 0.05, bets)
         assert slope * share + intercept == pytest.approx(bound)
     assert failures <= 0.05 * 150
+
+
+def test_stored_sets_show_each_listed_node_and_a_node_once_left_out_stays_so():
+    session = opened(Small.random(0, 6, 14), {}, deadline=9)
+    engine = session.simulator.engine
+    roots = Roots.among(np.arange(6), engine.payoff)
+    sets = sets_of(engine.rr_sets(Runs(0, 0, 60), roots, RRFilter.whole(6)))
+    sample, other = (Sample(session.simulator, key, roots) for key in (0, 1))
+    sample.grow(30, np.arange(6) != 5, [0], lambda: False)
+    sample.grow(60, np.ones(6, bool), [0], lambda: False)
+    stored = sample.alone + sum(
+        weight * np.bincount(members, minlength=6) for _, members, _, weight in sample.pieces(0)
+    )
+    assert stored[:5].tolist() == [covered(sets, {node}) for node in range(5)]
+    other.grow(30, np.arange(6) != 4, (), lambda: False)
+    sample.join(other)
+    assert sample.listed.tolist() == [True] * 4 + [False] * 2

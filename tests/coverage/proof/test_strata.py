@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import bim_gt as bim
-from bim_gt.coverage.proof.strata import Stratification
+from bim_gt.coverage.proof.strata import Stratification, bands
 from tests.coverage.proof.searches import opened
 from tests.worlds import Small
 
@@ -49,3 +49,17 @@ def test_a_rival_with_a_head_start_threatens_those_beyond_the_deadline():
     network = bim.Network.from_edges(edges, probability=0.9, delay=[2, 2] + [1] * 10)
     asked = {"rival": ["r"], "head_start": 2, "goal": "contain", "deadline": 3, "candidates": ["s"]}
     assert bim.select(network, 1, rng=0, **asked).certificate.upper_bound >= 0.9**3 * (1 + 9 * 0.9)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_bands_of_payoff_hold_every_node_once(seed):
+    payoff = 10.0 ** np.random.default_rng(seed).integers(-6, 7, 12)
+    assert sorted(np.concatenate(bands(np.arange(12), payoff))) == list(range(12))
+
+
+@pytest.mark.parametrize(
+    ("payoff", "sizes"),
+    [([1] * 9 + [5000], [1, 9]), ([1] * 99 + [100], [100]), ([1] * 3 + [5000] * 7, [7, 3])],
+)
+def test_nodes_that_would_draw_nearly_all_roots_get_a_band_of_their_own(payoff, sizes):
+    assert [len(band) for band in bands(np.arange(len(payoff)), np.array(payoff))] == sizes
