@@ -7,16 +7,15 @@ nowhere, so they are screened on a small sample, and only the best go on to the 
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
-from itertools import combinations, zip_longest
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ..common.clock import ITEMIZING, SOLVING, Clock
 from ..coverage.question.constraints import Constraints
-from ..engines.base import BlockingSample, Engine, Runs
+from ..engines.base import NO_DEADLINE, BlockingSample, Engine, Runs
 from .blocking_greedy import GreedyBlocking
+from .blocking_starts import CLEAR_LEAD, Plan, ranked, screened
 from .cuts import cuts
 
 # One world is sampled for every so many node visits that the upper bound took, within these
@@ -39,19 +38,9 @@ _EVALUATIONS_PER_SHORTFALL = 1000
 _FINAL_WORK_SHARE = 0.3
 _LEAST_WORK = 1_000_000  # arcs that each may scan in any case, in some hundredths of a second
 _CLOSE_ENOUGH = 0.05  # this much of the shortfall is not counted; with no more, no cuts are sought
-# Starts are compared by their saving less a charge for their cost. The charge is this share of
-# what greedy's plan saves for the same money.
-_CHARGE = 0.5
-_JOINED = 8  # this many of the best starts are tried in a union
-_FINALISTS = 3  # the most screened plans that are improved on the full sample
-_LEAD = 1.05  # each must save this many times as much of the small sample as greedy's plan does
-_MOST_SHARED = 0.4  # swaps lead two plans that share more of their nodes to the same result
-# For plans of up to this many nodes, greedy starts from each pair among this many best nodes.
-# The number of starts grows with its square.
-_PAIR_CANDIDATES = 10
-
-Plan = Sequence[int]
-Key = tuple[int, ...]  # a plan as the key of a dictionary
+# A plan that clearly beats greedy's is refitted on this many times the worlds, up to a number.
+_REFIT_GROWTH = 4
+_REFIT_WORLDS = 1000
 
 
 class Blocker:
@@ -72,7 +61,7 @@ class Blocker:
         self._constraints = constraints
         self._clock = clock
         self.sample = self._sample_in_time(visits)
-        self._full = GreedyBlocking(self.sample, constraints, clock)
+        self._full = self._search_on(self.sample)
 
     def best(self, covering: list[int], neighbours: np.ndarray, upper: float) -> list[int]:
         """Return the best nodes found to block, besides those that the plan must include.
@@ -81,25 +70,27 @@ class Blocker:
         `upper` bounds what any plan saves. The nearer the first plans come, the shorter the search.
         """
         full = self._full
-        saved: dict[Key, float] = {}
+        saved: dict[Plan, float] = {}
 
-        def keep(plan: Plan) -> None:
+        def keep(plan: list[int]) -> None:
             saved[tuple(plan)] = full.saved(plan)
 
         keep(full.completed(covering))
         keep(full.completed([]))
-        leader = _ranked(saved)[0]
+        leader = ranked(saved)[0]
         shortfall = max(1 - saved[leader] / upper - _CLOSE_ENOUGH, 0) if upper > 0 else 0
         work = _EVALUATIONS_PER_SHORTFALL * shortfall * _SCREENING_SHARE * full.full_work
-        if not self._clock.late(SOLVING):
-            is_late = partial(self._clock.late, SOLVING)
+        if not self._is_late():
             for plan in self._screened(neighbours, work):
-                keep(full.swapped(full.completed(plan), is_late))
+                keep(full.swapped(full.completed(plan), self._is_late))
         is_spent = self._limit(full, _FINAL_WORK_SHARE * work)
-        for plan in _ranked(saved):
+        for plan in ranked(saved):
             if not is_spent():
                 keep(full.swapped(plan, is_spent))
-        return list(_ranked(saved)[0])
+        best = ranked(saved)[0]
+        return (
+            self._refitted(best) if saved[best] > (1 + CLEAR_LEAD) * saved[leader] else list(best)
+        )
 
     def worth(self, blocked: Sequence[int]) -> tuple[list[float], int]:
         """Return, for each blocked node, how much the spread would rise if it alone were not.
@@ -108,7 +99,7 @@ class Blocker:
         """
         sample = self.sample
         runs = sample.runs
-        seconds = self._seconds_per_world * len(blocked)
+        seconds = self._seconds_per_world * _EVALUATING_TIME_SHARE * len(blocked)
         if seconds * runs > (left := max(self._clock.left(ITEMIZING), 0)):
             runs = max(int(left / seconds) if left else 0, _FEWEST_WORLDS)
         if runs < sample.runs:
@@ -139,8 +130,7 @@ class Blocker:
             count = min(count, max(int(allowed / seconds), pilot.runs, _FEWEST_WORLDS))
         began = self._clock.elapsed
         sample = self._draw(count, arcs)
-        seconds = (self._clock.elapsed - began) / sample.runs
-        self._seconds_per_world = seconds * _EVALUATING_TIME_SHARE
+        self._seconds_per_world = (self._clock.elapsed - began) / sample.runs
         self.was_hurried = sample.runs == count < wanted  # whether time cut the sample short
         return sample
 
@@ -148,53 +138,37 @@ class Blocker:
         """Draw the first `count` worlds, or fewer if they reach `max_arcs` live arcs."""
         return self._engine.blocking_sample(Runs(self._stream, 0, count), self._sources, max_arcs)
 
+    def _is_late(self) -> bool:
+        return self._clock.late(SOLVING)
+
+    def _search_on(self, sample: BlockingSample) -> GreedyBlocking:
+        has_deadline = self._engine.terms.deadline < NO_DEADLINE
+        return GreedyBlocking(sample, self._constraints, self._clock, has_deadline)
+
+    def _refitted(self, plan: Plan) -> list[int]:
+        """Improve the plan by swaps on a larger sample, if this one has few worlds.
+
+        A cut of many nodes overfits: it closes every route that is live in the sample, and no more.
+        """
+        runs = min(_REFIT_GROWTH * self.sample.runs, _REFIT_WORLDS)
+        seconds = runs * self._seconds_per_world
+        has_time = seconds < _DRAWING_TIME_SHARE * self._clock.left(SOLVING)
+        if runs <= self.sample.runs or self._engine.certain or not has_time:
+            return list(plan)
+        larger = self._search_on(self._draw(runs, _REFIT_GROWTH * _MAX_ARCS))
+        return larger.swapped(plan, self._is_late)
+
     def _limit(self, search: GreedyBlocking, work: float) -> Callable[[], bool]:
         """Return a test of whether this much more work is done, or time is up."""
         until = search.sample.work + max(work, _LEAST_WORK)
-        return lambda: search.sample.work > until or self._clock.late(SOLVING)
+        return lambda: search.sample.work > until or self._is_late()
 
-    def _screened(self, neighbours: np.ndarray, work: float) -> list[Key]:
+    def _screened(self, neighbours: np.ndarray, work: float) -> list[Plan]:
         """Return the plans that most clearly beat greedy's on a small sample."""
         runs = math.ceil(self.sample.runs * _SCREENING_SHARE)
-        small = GreedyBlocking(self._draw(runs, _MAX_ARCS), self._constraints, self._clock)
-        prices = self._constraints.cost
-        greedy = small.completed([])
-        to_beat = small.saved(greedy)
-        charge = _CHARGE * to_beat / (prices[greedy].sum() or np.inf)
-        core = small.completed([], charge=charge)  # the nodes that are worth their charge alone
-        profits: dict[Key, float] = {}
-
-        def tried(start: Plan) -> Key:
-            plan = tuple(small.completed([*start, *core], charge=charge))
-            profits[plan] = small.saved(plan) - charge * prices[list(plan)].sum()
-            return plan
-
-        is_spent = self._limit(small, work)
-        seen = {frozenset(core)}
-        for start in _in_turn(
-            self._cuts() if work else [], _other_starts(small, neighbours, greedy)
-        ):
-            if (nodes := frozenset(small.fitting([*start, *core]))) not in seen:
-                seen.add(nodes)
-                tried(start)
-            if is_spent():
-                break
-        union: Key = ()
-        for plan in _ranked(profits)[:_JOINED]:
-            joined = (
-                tried([node for node in (*union, *plan) if node not in core]) if union else plan
-            )
-            if not union or profits[joined] > profits[union]:
-                union = joined
-        plans = (tuple(small.completed(plan)) for plan in _ranked(profits)[:_JOINED])
-        saved = {plan: small.saved(plan) for plan in plans}
-        finalists: list[Key] = []
-        for plan in _ranked(saved):
-            own = {*plan} - {*core}
-            is_new = all(len(own & {*other}) <= _MOST_SHARED * len(own) for other in finalists)
-            if is_new and saved[plan] > _LEAD * to_beat:
-                finalists.append(plan)
-        return finalists[:_FINALISTS]
+        small = self._search_on(self._draw(runs, _MAX_ARCS))
+        starts = self._cuts() if work else []
+        return screened(small, self._constraints.cost, starts, neighbours, self._limit(small, work))
 
     def _cuts(self) -> list[list[int]]:
         """Return minimum vertex cuts among the nodes that can be blocked."""
@@ -203,27 +177,4 @@ class Blocker:
         fitting = constraints.affordable()
         cost[fitting] = constraints.cost[fitting]
         cost[constraints.hired] = 0
-        is_late = partial(self._clock.late, SOLVING)
-        return cuts(self._engine, self._stream, self._sources, cost, is_late)
-
-
-def _other_starts(search: GreedyBlocking, neighbours: np.ndarray, greedy: Plan) -> Iterator[Plan]:
-    """Yield the best of the sources' neighbours and, for a small plan, good nodes and pairs."""
-    yield search.completed([], among=neighbours)
-    if len(greedy) <= _PAIR_CANDIDATES:
-        best = search.best_alone(_PAIR_CANDIDATES)
-        for size in (1, 2):
-            yield from combinations(best, size)
-
-
-def _ranked(values: dict[Key, float]) -> list[Key]:
-    """Return the plans from the highest value to the lowest, with each set of nodes once."""
-    distinct: dict[frozenset[int], Key] = {}
-    for plan in sorted(values, key=values.__getitem__, reverse=True):
-        distinct.setdefault(frozenset(plan), plan)
-    return list(distinct.values())
-
-
-def _in_turn(*starts: Iterable[Plan]) -> Iterator[Plan]:
-    """Yield a start from each of the iterables in turn, until all are used up."""
-    return (start for row in zip_longest(*starts) for start in row if start is not None)
+        return cuts(self._engine, self._stream, self._sources, cost, self._is_late)

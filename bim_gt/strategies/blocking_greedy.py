@@ -22,11 +22,15 @@ class GreedyBlocking:
     the network; the private ones use *indices*, which are positions in the sample's `nodes()`.
     """
 
-    def __init__(self, sample: BlockingSample, constraints: Constraints, clock: Clock):
+    def __init__(
+        self, sample: BlockingSample, constraints: Constraints, clock: Clock, has_deadline: bool
+    ):
         self.sample = sample
+        self._has_deadline = has_deadline  # if so, a node may save more than its gain says
         self.full_work = sample.work  # of evaluating every world once
         self._clock = clock
         self._unblocked = sample.spread
+        self._evaluated: list[int] = []  # the plan that the sample has blocked
         self._tolerance = _TOLERANCE * sample.spread
         self._nodes = nodes = sample.nodes().astype(np.int64)
         self._index_of = np.full(len(constraints.cost), -1)
@@ -73,7 +77,7 @@ class GreedyBlocking:
                     break
                 others = np.arange(len(self._nodes)) != dropped
                 trial = self._greedy([index for index in indices if index != dropped], others)
-                trial_spread = self._spread_with(trial)
+                trial_spread = self._spread_after_greedy(trial)
                 allowance = self._tolerance if len(trial) < len(indices) else 0
                 if trial_spread <= spread + allowance:
                     indices = trial
@@ -108,9 +112,19 @@ class GreedyBlocking:
                 plan += constraints.fill([tied[gains[tied].argmax()]])
         return plan
 
+    def _spread_after_greedy(self, plan: list[int]) -> float:
+        """Return the spread under the plan that `_greedy` has just made.
+
+        Greedy has usually evaluated all but its last node, whose gain then gives the answer.
+        """
+        if self._has_deadline or not plan or self._evaluated != plan[:-1]:
+            return self._spread_with(plan)
+        return float(self.sample.spread - self.sample.gains()[plan[-1]])
+
     def _spread_with(self, plan: Sequence[int]) -> float:
         """Block the plan and the included nodes; return the payoff reached over all worlds."""
         self.sample.block(np.array([*self._constraints.hired, *plan], np.uint32))
+        self._evaluated = list(plan)
         return self.sample.spread
 
     def _indices(self, nodes: Iterable[int]) -> list[int]:
