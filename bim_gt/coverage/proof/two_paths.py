@@ -17,7 +17,7 @@ from .inequalities import chance_at_most
 from .pair_counts import PairCounts, knapsack
 from .risk import Risk
 
-_STEERING_ROUNDS = 8
+_STEERING_ROUNDS = 24
 _STEERING_SHARE = 0.2  # of the work
 # A node that is just worth blocking weighs this many times more than one that is worth nothing.
 _STEERING_STRENGTH = 30
@@ -25,8 +25,10 @@ _STEERING_POWER = 3  # a higher power spares only the nodes that are nearly wort
 _MOST_RELATIVE_WORTH = 2  # beyond it, a node's weight stops growing
 _WEIGHT_UNIT = 16  # the least weight of a node that can be blocked
 _WEIGHT_AGAIN = 1 << 30  # so that paths share such a node only if they must
-# Sampling stops once the best plan should close this many trials, or after this much work.
+# Sampling stops once the best plan should close enough trials, or after this much work. Noise in
+# the counts of pairs raises the bound more for a larger plan, so that needs more.
 _ENOUGH_CLOSED = 6000
+_CLOSED_PER_NODE = 700
 _MOST_VISITS = 60_000_000
 _MOST_TRIALS = 400_000
 _FIRST_BATCH = 64  # trials; batches then double, and the clock is read between them
@@ -51,8 +53,9 @@ def two_path_bound(
     if not len(counted) or clock.late(CHECKING):
         return np.inf
     total = float(engine.payoff[counted].sum())
-    wanted = _ENOUGH_CLOSED / max(saved / total, _ENOUGH_CLOSED / _MOST_TRIALS)
     trials = _Trials(engine, stream, sources, Roots.among(counted, engine.payoff), constraints)
+    enough = max(_ENOUGH_CLOSED, _CLOSED_PER_NODE * trials.plan_size)
+    wanted = enough / max(saved / total, enough / _MOST_TRIALS)
     seconds = clock.left(CHECKING)
     worth = np.zeros(len(engine.payoff))
     share = _STEERING_SHARE / _STEERING_ROUNDS
@@ -88,6 +91,7 @@ class _Trials:
         self._is_open = np.isin(nodes, reduced.affordable)
         self._is_blocked = np.isin(nodes, reduced.constraints.hired)
         self.price = np.where(self._is_open, _prices(reduced.knapsack, constraints.cost), 1)
+        self.plan_size = reduced.knapsack.max_seeds  # the most nodes that any plan adds
 
     def draw(
         self, worth: np.ndarray, trials: float, visits: float, clock: Clock, seconds_left: float

@@ -10,7 +10,7 @@ from bim_gt.common import clock as clocks
 from bim_gt.common.clock import Clock
 from bim_gt.coverage.proof import two_paths
 from bim_gt.coverage.proof.risk import Risk
-from bim_gt.coverage.question.constraints import Constraints
+from bim_gt.coverage.question.constraints import Constraints, ReducedConstraints
 from bim_gt.engines.base import PathWeights, Roots, Runs
 from tests.planning.test_outbreaks import ENGINES, PERIODS, SPELLED, times_in, worlds_of
 from tests.sessions import session_of
@@ -89,11 +89,12 @@ def test_the_bound_is_above_the_enumerated_optimum_and_near_it(rule, seed):
     deadline = [None, 3][seed % 2]
     source = np.bincount([arc[0] for arc in small.arcs]).argmax()
     cost = rng.integers(1, 3, 5).astype(float)
+    max_seeds = [5, 5, 1, 2][seed % 4]
     others = [node for node in range(5) if node != source]
-    constraints = Constraints.of(cost, 3, np.arange(5) != source, 5)
+    constraints = Constraints.of(cost, 3, np.arange(5) != source, max_seeds)
     hired = constraints.fill(others[: seed % 3 // 2])
     plans = [
-        plan for count in range(4) for plan in itertools.combinations(others, count)
+        plan for count in range(max_seeds + 1) for plan in itertools.combinations(others, count)
         if cost[list(plan)].sum() <= 3 and set(plan) >= set(hired)
     ]  # fmt: skip
     left = np.zeros(len(plans) + 1)
@@ -132,3 +133,24 @@ def test_sampling_ends_at_the_time_limit(monkeypatch):
     monkeypatch.setattr(two_paths, "_VISITS_PER_BATCH", 1000)
     two_paths.two_path_bound(engine, 0, SOURCE, constraints, 0, Risk(0.01), Clock(100))
     assert next(ticks) < 100 * clocks.MEASURING
+
+
+def test_no_trial_is_drawn_twice(monkeypatch):
+    engine = engine_of(network_of(random_arcs(0, 5, 12), 5, probability=0.5))
+    drawn, draw = [], type(engine).path_pairs
+    monkeypatch.setattr(type(engine), "path_pairs", lambda *a: drawn.append(a[1]) or draw(*a))
+    constraints = Constraints.of(np.ones(5), 2, np.arange(5) > 0, 5)
+    two_paths.two_path_bound(engine, 0, SOURCE, constraints, 4, Risk(0.01), Clock(np.inf))
+    assert len(drawn) > 9
+    assert all(a.first + a.size <= b.first for a, b in itertools.pairwise(drawn))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_prices_of_an_allowed_plan_add_up_to_one_at_most(seed):
+    cost = np.random.default_rng(seed).integers(1, 9, 7).astype(float)
+    budget, max_seeds = 6 + seed % 7, 1 + seed % 3
+    limits = ReducedConstraints.of(Constraints.of(cost, budget, cost > 0, max_seeds)).knapsack
+    prices = two_paths._prices(limits, cost)
+    plans = (list(p) for k in range(max_seeds + 1) for p in itertools.combinations(range(7), k))
+    assert 0.7 < max(prices[p].sum() for p in plans if cost[p].sum() <= budget) <= 1 + 1e-9
+    assert (prices > 0).all()
