@@ -4,8 +4,8 @@ Each round chooses a plan on a sample of RR sets, draws fresh sets, and bounds h
 beat it on them. A round that fails adds its sets to the sample. The loop stops once the gap is
 proved or a larger sample cannot help.
 
-Groups, floors, blocking and cascades that take off use the same bound with the empty plan in place
-of ours. It bounds the optimum on the sample itself, and the plan is then checked on fresh draws.
+Groups, floors, blocking, small rivals and cascades that take off use the same bound with the empty
+plan in place of ours. It bounds the optimum on the sample itself, and fresh draws check the plan.
 """
 
 from collections.abc import Iterator
@@ -57,7 +57,8 @@ class Prover:
         self.objective = Objective.of(task.goal, stratification.payoff_by_part(), engine.payoff)
         self.sampler = Sampler(task, stratification, self.objective, shared)
         self.checker = Checker(task, stratification)
-        self._can_pair = engine.has_exact_sets and self.objective.is_linear
+        shares_worlds = any(sample.per_world > 1 for sample in self.sampler.samples)
+        self._can_pair = engine.has_exact_sets and self.objective.is_linear and not shares_worlds
         self._first_slack = stopping.first_slack(self.gap, self.sampler.is_expensive)
 
     def prove(self, constraints: Constraints, risk: Risk, clock: Clock) -> Proof:

@@ -113,7 +113,7 @@ class RRFilter(NamedTuple):
 
     marks: np.ndarray
     quorum: int = 1
-    per_world: int = 1  # consecutive sets that share a world, as `Engine.sets_per_world` allows
+    per_world: int = 1  # consecutive sets that share a world, (shared_worlds.py)
 
     @classmethod
     def whole(cls, size: int) -> "RRFilter":
@@ -126,6 +126,14 @@ class RRFilter(NamedTuple):
         marks = np.zeros(size, np.uint8)
         marks[nodes] = LISTED | mark
         return cls(marks, quorum)
+
+    def against(self, rivals: np.ndarray) -> np.ndarray:
+        """Return the marks, with those of the rival's seeds replaced by `RIVAL`."""
+        if not len(rivals):
+            return self.marks
+        marks = self.marks.copy()
+        marks[rivals] = RIVAL
+        return marks
 
 
 class RRSets(NamedTuple):
@@ -143,7 +151,7 @@ class RRSets(NamedTuple):
     truncated_members: np.ndarray  # those sentinels, end to end
     core_hits: int  # the number of sets truncated at a core node
     visits: int  # the nodes reached in all, as a measure of the work
-    # Where sets share worlds: for each k, the number of worlds with k sets that are not empty.
+    # Where sets share worlds: for each k, the number of worlds in which k roots are reached.
     worlds_with: np.ndarray = NO_NODES
 
     @property
@@ -268,10 +276,6 @@ class Engine(ABC):
         One root is searched back from. Several share one search forward from the sources.
         """
 
-    def sets_per_world(self, stream: int, roots: Roots) -> int:
-        """Return how many RR sets of this stream should share each world: 1 or `SHARED_ROOTS`."""
-        return 1
-
     @abstractmethod
     def path_pairs(
         self, runs: Runs, roots: Roots, sources: np.ndarray, weights: PathWeights
@@ -328,11 +332,3 @@ class Engine(ABC):
             unwon[:] = times != NEVER if terms.contain else True
             times[times != NEVER] -= terms.head_start
         return replace(worlds, horizon=terms.deadline)
-
-    def _with_rivals(self, rr_filter: RRFilter) -> np.ndarray:
-        """Return the filter's marks, with those of the rival's seeds replaced by `RIVAL`."""
-        if not len(self.terms.rivals):
-            return rr_filter.marks
-        marks = rr_filter.marks.copy()
-        marks[self.terms.rivals] = RIVAL
-        return marks

@@ -13,7 +13,6 @@ from . import draws
 from .base import (
     LISTED,
     NO_NODES,
-    SHARED_ROOTS,
     BlockingSample,
     Cascades,
     Engine,
@@ -27,14 +26,7 @@ from .base import (
     Terms,
     Worlds,
 )
-
-# A pilot decides whether roots share worlds. Its runs lie beyond those of any sample.
-_FIRST_PILOT_RUN = 1 << 40
-_PILOT_RUNS = (4, 128)  # the first few are enough to show most large outbreaks
-# They do if outbreaks, weighted by their payoff, reach under this share of the roots' payoff.
-# Sharing then raises the upper bound by about half that share of the payoff reached.
-_SMALL_SHARE = 0.005
-_VISITS_PER_ROOT = 5  # a search back from one root costs at least this many forward visits
+from .shared_worlds import worlds_of
 
 
 class BlockingEngine(Engine):
@@ -91,9 +83,7 @@ class BlockingEngine(Engine):
         """
         size = self.forward.size
         per_world = rr_filter.per_world
-        if runs.first % per_world or runs.size % per_world:
-            raise ValueError("the sets that share a world must be drawn together")
-        worlds = Runs(runs.stream, runs.first // per_world, runs.size // per_world)
+        worlds = worlds_of(runs, per_world)
         paths = self.shortest_paths(worlds, roots, self.terms.rivals, per_world)
         members = paths.members
         sets = ragged.owners(ragged.starts(paths.sizes))
@@ -117,18 +107,6 @@ class BlockingEngine(Engine):
             visits=paths.visits,
             worlds_with=np.bincount(np.bincount(paths.worlds)) if per_world > 1 else NO_NODES,
         )
-
-    def sets_per_world(self, stream: int, roots: Roots) -> int:
-        """Return `SHARED_ROOTS` if a pilot shows outbreaks that are small and miss most roots."""
-        sources = self.terms.rivals
-        for count in _PILOT_RUNS:
-            pilot = self.inner.cascades(Runs(stream, _FIRST_PILOT_RUN, count), sources)
-            if pilot.reached.sum() > _VISITS_PER_ROOT * SHARED_ROOTS * count:
-                return 1
-        payoffs = np.maximum(pilot.totals - self.payoff[sources].sum(), 0)
-        mass = self.payoff[roots.nodes].sum() if len(roots.nodes) else self.payoff.sum()
-        is_sparse = payoffs @ payoffs < _SMALL_SHARE * mass * payoffs.sum()
-        return SHARED_ROOTS if is_sparse else 1
 
     def shortest_paths(
         self, runs: Runs, roots: Roots, sources: np.ndarray, per_world: int = 1

@@ -91,7 +91,7 @@ def arcs_out(
         owner, arcs, values = _linear_threshold_arcs(arrivals, keys, each, nodes)
     else:
         owner, arcs, top = _candidate_arcs(arrivals, keys, each, nodes)
-        values = draws.arc_draws(keys[:, owner], arcs, top)
+        values = draws.arc_draws(keys[:, owner], _drawn(arrivals, arcs), top)
     return owner, arrivals.heads[arcs], draws.delays_of(arrivals, keys, owner, arcs, values)
 
 
@@ -136,7 +136,7 @@ def _expand(
         new = np.flatnonzero(~seen.has(found))
         search, arcs, values = search.take(new), arcs.take(new), values.take(new)
         if not is_linear_threshold:
-            values = draws.arc_draws(keys.take(search, axis=1), arcs, values)
+            values = draws.arc_draws(keys.take(search, axis=1), _drawn(arrivals, arcs), values)
         steps = draws.delays_of(arrivals, keys, search, arcs, values)
         live = np.flatnonzero(steps <= within)
         codes.append(found.take(new.take(live)))
@@ -148,6 +148,8 @@ def _candidate_arcs(
     arrivals: Arrivals, keys: np.ndarray, searches: np.ndarray, nodes: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the search, arc and top byte of each out-arc whose top byte lets it be live."""
+    if len(arrivals.drawn_as):
+        return _scattered_candidate_arcs(arrivals, keys, searches, nodes)
     first = arrivals.offsets[nodes].astype(np.int64)
     end = arrivals.offsets[nodes + 1].astype(np.int64)
     lengths = (end + 3 >> 2) - (first >> 2)
@@ -160,6 +162,24 @@ def _candidate_arcs(
     arcs = words.take(passed >> 2) << 2 | passed & 3
     inside = np.flatnonzero((first.take(owner) <= arcs) & (arcs < end.take(owner)))
     return searches.take(owner.take(inside)), arcs.take(inside), top.take(passed.take(inside))
+
+
+def _scattered_candidate_arcs(
+    arrivals: Arrivals, keys: np.ndarray, searches: np.ndarray, nodes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the search, arc and top byte of each candidate, where each arc needs its own hash."""
+    arcs, degrees = ragged.entries(arrivals.offsets, nodes)
+    searches = np.repeat(searches, degrees)
+    drawn = arrivals.drawn_as.take(arcs)
+    word = draws.top_bytes(keys.take(searches, axis=1), drawn >> 2)
+    top = word.take(4 * np.arange(len(arcs)) + (drawn & 3))
+    passed = np.flatnonzero(top <= arrivals.top_byte_limit.take(arcs))
+    return searches.take(passed), arcs.take(passed), top.take(passed)
+
+
+def _drawn(arrivals: Arrivals, arcs: np.ndarray) -> np.ndarray:
+    """Return the positions whose draws these arcs take."""
+    return arrivals.drawn_as.take(arcs) if len(arrivals.drawn_as) else arcs
 
 
 def _linear_threshold_arcs(

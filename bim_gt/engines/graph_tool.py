@@ -15,14 +15,10 @@ from ..network.traversal import shortest_distance
 from ..rules.arrivals import NEVER, Arrivals
 from . import draws, frontier
 from .base import (
-    CORE,
-    LISTED,
     OURS,
     RECOVERED,
-    RIVAL,
     RIVAL_ALONE,
     SAVED,
-    SENTINEL,
     SIDES,
     BlockingSample,
     Cascades,
@@ -39,13 +35,15 @@ from .base import (
 )  # fmt: skip
 from .dominators import DominatorSample
 from .path_pairs import find_path_pairs
+from .rr_sets import find_rr_sets
+from .shared_worlds import shared_rr_sets
 from .shortest_paths import find_paths_forward, find_shortest_paths
 
 # Larger batches take fewer calls and more memory.
 _BATCH = 1 << 18  # nodes and arcs handled in one call
 _FRONTIER_BATCH = 1 << 22  # nodes, over all the worlds that a frontier holds at once
 _ARCS_PER_STEP = 5000  # graph-tool handles this many arcs in the time of one step of a frontier
-_UNMET = 1 << 40  # the time of a rival that is not met: late even after subtracting a head start
+
 
 Origins = tuple[np.ndarray, np.ndarray]  # of each seed in a batch of worlds: its world and its node
 Traversal = Callable[[Arrivals, np.ndarray, Origins], np.ndarray]
@@ -133,52 +131,10 @@ class GraphToolEngine(Engine):
         return activation_times, max(1, _BATCH // (size + arcs))
 
     def rr_sets(self, runs: Runs, roots: Roots, rr_filter: RRFilter) -> RRSets:
-        terms = self.terms
-        size = self.forward.size
-        marks = self._with_rivals(rr_filter)
-        limits = np.full(runs.size, terms.horizon)  # by set: the last step to search
-        rival_at = np.full(runs.size, _UNMET)  # the step at which it met the rival
-        met = np.zeros(runs.size, int)  # the number of sentinels that it met
-        cut = np.zeros(runs.size, bool)  # whether it is truncated
-        at_core = np.zeros(runs.size, bool)  # whether it met a core node
-        levels = []
-        origins = np.arange(runs.size), draws.roots(runs, roots, size)
-        keys = draws.world_keys(runs)
-        for time, sets, nodes in frontier.advance(self.forward.reversed, keys, *origins, limits):
-            counts = (time + terms.head_start <= limits[sets]) & (not terms.contain)
-            counts &= draws.accepts(terms.accept, keys[:, sets], nodes)
-            mark = marks[nodes] * counts
-            levels.append((np.full(len(sets), time), sets, nodes, mark & SENTINEL > 0))
-            met += np.bincount(sets[mark & SENTINEL > 0], minlength=runs.size)
-            at_core[sets[mark & CORE > 0]] = True
-            ending = sets[counts & (at_core[sets] | (met[sets] >= rr_filter.quorum))]
-            cut[ending] = True
-            limits[ending] = time + terms.head_start  # search on, in case the rival is nearer
-            lost = sets[marks[nodes] == RIVAL]
-            limits[lost] = rival_at[lost] = time
-        times, sets, nodes, sentinel = map(np.concatenate, zip(*levels, strict=True))
-        order = ragged.group(sets, runs.size)[1]
-        times, sets, nodes, sentinel = times[order], sets[order], nodes[order], sentinel[order]
-
-        # A set that met the rival is complete: it holds the nodes that reach the root before it.
-        cut &= rival_at == _UNMET
-        last = np.minimum(terms.deadline, rival_at - terms.head_start - 1)
-        last[cut | (terms.contain & (rival_at == _UNMET))] = -1
-        at_sentinels = cut & ~at_core
-        belongs = times <= last[sets]
-        belongs &= draws.accepts(terms.accept, keys[:, sets], nodes)
-        listed = belongs & (marks[nodes] & LISTED > 0)
-        sizes = np.bincount(sets[listed], minlength=runs.size)
-        return RRSets(
-            alone=np.bincount(nodes[listed & (sizes[sets] == 1)], minlength=size).astype(np.uint32),
-            holding=np.bincount(nodes[belongs], minlength=size).astype(np.uint32),
-            sizes=sizes[sizes > 1].astype(np.uint32),
-            members=nodes[listed & (sizes[sets] > 1)].astype(np.uint32),
-            truncated_sizes=met[at_sentinels].astype(np.uint32),
-            truncated_members=nodes[sentinel & at_sentinels[sets]].astype(np.uint32),
-            core_hits=int((cut & at_core).sum()),
-            visits=len(nodes),
-        )
+        if rr_filter.per_world > 1:
+            return shared_rr_sets(self, runs, roots, rr_filter)
+        drawn = draws.world_keys(runs), draws.roots(runs, roots, self.forward.size)
+        return find_rr_sets(self.forward.reversed, self.terms, *drawn, rr_filter)
 
     def shortest_paths(
         self, runs: Runs, roots: Roots, sources: np.ndarray, per_world: int = 1

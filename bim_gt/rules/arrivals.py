@@ -62,6 +62,8 @@ class Arrivals:
     immunity: np.ndarray = field(default_factory=_NO_CHANCES.copy)
     # By node: the live arcs that must arrive, at least 1. Empty where the rule does not count them.
     need: np.ndarray = field(default_factory=_NO_CHANCES.copy)
+    # By arc: the arc whose draw it takes. Empty where each takes that of its own position.
+    drawn_as: np.ndarray = field(default_factory=_NO_CHANCES.copy)
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -206,6 +208,15 @@ class Arrivals:
             sender=tails.view(np.uint32) if len(self.sender) else self.sender,
             backward=True,
         )
+
+    @cached_property
+    def reversed_alike(self) -> "Arrivals":
+        """The reversed table in which each arc keeps its draw, so that a world stays the same.
+
+        In `reversed`, a run is another world of the same distribution. That is quicker to search.
+        """
+        order = ragged.transposed(self.offsets, self.heads.view(np.int32))[2]
+        return replace(self.reversed, drawn_as=order.astype(np.uint32))
 
 
 def fixed_point(chances: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Blocking's paths where several roots share a world, against enumeration."""
+"""Blocking's paths and a rival's RR sets where several roots share a world, against enumeration."""
 
 import itertools
 
@@ -7,9 +7,11 @@ import pytest
 
 import bim_gt as bim
 from bim_gt.coverage.proof.sample import Sample
+from bim_gt.coverage.search import sampler
 from bim_gt.engines import draws
 from bim_gt.engines.base import SHARED_ROOTS, Roots, RRFilter, Runs
 from bim_gt.engines.blocking import BlockingEngine
+from bim_gt.engines.shared_worlds import sets_per_world
 from bim_gt.planning.asking.session import Session
 from bim_gt.planning.asking.settings import Settings
 from tests.planning.test_outbreaks import ENGINES, times_in, worlds_of
@@ -19,7 +21,7 @@ from tests.worlds import Small
 
 @pytest.fixture
 def always_shared(monkeypatch):
-    monkeypatch.setattr(BlockingEngine, "sets_per_world", lambda *_: SHARED_ROOTS)
+    monkeypatch.setattr(sampler, "sets_per_world", lambda *_: SHARED_ROOTS)
 
 
 def sample_of(network, key, **keywords):
@@ -27,7 +29,7 @@ def sample_of(network, key, **keywords):
     session = Session(network, Settings.of("block", {"workers": 1, **keywords}))
     engine = BlockingEngine(session.simulator.engine, np.array([0]))
     roots = Roots.among(np.arange(1, len(engine.payoff)), engine.payoff)
-    return Sample(session.simulator_of(engine), key, roots)
+    return Sample(session.simulator_of(engine), key, roots, sets_per_world(engine, key, roots))
 
 
 @pytest.mark.parametrize(
@@ -112,3 +114,36 @@ def test_a_set_holds_only_those_whom_blocking_would_protect(per_world):
     rr_filter = RRFilter.whole(3)._replace(per_world=per_world)
     sets = stream.simulator.engine.rr_sets(Runs(1, 0, 960_000), stream.roots, rr_filter)
     assert 2 * sets.holding / 960_000 == pytest.approx([0, 0.2 * 0.75, 0.8 * 0.25], abs=0.012)
+
+
+@pytest.mark.parametrize("race", [{}, {"head_start": 2, "deadline": 3}], ids=str)
+def test_a_shared_set_holds_those_who_would_save_its_root_by_forward_cascades(engine, rule, race):
+    small = Small.random(2, 6, 12).under(rule)
+    asked = {"rival": [5], "goal": "contain", "rule": rule, "engine": engine, "workers": 1, **race}
+    inner = session_of(small.network(accept=0.7), asked).simulator.engine
+    roots = Roots.among(np.arange(5), np.ones(6))
+    runs = Runs(7, 3 * SHARED_ROOTS, 12 * SHARED_ROOTS)
+    shared = inner.rr_sets(runs, roots, RRFilter.whole(6)._replace(per_world=SHARED_ROOTS))
+    holding = np.zeros(6, int)
+    for world, ends in enumerate(draws.roots(runs, roots, 6).reshape(-1, SHARED_ROOTS), 3):
+        for node in range(5):
+            holding[node] += inner.cascades(Runs(7, world, 1), np.array([node])).reached[ends].sum()
+    assert shared.holding.tolist() == holding.tolist() and holding.any()
+    assert shared.worlds_with @ np.arange(len(shared.worlds_with)) >= shared.met
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_certificates_against_a_rival_agree_with_enumeration(always_shared, seed):
+    small = Small.random(seed, 6, 8)
+    race = {"rival": [small.arcs[0][0]], "goal": "contain", "head_start": seed % 2}
+    reached = small.exact(**race)
+    others = [node for node in range(6) if node not in race["rival"]]
+    plans = (plan for size in range(6) for plan in itertools.combinations(others, size))
+    allowed = (plan for plan in plans if sum(small.cost[v] for v in plan) <= 1.5)
+    best = max(reached(plan, 3) @ small.payoff for plan in allowed)
+    plan = bim.select(
+        small.network(), 1.5, deadline=3, gap=0.2, confidence=0.999, runs=10, rng=seed, workers=1,
+        **race,
+    )  # fmt: skip
+    assert plan.certificate.lower_bound <= reached(plan.seeds, 3) @ small.payoff + 1e-6
+    assert plan.certificate.upper_bound >= best - 1e-6

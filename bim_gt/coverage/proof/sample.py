@@ -41,9 +41,9 @@ class Sample:
     of the stored sets, though the sets that hold them are still counted.
     """
 
-    def __init__(self, simulator: Simulator, key: int, roots: Roots):
+    def __init__(self, simulator: Simulator, key: int, roots: Roots, per_world: int = 1):
         self.stream = RRStream(simulator, key, roots)
-        self.per_world = simulator.engine.sets_per_world(key, roots)
+        self.per_world = per_world  # the sets that share each world
         self.bets = bets_for(self.per_world)
         self.restart(None)
 

@@ -17,6 +17,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...common.clock import SAMPLING, Clock
+from ...engines.base import Roots
+from ...engines.shared_worlds import sets_per_world
 from ..proof.inequalities import chance_at_most
 from ..proof.sample import Sample
 from ..proof.strata import Stratification
@@ -58,7 +60,7 @@ class Sampler:
         self, task: Task, stratification: Stratification, objective: Objective, shared: bool
     ):
         self.samples = [
-            Sample(task.simulator, task.streams.key(f"sample {index}"), stratum.roots)
+            _sample(task, task.streams.key(f"sample {index}"), stratum.roots)
             for index, stratum in enumerate(stratification.strata)
         ]
         self.objective = objective
@@ -290,3 +292,9 @@ class Sampler:
         for sample in self.samples:
             sample.restart(sample.giant_core)
         self._grow(sizes, clock)
+
+
+def _sample(task: Task, key: int, roots: Roots) -> Sample:
+    """Return an empty sample. With adopters it must serve paired trials, which share no worlds."""
+    per_world = 1 if task.adopters else sets_per_world(task.simulator.engine, key, roots)
+    return Sample(task.simulator, key, roots, per_world)

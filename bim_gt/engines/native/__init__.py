@@ -24,8 +24,9 @@ from ..base import (
     Terms,
     Worlds,
 )
+from ..shared_worlds import shared_rr_sets
 
-_NOT_FOR_SAMPLER = ("horizon", "has_rr_sets", "need")  # fields of `Arrivals`
+_NOT_FOR_SAMPLER = ("horizon", "has_rr_sets", "need", "drawn_as")  # fields of `Arrivals`
 
 
 def instruction_set() -> str:
@@ -57,8 +58,10 @@ class NativeEngine(Engine):
         return Cascades(totals, reached, times, arrived.reshape(-1, SIDES), paths)
 
     def rr_sets(self, runs: Runs, roots: Roots, rr_filter: RRFilter) -> RRSets:
+        if rr_filter.per_world > 1:
+            return shared_rr_sets(self, runs, roots, rr_filter)
         sampler = self._sampler(self.forward.reversed)
-        marks = self._with_rivals(rr_filter)
+        marks = rr_filter.against(self.terms.rivals)
         return RRSets(*sampler.rr_sets(self._query, *runs, *roots, marks, rr_filter.quorum))
 
     def shortest_paths(

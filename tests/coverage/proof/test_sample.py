@@ -77,9 +77,8 @@ def test_sets_cut_at_the_giant_core_are_counted_and_a_restart_forgets_them():
         assert sample.listed.tolist() == [False] + [True] * 5
 
 
-def test_the_line_of_shared_worlds_allows_for_their_surplus(monkeypatch):
+def test_the_line_of_shared_worlds_allows_for_their_surplus():
     """A world reaches all the roots with probability 0.3, and otherwise none."""
-    monkeypatch.setattr(BlockingEngine, "sets_per_world", lambda *_: SHARED_ROOTS)
     edges = [(0, 1), *((1, leaf) for leaf in range(2, 9))]
     network = bim.Network.from_edges(edges, probability=[0.3] + [1] * 7).freeze()
     session = Session(network, Settings.of("block", {"workers": 1}))
@@ -87,7 +86,7 @@ def test_the_line_of_shared_worlds_allows_for_their_surplus(monkeypatch):
     roots = Roots.among(np.arange(1, 9), engine.payoff)
     failures = 0
     for key in range(150):
-        sample = Sample(session.simulator_of(engine), key, roots)
+        sample = Sample(session.simulator_of(engine), key, roots, SHARED_ROOTS)
         for size in (20 * SHARED_ROOTS, 40 * SHARED_ROOTS - 5):
             sample.grow(size, np.ones(9, bool), (), lambda: False)
         assert sample.size == 40 * SHARED_ROOTS
