@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from . import cascades, contagion, goals, outbreaks, scaling, selection
+from . import cascades, community_cuts, contagion, goals, outbreaks, scaling, selection
 
 _PROGRAMS = {
     "SUBSIM": "subsim",
@@ -35,6 +35,7 @@ def main() -> None:
         "small": goals.small,
         "blocking": lambda: outbreaks.blocking(given(asked, "GreedyReplace", "SandIMIN")),
         "blocking-proofs": outbreaks.proofs,
+        "blocking-cuts": community_cuts.compared,
         "sir": outbreaks.sir,
         "imm": selection.imm,
         "many-sets": cascades.many_sets,

@@ -20,6 +20,11 @@ from .programs import run
 _SOURCES = 10
 _RUNS = 100_000
 _TIMEOUT = 420  # seconds for a program, with its own measuring; after that its cell is empty
+# On PHY, SandIMIN does not end in that time, nor GreedyReplace for 50 nodes.
+_RIVAL_CASES = [
+    *itertools.product(NETWORKS[:2], ("weighted-cascade", "0.1"), (10, 50)),
+    ("phy", "weighted-cascade", 10),
+]
 _PROOF_CASES = [
     ("phy", "weighted-cascade", 10),
     ("email-eu-core", "weighted-cascade", 10),
@@ -40,9 +45,7 @@ def blocking(paths: dict[str, Path]) -> str:
         return "Skipped: give the programs' paths with --greedy-replace and --sandimin.\n"
     rows = []
     sources: list[int] = []
-    for name, probability, count in itertools.product(
-        NETWORKS[:3], ("weighted-cascade", "0.1"), (10, 50)
-    ):
+    for name, probability, count in _RIVAL_CASES:
         network = bim.datasets.load(name, probability=probability).freeze()
         found = {}
         with tempfile.TemporaryDirectory() as folder, suppress(subprocess.TimeoutExpired):
@@ -50,7 +53,9 @@ def blocking(paths: dict[str, Path]) -> str:
                 sources, found["GreedyReplace"] = _greedy_replace(
                     paths["GreedyReplace"], Path(folder), network, count
                 )
-            found["SandIMIN"] = _sandimin(paths["SandIMIN"], Path(folder), network, sources, count)
+            if name != "phy":
+                given = paths["SandIMIN"], Path(folder), network, sources, count
+                found["SandIMIN"] = _sandimin(*given)
         labels = [network.labels[vertex] for vertex in sources]
         plan = bim.block(network, labels, count, workers=1, runs=1, rng=0)
         left = bim.estimate_spread(network, labels, blocked=plan.blocked, runs=_RUNS, rng=1)

@@ -103,7 +103,7 @@ def test_a_list_is_set_beside_our_plan_for_the_same_money():
 def test_an_answer_that_misses_its_floors_opens_with_that(ask):
     network = bim.Network.from_edges([("a", "b"), ("c", "d")], probability=1, group=list("xxyy"))
     first = story_of(ask(network, at_least=0.9, rng=0)).answer[0]
-    assert not first.startswith("Hir") and re.search("floor|cannot be reached", first)
+    assert not first.startswith("Hir") and "floor" in first
 
 
 @pytest.mark.parametrize("grouped", [True, False])

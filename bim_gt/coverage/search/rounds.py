@@ -20,6 +20,10 @@ from .shortlist import Plan, Shortlist
 from .solve import SAFE_MARGIN, best_plan, floors_with_margin, rank, whole_plan
 from .tightening import Tightener
 
+# Tangents are taken at no higher share. Near 1 they are flat and count a stratum as all covered,
+# so they could not show that floors are out of reach.
+_SLOPING = 0.9
+
 
 class Round:
     """The plan and the upper bound for one sample. Constructing a round computes both.
@@ -42,7 +46,8 @@ class Round:
         self.objective = shortlist.objective
         self.gap = sampler.precision.gap
         self.plan = best_plan(shortlist, [], clock, gap=self.gap)
-        lines = Lines.unpaired(shortlist.problem, risks, self.plan.shares)
+        near = np.minimum(self.plan.shares, 1 if self.objective.is_linear else _SLOPING)
+        lines = Lines.unpaired(shortlist.problem, risks, near)
         self.tightener = Tightener(shortlist, self.plan, lines, clock, self._target_upper)
         misses_floors = self._misses(self.objective.required)
         if misses_floors:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ...common.tabular import as_text
+from ...coverage.proof.lower import EXACTLY
 from ...planning.results.plans import TargetPlan
 from ..parts import wording
 from ..parts.reading import Stored, read_selection, read_setup, stored_fields
@@ -17,7 +18,10 @@ def story(result: TargetPlan) -> Story:
     setup = result.setup
     target = f"A target of {units.out_of_total(as_text(result.target))}{units.by_deadline}"
     if result.plan is None:
-        answer = [f"{target} {result.verdict}: at most {amount(result.ceiling)} were found."]
+        found = f"at most {amount(result.ceiling)} were found"
+        if result.ceiling >= result.target * EXACTLY:
+            found = "the best plan found reaches that many, but misses a floor"
+        answer = [f"{target} {result.verdict}: {found}."]
         return Story(
             "Campaign plan",
             answer,
