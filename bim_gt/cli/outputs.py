@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from ..common.errors import InputError, printable
 from ..common.files import check_writable
 from ..common.options import Form, Option, Topic, declare, options_of
-from ..network.network import compressor_for
+from ..network.saving import compressor_for
 from ..report.kinds import story_of
 from ..report.writers.output import as_json, output_suffix, write_result
 from ..report.writers.page import check_report_name, write_report

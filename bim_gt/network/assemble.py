@@ -4,13 +4,10 @@ The steps are to give each column its role, number the nodes, merge repeated arc
 from keywords or defaults, and draw the random values. Every guess on the way adds a note.
 """
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from ..common import limits, ragged
-from ..common.dialect import column_option, option, warn
+from ..common.dialect import option
 from ..common.errors import InputError, counted, printable, quoted
 from ..common.notes import Note
 from ..common.streams import Streams
@@ -32,6 +29,7 @@ from .options import Options
 from .record import ReadingRecord
 from .repeats import first_conflict, repeat_error, summed_counts
 from .snapshot import Snapshot
+from .values import Values
 
 
 def assemble(draft: Draft, nodes: Table | None, options: Options) -> Snapshot:
@@ -74,7 +72,6 @@ class _Assembly:
         self.tables = self.reading.nodes
         self.notes = self.reading.notes
         self.notes += contradictions(draft, self.reading, options)
-        self.assumed: list[str] = []
         self.place = self.edges["source"].place
         self.origin = printable(draft.edges.place.origin)
 
@@ -93,19 +90,25 @@ class _Assembly:
         self.notes += input_notes.on_contact_times(draft.edges, self.reading, bool(self.contacts))
         self.both_ways = self._both_ways()
         self.record = ReadingRecord.of(draft, nodes, self.reading, options, self.both_ways)
+        self.values = Values(
+            self.reading, options, self.groups, self.chosen, self.labels, self.listed, self.ends,
+            self.both_ways,
+        )  # fmt: skip
 
     def finish(self) -> Snapshot:
         """Read every attribute, and return the snapshot."""
         decimal = self.options.decimal
         cost = attributes.Cost(decimal)
-        costs = self._node_values(cost)
+        costs = self.values.by_node(cost)
         self.notes += input_notes.on_drawn_costs(costs < 0, self.labels)
-        costs = self._filled(cost, costs)
+        costs = self.values.filled(cost, costs)
         costs = cost.resolve(costs, self.streams.generator("cost"))
         resistance = attributes.threshold(decimal)
-        threshold = self._filled(resistance, self._node_values(resistance))
+        threshold = self.values.filled(resistance, self.values.by_node(resistance))
         worth = attributes.payoff(decimal)
-        payoff = self._filled(worth, places.without_payoff(self.places, self._node_values(worth)))
+        payoff = self.values.filled(
+            worth, places.without_payoff(self.places, self.values.by_node(worth))
+        )
         self.notes += places.notes_on_places(self.places, payoff, self.labels, self.notes)
 
         duration_columns = [
@@ -113,7 +116,7 @@ class _Assembly:
             for role in ("delay", "recovery")
             for column in (
                 *self.reading.columns(role),
-                arguments.as_column(role, self._argument(role)),
+                arguments.as_column(role, self.values.argument(role)),
             )
         ]
         probability = attributes.Probability(decimal)
@@ -121,21 +124,21 @@ class _Assembly:
         recovery = self._recovery(delay)
         arcs, own = self._arcs(probability, delay)
         delays = own["delay"]
-        if not np.isnan(by_source := self._node_values(delay)).all():
+        if not np.isnan(by_source := self.values.by_node(delay)).all():
             delays = np.where(np.isnan(delays), by_source[arcs.tails], delays)
-        delays = self._filled(delay, delays)
+        delays = self.values.filled(delay, delays)
         delays = delay.resolve(delays, arcs.offsets, self.streams.generator("delay"))
         if self.contacts:
             probabilities = self.contacts.probabilities(own["count"], arcs.heads)
         else:
-            probabilities = self._filled(probability, own["probability"], arcs.rows)
+            probabilities = self.values.filled(probability, own["probability"], arcs.rows)
             probabilities = probability.resolve(
                 probabilities, arcs.heads, self.streams.generator("probability")
             )
         groups = self._groups()
-        accept = self._if_given(attributes.accept(decimal))
-        efficacy = self._if_given(attributes.efficacy(decimal))
-        need = self._if_given(attributes.Need(decimal))
+        accept = self.values.if_given(attributes.accept(decimal))
+        efficacy = self.values.if_given(attributes.efficacy(decimal))
+        need = self.values.if_given(attributes.Need(decimal))
         for table, nodes in zip(self.tables, self.listed, strict=True):
             self.notes += input_notes.on_isolated_nodes(
                 table["node"], nodes, self.ends, self.labels
@@ -159,25 +162,19 @@ class _Assembly:
             efficacy=efficacy,
             need=need,
             recovery=recovery,
-            missing_cost_at=self._locate_missing_cost(costs),
+            missing_cost_at=self.values.locate_missing_cost(costs),
             step=delay.step,
             currency=self.reading.currency,
             stored_notes=tuple(self.notes),
-            assumed=tuple(self.assumed),
+            assumed=tuple(self.values.assumed),
             roles=self.reading.roles,
             record=self.record,
         )
 
-    def _if_given(self, attribute: Attribute) -> np.ndarray | None:
-        """Return an optional attribute's values by node, or None if nothing gives any."""
-        if self._argument(attribute.role) is None and not self.reading.columns(attribute.role):
-            return None
-        return self._filled(attribute, self._node_values(attribute))
-
     def _recovery(self, delay: Delay) -> np.ndarray | None:
         """Return each node's code of recovery time, whose PMFs are stored with the delays'."""
         parser = delay.for_recovery()
-        if (codes := self._if_given(parser)) is None:
+        if (codes := self.values.if_given(parser)) is None:
             return None
         return parser.resolve(codes, np.arange(len(codes) + 1), self.streams.generator("recovery"))
 
@@ -187,131 +184,11 @@ class _Assembly:
         return Groups.of({
             role: read_grouping(
                 [(table[role], nodes) for table, nodes in listed if role in table],
-                self._argument(role), self.labels, role in self.chosen, self.options.ignore_case,
-                self.notes,
+                self.values.argument(role), self.labels, role in self.chosen,
+                self.options.ignore_case, self.notes,
             )
             for role in self.groups
         })  # fmt: skip
-
-    def _argument(self, role: str) -> Any:
-        """Return what the user passed for a role, or None if that names a column."""
-        value = self.groups[role] if role in self.groups else getattr(self.options, role, None)
-        return None if isinstance(value, str) and self.chosen.get(role) == value else value
-
-    def _node_values(self, attribute: Attribute) -> np.ndarray:
-        """Return an attribute's values by node, with NaN where none is given.
-
-        A later node table overrides an earlier one, and a sequence or mapping overrides them all.
-        """
-        role = attribute.role
-        values = np.full(len(self.labels), np.nan)
-        for table, nodes in zip(self.tables, self.listed, strict=True):
-            if role in table:
-                cells = attribute.read(table[role])
-                _, rows = ragged.group(nodes, len(self.labels))
-                if twice := first_conflict(
-                    np.diff(nodes[rows], prepend=-1) == 0, rows, cells[rows]
-                ):
-                    what = f"node {quoted(self.labels[nodes[twice[0]]])}"
-                    raise repeat_error(table[role].place, twice, what, role, "keep one")
-                values[nodes] = np.where(np.isnan(cells), values[nodes], cells)
-        given = self._argument(role)
-        if hasattr(given, "items") and (role != "delay" or self._keyed_by_node(given)):
-            mapped = arguments.read_by_node(attribute, given, self.labels, self.notes)
-            return np.where(np.isnan(mapped), values, mapped)
-        if role != "delay" and not arguments.is_single(role, given):
-            return arguments.read_each(attribute, given, len(self.labels), "node")
-        return values
-
-    def _arc_values(self, attribute: Attribute, arcs: Arcs) -> np.ndarray:
-        """Return an attribute's values by arc, with NaN where none is given.
-
-        A sequence or mapping overrides the edge table.
-        """
-        role = attribute.role
-        given = self._argument(role)
-        if not arguments.is_single(role, given) and not isinstance(given, Mapping):
-            return arguments.read_each(attribute, given, len(self.ends[0]), "edge")[arcs.rows]
-        values = np.broadcast_to(np.nan, len(arcs.rows))
-        if role in self.edges:
-            values = attribute.read(self.edges[role])[arcs.rows]
-        if isinstance(given, Mapping) and not (role == "delay" and self._keyed_by_node(given)):
-            by_arc = arguments.read_by_edge(
-                attribute, given, self.labels, self.ends, self.both_ways, self.options.reverse
-            )
-            pairs = zip(arcs.tails.tolist(), arcs.heads.tolist(), strict=True)
-            mapped = np.array([by_arc.get(pair, np.nan) for pair in pairs])
-            return np.where(np.isnan(mapped), values, mapped)
-        return values
-
-    def _keyed_by_node(self, mapping: Any) -> bool:
-        """Return whether a mapping has nodes as keys, not edges. A tuple may be a node's label."""
-        return isinstance(mapping, Mapping) and not any(
-            isinstance(key, tuple) and self.labels.find(key) is None for key in mapping
-        )
-
-    def _filled(
-        self, attribute: Attribute, values: np.ndarray, rows: np.ndarray | None = None
-    ) -> np.ndarray:
-        """Fill blanks with the single value that the user passed, or else with the default.
-
-        If only some values are blank, a probability raises an error and a cost stays blank. `rows`
-        gives each arc's input row, for that error.
-        """
-        role = attribute.role
-        blank = np.isnan(values)
-        given = self._argument(role)
-        columns = self.reading.columns(role)
-        lacking = counted(int(blank.sum()), "arc" if role in ("delay", "probability") else "node")
-        if given is not None and arguments.is_single(role, given):
-            filler = arguments.read_single(attribute, given)
-            if len(blank) and not blank.any():
-                self.notes.append(
-                    Note(
-                        f"{role}-reading",
-                        f"{role.capitalize()} {quoted(given)} was not used, as the input gives "
-                        f"every one; to replace those, add {column_option(**{role: None})}.",
-                    )
-                )
-                warn(self.notes[-1])
-            elif columns and len(blank):
-                self.notes.append(
-                    Note(
-                        f"{role}-reading",
-                        f"{role.capitalize()} {quoted(given)} was filled in for {lacking}.",
-                    )
-                )
-            return _fill(values, blank, filler)
-        if given is None and not columns:
-            self.assumed.append(role)
-        elif role == "cost":  # only candidates for seeds need a cost, and planning checks those
-            return values.copy()
-        elif blank.any() and role == "probability":
-            assert rows is not None
-            raise InputError(
-                f"{self.place(int(rows[blank.argmax()]))}: the edge has no {role} "
-                f"({blank.sum():,} missing in all); add it, or give one for all that lack it with "
-                f"{option(role)}"
-            )
-        elif blank.any():
-            self.notes.append(
-                Note(
-                    f"{role}-reading",
-                    f"No {role} was given for {lacking}: assumed {attribute.default_in_words}; "
-                    f"choose another with {option(role)}.",
-                )
-            )
-        return _fill(values, blank, attribute.default)
-
-    def _locate_missing_cost(self, costs: np.ndarray) -> str | None:
-        """Describe where in the input the first missing cost belongs, if one is missing."""
-        if not (blank := np.isnan(costs)).any():
-            return None
-        for table, nodes in zip(self.tables, self.listed, strict=True):
-            if "cost" in table and (rows := nodes == blank.argmax()).any():
-                return table["cost"].place(int(rows.argmax()))
-        columns = self.reading.columns("cost")
-        return printable(columns[-1].place.origin) if columns else "the cost mapping"
 
     def _both_ways(self) -> np.ndarray:
         """Return a mask of the undirected edges. The `directed` keyword overrides the source."""
@@ -346,7 +223,7 @@ class _Assembly:
         if loops := int((source == target).sum()):
             self.notes.append(Note("loops-dropped", f"Dropped {counted(loops, 'loop')}."))
         arcs = Arcs.of(len(self.labels), source, target, self.both_ways)
-        own = {attribute.role: self._arc_values(attribute, arcs) for attribute in read}
+        own = {attribute.role: self.values.by_arc(attribute, arcs) for attribute in read}
         if self.contacts and "count" not in self.edges:
             own["count"] = np.ones(len(arcs.rows))
         elif self.contacts:
@@ -379,10 +256,3 @@ class _Assembly:
                 Note("repeats-merged", f"Merged {several}; {keep} makes each a chance of its own.")
             )
         return arcs.without(repeats), merged
-
-
-def _fill(values: np.ndarray, blank: np.ndarray, filler: float) -> np.ndarray:
-    """Put `filler` in the blanks. A value shared by all is broadcast, to save memory."""
-    if ragged.is_broadcast(values) and blank[0]:
-        return np.broadcast_to(float(filler), len(values))
-    return np.where(blank, filler, values)

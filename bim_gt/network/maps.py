@@ -310,3 +310,14 @@ def read_labels(graph: gt.Graph, own: Mapping[str, Any] | None = None) -> Labels
     ):
         return Labels(np.array([int(text) for text in texts], object))
     return Labels(np.array(texts, object), own)
+
+
+def as_values(graph: gt.Graph, role: str, given: Any) -> Any:
+    """Return the values of a property map that was passed for a role; keep anything else."""
+    if not isinstance(given, gt.PropertyMap):
+        return given
+    key = given.key_type()
+    if key != ("e" if role in ("probability", "delay") else "v"):
+        raise InputError(f"{role} was given a property map of the wrong kind ({key})")
+    vertices, _, _, edges = edges_as_added(graph)
+    return values_of(graph.own_property(given), edges if key == "e" else vertices)

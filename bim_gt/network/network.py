@@ -5,36 +5,26 @@ asked. Once the user has the graph, its maps may change at any time, so the snap
 every call reads the maps anew.
 """
 
-import bz2
-import gzip
-import io
-import lzma
-import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self, TypeVar
 
 import graph_tool as gt
 
-from ..common.errors import InputError, counted, printable, quoted
-from ..common.files import PathLike, replacing
+from ..common.errors import InputError, counted, quoted
+from ..common.files import PathLike
 from ..common.notes import Note
 from ..tables.evidence.hints import Hints
 from ..tables.labels.labels import Label, Labels
 from . import convert, frames
 from .assemble import assemble
-from .maps import edges_as_added, read_labels, read_maps, record_if_learned, values_of
+from .maps import as_values, read_labels, read_maps, record_if_learned
 from .options import Options, network_keywords
+from .saving import save_graph
 from .snapshot import Snapshot
 
 _Kind = TypeVar("_Kind", bound="Network")
-_COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
-    ".gt": bytes,
-    ".gt.gz": gzip.compress,
-    ".gt.bz2": bz2.compress,
-    ".gt.xz": lzma.compress,
-}
 
 
 class Network:
@@ -276,19 +266,9 @@ class Network:
         """
         if not isinstance(graph, gt.Graph):
             raise InputError(f"{quoted(type(graph).__name__)} is not a graph-tool graph")
-        plain: dict[str, Any] = dict(options)
-        for role, value in options.items():
-            if isinstance(value, gt.PropertyMap):
-                key = value.key_type()
-                vertices, _, _, edges = edges_as_added(graph)
-                if key != ("e" if role in ("probability", "delay") else "v"):
-                    raise InputError(f"{role} was given a property map of the wrong kind ({key})")
-                plain[role] = values_of(
-                    graph.own_property(value), edges if key == "e" else vertices
-                )
-        return _wrap(
-            cls, assemble(convert.graph_tool_draft(graph, "the graph"), None, Options(**plain))
-        )
+        plain = {role: as_values(graph, role, value) for role, value in options.items()}
+        draft = convert.graph_tool_draft(graph, "the graph")
+        return _wrap(cls, assemble(draft, None, Options(**plain)))
 
     def to_networkx(self) -> Any:
         """Convert the network to a directed NetworkX graph with all its attributes.
@@ -309,19 +289,8 @@ class Network:
         path : str or path-like
             The file to write, ending in ``.gt``, ``.gt.gz``, ``.gt.bz2`` or ``.gt.xz``.
         """
-        compress = compressor_for(path)
         self._snapshot()  # so that nothing is saved which could not be read
-        graph = self._current_graph()
-        for (kind, key), values in graph.properties.items():
-            if values.value_type() == "python::object":
-                raise InputError(
-                    f"cannot save {kind}p.{printable(key)}: it holds Python objects, which are "
-                    "never read back; delete the map or give it a plain type"
-                )
-        content = io.BytesIO()
-        gt.Graph(graph, prune=True).save(content, fmt="gt")
-        with replacing(path) as file:
-            file.write(compress(content.getvalue()))
+        save_graph(self._current_graph(), path)
 
     @property
     def labels(self) -> list[Label]:
@@ -358,16 +327,6 @@ class _Frozen(Network):
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("a frozen network cannot be changed")
-
-
-def compressor_for(path: PathLike) -> Callable[[bytes], bytes]:
-    """Return the function that compresses a saved network as the path's suffix asks."""
-    for suffix, compress in _COMPRESSORS.items():
-        if os.fspath(path).lower().endswith(suffix):
-            return compress
-    raise InputError(
-        f"cannot save {printable(path)}: the name must end in {', '.join(_COMPRESSORS)}"
-    )
 
 
 def _wrap(kind: type[_Kind], snapshot: Snapshot) -> _Kind:

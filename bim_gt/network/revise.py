@@ -31,14 +31,8 @@ def revise(
     `saved` is the graph's snapshot as it was stored. A saved network has no blanks to fill, so here
     a keyword replaces the saved values. Values that were assumed are dropped and assumed anew.
     """
-    dropped = [r for r in DEFAULTS if getattr(options, r) is not None or saved.is_assumed(r)]
-    if options.group is not None and str(options.group) != "group":
-        dropped.append("group")
-    dropped += [EVIDENCE, BACKGROUND, BACKGROUND_SITE]
-    dropped += [r for r in ("accept", "need", "recovery") if getattr(options, r) is not None]
-    if options.group is None and saved.groups and "group" not in saved.groups.columns:
-        columns = [name.removeprefix(GROUP_ROLE) for name in saved.groups.columns]
-        options = replace(options, group=columns)
+    dropped = _replaced_roles(saved, options)
+    options = _as_saved(saved, options)
     draft = convert.graph_tool_draft(graph, origin, typed=not saved.labels.integers)
     for table in (draft.edges, *draft.nodes):
         table.columns[:] = [
@@ -47,14 +41,7 @@ def revise(
             if column.name not in dropped
         ]
     kept = [note for note in saved.stored_notes if note.code not in _DIRECTION_CODES]
-    was_guessed = any(note.code == "direction-guessed" for note in saved.stored_notes)
-    if options.directed is None and not was_guessed:
-        options = replace(options, directed=True)
     draft = replace(draft, directed=None, notes=[*draft.notes, *kept, *notes], way="as saved")
-    if options.directed is not False:  # repeats in a saved network were kept on purpose
-        options = replace(options, repeated="keep")
-    if options.step is None and saved.step:
-        options = replace(options, step=spoken(saved.step))
     revised = assemble_with_prices(draft, nodes, options)
     revised = replace(revised, currency=revised.currency or saved.currency)
     if "cost" not in revised.assumed or "cost" in options.columns:
@@ -64,6 +51,31 @@ def revise(
     if "probability" in dropped or not np.isin(revised.probability, saved.probability).all():
         return revised.as_not_learned()
     return replace(revised, uncertainty=_carried_uncertainty(saved, revised))
+
+
+def _replaced_roles(saved: Snapshot, options: Options) -> list[str]:
+    """Return the saved maps that are not read: those given anew, assumed, or kept apart."""
+    given = [
+        r for r in (*DEFAULTS, "accept", "need", "recovery") if getattr(options, r) is not None
+    ]
+    if options.group is not None and str(options.group) != "group":
+        given.append("group")
+    return [*given, *filter(saved.is_assumed, DEFAULTS), EVIDENCE, BACKGROUND, BACKGROUND_SITE]
+
+
+def _as_saved(saved: Snapshot, options: Options) -> Options:
+    """Fill in the options under which the saved groups, arcs and step are read as they were."""
+    if options.group is None and saved.groups and "group" not in saved.groups.columns:
+        columns = [name.removeprefix(GROUP_ROLE) for name in saved.groups.columns]
+        options = replace(options, group=columns)
+    was_guessed = any(note.code == "direction-guessed" for note in saved.stored_notes)
+    if options.directed is None and not was_guessed:
+        options = replace(options, directed=True)
+    if options.directed is not False:  # repeats in a saved network were kept on purpose
+        options = replace(options, repeated="keep")
+    if options.step is None and saved.step:
+        options = replace(options, step=spoken(saved.step))
+    return options
 
 
 def _carried_uncertainty(saved: Snapshot, revised: Snapshot) -> Uncertainty | None:
