@@ -18,9 +18,7 @@ from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from functools import lru_cache
 from typing import IO, Any
 
-_MIN_SECONDS_FOR_PROCESSES = (
-    3.0  # the least work that repays starting processes, which takes about 1 s
-)
+_MIN_SECONDS_FOR_PROCESSES = 3.0  # less work does not repay the second that they take to start
 _IDLE_SECONDS = 120  # processes wait this long for another call, holding their memory
 
 

@@ -30,6 +30,7 @@ _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+ZIP_SIGNATURE = b"PK\x03\x04"
 DECOMPRESSORS = {  # by the pattern that a compressed file starts with
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
@@ -240,7 +241,7 @@ def _decompressed(data: bytes, origin: str) -> bytes | None:
         if re.match(magic, data):
             with opener(io.BytesIO(data)) as file:  # type: ignore[operator]
                 return _read_bounded(file, origin)
-    if not data.startswith(b"PK\x03\x04"):
+    if not data.startswith(ZIP_SIGNATURE):
         return None
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         _check_length(sum(entry.file_size for entry in archive.infolist()), origin)

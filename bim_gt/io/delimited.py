@@ -109,11 +109,16 @@ def _detect_delimiter(lines: Lines) -> str:
     spaced_width, spaced_rows = usual_width(" ")
     if not score(best)[0] and spaced_rows >= rows and spaced_width > width:
         cells = [cell for row in splits[" "] for cell in row]
-        if best == "," and all(is_number(c) and c[-1] != "," for c in cells if "," in c):
-            return " "
-        if best == "\t" and all(is_number(cell) for cell in cells):
+        if _is_incidental(best, cells):
             return " "
     return best if rows else ","
+
+
+def _is_incidental(delimiter: str, cells: list[str]) -> bool:
+    """Return whether, in cells split at spaces, this is only a decimal comma or more space."""
+    if delimiter == ",":
+        return all(is_number(cell) and cell[-1] != "," for cell in cells if "," in cell)
+    return delimiter == "\t" and all(map(is_number, cells))
 
 
 def _split_sample(line: str, delimiter: str) -> list[str]:

@@ -13,19 +13,17 @@ from ..tables.roles.network import read_roles
 from ..tables.roles.nodes import node_table
 from ..tables.shapes.drafts import to_draft
 from . import workbook
-from .content import read_content
+from .content import ZIP_SIGNATURE, read_content
 from .formats import read_edges
 from .layout import Layout
 from .networks import NetworkReader
 from .node_sheets import NodeSheets
 
-_ZIP = b"PK\x03\x04"
-
 
 def sheets_of(path: str) -> list[str]:
     """Return the names of a workbook's visible sheets, and none for any other file."""
     with suppress(InputError, OSError), open(path, "rb") as file:
-        if file.read(len(_ZIP)) == _ZIP:
+        if file.read(len(ZIP_SIGNATURE)) == ZIP_SIGNATURE:
             content = read_content(path, Layout())
             return workbook.Workbook(content).shown if workbook.recognises(content) else []
     return []

@@ -68,6 +68,24 @@ def _draft(content: Content, top: dict[str, Any], by_name: bool) -> Draft:
         listed = [{"id": key, **values} for key, values in listed.items()]
     nodes = [_record(node if isinstance(node, dict) else {"id": node}) for node in listed]
     links = [_record(link) for link in top.get("links") or top.get("edges") or []]
+    ids, ends = _ids_and_ends(content, nodes, links)
+    nodes = nodes or [{} for _ in ids]
+
+    kind = top.get("options", {}).get("type")
+    directed = top.get("directed", kind != "undirected" if kind else None)
+    records = Records(content, "item")
+    for position, (name, record) in enumerate(zip(ids, nodes, strict=True), 1):
+        records.add_node(position, name, record)
+    for position, ((source, target), link) in enumerate(zip(ends, links, strict=True), 1):
+        one_way = link.pop("undirected", "false") != "true" and directed is not False
+        records.add_edge(position, source, target, one_way, link)
+    return records.draft(("name",) if by_name else ())
+
+
+def _ids_and_ends(
+    content: Content, nodes: list[dict[str, Any]], links: list[dict[str, Any]]
+) -> tuple[list[str], list[list[Any]]]:
+    """Take each node's id and each link's two ends out of their records, and return them."""
     key = next(
         (k for k in ("id", "key", "name", "label") if nodes and all(k in n for n in nodes)), None
     )
@@ -77,7 +95,6 @@ def _draft(content: Content, top: dict[str, Any], by_name: bool) -> Draft:
     mentioned = dict.fromkeys(end for pair in ends for end in pair if end is not None)
     if not nodes:
         ids = list(mentioned)
-        nodes = [{} for _ in mentioned]
     elif not set(mentioned) <= set(ids) and set(mentioned) <= set(map(str, range(len(ids)))):
         # D3's links give positions in the list of nodes.
         ends = [[end and ids[int(end)] for end in pair] for pair in ends]
@@ -89,16 +106,7 @@ def _draft(content: Content, top: dict[str, Any], by_name: bool) -> Draft:
         )
     elif len(set(ids)) < len(ids) and key in ("name", "label"):
         raise content.error("two nodes have the same name, and no id tells them apart")
-
-    kind = top.get("options", {}).get("type")
-    directed = top.get("directed", kind != "undirected" if kind else None)
-    records = Records(content, "item")
-    for position, (name, record) in enumerate(zip(ids, nodes, strict=True), 1):
-        records.add_node(position, name, record)
-    for position, ((source, target), link) in enumerate(zip(ends, links, strict=True), 1):
-        one_way = link.pop("undirected", "false") != "true" and directed is not False
-        records.add_edge(position, source, target, one_way, link)
-    return records.draft(("name",) if by_name else ())
+    return ids, ends
 
 
 def _record(item: dict[str, Any]) -> Record:

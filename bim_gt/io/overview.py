@@ -70,10 +70,8 @@ class NetworkOverview:
             "threshold": network.threshold,
             "payoff": network.payoff,
         }
-        if network.efficacy is not None:
-            columns["efficacy"] = network.efficacy
-        if network.accept is not None:
-            columns["accept"] = network.accept
+        optional = {"efficacy": network.efficacy, "accept": network.accept, "need": network.need}
+        columns |= {name: values for name, values in optional.items() if values is not None}
         if network.recovery is not None:
             columns["mean recovery"] = network.pmfs.means(network.recovery[network.recovery != 0])
         return {

@@ -17,7 +17,7 @@ from ..tables.cells.numerals import currency_in
 from ..tables.cells.table import UNSAVED, Place
 from ..tables.evidence.scoring import Question
 from ..tables.roles.sheets import find_sheet
-from .content import Content
+from .content import ZIP_SIGNATURE, Content
 from .workbook_package import open_workbook, unescape
 
 _MAX_ROWS = 2**20  # Excel's own limit
@@ -36,7 +36,7 @@ _LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]')  # the parts of a format 
 
 def recognises(content: Content) -> bool:
     """Return whether the file is a zip archive that holds a workbook."""
-    return content.data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in content.data
+    return content.data.startswith(ZIP_SIGNATURE) and b"xl/workbook.xml" in content.data
 
 
 def read(content: Content, wanted: str = "edges") -> Grid:

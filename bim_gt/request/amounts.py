@@ -7,6 +7,7 @@ import numbers
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from ..network.snapshot import Snapshot
 from ..network.typed_amounts import read_amount, refuse_doubtful
 from ..tables.cells.numerals import currency_in
 from ..tables.cells.units import same_currency
+
+_LONGEST_STEP = 10  # in a list of budgets, each is seldom more than this many times the last
 
 
 def _number(value: Any, name: str) -> float:
@@ -41,6 +44,18 @@ def read_money(text: str | float, decimal: str | None, currency: str | None) -> 
     if currency and named and not same_currency(currency, named):
         raise InputError(f"the budget is in {named}, but the costs are in {currency}")
     return amount
+
+
+def looks_like_list(text: str | float) -> bool:
+    """Return whether one amount, such as 100,200 or 2,3, may have been meant as several.
+
+    >>> [looks_like_list(text) for text in ("5,10", "100,200,300", "2,000", "1,500", "2,50 €")]
+    [True, True, False, False, False]
+    """
+    if not isinstance(text, str) or not re.fullmatch(r"[1-9]\d{0,2}(,[1-9]\d{0,2})+", text.strip()):
+        return False
+    parts = map(int, text.split(","))
+    return all(one < other <= _LONGEST_STEP * one for one, other in pairwise(parts))
 
 
 def read_target(

@@ -123,11 +123,7 @@ class Campaign:
         given = Request.partial(command, flags).given
         network = self.options.get("network")
         is_same_network = "network" not in given or _same_path(given["network"], network)
-        stored = dict(self.options)
-        if self.plan and "so_far" in given:
-            stored.pop("include", None)  # they are in the plan, and have been paid
-        if self.is_outbreak and command == "evaluate":
-            stored = {name: value for name, value in stored.items() if name not in _OF_PROTECTION}
+        stored = self._options_for(command, given)
         reading = self.reading if is_same_network else {}
         starts_afresh = command == "calibrate" and network is not None
         if self.learned and found.answer and is_same_network and not starts_afresh:
@@ -151,6 +147,15 @@ class Campaign:
             reading=reading,
             is_budget_reused=bool(self.plan) and is_budget_reused,
         )
+
+    def _options_for(self, command: str, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the stored options, without those that would mean something else here."""
+        stored = dict(self.options)
+        if self.plan and "so_far" in given:
+            stored.pop("include", None)  # they are in the plan, and have been paid
+        if self.is_outbreak and command == "evaluate":
+            stored = {name: value for name, value in stored.items() if name not in _OF_PROTECTION}
+        return stored
 
     def _from_plan(self, command: Command, options: Mapping[str, Any]) -> dict[str, Any]:
         """Return the options that the stored plan supplies to a command with these options."""

@@ -1,6 +1,6 @@
 """Running a request: load what it names, and call the function that answers it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,6 +10,7 @@ from ..common.dialect import option
 from ..common.errors import InputError, printable, quoted
 from ..common.notes import Note, warning
 from ..common.options import options_of
+from ..common.tabular import as_text
 from ..engines.simulator import Progress
 from ..io.overview import LogOverview, NetworkOverview
 from ..learning.learn import learn
@@ -17,7 +18,7 @@ from ..learning.options import LearningOptions
 from ..network.network import Network, size_of
 from ..planning.asking.settings import OPTIONS as SHARED_OPTIONS
 from ..tables.evidence.hints import LOG_SHAPES
-from . import sources
+from . import amounts, sources
 from .request import Request
 from .values import ValueReader
 
@@ -89,7 +90,21 @@ def _ask(request: Request, progress: Progress, worth_if_quick: bool) -> Answer:
         result = command.answer(scenarios or network, progress=progress, **keywords)
     if request.is_budget_reused and command.name == "select" and "so_far" in request.given:
         result = _with_note(result, _note_on_reused_budget(request))
+    if isinstance(budgets := keywords.get("budget"), list):
+        for note in _warnings_on_lists(request, budgets):
+            result = _with_note(result, note)
     return Answer(result, network, request, keywords)
+
+
+def _warnings_on_lists(request: Request, budgets: list[float]) -> Iterator[Note]:
+    """Warn where several budgets are allowed, and one of them looks like a list."""
+    for text, budget in zip(request["budget"], budgets, strict=True):
+        if amounts.looks_like_list(text):
+            yield warning(
+                "budget-not-a-list",
+                f"{quoted(text)} was read as one budget, of {as_text(budget)}. For several, give "
+                f"{option('budget')} once for each.",
+            )
 
 
 def _note_on_reused_budget(request: Request) -> Note:

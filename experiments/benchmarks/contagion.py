@@ -1,14 +1,16 @@
-"""Benchmarks of complex contagion on Facebook: cascades beside NDlib's, and choosing seeds."""
+"""Benchmarks of complex contagion: cascades beside NDlib's, and plans beside those by degree."""
 
+import itertools
 import time
 from functools import partial
+from typing import Any
 
 import networkx as nx
 
 import bim_gt as bim
 
 from .. import markdown
-from .contest import hubs, race
+from .contest import NETWORKS, hubs, race
 
 _RUNS = 500
 _SHARE = 0.25
@@ -55,9 +57,12 @@ def cascades() -> str:
 
 
 def selection() -> str:
-    """Time the choice of 20 seeds with the default probability and need."""
-    network = bim.datasets.load("facebook")
-    began = time.perf_counter()
-    plan = bim.select(network, 20, rule="complex", rng=0)
-    row = [f"{time.perf_counter() - began:.1f}", f"{plan.spread.mean:,.0f}"]
-    return markdown.table(["seconds for 20 seeds", "spread"], [row])
+    """Choose about 20 seeds with the default probability and need, beside plans by degree."""
+    strategies: list[Any] = ["ris", "degree", bim.strategies.Degree(per_cost=True)]
+    rows = []
+    for name, (cost, budget) in itertools.product(NETWORKS[:3], ((1, 20), ("50-100", 1500))):
+        network = bim.datasets.load(name, cost=cost, rng=0)
+        plans = bim.compare(network, budget, strategies, rule="complex", rng=0).plans
+        spreads = (f"{plan.spread.mean:,.0f} ± {plan.spread.stderr:.1f}" for plan in plans)
+        rows.append([f"{name}, {cost}", f"{plans[0].seconds:.0f}", *spreads])
+    return markdown.table(["network, costs", "seconds", "default", "degree", "per cost"], rows)

@@ -97,6 +97,12 @@ def test_any_label_survives_the_file(tmp_path, label):
     assert Campaign.read(tmp_path / "c.toml").plan == [label]
 
 
+@pytest.mark.parametrize(("budget", "warns"), [("2,3", True), ("100,200", True), ("2,000", False)])
+def test_budgets_joined_by_commas_get_a_warning(run, budget, warns):
+    found = run(f"compare edges.csv --budget {budget} --strategy degree --json")
+    assert ("budget-not-a-list" in [note["code"] for note in found["note_details"]]) == warns
+
+
 def test_a_budget_in_money_needs_prices(run):
     assert "no prices were read" in run("select edges.csv --budget $20,000", 2).err
     assert run("select edges.csv --cost 10000 --budget $10,000 --json")["seeds"] == ["a"]

@@ -144,11 +144,14 @@ class Sampler:
         for sample in self.samples:
             sample.restart(None)
 
-    def achieved(self, shortlist: Shortlist, plan: Plan) -> float:
-        """Return what the plan achieves, beyond any adopters, or else the worth of one set."""
+    def achieved(self, gained: np.ndarray, sizes: np.ndarray, lead: float = 0) -> float:
+        """Return what a plan achieves beyond any adopters, plus `lead`, or else one set's worth.
+
+        The plan adds the shares `gained` of samples of these sizes.
+        """
         base = 0 if self._has_adopters else self.objective.criteria.base[0]
-        least = (self.objective.total / shortlist.sizes).min()
-        return float(max(base + self.objective.total @ self._gained(shortlist, plan), least))
+        least = (self.objective.total / sizes).min()
+        return float(max(base + self.objective.total @ gained + lead, least))
 
     def for_trial(self, shortlist: Shortlist, plan: Plan) -> float:
         """Return the size that a first trial of this plan needs, relative to this sample."""
@@ -161,7 +164,7 @@ class Sampler:
 
         With several strata or with adopters, it is the count that has the same relative error.
         """
-        gained = self._gained(shortlist, plan)
+        gained = self.gained(shortlist, plan)
         if not self.objective.is_linear:
             return max(float(gained @ shortlist.sizes), 1)
         counts = np.maximum(gained * shortlist.sizes, 1)
@@ -193,7 +196,7 @@ class Sampler:
             return f"the plan achieves too little to be measured by {self.size:,} RR sets"
         return None
 
-    def _gained(self, shortlist: Shortlist, plan: Plan) -> np.ndarray:
+    def gained(self, shortlist: Shortlist, plan: Plan) -> np.ndarray:
         """Return the share of each stratum that the plan covers, beyond any adopters."""
         if self._has_adopters and self.objective.is_linear and len(shortlist.reduced.affordable):
             return plan.shares - shortlist.problem.settled
@@ -201,7 +204,7 @@ class Sampler:
 
     def _achieves_nothing(self, shortlist: Shortlist, plan: Plan) -> bool:
         has_several = len(self.objective.criteria) > 1
-        return not self._gained(shortlist, plan).any() or (
+        return not self.gained(shortlist, plan).any() or (
             has_several and not self.objective.value(plan.shares)
         )
 

@@ -46,7 +46,8 @@ class Design:
         """Size the first trial from the sample that chose the plan."""
         gap = sampler.precision.gap
         size = sampler.size * min(sampler.for_trial(shortlist, plan), 1)
-        return cls(max(size, FEWEST_SETS), gap / (1 - gap), sampler.achieved(shortlist, plan))
+        achieved = sampler.achieved(sampler.gained(shortlist, plan), shortlist.sizes)
+        return cls(max(size, FEWEST_SETS), gap / (1 - gap), achieved)
 
     def sizes_and_rates(self, mass: np.ndarray, risk: float) -> tuple[np.ndarray, np.ndarray]:
         """Return the size and rate of each stratum, given the payoff that it stands for.
@@ -180,10 +181,7 @@ class Trial:
     @property
     def _achieved(self) -> float:
         """What the best plan seen achieves, beyond any adopters, or else the worth of one set."""
-        objective = self.paired.objective
-        base = 0 if self.paired.task.adopters else objective.criteria.base[0]
-        least = (objective.total / self.shortlist.sizes).min()
-        return float(max(base + objective.total @ self.comparison.gained + self._lead, least))
+        return self._sampler.achieved(self.comparison.gained, self.shortlist.sizes, self._lead)
 
     @property
     def _lead(self) -> float:

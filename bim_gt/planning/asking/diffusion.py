@@ -113,8 +113,9 @@ def _check_can_count_arcs(settings: Settings, rivals: np.ndarray) -> None:
         why = "the model does not say what someone does who hears both messages"
         raise incompatible_error(rule, "a rival", why)
     if settings.so_far is not None:
-        why = "it does not say how many neighbours have passed it on to each of the others"
-        raise incompatible_error(rule, option("so_far"), why)
+        why = "a log does not say how many neighbours have passed it on to each of the others"
+        asked = "track" if settings.question == "track" else option("so_far")
+        raise incompatible_error(rule, asked, why)
     if settings.question == "block":
         why = "its search assumes that one path is enough to reach someone"
         raise incompatible_error(rule, "block", why)
@@ -122,10 +123,11 @@ def _check_can_count_arcs(settings: Settings, rivals: np.ndarray) -> None:
 
 def _check_can_resume(network: Snapshot, rivals: np.ndarray) -> None:
     """Refuse a model whose present state a list of adoptions does not determine."""
+    so_far = option("so_far")
     if len(rivals):
-        raise incompatible_error("so_far", "a rival", "it does not say whom the rival has won")
+        raise incompatible_error(so_far, "a rival", "it does not say whom the rival has won")
     if network.recovers:
-        raise incompatible_error("so_far", "recovery", "it does not say who is still infectious")
+        raise incompatible_error(so_far, "recovery", "it does not say who is still infectious")
 
 
 def _terms(

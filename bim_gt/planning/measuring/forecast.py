@@ -18,9 +18,7 @@ from ...rules.compile import compile_arrivals, normalised_weights
 from ...rules.rule import rule_named
 from ..asking.session import Session
 
-FORECAST_COVERS = (
-    "chance, appeal and doubt"  # what the forecast's range allows for, as results say it
-)
+FORECAST_COVERS = "chance, appeal and doubt"  # what the forecast's range allows for
 _STRATA = 40  # more strata resolve the tails better, but each needs its own arrival table
 # The runs in each stratum. The engine must record the path of every one, which limits the maximum.
 _MIN_RUNS = 4

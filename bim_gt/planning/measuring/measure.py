@@ -63,10 +63,9 @@ def simulate(
     it, once the mean on a large network is precise enough.
     """
     may_stop = may_stop and _may_stop(session)
-    is_timed = session.is_timed or not session.runs_were_given
 
     def enough(pieces: list[np.ndarray], visits: int) -> bool:
-        if clock and is_timed and clock.late(MEASURING):
+        if _is_cut_short(session, clock):
             return True
         is_long = may_stop and visits >= _MUCH_WORK
         if not (is_long or is_clear) or len(totals := np.concatenate(pieces)) < _MIN_RUNS:
@@ -98,6 +97,12 @@ def measure_each(session: Session, sets: list[np.ndarray]) -> list[Spread]:
     return [
         _build_spread(session, seeds, found, stderr(found.totals), None) for seeds, found in pairs
     ]
+
+
+def _is_cut_short(session: Session, clock: Clock | None) -> bool:
+    """Return whether time is up. The default limit does not cut runs that the user asked for."""
+    is_timed = session.is_timed or not session.runs_were_given
+    return bool(clock and is_timed and clock.late(MEASURING))
 
 
 def _may_stop(session: Session) -> bool:
@@ -173,12 +178,11 @@ def _head_count(session: Session, seeds: Nodes, result: Cascades, clock: Clock |
         return result
     engine = session.simulator.engine
     simulator = session.simulator_of(type(engine)(engine.forward, people, engine.terms))
-    is_timed = session.is_timed or not session.runs_were_given
     with closing(simulator.pool):
         return simulator.cascades(
             session.worlds()._replace(size=len(result.totals)),
             np.sort(np.asarray(seeds, np.int64)),
-            enough=lambda *_: bool(clock and is_timed and clock.late(MEASURING)),
+            enough=lambda *_: _is_cut_short(session, clock),
         )
 
 

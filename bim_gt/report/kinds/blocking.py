@@ -21,30 +21,9 @@ from ..validation import check_lengths
 
 def story(plan: Blocking) -> Story:
     """Build the report on a choice of nodes to block."""
-    units = Units(plan.setup)
     order = wording.order_by_worth(plan.worth, len(plan.blocked))
     ranked = [plan.blocked[at] for at in order]
-    earlier = _protected_already(plan)
-    statuses = [f"{_done(plan)} already" if label in earlier else "new" for label in ranked]
-    places = set(plan.places)
-    actions = ["close" if label in places else "protect" for label in ranked]
-    title = "What to close, and whom to protect" if places else "Whom to protect"
-    if places and "protect" not in actions:
-        title = "What to close"
-    columns = [
-        Column("node", ranked),
-        Column("cost", [plan.costs[at] for at in order], units.money),
-        Column("worth", [plan.worth[at] for at in order] if plan.worth else [], amount),
-        Column("action", actions if places else []),
-        Column("status", statuses if earlier else []),
-    ]
-    plain_words = {"Blocked": title}
-    if places:
-        plain_words["node"] = "name"
-    elif not has_prices(plan.setup):
-        plain_words["cost"] = "doses"
     counted_as = "Reached" if plan.setup.counts_people is False else "Cases"
-    footnote = "Worth is how many fewer would be saved if that one alone were left out."
     figures = [Figure("The outbreak, with and without the plan.", partial(outbreak, plan))]
     if plan.worth:
         given = plan.blocked, plan.costs, plan.worth, plan.setup, "saved by this one"
@@ -52,16 +31,13 @@ def story(plan: Blocking) -> Story:
             Figure("What each in the plan is worth.", partial(charts.draw_worths, None, *given))
         )
     return Story(
-        title,
+        _title(plan),
         _answer(plan, ranked),
         wording.mean_with_error(plan.spread) | wording.settings(plan.setup),
         plan.notes,
         figures,
         wording.assumptions(plan.setup),
-        [
-            Sheet("Blocked", columns, footnote if plan.worth else "", plain_words=plain_words),
-            _groups_sheet(plan),
-        ],
+        [_blocked_sheet(plan, order), _groups_sheet(plan)],
         map=partial(network_map.of_blocking, plan),
         explanations=explanations(plan.setup),
         key_figures={
@@ -171,6 +147,34 @@ def _headline(plan: Blocking, ranked: list[Label]) -> str:
         together = f"with the {len(earlier):,} {_done(plan)} already, that will"
         return f"{_action(plan, ranked)}; {together} {effect}."
     return f"{_action(plan, ranked)}, to {effect}."
+
+
+def _title(plan: Blocking) -> str:
+    if not plan.places:
+        return "Whom to protect"
+    has_people = len(plan.blocked) > len(plan.places)
+    return "What to close, and whom to protect" if has_people else "What to close"
+
+
+def _blocked_sheet(plan: Blocking, order: list[int]) -> Sheet:
+    """Return the table of those in the plan, in this order."""
+    ranked = [plan.blocked[at] for at in order]
+    costs = [plan.costs[at] for at in order]
+    columns = [Column("node", ranked), Column("cost", costs, Units(plan.setup).money)]
+    plain_words = {"Blocked": _title(plan)}
+    footnote = ""
+    if plan.worth:
+        columns.append(Column("worth", [plan.worth[at] for at in order], amount))
+        footnote = "Worth is how many fewer would be saved if that one alone were left out."
+    if places := set(plan.places):
+        columns.append(Column("action", ["close" if x in places else "protect" for x in ranked]))
+        plain_words["node"] = "name"
+    elif not has_prices(plan.setup):
+        plain_words["cost"] = "doses"
+    if earlier := _protected_already(plan):
+        done = f"{_done(plan)} already"
+        columns.append(Column("status", [done if x in earlier else "new" for x in ranked]))
+    return Sheet("Blocked", columns, footnote, plain_words=plain_words)
 
 
 def _groups_sheet(plan: Blocking) -> Sheet:

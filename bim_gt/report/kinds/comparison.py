@@ -146,9 +146,8 @@ def _plans_sheet(result: Comparison) -> Sheet:
         sheets.ratio_column(plans),
     ]
     bound = (
-        ' "Of the bound" is an estimate, as a share of what no plan for that budget '
-        "passes. What is "
-        "proved is a little less, since it allows for the estimate's own error."
+        ' "Of the bound" is the estimate, as a share of what no plan for that budget passes. What '
+        "is proved may be more or less, since the proof has draws and errors of its own."
     )
     footnote = "All are judged on the same runs."
     if any(shares):
@@ -188,13 +187,7 @@ def _latex_sheet(result: Comparison) -> Sheet:
     names = list(dict.fromkeys(plan.strategy for plan in plans))
     cells = {}
     for plan, row in zip(plans, result.rows(), strict=True):
-        text = f"{plan.value:,.{4 if is_fair else 1}f}"
-        error = finite(plan.spread.stderr)
-        text += "" if is_fair or error is None else f" ± {error:,.1f}"
-        is_best = row["behind"] is not None and row["behind"] <= 2 * (row["behind_stderr"] or 0)
-        if is_best and not is_fair:
-            text += "*"
-        cells[plan.budget, plan.strategy] = text
+        cells[plan.budget, plan.strategy] = _latex_cell(plan, row, is_fair)
         if bound := row["upper_bound"]:
             cells[plan.budget, None] = f"{bound:,.{4 if is_fair else 1}f}"
     has_bound = any(name is None for _, name in cells)
@@ -208,3 +201,13 @@ def _latex_sheet(result: Comparison) -> Sheet:
     )
     first = Column("strategy", [name or "upper bound" for name in rows])
     return Sheet("Strategies by budgets", [first, *columns], "" if is_fair else footnote)
+
+
+def _latex_cell(plan: Selection, row: dict[str, Any], is_fair: bool) -> str:
+    """Format a plan's least share, or its spread with its error and any star."""
+    if is_fair:
+        return f"{plan.value:,.4f}"
+    error = finite(plan.spread.stderr)
+    text = f"{plan.value:,.1f}" if error is None else f"{plan.value:,.1f} ± {error:,.1f}"
+    is_best = row["behind"] is not None and row["behind"] <= 2 * (row["behind_stderr"] or 0)
+    return f"{text}*" if is_best else text

@@ -15,6 +15,7 @@ from ..parts.units import Units, amount, percent, percent_down
 from ..story import Figure, Story
 from . import spread
 
+_ROUNDING = 1e-9  # money left over that is under this share of the cost is a rounding error
 _UNMET_FLOORS = {
     "impossible": "No plan within this budget can meet the floors.",
     "not found": "No plan was found that meets the floors, though they are not proved impossible.",
@@ -169,7 +170,7 @@ def _cost_sentences(plan: Selection) -> list[str]:
     if not plan.cost or not bought:
         return []
     left = 0 if plan.budget is None else plan.budget - plan.cost
-    spare = f"; {units.money(left)} of the budget is left" if left > 1e-9 * plan.cost else ""
+    spare = f"; {units.money(left)} of the budget is left" if left > _ROUNDING * plan.cost else ""
     counting = ""
     if plan.setup.goal != "contain":
         counting = f", counting the {counted(len(plan.seeds), 'hire')}"

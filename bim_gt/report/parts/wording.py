@@ -94,11 +94,17 @@ def likely_range(spread: Spread) -> list[str]:
     if spread.setup.deadline is None:
         period = " for as long as the log followed a typical item"
     return [
-        f"{caused}: {_mean_and_range(spread.forecast, units)}, allowing for chance, the item's "
-        f"appeal and doubt about the fit; half of the time under {amount(spread.forecast.median)}.",
+        f"{caused}: {_mean_and_range(spread.forecast, units)}, {_allowing_for(spread)}; half of "
+        f"the time under {amount(spread.forecast.median)}.",
         f"In all: {_mean_and_range(total, units)}. This adds those who "
         f"{others.format(period)}. Compare your records with this figure.",
     ]
+
+
+def _allowing_for(spread: Spread) -> str:
+    """Return the phrase on what the range of a forecast on a learned network covers."""
+    varies = "how catching this outbreak is" if spread.setup.is_outbreak else "the item's appeal"
+    return f"allowing for chance, {varies} and doubt about the fit"
 
 
 def _mean_and_range(forecast: Forecast, units: Units) -> str:
@@ -120,8 +126,8 @@ def _range_without_background(spread: Spread) -> list[str]:
     if forecast.covers == "chance":
         return [f"{between}, if these probabilities are right."]
     return [
-        f"{between}, allowing for chance, the item's appeal and doubt about the fit; half of the "
-        f"time it will be under {amount(forecast.median)}."
+        f"{between}, {_allowing_for(spread)}; half of the time it will be under "
+        f"{amount(forecast.median)}."
     ]
 
 

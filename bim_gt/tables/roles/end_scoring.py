@@ -128,7 +128,7 @@ class _EndScorer:
             if meaning.noun == "person":
                 yield Clue(HINT, "its header names a person", role)
         if differ_by_index(ends.source.header, ends.target.header):
-            yield Clue(STRONG, "their headers are twins")
+            yield Clue(STRONG, "their headers differ only by an index")
         one = ends.source.meaning
         other = ends.target.meaning
         if one.end and other.end and len(one.words) > 1 and one.words[-1] == other.words[-1]:
@@ -223,11 +223,7 @@ class _EndScorer:
         is_row_per_person = target.is_key and target.meaning.noun != "thing"
         if source.meaning.points_back and is_row_per_person and source.found_in(target) >= _NEARLY:
             yield Clue(FAIR, "each source has a row of its own")
-        if source.kind == target.kind:
-            yield Clue(HINT, "both hold the same kind of label")
-        elif not overlap and {source.kind, target.kind} == set(_LABELS):
-            are_people = source.meaning.names_end and target.names_people
-            yield Clue(-HINT if are_people else -STRONG, "one holds names and the other numbers")
+        yield from _kind_clues(source, target, overlap)
         for profile in (source, target):
             yield from self._non_person_clues(
                 profile, ends, do_overlap=overlap >= SAME_PEOPLE_OVERLAP
@@ -301,3 +297,12 @@ class _EndScorer:
             yield Clue(FAIR, "only some rows have it", "source")
         if pair == self.leading and not Ends(ends.target, ends.source).may_run_leftward:
             yield Clue(HINT if self.table.named else FAIR, "they come first")
+
+
+def _kind_clues(source: Profile, target: Profile, overlap: float) -> Iterator[Clue]:
+    """Yield the evidence from whether two columns hold the same kind of label."""
+    if source.kind == target.kind:
+        yield Clue(HINT, "both hold the same kind of label")
+    elif not overlap and {source.kind, target.kind} == set(_LABELS):
+        are_people = source.meaning.names_end and target.names_people
+        yield Clue(-HINT if are_people else -STRONG, "one holds names and the other numbers")

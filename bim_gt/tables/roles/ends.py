@@ -57,7 +57,7 @@ class Ends:
 
     @property
     def are_named_as_pair(self) -> bool:
-        """Whether the headers are a known pair, or twins such as `Person 1` and `Person 2`."""
+        """Whether the headers are a known pair, or differ by an index, as `Id 1` and `Id 2`."""
         return self.are_known_pair or differ_by_index(self.source.header, self.target.header)
 
     @property

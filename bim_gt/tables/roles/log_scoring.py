@@ -64,14 +64,7 @@ def log_candidates(
         if role in named:
             choices.append([(named[role], [Clue(STRONG, "its header says so", role)])])
             continue
-        scored = [(p, list(scorer(p))) for p in spare]
-        scored.sort(key=lambda each: -sum(clue.points for clue in each[1]))
-        possible = [(p, clues) for p, clues in scored if clues]
-        if role == "time" and all(sum(c.points for c in clues) < 0 for _, clues in possible):
-            # Durations are a last resort: beside a date, they are how long something took.
-            durations = [p for p in spare if holds_durations(p.column)]
-            possible[:0] = [(p, [Clue(FAIR, "it holds durations", role)]) for p in durations]
-        choices.append(list(possible[:_TRIED]))
+        choices.append(_best_columns(role, scorer, spare))
     if "cascade" not in fixed | named:
         choices[0].append((None, []))
     candidates = []
@@ -84,6 +77,20 @@ def log_candidates(
         options = {role: choice_of(table, p.column) if p else None for role, p in roles.items()}
         candidates.append(Candidate(roles, clues, {"columns": options}, partial(_describe, roles)))
     return candidates
+
+
+def _best_columns(
+    role: str, scorer: Callable[[Profile], Iterator[Clue]], spare: list[Profile]
+) -> list[tuple[Profile | None, list[Clue]]]:
+    """Return the few columns that are likeliest to have a role, each with its evidence."""
+    scored = [(p, list(scorer(p))) for p in spare]
+    scored.sort(key=lambda each: -sum(clue.points for clue in each[1]))
+    possible = [(p, clues) for p, clues in scored if clues]
+    if role == "time" and all(sum(c.points for c in clues) < 0 for _, clues in possible):
+        # Durations are a last resort: beside a date, they are how long something took.
+        durations = [p for p in spare if holds_durations(p.column)]
+        possible[:0] = [(p, [Clue(FAIR, "it holds durations", role)]) for p in durations]
+    return list(possible[:_TRIED])
 
 
 def are_aliases(one: Roles, other: Roles) -> bool:
@@ -123,6 +130,12 @@ def _time_clues(profile: Profile) -> Iterator[Clue]:
         yield Clue(HINT if profile.kind == Kind.FRACTIONS else 0, "it holds numbers", "time")
     elif meaning.noun != "time":
         return
+    yield from _time_header_clues(profile)
+
+
+def _time_header_clues(profile: Profile) -> Iterator[Clue]:
+    """Yield what the header of a possible column of times says for or against it."""
+    meaning = profile.meaning
     if meaning.noun == "time" or (profile.header and time_unit(profile.header)):
         yield Clue(STRONG, "its header names a time", "time")
         yield Clue(

@@ -152,30 +152,35 @@ def _with_sources(roles: Roles, profiles: list[Profile]) -> Roles:
     assert node is not None
     spare = [p for p in profiles if p not in roles.values()]
     sources = [p for p in spare if p.meaning.end == "source" and p.kind != Kind.NOTHING]
-    people = [
-        p
-        for p in sources
-        if p.meaning.names_end and (p.found_in(node) >= _SOME or p.meaning.noun == "person")
-        if p.kind == node.kind or p.found_in(node)
-    ]
+    people = [p for p in sources if _may_hold_people(p, node)]
     found: Roles = {}
     for person in sorted(people, key=lambda p: p.found_in(node)):  # the likeliest is set last
         is_fixed = cascade and count_pairs(cascade, person) <= len(cascade.distinct) + 1
-        found["author" if is_fixed and _FIRST_POST & set(person.meaning.words) else "parent"] = (
-            person
-        )
+        is_author = is_fixed and _FIRST_POST & set(person.meaning.words)
+        found["author" if is_author else "parent"] = person
     if "author" in found or roles.get("author"):
         found["start"] = next((p for p in sources if p.meaning.noun == "time"), None)
     if "parent" not in found or (cascade and cascade.meaning.points_back):
-        pointers = [
-            p for p in (cascade, *sources) if p and p.meaning.points_back and p not in people
-        ]
-        for pointer in pointers:
-            if key := _key_of(pointer, spare):
-                found = {"key": key, "parent": pointer, **found}
+        others = [p for p in (cascade, *sources) if p and p not in people]
+        found = {**_pointer_and_key(others, spare), **found}
     if "key" not in found:
         found = {role: p for role, p in found.items() if p not in roles.values()}
     return {**found, **roles}
+
+
+def _may_hold_people(source: Profile, node: Profile) -> bool:
+    """Return whether a column that names a source holds people, as the adopters' column does."""
+    found = source.found_in(node)
+    is_person = found >= _SOME or source.meaning.noun == "person"
+    return bool(source.meaning.names_end and is_person and (source.kind == node.kind or found))
+
+
+def _pointer_and_key(columns: list[Profile], spare: list[Profile]) -> Roles:
+    """Return the first column that points back to other rows, and the key that it points to."""
+    for pointer in columns:
+        if pointer.meaning.points_back and (key := _key_of(pointer, spare)):
+            return {"key": key, "parent": pointer}
+    return {}
 
 
 def _key_of(pointer: Profile, spare: list[Profile]) -> Profile | None:

@@ -81,15 +81,7 @@ def read_roles(
     for role, name in [*chosen.items(), *(("target", name) for name in targets)]:
         if name is not None:
             _check_has_column(tables_for(role, draft, nodes), role, name)
-    if visits := draft.visits:
-        chosen = with_named_ends(chosen, visits)
-        draft = replace(draft, nodes=[with_place_labels(table, visits) for table in draft.nodes])
-        nodes = nodes and with_place_labels(nodes, visits)
-    elif chosen.get(PLACE):
-        raise InputError(
-            f"{column_option(place=chosen[PLACE])} needs a table with a row for each visit; for a "
-            "graph or a matrix, mark the places in a node table's column is_place"
-        )
+    draft, nodes, chosen = _with_visits(draft, nodes, chosen)
     declared = [c for table in (*draft.nodes, *filter(None, [nodes])) for c in table.columns[:2]]
     policy = Placeholders(placeholders, declared)
     asked = EdgeOptions(chosen, has_probability, decimal, policy, bool(targets), has_direction)
@@ -117,6 +109,22 @@ def read_roles(
     costs = [table["cost"] for table in listed if "cost" in table]
     currency = _currency(costs[-1]) if costs else None
     return Reading(edges, listed, draft.directed, draft.way, currency, notes, further)
+
+
+def _with_visits(
+    draft: Draft, nodes: Table | None, chosen: ColumnChoices
+) -> tuple[Draft, Table | None, ColumnChoices]:
+    """Adapt the node tables and the chosen columns to a table of visits, if the draft is one."""
+    if visits := draft.visits:
+        chosen = with_named_ends(chosen, visits)
+        draft = replace(draft, nodes=[with_place_labels(table, visits) for table in draft.nodes])
+        nodes = nodes and with_place_labels(nodes, visits)
+    elif chosen.get(PLACE):
+        raise InputError(
+            f"{column_option(place=chosen[PLACE])} needs a table with a row for each visit; for a "
+            "graph or a matrix, mark the places in a node table's column is_place"
+        )
+    return draft, nodes, chosen
 
 
 def _check_has_column(tables: list[Table], role: str, name: str | int) -> None:

@@ -64,12 +64,12 @@ def _joins_attributes(ends: Ends, profiles: list[Profile]) -> bool:
         return False
     if source.names_people and target.names_people:  # such as a name and a handle
         return source.is_key and target.is_key and _has_amounts(profiles)
-    if (
-        source.is_key
-        and (source.kind == Kind.NAMES or source.names_people)
-        and _has_amounts(profiles)
-    ):
-        return True
+    has_row_each = source.is_key and (source.kind == Kind.NAMES or source.names_people)
+    return (has_row_each and _has_amounts(profiles)) or _numbers_each_person(source, target)
+
+
+def _numbers_each_person(source: Profile, target: Profile) -> bool:
+    """Return whether one column lists each person once, and the other holds plain numbers."""
     person, other = (source, target) if source.names_people else (target, source)
     is_number = other.kind == Kind.INTEGERS and not {"id", "ids"} & set(other.meaning.words)
     return person.names_people and person.is_key and is_number and not other.meaning.end

@@ -50,9 +50,7 @@ def wide_candidates(
         map(find.knows, [timed[0].header, *first.distinct[:_LOOKED_UP].to_pylist()])
     ):
         clues.append(Clue(DECISIVE, "it holds the network's labels"))
-    are_people = find is not None and 2 * sum(find.knows(p.header) for p in timed) > len(timed)
-    are_people = are_people and first.meaning.noun != "person"
-    role = "cascade" if are_people or first.meaning.noun == "thing" else "node"
+    role = _role_of_first(first, timed, find)
     row = int(np.argmax(timed[0].codes >= 0))
     person = quoted(first.labels[row])
     item = quoted(timed[0].header)
@@ -60,6 +58,13 @@ def wide_candidates(
         person, item = item, person
     sentence = fixed_text(f"{person} adopted {item} at {quoted(timed[0].labels[row])}")
     return [Candidate[Roles]({role: first}, clues, {"shape": "wide"}, sentence)]
+
+
+def _role_of_first(first: Profile, timed: list[Profile], find: LabelFinder | None) -> str:
+    """Return "cascade" if a wide log has a row for each item, and "node" if for each person."""
+    are_people = find is not None and 2 * sum(find.knows(p.header) for p in timed) > len(timed)
+    are_people = are_people and first.meaning.noun != "person"
+    return "cascade" if are_people or first.meaning.noun == "thing" else "node"
 
 
 def _timed(profiles: list[Profile]) -> list[Profile]:

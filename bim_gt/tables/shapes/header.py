@@ -148,6 +148,11 @@ def _general_clues(row: _Row) -> Iterator[Clue]:
         yield Clue(STRONG + HINT, "it numbers columns that hold words")
     if any(map(is_number, row.filled[:3])):
         return
+    yield from _word_clues(row)
+
+
+def _word_clues(row: _Row) -> Iterator[Clue]:
+    """Yield the evidence that a row which begins with words is a header."""
     known = [c for c in row.filled if meaning_of(c).is_known and row.is_unlike_labels(c)]
     known = [cell for cell in known[:_WIDEST] if row.occur_only_here([cell])]
     if len(known) > 1:
@@ -213,7 +218,7 @@ def _unique_cell_clues(row: _Row) -> Iterator[Clue]:
     if is_two_mode_header(pair) and row.is_unlike_labels(pair[0]):
         yield Clue(DECISIVE, "it names people and places")
     if differ_by_index(*pair) and row.is_unlike_labels(pair[0]):
-        yield Clue(DECISIVE, "its words are twins")
+        yield Clue(DECISIVE, "its words differ only by an index")
     above = [position for position in row.words_above_numbers if position < 2]
     if len(above) == 2 and "".join(pair).lower() in ("ab", "xy"):
         yield Clue(DECISIVE, "letters stand above numbers")

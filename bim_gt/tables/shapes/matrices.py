@@ -195,17 +195,7 @@ def as_matrix(grid: Grid, hints: Hints, notes: list[Note]) -> Draft | None:
     If the user said that it is a matrix, a grid that cannot be one is an error.
     """
     said_matrix = hints.shape == "matrix"
-    sampled = _blocks(grid.keep(slice(0, _SAMPLE_ROWS)), hints, said_matrix)
-    if not said_matrix and not any(block.is_valid for block in sampled):
-        return None
-    if (
-        not said_matrix
-        and len(grid) > _SAMPLE_ROWS
-        and not any(
-            block.in_unit_interval or block.is_sparse or block.shape[1] > _SAMPLE_ROWS / 2
-            for block in sampled
-        )
-    ):
+    if not said_matrix and not _may_be_matrix(grid, hints):
         return None
     blocks = [block for block in _blocks(grid, hints, said_matrix) if block.is_valid]
     fitting = (block for rule in _RULES for block in blocks if rule(block))
@@ -219,6 +209,17 @@ def as_matrix(grid: Grid, hints: Hints, notes: list[Note]) -> Draft | None:
     if any(block.shape[0] > 2 and block.empty_diagonal for block in squares):
         raise matrix_or_edges(grid, "could be an adjacency matrix or a list of edges")
     return None
+
+
+def _may_be_matrix(grid: Grid, hints: Hints) -> bool:
+    """Return whether the top rows give reason to read a whole grid as a matrix."""
+    sampled = _blocks(grid.keep(slice(0, _SAMPLE_ROWS)), hints, False)
+    if not any(block.is_valid for block in sampled):
+        return False
+    return len(grid) <= _SAMPLE_ROWS or any(
+        block.in_unit_interval or block.is_sparse or block.shape[1] > _SAMPLE_ROWS / 2
+        for block in sampled
+    )
 
 
 def matrix_or_edges(grid: Grid, problem: str) -> Question:
@@ -290,15 +291,7 @@ def _draft(block: _Block, notes: list[Note]) -> Draft:
     one_mode = block.header_as_rows is not None or (
         block.is_square and not (block.header and block.labelled)
     )
-    if one_mode:
-        tails = block.rows or block.header or list(map(str, range(height)))
-        heads = block.header_as_rows or tails
-    else:
-        tails = block.rows or [f"left:{i}" for i in range(height)]
-        heads = block.header or [f"right:{i}" for i in range(width)]
-        if set(tails) & set(heads) or all(map(is_number, tails + heads)):
-            tails = [f"left:{t}" for t in tails]
-            heads = [f"right:{h}" for h in heads]
+    tails, heads = _labels(block, one_mode)
     for label in (tails[-1], heads[-1]):
         if TOTAL.fullmatch(label):
             raise InputError(f"{origin}: {quoted(label)} seems to be a sum; remove it")
@@ -326,3 +319,16 @@ def _draft(block: _Block, notes: list[Note]) -> Draft:
     nodes = Table.of_labels(list(dict.fromkeys(tails + heads)), origin)
     directed = None if one_mode else False
     return Draft(Table(found, place), [nodes], directed, notes, True, "from row to column")
+
+
+def _labels(block: _Block, one_mode: bool) -> tuple[list[str], list[str]]:
+    """Return the labels of the rows and of the columns. Those of two modes are kept apart."""
+    height, width = block.shape
+    if one_mode:
+        tails = block.rows or block.header or list(map(str, range(height)))
+        return tails, block.header_as_rows or tails
+    tails = block.rows or [f"left:{i}" for i in range(height)]
+    heads = block.header or [f"right:{i}" for i in range(width)]
+    if set(tails) & set(heads) or all(map(is_number, tails + heads)):
+        return [f"left:{tail}" for tail in tails], [f"right:{head}" for head in heads]
+    return tails, heads

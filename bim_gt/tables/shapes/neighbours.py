@@ -98,28 +98,42 @@ def names_neighbours(headers: list[str]) -> bool:
 def _numbered_columns(grid: Grid) -> _Lists | None:
     """Recognize lists under a header like `id,age,Friend 1,Friend 2`, perhaps below a title."""
     for index in range(min(len(grid) - 1, TITLE_ROWS)):
-        row = grid.row(index)
-        stems = [_stem(cell) if _stem(cell) != " ".join(words_of(cell)) else "" for cell in row]
-        stem = max(filter(None, stems), key=stems.count, default="")
-        named = [position for position, found in enumerate(stems) if found == stem]
-        others = [position for position in range(len(row)) if position not in named]
-        if not stem or len(named) < 2 or not others or any(map(is_number, row)):
-            continue
-        if is_edge_header([row[position] for position in others]) and len(others) > 1:
-            continue
-        if any(grid.holds(row[position], index + 1) for position in named[:3]):
-            continue  # labels such as n1 and n2
-        body = grid.keep(slice(index + 1, None))
-        choices = [_Lists(body, row, own, named) for own in others if row[own] or len(others) == 1]
-        best = max(choices, key=lambda lists: lists.share_with_rows, default=None)
-        if best and len(named) == 2 and _is_attribute(best, row[best.own]):
-            continue  # the two columns are the ends of an edge
-        says_so = _NAMING.search(stem) or (named_end(stem) and meaning_of(stem).is_social)
-        if best and (
-            says_so or (len(named) > 2 and best.share_with_rows >= _MOSTLY and best.one_row_each)
-        ):
-            return best
+        if lists := _lists_under(grid, index):
+            return lists
     return None
+
+
+def _lists_under(grid: Grid, index: int) -> _Lists | None:
+    """Return the lists below this row, if it numbers several columns of one name."""
+    row = grid.row(index)
+    stem, named = _numbered_headers(row)
+    others = [position for position in range(len(row)) if position not in named]
+    if len(named) < 2 or not others or any(map(is_number, row)):
+        return None
+    if is_edge_header([row[position] for position in others]) and len(others) > 1:
+        return None
+    if any(grid.holds(row[position], index + 1) for position in named[:3]):
+        return None  # labels such as n1 and n2
+    body = grid.keep(slice(index + 1, None))
+    choices = [_Lists(body, row, own, named) for own in others if row[own] or len(others) == 1]
+    best = max(choices, key=lambda lists: lists.share_with_rows, default=None)
+    return best if best and _are_neighbours(best, stem, len(named), row[best.own]) else None
+
+
+def _numbered_headers(row: list[str]) -> tuple[str, list[int]]:
+    """Return the name that most headers repeat with a number, and the positions of those."""
+    stems = [_stem(cell) if _stem(cell) != " ".join(words_of(cell)) else "" for cell in row]
+    stem = max(filter(None, stems), key=stems.count, default="")
+    return stem, [position for position, found in enumerate(stems) if stem and found == stem]
+
+
+def _are_neighbours(lists: _Lists, stem: str, columns: int, own_header: str) -> bool:
+    """Return whether numbered columns list people's neighbours, by their name or their cells."""
+    if columns == 2 and _is_attribute(lists, own_header):
+        return False  # the two columns are the ends of an edge
+    says_so = _NAMING.search(stem) or (named_end(stem) and meaning_of(stem).is_social)
+    looks_so = columns > 2 and lists.share_with_rows >= _MOSTLY and lists.one_row_each
+    return bool(says_so or looks_so)
 
 
 def _is_attribute(lists: _Lists, header: str) -> bool:
