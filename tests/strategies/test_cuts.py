@@ -8,7 +8,8 @@ import pytest
 import bim_gt as bim
 from bim_gt.common.clock import Clock
 from bim_gt.coverage.question.constraints import Constraints
-from bim_gt.strategies import blocking
+from bim_gt.engines.base import Runs
+from bim_gt.strategies import blocking, blocking_greedy
 from bim_gt.strategies.cuts import cuts
 from tests.sessions import session_of
 
@@ -99,3 +100,30 @@ def test_a_cut_is_the_cheapest_among_those_who_can_be_blocked(cost, expected):
     engine = engine_of(9, [*edges, *combinations(range(5, 9), 2)], 1)
     found = cuts(engine, 0, SOURCE, np.array([np.inf, *cost, *[np.inf] * 4]), lambda: False)
     assert expected in found
+
+
+def test_a_wide_cut_is_preferred_to_many_small_sure_savings(monkeypatch):
+    """Twelve likely routes lead to a crowd of 40, and twenty others to three people each."""
+    monkeypatch.setattr(blocking, "_MIN_WORLDS", 100)  # so few that the cut is also refitted
+    edges = [("s", f"d{i}") for i in range(20)]
+    edges += [(f"d{i}", f"d{i}.{j}") for i in range(20) for j in range(2)]
+    edges += [("s", f"r{i}") for i in range(12)]
+    edges += [(f"r{i}", f"t{(3 * i + j) % 40}") for i in range(12) for j in range(3)]
+    edges += [(f"t{i}", f"t{j}") for i, j in permutations(range(40), 2)]
+    network = bim.Network.from_edges(edges, probability=0.9)
+    plan = bim.block(network, ["s"], 12, workers=1, rng=0, gap=0.5, runs=100)
+    assert sorted(plan.blocked) == sorted(f"r{i}" for i in range(12))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_swaps_end_where_no_single_exchange_saves_more(seed, monkeypatch):
+    monkeypatch.setattr(blocking_greedy, "_LEAST_GAIN", 0)
+    monkeypatch.setattr(blocking_greedy, "_SWAP_PASSES", 99)
+    size, edges = communities(np.random.default_rng(seed))
+    sample = engine_of(size, edges, 0.4).blocking_sample(Runs(seed, 0, 50), SOURCE, 10**6)
+    constraints = Constraints.of(np.ones(size), 3, np.arange(size) > 0, size)
+    search = blocking_greedy.GreedyBlocking(sample, constraints, Clock(1e9), has_deadline=False)
+    plan = search.swapped(search.completed([size - 3, size - 2, size - 1]), lambda: False)
+    kept = combinations(plan, max(len(plan) - 1, 0))
+    exchanges = [[*rest, node] for rest in kept for node in range(1, size)]
+    assert search.saved(plan) >= max(map(search.saved, exchanges)) - 1e-4

@@ -73,3 +73,19 @@ def test_a_split_leaves_out_no_plan_and_bad_multipliers_are_refused():
     ):
         with pytest.raises(ValueError, match=r"under 0|no price"):
             bound.descend(good._replace(**bad), effort)
+
+
+def test_the_limits_of_the_caps_admit_exactly_the_plans_within_them():
+    refused = 0
+    for seed in range(0, 140, 7):
+        search = RandomSearch(seed)
+        problem, strata = search.problem, len(search.samples)
+        limits = search.bound(RiskAllocation.of(Risk(0.1), strata), np.zeros(strata)).capped
+        for plan in map(np.array, itertools.product([False, True], repeat=len(problem.nodes))):
+            is_within = all(
+                problem.cost @ (plan & cap.members[problem.nodes]) <= cap.budget.left
+                for cap in problem.reduced.constraints.caps
+            )
+            assert all(each.usage @ plan <= each.amount + 1e-9 for each in limits) == is_within
+            refused += not is_within
+    assert refused
