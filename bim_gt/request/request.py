@@ -8,7 +8,6 @@ from typing import Any, Self
 from ..common.dialect import named, option
 from ..common.errors import InputError, one_of, quoted
 from ..common.options import Form
-from ..tables.evidence.scoring import Choice
 from .commands import COMMANDS, Command
 
 
@@ -71,11 +70,6 @@ class Request:
         """Return the request with these options set. None puts an option back to its default."""
         merged = {**self.given, **options}
         return replace(self, given={name: v for name, v in merged.items() if v is not None})
-
-    def with_choice(self, choice: Choice) -> Self:
-        """Return the request with the user's answer to a `Question` that running it raised."""
-        columns = {**self["columns"], **choice.options.get("columns", {})}
-        return self.changed(**{**choice.options, "columns": columns or None})
 
     def seeded(self) -> Self:
         """Return the request with a seed, so that one number repeats all of its draws."""

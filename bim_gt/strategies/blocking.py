@@ -88,9 +88,8 @@ class Blocker:
             if not is_spent():
                 keep(full.swapped(plan, is_spent))
         best = ranked(saved)[0]
-        return (
-            self._refitted(best) if saved[best] > (1 + CLEAR_LEAD) * saved[leader] else list(best)
-        )
+        has_clear_lead = saved[best] > (1 + CLEAR_LEAD) * saved[leader]
+        return self._refitted(best) if has_clear_lead else list(best)
 
     def worth(self, blocked: Sequence[int]) -> tuple[list[float], int]:
         """Return, for each blocked node, how much the spread would rise if it alone were not.
@@ -146,7 +145,7 @@ class Blocker:
         return GreedyBlocking(sample, self._constraints, self._clock, has_deadline)
 
     def _refitted(self, plan: Plan) -> list[int]:
-        """Improve the plan by swaps on a larger sample, if this one has few worlds.
+        """Improve the plan by swaps on a larger sample, which replaces one that has few worlds.
 
         A cut of many nodes overfits: it closes every route that is live in the sample, and no more.
         """
@@ -155,8 +154,9 @@ class Blocker:
         has_time = seconds < _DRAWING_TIME_SHARE * self._clock.left(SOLVING)
         if runs <= self.sample.runs or self._engine.certain or not has_time:
             return list(plan)
-        larger = self._search_on(self._draw(runs, _REFIT_GROWTH * _MAX_ARCS))
-        return larger.swapped(plan, self._is_late)
+        self.sample = self._draw(runs, _REFIT_GROWTH * _MAX_ARCS)
+        self._full = self._search_on(self.sample)
+        return self._full.swapped(plan, self._is_late)
 
     def _limit(self, search: GreedyBlocking, work: float) -> Callable[[], bool]:
         """Return a test of whether this much more work is done, or time is up."""

@@ -30,7 +30,7 @@ def test_a_question_has_choices_that_each_settle_it(file):
         run(request)
     assert len(asked.value.choices) > 1
     for choice in asked.value.choices:
-        assert run(request.with_choice(choice)).network.labels
+        assert run(request.changed(**choice.options)).network.labels
 
 
 def test_a_request_refuses_an_unknown_or_missing_option():
