@@ -136,7 +136,7 @@ def _seeds_sheet(result: RobustPlan) -> Sheet:
     first = next(iter(result.plans.values()))
     sheet = sheets.seeds(first)
     order = wording.order_by_worth(first.worth, len(first.seeds))
-    draw_worths = [
+    worths = [
         Column(f"worth under {name}", [plan.worth[i] for i in order], amount)
         for name, plan in result.plans.items()
         if plan.worth
@@ -144,4 +144,4 @@ def _seeds_sheet(result: RobustPlan) -> Sheet:
     # If hires may need each other under any scenario, the footnote must be that scenario's.
     unproved = (p for p in result.plans.values() if not rule_named(p.setup.rule).has_rr_sets)
     footnote = sheets.seeds(next(unproved, first)).footnote
-    return Sheet(sheet.title, [*sheet.all_columns[:-1], *draw_worths], footnote)
+    return Sheet(sheet.title, [*sheet.all_columns[:-1], *worths], footnote)
