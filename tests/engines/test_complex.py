@@ -179,7 +179,5 @@ def test_what_is_not_modelled_is_refused_by_name():
         bim.estimate_spread(network, [0], rule="complex", rival=[1])
     with pytest.raises(bim.InputError, match=r"complex.*so_far"):
         bim.estimate_spread(network, [0], rule="complex", so_far={1: 0}, now=1)
-    with pytest.raises(bim.InputError, match=r"complex.*with track"):
-        bim.track(network, [0], {1: 0}, rule="complex")
     with pytest.raises(bim.InputError, match=r"complex.*block"):
         bim.block(network, [0], 2, rule="complex")

@@ -88,7 +88,7 @@ def test_the_other_questions_give_no_bounds():
         ("certify", lambda net: bim.certify(net, ["a"], 1, **RULE)),
         ("least_budget", lambda net: bim.least_budget(net, 3, **RULE)),
         ("block", lambda net: bim.block(net, ["a"], 1, **RULE)),
-        ("so_far", lambda net: bim.track(net, ["a"], {"a": 0}, **RULE)),
+        ("track", lambda net: bim.track(net, ["a"], {"a": 0}, **RULE)),
         ("so_far", lambda net: bim.select(net, 1, so_far={"a": 0}, **RULE)),
         ("fair", lambda net: bim.select(net, 1, goal="fair", **RULE)),
         ("at_least", lambda net: bim.select(net, 1, at_least=0.1, **RULE)),

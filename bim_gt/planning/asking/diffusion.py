@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.dialect import option
+from ...common.dialect import named, option
 from ...common.errors import InputError, counted, one_of, quoted
 from ...common.notes import Note
 from ...engines.base import NO_DEADLINE, NO_NODES, Terms
@@ -123,7 +123,7 @@ def _check_can_count_arcs(settings: Settings, rivals: np.ndarray) -> None:
 
 def _check_can_resume(network: Snapshot, rivals: np.ndarray) -> None:
     """Refuse a model whose present state a list of adoptions does not determine."""
-    so_far = option("so_far")
+    so_far = named("so_far", "--so-far")
     if len(rivals):
         raise incompatible_error(so_far, "a rival", "it does not say whom the rival has won")
     if network.recovers:
