@@ -20,7 +20,7 @@ from .programs import run
 _SOURCES = 10
 _RUNS = 100_000
 _TIMEOUT = 420  # seconds for a program, with its own measuring; after that its cell is empty
-# On PHY, SandIMIN does not end in that time, nor GreedyReplace for 50 nodes.
+# On PHY, SandIMIN does not end in that time, and 50 blocked nodes cut the sources off.
 _RIVAL_CASES = [
     *itertools.product(NETWORKS[:2], ("weighted-cascade", "0.1"), (10, 50)),
     ("phy", "weighted-cascade", 10),
