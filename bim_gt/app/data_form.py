@@ -128,10 +128,10 @@ def edited(campaign: Campaign, view: dict[str, Any], form: Mapping[str, str]) ->
         view = {**view, "tables": {k: t for k, t in view["tables"].items() if k == "ties"}}
     changes = moved | _changed_roles(view, form)
     shown = direction_of(campaign, view)
-    if shown and form.get("direction") in _DIRECTIONS.keys() - {shown["chosen"]}:
-        changes |= _DIRECTIONS[form["direction"]]
-    elif changes and shown and shown["is_guess"] and form.get("direction") in _DIRECTIONS:
-        changes |= _DIRECTIONS[form["direction"]]  # so that it is not asked again
+    if shown and (direction := form.get("direction")) in _DIRECTIONS:
+        is_confirmed = changes and shown["is_guess"]  # a guess that stands is not asked again
+        if direction != shown["chosen"] or is_confirmed:
+            changes |= _DIRECTIONS[form["direction"]]
     in_use = _in_use(campaign)
     spelling = {
         "decimal": form.get("decimal") or None,

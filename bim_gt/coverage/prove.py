@@ -150,25 +150,25 @@ class Prover:
             is_misled = not trial.passes and trial.doubts_giant_core and not trial.limit_met()
             if not is_misled:
                 trial.tighten(is_last=bool(why))
-            found = trial.certificate
-            bounded = BoundedPlan(
-                seeds, trial.estimate, found.upper_bound, False, RiskAllocation([], risk),
-                pair_under=constraints,
-            )  # fmt: skip
-            proofs.append((found.ratio, left, Proof(seeds, found, None, [], bounded)))
+            proof = _proof_of(trial, seeds, constraints, risk)
+            proofs.append((trial.certificate.ratio, left, proof))
             if trial.passes or (why and not is_misled):
                 break
             if is_misled:
                 sampler.discard_giant_core(trial.shows_overestimate(plan))
             else:
-                # A sample that other plans share slows them all, so it grows only for a reason.
-                if trial.shows_better_plan or not sampler.shared:
-                    sampler.join(trial.paired.samples)
-                design = trial.next_design()
+                design = self._grown_after(trial)
             starts = trial.suggestions()
             del trial
         why = clock.limit_message if clock.late(SOLVING) else why or _GROWN_ENOUGH
         return max(proofs)[-1].explained(self.gap, why)
+
+    def _grown_after(self, trial: Trial) -> Design:
+        """Let a failed trial's sets join the sample, and return the design of the next trial."""
+        # A sample that other plans share slows them all, so it grows only for a reason.
+        if trial.shows_better_plan or not self.sampler.shared:
+            self.sampler.join(trial.paired.samples)
+        return trial.next_design()
 
     def _trial(
         self,
@@ -252,6 +252,16 @@ class Prover:
         checked = LowerBound.of(goal, most)
         bounded = BoundedPlan(seeds, checked.lower, checked.lower, bool(checked.unmet), risks)
         return Proof.of(seeds, checked, bounded, self.task, was_sought=True)
+
+
+def _proof_of(trial: Trial, seeds: list[int], constraints: Constraints, risk: Risk) -> Proof:
+    """Return what a trial proves. Any later check is paired too, and takes from this risk."""
+    found = trial.certificate
+    risks = RiskAllocation([], risk)
+    bounded = BoundedPlan(
+        seeds, trial.estimate, found.upper_bound, False, risks, pair_under=constraints
+    )
+    return Proof(seeds, found, None, [], bounded)
 
 
 def _bounded(found: Round, risks: RiskAllocation) -> BoundedPlan:

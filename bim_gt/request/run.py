@@ -87,36 +87,30 @@ def _ask(request: Request, progress: Progress, worth_if_quick: bool) -> Answer:
     with ExitStack() as stack:
         if request.given.get("scheduler"):
             keywords["client"] = stack.enter_context(_connect(request["scheduler"]))
-        result = command.answer(scenarios or network, progress=progress, **keywords)
-    if request.is_budget_reused and command.name == "select" and "so_far" in request.given:
-        result = _with_note(result, _note_on_reused_budget(request))
-    if isinstance(budgets := keywords.get("budget"), list):
-        for note in _warnings_on_lists(request, budgets):
-            result = _with_note(result, note)
+        result: Any = command.answer(scenarios or network, progress=progress, **keywords)
+    if notes := tuple(_warnings_on_budget(request, keywords.get("budget"))):
+        result = replace(result, setup=replace(result.setup, notes=(*result.notes, *notes)))
     return Answer(result, network, request, keywords)
 
 
-def _warnings_on_lists(request: Request, budgets: list[float]) -> Iterator[Note]:
-    """Warn where several budgets are allowed, and one of them looks like a list."""
-    for text, budget in zip(request["budget"], budgets, strict=True):
+def _warnings_on_budget(request: Request, read: float | list[float] | None) -> Iterator[Note]:
+    """Warn of a budget that is spent a second time, or that was perhaps meant as several."""
+    if request.is_budget_reused and request.command.name == "select" and "so_far" in request.given:
+        yield warning(
+            "budget-reused",
+            f"this plan spends the campaign's whole budget of {printable(request['budget'])} "
+            "again, on top of what the first plan cost. Give the money that is left with "
+            f"{option('budget')}.",
+        )
+    if not isinstance(read, list):
+        return
+    for text, budget in zip(request["budget"], read, strict=True):
         if amounts.looks_like_list(text):
             yield warning(
                 "budget-not-a-list",
                 f"{quoted(text)} was read as one budget, of {as_text(budget)}. For several, give "
                 f"{option('budget')} once for each.",
             )
-
-
-def _note_on_reused_budget(request: Request) -> Note:
-    return warning(
-        "budget-reused",
-        f"this plan spends the campaign's whole budget of {printable(request['budget'])} again, "
-        f"on top of what the first plan cost. Give the money that is left with {option('budget')}.",
-    )
-
-
-def _with_note(result: Any, note: Note) -> Any:
-    return replace(result, setup=replace(result.setup, notes=(*result.notes, note)))
 
 
 def _learn(request: Request, progress: Progress) -> Answer:

@@ -60,8 +60,12 @@ class Blocker:
         self._sources = sources
         self._constraints = constraints
         self._clock = clock
-        self.sample = self._sample_in_time(visits)
-        self._full = self._search_on(self.sample)
+        self._full = self._search_on(self._sample_in_time(visits))
+
+    @property
+    def sample(self) -> BlockingSample:
+        """The worlds on which plans are finally compared."""
+        return self._full.sample
 
     def best(self, covering: list[int], neighbours: np.ndarray, upper: float) -> list[int]:
         """Return the best nodes found to block, besides those that the plan must include.
@@ -154,8 +158,7 @@ class Blocker:
         has_time = seconds < _DRAWING_TIME_SHARE * self._clock.left(SOLVING)
         if runs <= self.sample.runs or self._engine.certain or not has_time:
             return list(plan)
-        self.sample = self._draw(runs, _REFIT_GROWTH * _MAX_ARCS)
-        self._full = self._search_on(self.sample)
+        self._full = self._search_on(self._draw(runs, _REFIT_GROWTH * _MAX_ARCS))
         return self._full.swapped(plan, self._is_late)
 
     def _limit(self, search: GreedyBlocking, work: float) -> Callable[[], bool]:

@@ -124,9 +124,8 @@ public:
                       uint32_t quorum) const {
         std::optional<RRSets> sets;
         without_gil(query, [&](Workspace& workspace) {
-            const size_t choices = roots.size() ? roots.size() : arrivals_.nodes;
             sets.emplace(workspace.search, query.terms, marks.data(), arrivals_.nodes, quorum);
-            sets->draw({stream, first, count}, {or_null(roots), or_null(cumulative), choices});
+            sets->draw({stream, first, count}, roots_among(roots, cumulative));
             for (SetList* kept :
                  {&sets->complete, &sets->truncated})  // a sample keeps these for long
                 kept->sizes.shrink_to_fit(), kept->members.shrink_to_fit();
@@ -142,9 +141,8 @@ public:
                              size_t per_world) const {
         std::optional<ShortestPaths> paths;
         without_gil(query, [&](Workspace& workspace) {
-            const size_t choices = roots.size() ? roots.size() : arrivals_.nodes;
             paths.emplace(workspace.search, to_vector(sources), query.terms.deadline);
-            const Roots among{or_null(roots), or_null(cumulative), choices};
+            const Roots among = roots_among(roots, cumulative);
             if (arrivals_.backward) paths->draw({stream, first, count}, among);
             else paths->draw_forward({stream, first, count}, among, per_world);
         });
@@ -159,9 +157,7 @@ public:
         PathPairs pairs(arrivals_, to_vector(sources), query.terms.deadline, weight.data(),
                         weight_again.data());
         without_gil(query, [&](Workspace& workspace) {
-            const size_t choices = roots.size() ? roots.size() : arrivals_.nodes;
-            pairs.draw({stream, first, count}, {or_null(roots), or_null(cumulative), choices},
-                       workspace.monitor);
+            pairs.draw({stream, first, count}, roots_among(roots, cumulative), workspace.monitor);
         });
         return nb::make_tuple(to_numpy(std::move(pairs.sizes)), to_numpy(std::move(pairs.members)),
                               pairs.visits);
@@ -198,6 +194,11 @@ public:
     }
 
 private:
+    // Returns the distribution of roots over these nodes, or over all if there are none.
+    Roots roots_among(const In<uint32_t>& nodes, const In<double>& cumulative) const {
+        return {or_null(nodes), or_null(cumulative), nodes.size() ? nodes.size() : arrivals_.nodes};
+    }
+
     // Calls `work(workspace)` with the GIL released.
     template <class Work>
     void without_gil(const Query& query, Work work) const {

@@ -189,7 +189,7 @@ class Session:
             so_far=so_far,
             reading=self._reading,
             is_outbreak=is_outbreak(self.settings, network),
-            all_places=labels.of(network.places_among(np.arange(network.size))),
+            all_places=[] if network.places is None else labels.of(np.flatnonzero(network.places)),
             payoff_name=payoff_source[1] if payoff_source else None,
             start=diffusion.start,
             efficacy=recorded_efficacy(network, diffusion.efficacy),
