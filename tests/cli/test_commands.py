@@ -69,11 +69,8 @@ def test_the_planning_options_and_commands(run):
     assert run(f"select {FILES} --budget 5 --exclude list.txt --json")["seeds"] == ["a"]
     assert run(f"select {FILES} --budget 3 --audience list.txt --json")["seeds"] == ["d"]
     assert run(f"evaluate {FILES} --seeds list.txt --json")["certificate"] is None
-    assert (
-        0.5
-        < run(f"evaluate {FILES} --seeds list.txt --budget 3 --json")["certificate"]["ratio"]
-        <= 2 / 3
-    )
+    proved = run(f"evaluate {FILES} --seeds list.txt --budget 3 --rng 0 --json")["certificate"]
+    assert 0.5 < proved["ratio"] <= 2 / 3
     rows = run(f"compare {FILES} --budget 2 --budget 5 --strategy degree --json")["rows"]
     assert [row["spread"] for row in rows] == [2, 5]
     assert [row["spread"] for row in run(f"curve {FILES} --budget 5 --json")["rows"]][::3] == [
